@@ -1,0 +1,1 @@
+"""An image and video codec built on wavelets and lattice vector quantisation."""

@@ -1,0 +1,37 @@
+"""The one family of errors. A message names the file, the cause and, if there is one, the cure."""
+
+
+class LvqError(Exception):
+    """Anything that lvqcodec refuses to do."""
+
+
+class UsageError(LvqError, ValueError):
+    """The call itself is wrong: an unknown option, or options that contradict each other."""
+
+
+class InputError(LvqError):
+    """A picture or clip cannot be read."""
+
+
+class OutputError(LvqError):
+    """A result cannot be written."""
+
+
+class StreamError(LvqError):
+    """A stream is cut, damaged, or of a kind that this release does not know."""
+
+
+class ModelError(LvqError):
+    """A model is missing, damaged, or not the one that a stream needs."""
+
+
+class LimitError(LvqError):
+    """A size is beyond the stated limits."""
+
+
+class TargetError(LvqError):
+    """No stream meets the requested size or quality."""
+
+
+class LvqWarning(UserWarning):
+    """The work was done, but something was converted, left out or not reached."""

@@ -1,0 +1,1 @@
+"""Model files, and the integer networks that they hold."""

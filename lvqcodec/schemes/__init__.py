@@ -1,0 +1,38 @@
+"""The table that names the schemes. A scheme's module is imported when it is first used."""
+
+from collections.abc import Mapping
+from importlib import import_module
+from os import PathLike
+
+from lvqcodec.errors import UsageError
+from lvqcodec.model.store import load_model
+from lvqcodec.schemes.base import Scheme
+from lvqcodec.schemes.options import resolve
+
+SCHEME_IDS: Mapping[str, int] = {
+    "lvq": 0,
+    "eclvq": 1,
+    "zerotree": 2,
+    "leaders": 3,
+    "tslvq": 4,
+    "pyramid": 5,
+    "address": 6,
+    "subband3d": 7,
+}
+"""Each scheme's number in a stream. `schemes.NAME` holds its class as `SCHEME`."""
+
+
+def scheme_class(name: str) -> type[Scheme]:
+    if name not in SCHEME_IDS:
+        raise UsageError(f"there is no scheme {name!r}: use one of {', '.join(SCHEME_IDS)}")
+    return import_module(f"{__name__}.{name}").SCHEME
+
+
+def open_scheme(
+    name: str, settings: Mapping[str, str] | None = None, model: str | PathLike[str] | None = None
+) -> Scheme:
+    """Set a scheme up for encoding, with a model given by name or path, or its default one."""
+    kind = scheme_class(name)
+    resolved = resolve(name, kind.options, settings or {})
+    chosen = model or kind.default_model(resolved)
+    return kind(resolved, load_model(name, chosen) if chosen else None)

@@ -1,0 +1,83 @@
+"""What a scheme is: it turns planes into symbols and back, given a step.
+
+It knows nothing of files, rate targets or motion, so the same scheme codes pictures and
+motion-compensated residuals.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+from lvqcodec.entropy import Coder
+from lvqcodec.model.file import Model
+from lvqcodec.picture import Plane, Shape
+from lvqcodec.schemes.options import Option, resolve
+
+UNIT = 1 << 12
+"""Lossy planes and steps are in fixed point: one level of an 8-bit sample is UNIT, at any depth."""
+
+LOSSLESS = 0
+"""The step of exact coding. The planes are then plain integers."""
+
+DEFAULT_EFFORT = 5
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """What motion compensation has taken out of a frame: context for coding what is left."""
+
+    planes: Sequence[Plane]
+    doubt: Sequence[Plane]
+    """Half the difference between the two references, or another signed hint at the error."""
+    layer: int
+    """0 for a P frame; for a B frame 1 in the middle of its group, 2 at the quarters, and so on."""
+
+
+@dataclass(frozen=True)
+class Job:
+    """One picture, stripe or frame, as far as the encoder and the decoder both know it."""
+
+    shapes: Sequence[Shape]
+    """Luma first. Later planes are as large, or subsampled."""
+    step: int
+    """The side of the cube with the volume of a quantiser's cell, in UNITs; or LOSSLESS."""
+    prediction: Prediction | None = None
+    """Present when the planes are residuals. Otherwise they are samples centred on zero."""
+    reduce: int = 0
+    """Decoder only: stop this many levels early. Never more than the scheme's `reducible`."""
+    effort: int = DEFAULT_EFFORT
+    """Encoder only: 1 to 9."""
+    thrift: float = 1.0
+    """Encoder only: a factor on λ, the distortion that one bit is worth."""
+
+
+class Scheme(ABC):
+    """A way to code planes. An instance is immutable, so threads may share it."""
+
+    name: ClassVar[str]
+    options: ClassVar[Sequence[Option]] = ()
+    can_be_lossless: ClassVar[bool] = False
+    reducible: ClassVar[int] = 0
+    """How many of the finest levels a decoder can leave unread."""
+
+    def __init__(self, settings: Mapping[str, str], model: Model | None) -> None:
+        self.settings = resolve(self.name, self.options, settings)
+        self.model = model
+
+    @classmethod
+    def default_model(cls, settings: Mapping[str, str]) -> str | None:
+        """Name the shipped model to use with these resolved settings, if one is needed."""
+        return None
+
+    @abstractmethod
+    def code(self, coder: Coder, job: Job, source: Sequence[Plane] | None) -> list[Plane]:
+        """Write, price or (with no source) read the planes, and return them as decoded.
+
+        The result depends on integer arithmetic alone, and is not clipped. With `job.reduce`
+        it has ceil(size / 2^reduce) samples each way, on the scale of the source.
+        """
+
+    def describe_model(self) -> dict[str, object]:
+        """Say what the model holds, in values that JSON can carry."""
+        return {}

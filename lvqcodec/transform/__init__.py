@@ -1,0 +1,1 @@
+"""Wavelet and colour transforms: arrays in, arrays out."""

@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from lvqcodec.entropy import AdaptiveTables, Counter, Ledger, Reader, Tables, Writer
+from lvqcodec.entropy.tables import TOTAL
+
+
+def test_frequencies_sum_to_the_coders_total_and_none_is_zero():
+    frequencies = Tables([[0, 0, 0], [1, 0, 10**11], [3, 3, 3]]).shares.astype(np.int64) + 1
+    assert frequencies.sum(axis=1).tolist() == [TOTAL] * 3
+    assert frequencies.min() == 1
+
+
+def test_short_streams_round_trip_within_a_byte_of_their_information():
+    rng = np.random.default_rng(0)
+    tables = Tables(rng.integers(0, 9, (4, 5)) ** 4)
+    for count in rng.integers(0, 40, 2000):
+        rows, values = rng.integers(0, 4, count), rng.integers(0, 5, count)
+        writer = Writer(Ledger())
+        writer.symbols(tables, rows, values)
+        data = writer.finish()
+        assert np.array_equal(Reader(data).symbols(tables, rows, None), values)
+        assert len(data) <= writer.ledger.total / 8 + 1.05
+
+
+@given(
+    st.lists(st.integers(1, 2**62).flatmap(lambda n: st.tuples(st.just(n), st.integers(0, n - 1))))
+)
+def test_uniform_values_of_any_size_round_trip(pairs):
+    sizes, values = np.array(pairs, np.int64).reshape(-1, 2).T
+    writer = Writer()
+    writer.uniform(sizes, values)
+    assert np.array_equal(Reader(writer.finish()).uniform(sizes, None), values)
+
+
+def test_adaptive_tables_approach_the_entropy_of_the_source():
+    batches = (np.random.default_rng(1).random((200, 100)) < 0.11).astype(int)
+    rows, writer, tables = np.zeros(100, int), Writer(), AdaptiveTables([1, 1])
+    for batch in batches:
+        writer.adaptive(tables, rows, batch)
+    data = writer.finish()
+    assert 8 * len(data) / batches.size == pytest.approx(0.5, abs=0.02)
+    reader, tables = Reader(data), AdaptiveTables([1, 1])
+    assert all(np.array_equal(reader.adaptive(tables, rows, None), batch) for batch in batches)
+
+
+def test_the_ledger_books_bits_under_every_facet():
+    counter = Counter()
+    counter.label(part="signs", lattice=np.array(["E8", "D4", "E8"]))
+    counter.uniform(np.array([2, 4, 8]), np.array([0, 0, 0]))
+    assert counter.ledger.facets == {"part": {"signs": 6}, "lattice": {"D4": 2, "E8": 4}}
