@@ -33,18 +33,21 @@ cdef inline int32_t place_below(const Prices *prices, float size) noexcept nogil
     return <int32_t>place if place < <float>LARGEST else LARGEST
 
 
+cdef inline void offer(Choices *choices, int32_t value, float price) noexcept nogil:
+    if price < choices.price[value & 3]:
+        choices.price[value & 3], choices.value[value & 3] = price, value
+
+
 cdef inline void weigh(const Prices *prices, float target, Choices *choices) noexcept nogil:
-    cdef float size = fabsf(target), price
+    cdef float size = fabsf(target)
     cdef int32_t below = place_below(prices, size), sign = -1 if target < 0 else 1, k
     for k in range(below - 1, below + 3):
         choices.price[sign * k & 3] = price_of(prices, size, k)
         choices.value[sign * k & 3] = sign * k
     if below >= 2:
-        for k in (below - 2, below - 3, 0):
-            price = price_of(prices, size, k)
-            if price < choices.price[sign * k & 3]:
-                choices.price[sign * k & 3] = price
-                choices.value[sign * k & 3] = sign * k
+        offer(choices, sign * (below - 2), price_of(prices, size, below - 2))
+        offer(choices, sign * (below - 3), price_of(prices, size, below - 3))
+        offer(choices, 0, price_of(prices, size, 0))
 
 
 cdef inline int better(const Choices *choices, int parity) noexcept nogil:
