@@ -1,0 +1,164 @@
+"""Reading a stream chunk by chunk, never going back, so that pipes work."""
+
+from collections import deque
+from collections.abc import Iterator
+from typing import BinaryIO
+
+from lvqcodec.container import chunks
+from lvqcodec.container.chunks import MAGIC, VERSION, Chunk, Kind
+from lvqcodec.container.fields import Fields, read_varint, varint
+from lvqcodec.container.header import Header
+from lvqcodec.errors import StreamError
+
+_PIECE = 1 << 20  # a stated length is not trusted: memory is taken as the bytes arrive
+_MOST_FALSE_KEYS = 1000  # bounds the time that a search through damage can take
+_KNOWN = frozenset(Kind) - {Kind.HEADER}
+
+
+class StreamReader:
+    """Reads the header at once, and is then an iterator over the chunks up to END.
+
+    It raises StreamError at a cut or at damage; `find_key` then allows it to go on.
+    """
+
+    def __init__(self, file: BinaryIO) -> None:
+        self.position = 0
+        """The bytes of the chunks read so far, with all that came before them."""
+        self._file = file
+        self._buffer = bytearray()  # from `position` on
+        self._cursor = 0  # within the buffer
+        self._place = 0
+        self._false_keys = 0
+        self._ended = False
+        self._ahead: deque[Chunk | StreamError] = deque()
+        self.header = self._read_header()
+
+    def __iter__(self) -> Iterator[Chunk]:
+        return self
+
+    def __next__(self) -> Chunk:
+        item = self._ahead.popleft() if self._ahead else self._next_known()
+        if isinstance(item, StreamError):
+            raise item
+        if item is None:
+            raise StopIteration
+        return item
+
+    def seek(self, frame: int) -> None:
+        """Drop, without decoding them, all chunks before the last KEY that is not after `frame`.
+
+        Damage is passed over, unless it lies after that KEY: then it is met in its turn.
+        """
+        while True:
+            try:
+                chunk = self._next_known()
+            except StreamError as error:
+                self._ahead.append(error)
+                chunk = self._search_key()
+            if chunk is None:
+                return
+            if chunk.kind == Kind.KEY and chunk.frame <= frame:
+                self._ahead.clear()
+            self._ahead.append(chunk)
+            if chunk.kind == Kind.KEY and chunk.frame >= frame:
+                return
+
+    def find_key(self) -> bool:
+        """Skip ahead so that the next chunk is an intact KEY. Say whether there is one."""
+        while self._ahead:
+            if isinstance(self._ahead[0], Chunk) and self._ahead[0].kind == Kind.KEY:
+                return True
+            self._ahead.popleft()
+        if key := self._search_key():
+            self._ahead.append(key)
+        return key is not None
+
+    def _read_header(self) -> Header:
+        self._fill(len(MAGIC))
+        if not self._buffer:
+            raise StreamError("it is empty, not an lvq stream")
+        if not MAGIC.startswith(self._buffer):
+            raise StreamError("it is not an lvq stream")
+        if (version := self._take(len(MAGIC) + 1)[-1]) != VERSION:
+            raise StreamError(
+                f"the stream is of format version {version}, and this lvqcodec reads version "
+                f"{VERSION}: it is newer, or damaged"
+            )
+        self._drop(self._cursor)
+        chunk = self._read_chunk()
+        if chunk.kind != Kind.HEADER:
+            raise StreamError("the stream is damaged: it has no header")
+        return Header.from_bytes(chunk.payload)
+
+    def _next_known(self) -> Chunk | None:
+        while not self._ended:
+            chunk = self._read_chunk()
+            if chunk.kind == Kind.END:
+                if self._fill(1):
+                    raise StreamError("the stream is damaged: bytes follow its end")
+                self._ended = True
+            elif chunk.kind in _KNOWN:
+                return chunk
+            elif not chunks.is_optional(chunk.kind):
+                raise StreamError(
+                    f"the stream needs chunks of the unknown kind {chunk.kind}: "
+                    "try a newer lvqcodec"
+                )
+        return None
+
+    def _read_chunk(self) -> Chunk:
+        """Parse the chunk at the head of the buffer, and drop it only if it is intact."""
+        self._cursor = 0
+        tag = read_varint(self._take)
+        if tag == Kind.END:
+            self._drop(self._cursor)
+            return Chunk(tag)
+        kind, length = (tag, read_varint(self._take)) if tag % 2 else (Kind.DATA, tag // 2)
+        if length > chunks.MOST_CHUNK_BYTES:
+            raise StreamError("the stream is damaged: a chunk's length is beyond the limit")
+        body = self._take(length)
+        if self._take(chunks.checksum_size(length)) != chunks.checksum(kind, body, self._place):
+            raise StreamError(
+                f"the stream is damaged: the chunk at byte {self.position} fails its checksum"
+            )
+        fields = Fields(body)
+        frame = fields.varint() if kind == Kind.KEY else 0
+        self._place = 0 if kind == Kind.KEY else self._place + (kind == Kind.DATA)
+        self._drop(self._cursor)
+        return Chunk(kind, fields.rest(), frame)
+
+    def _search_key(self) -> Chunk | None:
+        tag = varint(Kind.KEY)
+        while self._false_keys < _MOST_FALSE_KEYS:
+            if (found := self._buffer.find(tag)) >= 0:
+                self._drop(found)
+                try:
+                    return self._read_chunk()
+                except StreamError:
+                    self._false_keys += 1
+                    self._drop(1)
+            else:
+                self._drop(max(len(self._buffer) - len(tag) + 1, 0))
+                if not self._fill(4096) and tag not in self._buffer:
+                    break
+        self._ended = True
+        return None
+
+    def _fill(self, size: int) -> bool:
+        """Read no further than needed to have `size` bytes in the buffer, if there are so many."""
+        while (missing := size - len(self._buffer)) > 0:
+            if not (piece := self._file.read(min(missing, _PIECE))):
+                return False
+            self._buffer += piece
+        return True
+
+    def _take(self, count: int) -> bytes:
+        if not self._fill(self._cursor + count):
+            size = self.position + len(self._buffer)
+            raise StreamError(f"the stream is truncated or damaged: it ends early, at byte {size}")
+        self._cursor += count
+        return bytes(self._buffer[self._cursor - count : self._cursor])
+
+    def _drop(self, count: int) -> None:
+        del self._buffer[:count]
+        self.position += count

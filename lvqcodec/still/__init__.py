@@ -1,0 +1,1 @@
+"""Pictures to streams and back: planes, tiles and rate targets."""

@@ -1,0 +1,62 @@
+"""Between samples as files hold them and the centred planes that schemes code.
+
+Lossy planes have black at −128 UNIT and white at 127 UNIT, whatever the depth. Lossless planes
+are the samples less half their range.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lvqcodec.picture import Plane, Samples
+from lvqcodec.schemes.base import UNIT
+from lvqcodec.transform import colour
+
+WHITE = 255 * UNIT
+"""The distance from black to white in a lossy plane."""
+
+_CENTRE = 128 * UNIT
+
+
+def to_plane(samples: Samples, maximum: int, lossless: bool = False) -> Plane:
+    """Centre one component and, unless it is to be exact, scale it."""
+    if lossless:
+        return np.subtract(samples, (maximum + 1) // 2, dtype=np.int32)
+    if WHITE % maximum == 0:
+        plane = np.multiply(samples, WHITE // maximum, dtype=np.int32)
+    else:
+        plane = ((samples.astype(np.int64) * WHITE + maximum // 2) // maximum).astype(np.int32)
+    plane -= _CENTRE
+    return plane
+
+
+def from_plane(plane: Plane, maximum: int, lossless: bool = False) -> Samples:
+    """Round and clip one component back to samples: the inverse of `to_plane`."""
+    if lossless:
+        centre = (maximum + 1) // 2
+        levels = plane.clip(-centre, maximum - centre) + centre
+    else:
+        levels = plane.clip(-_CENTRE, WHITE - _CENTRE)
+        if maximum == 255:  # the same as below, without 64-bit division
+            levels += _CENTRE + UNIT // 2
+            levels //= UNIT
+        else:
+            levels = ((levels.astype(np.int64) + _CENTRE) * maximum + WHITE // 2) // WHITE
+    return levels.astype(np.uint8) if maximum < 256 else levels.astype(np.uint16)
+
+
+def to_planes(samples: Samples, maximum: int, lossless: bool = False) -> list[Plane]:
+    """Turn grey (height, width) or RGB (height, width, 3) into planes, brightness first."""
+    channels = np.moveaxis(np.atleast_3d(samples), -1, 0)
+    planes = [to_plane(channel, maximum, lossless) for channel in channels]
+    if len(planes) == 1:
+        return planes
+    return colour.to_ycocg(planes) if lossless else colour.rotate(planes)
+
+
+def from_planes(planes: Sequence[Plane], maximum: int, lossless: bool = False) -> Samples:
+    """The inverse of `to_planes`."""
+    if len(planes) == 1:
+        return from_plane(planes[0], maximum, lossless)
+    rgb = colour.from_ycocg(planes) if lossless else colour.rotate_back(planes)
+    return np.stack([from_plane(plane, maximum, lossless) for plane in rgb], axis=-1)

@@ -1,0 +1,58 @@
+"""What the user asks for: a size, a quality, a step or exactness."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from numbers import Real
+
+from lvqcodec.errors import UsageError
+from lvqcodec.schemes.base import UNIT
+from lvqcodec.still.steps import COARSEST, FINEST, storable
+
+DEFAULT_STEP = 12.0
+_MOST = 1e15
+
+
+@dataclass(frozen=True)
+class Rate:
+    """At most one field is set. With none, the step is DEFAULT_STEP."""
+
+    bpp: float | None = None
+    bytes: int | None = None
+    kbps: float | None = None
+    psnr: float | None = None
+    step: float | None = None
+    lossless: bool = False
+
+    def __post_init__(self) -> None:
+        numbers = {k: v for k, v in vars(self).items() if k != "lossless" and v is not None}
+        if len(given := [*numbers, *["lossless"] * bool(self.lossless)]) > 1:
+            raise UsageError(f"give only one rate, not {' and '.join(given)}")
+        for name, value in numbers.items():
+            if not (isinstance(value, Real) and 0 < float(value) < _MOST):
+                raise UsageError(f"{name} must be a positive number below 1e15, not {value!r}")
+        if self.step and not FINEST <= self.step * UNIT <= COARSEST:
+            raise UsageError(f"step must lie between {FINEST / UNIT:.3f} and {COARSEST // UNIT}")
+
+    @property
+    def fixed_step(self) -> int:
+        """The step in UNITs, where no search is needed."""
+        return storable((self.step or DEFAULT_STEP) * UNIT)
+
+    def budget(self, pixels: int, seconds: Fraction = Fraction(0)) -> int | None:
+        """Return the most bytes that a file of so many pixels in all may have, if it is capped."""
+        if self.bpp:
+            return math.floor(Fraction(str(self.bpp)) * pixels / 8)
+        if self.kbps:
+            return math.floor(Fraction(str(self.kbps)) * 1000 * seconds / 8)
+        return None if self.bytes is None else int(self.bytes)
+
+
+def psnr(mean_square: float, maximum: int) -> float:
+    """In decibels; infinite for no error."""
+    return 10 * math.log10(maximum**2 / mean_square) if mean_square else math.inf
+
+
+def mean_square_at(decibels: float, maximum: int) -> float:
+    """The inverse of `psnr`."""
+    return maximum**2 * 10 ** (-decibels / 10)

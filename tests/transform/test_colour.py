@@ -1,0 +1,18 @@
+import numpy as np
+
+from lvqcodec.transform import colour
+
+RGB = list(np.random.default_rng(0).integers(-(1 << 19), 1 << 19, (3, 9, 11), np.int32))
+
+
+def test_rotation_is_the_rounded_product_with_an_orthonormal_matrix():
+    matrix = colour.ORTHONORMAL.astype(np.int64)
+    assert np.allclose(matrix @ matrix.T / 2**40, np.eye(3), atol=2e-6)
+    plain = (np.tensordot(matrix, RGB, 1) + (1 << 19)) >> 20
+    assert np.array_equal(colour.rotate(RGB), plain)
+    assert np.abs(np.subtract(colour.rotate_back(list(plain)), RGB)).max() <= 2
+
+
+def test_ycocg_is_exactly_reversible_and_leaves_grey_without_chroma():
+    assert np.array_equal(colour.from_ycocg(colour.to_ycocg(RGB)), RGB)
+    assert not np.any(colour.to_ycocg([RGB[0]] * 3)[1:])
