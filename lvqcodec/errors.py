@@ -1,8 +1,14 @@
 """The one family of errors. A message names the file, the cause and, if there is one, the cure."""
 
+import unicodedata
+import warnings
+
 
 class LvqError(Exception):
     """Anything that lvqcodec refuses to do."""
+
+    def __str__(self) -> str:
+        return printable(super().__str__())
 
 
 class UsageError(LvqError, ValueError):
@@ -35,3 +41,15 @@ class TargetError(LvqError):
 
 class LvqWarning(UserWarning):
     """The work was done, but something was converted, left out or not reached."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(printable(message), LvqWarning, stacklevel=2)
+
+
+def printable(text: object) -> str:
+    """Escape what a terminal would obey or could not show, such as a line feed in a file's name."""
+    return "".join(
+        c if c.isprintable() or unicodedata.category(c) == "Zs" else ascii(c)[1:-1]
+        for c in str(text)
+    )

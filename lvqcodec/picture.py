@@ -22,6 +22,10 @@ Frame = tuple[Samples, ...]
 CHROMA_FACTORS: Mapping[str, Shape] = {"420": (2, 2), "422": (1, 2), "444": (1, 1), "411": (1, 4)}
 
 
+def sample_type(maximum: int) -> type[np.uint8] | type[np.uint16]:
+    return np.uint8 if maximum < 256 else np.uint16
+
+
 @dataclass(frozen=True)
 class Picture:
     """A still picture with all that travels with it."""
@@ -32,6 +36,26 @@ class Picture:
     """The value of white."""
     metadata: Mapping[str, bytes] = field(default_factory=dict)
     """Colour profile, Exif and the like, under four-letter names. Coders only carry them."""
+
+    @property
+    def height(self) -> int:
+        return self.samples.shape[0]
+
+    @property
+    def width(self) -> int:
+        return self.samples.shape[1]
+
+    @property
+    def channels(self) -> int:
+        return 1 if self.samples.ndim == 2 else self.samples.shape[2]
+
+    @property
+    def has_colour(self) -> bool:
+        return self.channels >= 3
+
+    @property
+    def has_alpha(self) -> bool:
+        return self.channels in (2, 4)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,103 @@
+"""Changes that make a picture fit a format. Each warns if it loses anything."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from lvqcodec.errors import warn
+from lvqcodec.media.metadata import EXIF, RESOLUTION
+from lvqcodec.picture import Picture, Samples, sample_type
+
+_STRIPE_PIXELS = 1 << 16
+_LUMA = np.array([299, 587, 114], np.int32)  # ITU-R BT.601, in thousandths
+_ORIENTATION_TAG = 0x0112
+_TURNS = {2: (0, 1, -1), 3: (0, -1, -1), 4: (0, -1, 1)} | {
+    5: (1, 1, 1),
+    6: (1, 1, -1),
+    7: (1, -1, -1),
+    8: (1, -1, 1),
+}
+"""For each Exif orientation: whether to transpose, then the step down and the step across."""
+
+
+def stripes(height: int, width: int) -> Iterator[slice]:
+    """Cut rows into runs small enough that working copies of them cost no memory to speak of."""
+    rows = max(_STRIPE_PIXELS // width, 1)
+    return (slice(top, min(top + rows, height)) for top in range(0, height, rows))
+
+
+def raster(samples: Samples, byte_order: str) -> Iterator[bytes]:
+    """Yield the samples row by row, in pieces."""
+    for rows in stripes(*samples.shape[:2]):
+        yield samples[rows].astype(samples.dtype.newbyteorder(byte_order), copy=False).tobytes()
+
+
+def without_alpha(picture: Picture, format: str) -> Picture:
+    if not picture.has_alpha:
+        return picture
+    if picture.samples[..., -1].min() < picture.maximum:
+        warn(f"{format.upper()} cannot hold alpha, so it is left out; PNG would keep it")
+    samples = picture.samples[..., :3] if picture.has_colour else picture.samples[..., 0]
+    return replace(picture, samples=samples)
+
+
+def as_grey(picture: Picture, format: str) -> Picture:
+    picture = without_alpha(picture, format)
+    if not picture.has_colour:
+        return picture
+    grey = np.empty_like(picture.samples[..., 0])
+    for rows in stripes(picture.height, picture.width):
+        grey[rows] = (picture.samples[rows] @ _LUMA + 500) // 1000
+    if (picture.samples != grey[..., None]).any():
+        warn(f"{format.upper()} cannot hold colour, so the picture is made grey")
+    return replace(picture, samples=grey)
+
+
+def as_colour(picture: Picture) -> Picture:
+    if picture.has_colour:
+        return picture
+    channels = [0, 0, 0, 1] if picture.has_alpha else [0, 0, 0]
+    return replace(picture, samples=np.atleast_3d(picture.samples)[..., channels])
+
+
+def rescaled(picture: Picture, maximum: int, format: str) -> Picture:
+    if (old := picture.maximum) == maximum:
+        return picture
+    warn(
+        f"{format.upper()} cannot hold this picture's maximum value {old}, so the samples are "
+        f"rescaled to {maximum}; PNM would keep them"
+    )
+    table = ((np.arange(old + 1) * maximum + old // 2) // old).astype(sample_type(maximum))
+    return replace(picture, samples=table[picture.samples], maximum=maximum)
+
+
+def upright(picture: Picture) -> Picture:
+    """Turn the samples as the Exif data say, for a picture that is about to lose those."""
+    if (turn := _TURNS.get(_orientation(picture.metadata.get(EXIF, b"")))) is None:
+        return picture
+    warn("the Exif orientation is left out, so the samples are turned upright")
+    transposed, down, across = turn
+    samples = picture.samples.swapaxes(0, 1) if transposed else picture.samples
+    metadata = dict(picture.metadata)
+    if transposed and (dots := metadata.get(RESOLUTION)):
+        metadata[RESOLUTION] = dots[4:8] + dots[:4] + dots[8:]
+    return Picture(samples[::down, ::across].copy(), picture.maximum, metadata)
+
+
+def strip(picture: Picture) -> Picture:
+    """Return the picture without its metadata, and still the right way up."""
+    return replace(upright(picture), metadata={})
+
+
+def _orientation(exif: bytes) -> int:
+    """Find the orientation in the first directory of Exif data, however damaged those are."""
+
+    def number(start: int, size: int) -> int:
+        return int.from_bytes(exif[start : start + size], "big" if exif[:1] == b"M" else "little")
+
+    first = number(4, 4) + 2
+    for entry in range(first, first + 12 * number(first - 2, 2), 12):
+        if number(entry, 2) == _ORIENTATION_TAG:
+            return number(entry + 8, 4 if number(entry + 2, 2) == 4 else 2)
+    return 1

@@ -1,0 +1,179 @@
+"""JPEG, WebP, BMP and GIF through Pillow, and what reading TIFF through it has in common."""
+
+import io
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, BinaryIO
+
+import numpy as np
+from PIL import Image
+
+from lvqcodec import limits
+from lvqcodec.errors import InputError, LvqError, OutputError, warn
+from lvqcodec.media import convert, metadata
+from lvqcodec.media.metadata import EXIF, PROFILE, RESOLUTION, TEXT, XMP, Note
+from lvqcodec.media.source import Source
+from lvqcodec.picture import Picture, Samples
+
+_EXIF_PREFIX = b"Exif\0\0"
+_JPEG_SEGMENT = 65500
+_HOLDS = {
+    "jpeg": (PROFILE, EXIF, XMP, RESOLUTION, TEXT),
+    "webp": (PROFILE, EXIF, XMP),
+    "bmp": (RESOLUTION,),
+}
+_MOST_SIDE = {"jpeg": 65500, "webp": 16383, "bmp": limits.MOST_SIDE}
+_SETTINGS: dict[str, dict[str, Any]] = {
+    "jpeg": {"quality": 95, "subsampling": "4:4:4"},
+    "webp": {"lossless": True, "exact": True},
+    "bmp": {},
+}
+_PILLOW_LOCK = threading.RLock()
+
+
+def read(source: Source, format: str) -> Picture:
+    with reading(source, format) as file:
+        image = open_image(file, format, source.name)
+        warn_of_further_images(image, source.name)
+        return to_picture(image, source.name)
+
+
+def write(file: BinaryIO, picture: Picture, format: str) -> None:
+    if max(picture.width, picture.height) > _MOST_SIDE[format]:
+        raise OutputError(f"{format.upper()} holds at most {_MOST_SIDE[format]} pixels a side")
+    if format == "bmp":
+        picture = convert.upright(picture)
+    if format != "webp":
+        picture = convert.without_alpha(picture, format)
+    if format == "jpeg":
+        warn("JPEG is lossy, so the file only comes close to the decoded picture")
+    image = Image.fromarray(convert.rescaled(picture, 255, format).samples)
+    options = _metadata_options(picture, format)
+    encoded = io.BytesIO()
+    try:
+        image.save(encoded, format, **_SETTINGS[format], **options)
+    except (OSError, ValueError) as error:
+        raise OutputError(f"cannot write this picture as {format.upper()}: {error}") from error
+    file.write(encoded.getbuffer())
+
+
+@contextmanager
+def reading(source: Source, format: str) -> Iterator[BinaryIO]:
+    """Give a file that Pillow can seek in, under our limits and with our errors and warnings."""
+    with _PILLOW_LOCK, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        own_limit, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, limits.MOST_PIXELS
+        try:
+            yield source.file if source.size else io.BytesIO(source.file.read())
+        except LvqError:
+            raise
+        except Image.DecompressionBombError as error:
+            raise limits.too_many_pixels(source.name) from error
+        except Exception as error:  # Pillow's parsers raise a dozen unrelated kinds
+            cause = "" if isinstance(error, Image.UnidentifiedImageError) else f" ({error})"
+            raise InputError(
+                f"{source.name} is truncated, damaged, or a kind of {format.upper()} "
+                f"that cannot be read{cause}"
+            ) from error
+        finally:
+            Image.MAX_IMAGE_PIXELS = own_limit
+    for message in dict.fromkeys(str(warning.message) for warning in caught):
+        warn(message if message.startswith(source.name) else f"{source.name}: {message}")
+
+
+def open_image(file: BinaryIO, format: str, name: str) -> Any:
+    """Read the header, and none of the samples yet."""
+    image = Image.open(file, formats=[format.upper()])
+    limits.check_size(image.width, image.height, name)
+    return image
+
+
+def warn_of_further_images(image: Any, name: str) -> None:
+    if getattr(image, "is_animated", False):
+        warn(f"{name} has several frames or pages: only the first is read")
+
+
+def to_picture(image: Image.Image, name: str) -> Picture:
+    """Take the samples, as 8-bit grey or RGB with or without alpha, and the metadata."""
+    image.load()
+    found = metadata_of(image)
+    if image.mode in ("CMYK", "LAB", "YCbCr"):
+        warn(f"{name} is {image.mode}, and is converted to RGB")
+        image = _to_rgb(image, found.pop(PROFILE, None))
+    elif image.mode == "1":
+        return Picture(to_array(image).astype(np.uint8), 1, found)
+    elif image.mode not in ("L", "LA", "RGB", "RGBA"):
+        image = image.convert("RGBA" if image.has_transparency_data else "RGB")
+    elif "transparency" in image.info:
+        image = image.convert("LA" if image.mode.startswith("L") else "RGBA")
+    return Picture(to_array(image), 255, found)
+
+
+def to_array(image: Image.Image) -> Samples:
+    """Copy the samples out in stripes; all at once takes twice the memory."""
+    corner = np.asarray(image.crop((0, 0, 1, 1)))
+    shape = image.height, image.width, *corner.shape[2:]
+    samples = np.empty(shape, corner.dtype.newbyteorder("="))
+    for rows in convert.stripes(image.height, image.width):
+        samples[rows] = image.crop((0, rows.start, image.width, rows.stop))
+    return samples
+
+
+def metadata_of(image: Image.Image) -> dict[str, bytes]:
+    info = image.info
+    comment = info.get("comment", b"").decode("latin-1")
+    found = {
+        PROFILE: info.get("icc_profile"),
+        EXIF: info.get("exif", b"").removeprefix(_EXIF_PREFIX),
+        XMP: info.get("xmp"),
+        TEXT: metadata.pack_notes([Note("Comment", comment)] if comment else []),
+        RESOLUTION: metadata.pack_dpi(*map(float, info.get("dpi", (0, 0)))),
+    }
+    if image.format in ("JPEG", "MPO") and info.get("jfif_unit") not in (1, 2):
+        stated = 282 in image.getexif()  # XResolution, without which Pillow makes up 72 dpi
+        found[RESOLUTION] = found[RESOLUTION] if stated else None
+    if "photoshop" in info:
+        warn("IPTC and Photoshop data are not kept")
+    return {name: data for name, data in found.items() if data and isinstance(data, bytes)}
+
+
+def _to_rgb(image: Image.Image, profile: bytes | None) -> Image.Image:
+    """Convert to sRGB by the picture's profile, or by the plain formula if it has no good one."""
+    from PIL import ImageCms
+
+    if profile:
+        try:
+            target = ImageCms.createProfile("sRGB")
+            converted = ImageCms.profileToProfile(
+                image, io.BytesIO(profile), target, outputMode="RGB"
+            )
+        except ImageCms.PyCMSError:
+            converted = None
+        if converted:
+            return converted
+    return image.convert("RGB")
+
+
+def _metadata_options(picture: Picture, format: str) -> dict[str, Any]:
+    """Return the metadata that the format holds as Pillow's options, and warn of the rest."""
+    held = {name: data for name, data in picture.metadata.items() if name in _HOLDS[format]}
+    if format == "jpeg":
+        held = {n: data for n, data in held.items() if n == PROFILE or len(data) <= _JPEG_SEGMENT}
+    notes = metadata.unpack_notes(held.get(TEXT, b""))
+    comments = [note.text for note in notes if note.keyword == "Comment"]
+    dpi = metadata.unpack_dpi(held.get(RESOLUTION, b""))
+    if len(notes) != 1 or not comments:
+        held.pop(TEXT, None)
+    if not dpi or max(dpi) > 65535:
+        held.pop(RESOLUTION, None)
+    metadata.warn_of_lost(picture.metadata, held, format)
+    options = {
+        PROFILE: ("icc_profile", held.get(PROFILE)),
+        EXIF: ("exif", _EXIF_PREFIX + held.get(EXIF, b"")),
+        XMP: ("xmp", held.get(XMP)),
+        RESOLUTION: ("dpi", dpi),
+        TEXT: ("comment", "".join(comments).encode("latin-1", "replace")),
+    }
+    return dict(options[name] for name in held)

@@ -1,0 +1,135 @@
+"""YUV4MPEG2, as mjpegtools' yuv4mpeg(5) defines it and with the colour spaces that ffmpeg adds.
+
+A line of tags, each a letter and a value; then for each frame a line "FRAME" and its planes.
+"""
+
+import re
+from array import array
+from fractions import Fraction
+
+from lvqcodec import limits
+from lvqcodec.errors import InputError, warn
+from lvqcodec.media.clip import Clip, cut_frame, file_clip, frame_bytes, pipe_clip
+from lvqcodec.media.source import Source
+from lvqcodec.picture import ClipFormat
+
+MAGIC = b"YUV4MPEG2"
+FRAME_MARK = b"FRAME\n"
+
+_COLOUR_SPACE = re.compile(
+    r"(420)(?:jpeg|mpeg2|paldv)|(444alpha)|(411|420|422|444|mono)(?:p?(8|9|1[0-6]))?"
+)
+_UNKNOWN_RATE = Fraction(25)  # what ffmpeg takes it to be
+
+
+def read(source: Source) -> Clip:
+    line = source.file.readline(limits.MOST_HEADER_BYTES + 1)
+    limits.check_header(len(line), source.name)
+    if not line.endswith(b"\n"):
+        raise InputError(f"{source.name} is truncated in its Y4M header")
+    format = _parse_header([tag.decode("latin-1") for tag in line.split()[1:]], source.name)
+    marks = _Marks(source)
+    if source.size is None:
+        return pipe_clip(source, format, marks.read)
+    offsets, size, flaw = array("q"), frame_bytes(format), None
+    try:
+        while marks.read(len(offsets)):
+            start = source.file.tell()
+            if start + size > source.size:
+                raise InputError(cut_frame(source.name, len(offsets), source.size - start, format))
+            offsets.append(start)
+            source.file.seek(start + size)
+    except InputError as error:
+        flaw = f"{error}; --frames {len(offsets)} takes the whole ones" if offsets else str(error)
+    return file_clip(source, format, offsets, flaw)
+
+
+def header(format: ClipFormat) -> bytes:
+    """Return the first line, with its tags in ffmpeg's order."""
+    implied = {"F": _rate_tag(format.fps), "C": _colour_tag(format.chroma, format.depth)}
+    kept = [tag for tag in format.tags if _agrees(tag, format)]
+    if len(kept) < len(format.tags):
+        warn("Y4M tags that do not fit the frames are left out")
+    kept += [tag for letter, tag in implied.items() if all(other[0] != letter for other in kept)]
+    kept.sort(key=lambda tag: "FIAC".find(tag[0]) % 5)
+    tags = " ".join([f"W{format.width}", f"H{format.height}", *kept])
+    return MAGIC + b" " + tags.encode("latin-1") + b"\n"
+
+
+def _parse_header(tags: list[str], name: str) -> ClipFormat:
+    last = {tag[0]: tag for tag in tags}
+    width, height = (_side(last, letter, name) for letter in "WH")
+    limits.check_frame_size(width, height, name)
+    older = [f"C{tag[7:].lower()}" for tag in tags if tag.startswith("XYSCSS=")]
+    colour_tag = last.get("C") or next(filter(_colour_space, older), "C420jpeg")
+    if not (space := _colour_space(colour_tag)):
+        raise InputError(f"{name} has the unknown Y4M colour space {colour_tag[:20]}")
+    rate_tag = last.get("F", "F0:0")
+    if not (fps := _rate(rate_tag)):
+        raise InputError(f"{name} has the frame rate {rate_tag[:30]}, not one like F30000:1001")
+    if last.get("I") == "Im":
+        warn(f"{name} mixes interlaced and progressive frames: which is which is not kept")
+        tags = ["I?" if tag[0] == "I" else tag for tag in tags]
+    stated = [rate_tag, *(tag for tag in tags if tag[0] not in "WHFC"), colour_tag]
+    implied = _rate_tag(fps), _colour_tag(*space)
+    return ClipFormat(width, height, *space, fps, tuple(t for t in stated if t not in implied))
+
+
+def _side(tags: dict[str, str], letter: str, name: str) -> int:
+    if not re.fullmatch(r".0*[1-9][0-9]{0,17}", tag := tags.get(letter, "")[:40]):
+        side = "width" if letter == "W" else "height"
+        raise InputError(f"{name} has no valid {side} (tag {letter}) in its Y4M header")
+    return int(tag[1:])
+
+
+def _colour_space(tag: str) -> tuple[str, int] | None:
+    """Return the chroma format and the depth."""
+    found = _COLOUR_SPACE.fullmatch(tag[1:])
+    return (found[1] or found[2] or found[3], int(found[4] or 8)) if found else None
+
+
+def _colour_tag(chroma: str, depth: int) -> str:
+    if depth == 8:
+        return "C420jpeg" if chroma == "420" else f"C{chroma}"
+    return f"Cmono{depth}" if chroma == "mono" else f"C{chroma}p{depth}"
+
+
+def _rate(tag: str) -> Fraction | None:
+    if not (found := re.fullmatch(r"F([0-9]{1,10})(?::([0-9]{1,10}))?", tag)):
+        return None
+    frames, seconds = int(found[1]), int(found[2] or 1)
+    if max(frames, seconds) > limits.MOST_RATE_TERM:
+        return None
+    return Fraction(frames, seconds) if frames and seconds else _UNKNOWN_RATE
+
+
+def _rate_tag(fps: Fraction) -> str:
+    return f"F{fps.numerator}:{fps.denominator}"
+
+
+def _agrees(tag: str, format: ClipFormat) -> bool:
+    """Say whether a tag, which may come from any stream, can stand in this clip's header."""
+    if not re.fullmatch(r"[^WH\s\u0100-\U0010ffff][^\s\u0100-\U0010ffff]*", tag, re.ASCII):
+        return False
+    if tag[0] == "C":
+        return _colour_space(tag) == (format.chroma, format.depth)
+    return tag[0] != "F" or _rate(tag) == format.fps
+
+
+class _Marks:
+    """Reads the lines that stand before the frames."""
+
+    def __init__(self, source: Source) -> None:
+        self._source, self._warned = source, False
+
+    def read(self, index: int) -> bool:
+        """Return whether a frame follows, if only a cut one."""
+        name, line = self._source.name, self._source.file.readline(limits.MOST_HEADER_BYTES)
+        if FRAME_MARK.startswith(line):
+            return bool(line)
+        if not re.match(rb"FRAME\s", line) or len(line) == limits.MOST_HEADER_BYTES:
+            raise InputError(f"{name} is damaged: frame {index} does not begin with FRAME")
+        if line.split()[1:] and not self._warned:
+            warn(f"{name} has tags on single frames, which are not kept")
+            self._warned = True
+        return True
