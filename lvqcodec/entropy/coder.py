@@ -3,7 +3,9 @@
 Every method takes the values to write, or None when reading, and returns the values.
 """
 
+import math
 from abc import ABC, abstractmethod
+from typing import Any
 
 import constriction
 import numpy as np
@@ -15,12 +17,25 @@ from lvqcodec.errors import StreamError
 
 Integers = NDArray[np.integer]
 Symbols = NDArray[np.int32]
+Indices = NDArray[Any]
+"""Machine integers up to 2^62, or Python integers of any size in an array of objects."""
 
 _CATEGORICAL = constriction.stream.model.Categorical(lazy=True)
 _UNIFORM = constriction.stream.model.Uniform()
 _DIGIT_BITS = 16  # larger uniform alphabets waste bits in a coder of 24-bit precision
 _DIGIT = 1 << _DIGIT_BITS
 _ROWS_PER_CALL = 1 << 14  # bounds the memory that the rows of one call take
+
+
+def bits_of(sizes: Indices) -> NDArray[np.float64]:
+    """Give the length of the code for one of so many equally likely values."""
+    if sizes.dtype == object:
+        return np.fromiter(map(math.log2, sizes), np.float64, len(sizes))
+    return np.log2(sizes)
+
+
+def _lone(value: int | None) -> Integers | None:
+    return None if value is None else np.array([int(value)])
 
 
 class Coder(ABC):
@@ -51,9 +66,16 @@ class Coder(ABC):
 
     def adaptive(self, tables: AdaptiveTables, rows: Integers, values: Integers | None) -> Symbols:
         """Code a batch of symbols under the tables as they stand, then let them learn from it."""
-        coded = self.symbols(Tables(tables.counts), rows, values)
+        if not len(rows):
+            return np.empty(0, np.int32)
+        first = rows.min()
+        coded = self.symbols(Tables(tables.counts[first : rows.max() + 1]), rows - first, values)
         tables.learn(rows, coded)
         return coded
+
+    def symbol(self, tables: AdaptiveTables, row: int, value: int | None) -> int:
+        """Code a lone symbol, such as a flag, under adaptive tables."""
+        return int(self.adaptive(tables, np.array([row]), _lone(value))[0])
 
     def digits(self, sizes: Symbols, values: Symbols | None) -> Symbols:
         """Code equally likely values below sizes that all lie in 2 .. 2^16."""
@@ -61,12 +83,12 @@ class Coder(ABC):
             self.ledger.add(np.log2(sizes))
         return self._digits(sizes, values)
 
-    def uniform(self, sizes: Integers, values: Integers | None) -> NDArray[np.int64]:
-        """Code equally likely values below any sizes in 1 .. 2^62, leading digits first."""
-        left = sizes.astype(np.int64)
+    def uniform(self, sizes: Indices, values: Indices | None) -> Indices:
+        """Code equally likely values below any positive sizes, leading digits first."""
+        left = sizes.astype(np.promote_types(sizes.dtype, np.int64))
         if self.ledger:
-            self.ledger.add(np.log2(left))
-        coded = np.zeros(len(left), np.int64)
+            self.ledger.add(bits_of(left))
+        coded = np.zeros_like(left)
         while (open_ := np.flatnonzero(left > 1)).size:
             weight = (left[open_] + _DIGIT - 1) >> _DIGIT_BITS
             wanted = None if values is None else (values[open_] - coded[open_]) // weight
@@ -80,7 +102,7 @@ class Coder(ABC):
 
     def number(self, size: int, value: int | None) -> int:
         """Code one equally likely value below a size of at most 2^62."""
-        return int(self.uniform(np.array([size]), None if value is None else np.array([value]))[0])
+        return int(self.uniform(np.array([size]), _lone(value))[0])
 
 
 class Counter(Coder):

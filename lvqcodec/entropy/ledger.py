@@ -27,3 +27,8 @@ class Ledger:
             elif label is not None:
                 for name in np.unique(label):
                     self.facets[facet][str(name)] += float(bits[label == name].sum())
+
+    def itemise(self, facet: str, **parts: NDArray[np.floating]) -> None:
+        """Share out bits that were coded together, with no label on this facet."""
+        for name, bits in parts.items():
+            self.facets[facet][name] += float(bits.sum())

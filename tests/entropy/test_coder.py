@@ -51,3 +51,14 @@ def test_the_ledger_books_bits_under_every_facet():
     counter.label(part="signs", lattice=np.array(["E8", "D4", "E8"]))
     counter.uniform(np.array([2, 4, 8]), np.array([0, 0, 0]))
     assert counter.ledger.facets == {"part": {"signs": 6}, "lattice": {"D4": 2, "E8": 4}}
+
+
+def test_uniform_values_beyond_64_bits_round_trip_at_their_information():
+    sizes = np.array([3**300, 1, 2**64 + 1, 7], object)
+    values = np.array([3**300 - 1, 0, 2**64, 3], object)
+    writer = Writer(Ledger())
+    writer.uniform(sizes, values)
+    data = writer.finish()
+    assert Reader(data).uniform(sizes, None).tolist() == values.tolist()
+    assert writer.ledger.total == pytest.approx(300 * np.log2(3) + 64 + np.log2(7))
+    assert len(data) <= writer.ledger.total / 8 + 1.05

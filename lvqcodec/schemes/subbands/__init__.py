@@ -1,0 +1,1 @@
+"""Parts that the papers' subband schemes share."""
