@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from lvqcodec import limits
 from lvqcodec.container.fields import Fields, string, varint
 from lvqcodec.errors import StreamError
 from lvqcodec.picture import ClipFormat
@@ -11,6 +12,7 @@ from lvqcodec.picture import ClipFormat
 _CLIP, _MODEL, _OPTIONS = 1, 2, 4
 _FLAG_BITS = 3
 _HASH_BYTES = 4
+_MOST_BYTES = 4 * limits.MOST_HEADER_BYTES
 _CHROMAS = "420", "422", "444", "411", "mono", "444alpha"
 _COMMON_TAGS = (
     *("Ip", "It", "Ib", "I?", "A0:0", "A1:1", "A128:117", "C420", "C420jpeg", "C420mpeg2"),
@@ -40,10 +42,6 @@ class PictureFormat:
     def has_alpha(self) -> bool:
         return self.channels % 2 == 0
 
-    @property
-    def colours(self) -> int:
-        return self.channels - self.has_alpha
-
 
 @dataclass(frozen=True)
 class Header:
@@ -71,6 +69,7 @@ class Header:
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "Header":
+        _require(len(data) <= _MOST_BYTES, "length")
         fields = Fields(data)
         scheme, flags = divmod(fields.varint(), 1 << _FLAG_BITS)
         model_hash = fields.take(_HASH_BYTES) if flags & _MODEL else None
@@ -83,6 +82,7 @@ class Header:
 
 
 def _unpack_picture(fields: Fields, width: int, height: int) -> PictureFormat:
+    limits.check_size(width, height)
     maximum, channels = divmod(fields.varint(), 4)
     _require(0 < maximum ^ 255 < 1 << 16, "maximum value")
     return PictureFormat(width, height, channels + 1, maximum ^ 255)
@@ -99,10 +99,11 @@ def _pack_clip(clip: ClipFormat) -> bytes:
 
 
 def _unpack_clip(fields: Fields, width: int, height: int) -> ClipFormat:
+    limits.check_frame_size(width, height)
     chroma, depth = divmod(fields.varint(), 16)
     _require(chroma < len(_CHROMAS) and depth + 1 >= 8, "pixel format")
     frames, seconds = fields.varint(), fields.varint()
-    _require(frames > 0 and seconds > 0, "frame rate")
+    _require(min(frames, seconds) > 0 and max(frames, seconds) <= limits.MOST_RATE_TERM, "frame rate")
     tags = tuple(_unpack_tag(fields) for _ in range(fields.varint()))
     return ClipFormat(width, height, _CHROMAS[chroma], depth + 1, Fraction(frames, seconds), tags)
 

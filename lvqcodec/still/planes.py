@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lvqcodec.picture import Plane, Samples
+from lvqcodec.picture import Plane, Samples, sample_type
 from lvqcodec.schemes.base import UNIT
 from lvqcodec.transform import colour
 
@@ -42,7 +42,7 @@ def from_plane(plane: Plane, maximum: int, lossless: bool = False) -> Samples:
             levels //= UNIT
         else:
             levels = ((levels.astype(np.int64) + _CENTRE) * maximum + WHITE // 2) // WHITE
-    return levels.astype(np.uint8) if maximum < 256 else levels.astype(np.uint16)
+    return levels.astype(sample_type(maximum))
 
 
 def to_planes(samples: Samples, maximum: int, lossless: bool = False) -> list[Plane]:

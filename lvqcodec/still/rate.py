@@ -5,12 +5,16 @@ from dataclasses import dataclass
 from fractions import Fraction
 from numbers import Real
 
+import numpy as np
+
 from lvqcodec.errors import UsageError
+from lvqcodec.picture import Samples
 from lvqcodec.schemes.base import UNIT
 from lvqcodec.still.steps import COARSEST, FINEST, storable
 
 DEFAULT_STEP = 12.0
 _MOST = 1e15
+_SAMPLES_AT_ONCE = 1 << 15
 
 
 @dataclass(frozen=True)
@@ -56,3 +60,13 @@ def psnr(mean_square: float, maximum: int) -> float:
 def mean_square_at(decibels: float, maximum: int) -> float:
     """The inverse of `psnr`."""
     return maximum**2 * 10 ** (-decibels / 10)
+
+
+def squared_error(source: Samples, decoded: Samples) -> int:
+    """Return the exact sum, a few rows at a time so that it takes little memory."""
+    rows = max(_SAMPLES_AT_ONCE * len(source) // source.size, 1)
+    differences = (
+        np.subtract(source[top : top + rows], decoded[top : top + rows], dtype=np.int64).ravel()
+        for top in range(0, len(source), rows)
+    )
+    return sum(int(difference @ difference) for difference in differences)

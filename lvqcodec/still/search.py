@@ -45,6 +45,10 @@ class Goal:
     floor: float
     ceiling: float
 
+    def less(self, amount: float) -> "Goal":
+        """Return the goal for the rest, when so much is already spent."""
+        return Goal(self.measure, self.floor - amount, self.ceiling - amount)
+
     def value(self, trial: Trial[T]) -> float:
         return trial.size if self.measure == "size" else trial.error
 

@@ -1,0 +1,208 @@
+"""A picture to a stream, at any of the rates."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from lvqcodec import limits
+from lvqcodec.container import Chunk, Header, Kind, PictureFormat, StreamWriter
+from lvqcodec.errors import TargetError, UsageError, warn
+from lvqcodec.picture import Picture, Samples
+from lvqcodec.schemes.base import DEFAULT_EFFORT, LOSSLESS, UNIT, Scheme
+from lvqcodec.schemes.signature import signature_of
+from lvqcodec.still import packed
+from lvqcodec.still.estimate import Curve, value_at
+from lvqcodec.still.metadata import pack_metadata
+from lvqcodec.still.planes import WHITE
+from lvqcodec.still.rate import Rate, mean_square_at, psnr, squared_error
+from lvqcodec.still.search import Goal
+from lvqcodec.still.steps import COARSEST
+from lvqcodec.still.targets import Coded, Progress, Workshop
+from lvqcodec.still.tile import CodedTile, TileCoder, step_of
+from lvqcodec.still.tiling import Tiling
+
+_WINDOW = 0.01
+_SMALL_FILE = 2000  # below this, the window is wider than _WINDOW
+_NEAR_LOSSLESS = 0.6  # of the estimate at a step of one level
+
+
+@dataclass(frozen=True)
+class EncodedPicture:
+    data: bytes
+    decoded: Picture
+    step: float
+    """The median over the tiles, in levels of an 8-bit sample; 0 for lossless."""
+    psnr: float
+    """Over the colour channels, and alpha if that is lossy."""
+
+
+def encode_picture(
+    picture: Picture,
+    scheme: Scheme,
+    rate: Rate,
+    *,
+    effort: int = DEFAULT_EFFORT,
+    threads: int = 1,
+    lossy_alpha: bool = False,
+    progress: Progress = lambda done, total: None,
+) -> EncodedPicture:
+    limits.check_size(picture.width, picture.height)
+    if rate.kbps:
+        raise UsageError("--kbps is for clips: give a picture --bpp or --bytes")
+    workshop = Workshop(TileCoder(scheme, picture.maximum, effort), threads, progress)
+    encoder = _Encoder(picture, workshop, lossy_alpha)
+    if (budget := rate.budget(picture.width * picture.height)) is not None:
+        return encoder.within(budget)
+    if rate.lossless:
+        if not scheme.can_be_lossless:
+            best = encoder.at_step(UNIT // 4).psnr
+            raise TargetError(
+                f"{scheme.name} cannot be lossless; its best here is about {best:.2f} dB: "
+                "use --psnr, or the scheme lvq"
+            )
+        return encoder.exact
+    lossy = encoder.reaching(rate.psnr) if rate.psnr else encoder.at_step(rate.fixed_step)
+    if lossy.step == LOSSLESS:
+        return lossy
+    return encoder.exactly_within(len(lossy.data)) or lossy
+
+
+class _Encoder:
+    """Colour and alpha are layers: each is cut into the same tiles, and coded on its own."""
+
+    def __init__(self, picture: Picture, workshop: Workshop, lossy_alpha: bool) -> None:
+        self._picture, self._workshop = picture, workshop
+        self._scheme = workshop.coder.scheme
+        layers = _layers(picture)
+        self._lossy_layers = layers if lossy_alpha else layers[:1]
+        self._exact_layers = [] if lossy_alpha else layers[1:]
+        self._tiling = Tiling.plan((picture.height, picture.width))
+        self._tiles = _cut(self._lossy_layers, self._tiling)
+
+    def at_step(self, step: int) -> EncodedPicture:
+        return self._finish(self._workshop.code(self._tiles, step))
+
+    def within(self, budget: int) -> EncodedPicture:
+        if exact := self.exactly_within(budget):
+            return exact
+        around = len(self._stream(self._tiling, self._exact_tiles))
+        slack = _WINDOW * max(budget, min(3 * budget, _SMALL_FILE))
+        goal = Goal("size", budget - slack, budget).less(around)
+        coded = self._workshop.meet(self._tiles, goal, self._size_curves)
+        if not goal.allows(coded):
+            return self._smallest(budget, around + coded.size)
+        if budget >= _SMALL_FILE and coded.error and not goal.is_met(coded):
+            warn(
+                f"{self._scheme.name} cannot use all {budget} bytes on this picture: "
+                f"its best within them has {around + coded.size}"
+            )
+        return self._finish(coded)
+
+    def reaching(self, decibels: float) -> EncodedPicture:
+        """Overlaps count twice here, which can only make the joined picture better than asked."""
+        samples = sum(layer.size for layer in self._lossy_layers)
+        ceiling = samples * mean_square_at(decibels, self._picture.maximum)
+        if ceiling < 1 and self._scheme.can_be_lossless:
+            return self.exact
+        goal = Goal("error", (1 - _WINDOW) * ceiling, ceiling)
+        curves = self._workshop.estimates(self._tiles, "error")
+        result = self._finish(self._workshop.meet(self._tiles, goal, curves))
+        if result.psnr >= decibels:
+            return result
+        if self._scheme.can_be_lossless:
+            return self.exact
+        raise TargetError(
+            f"{self._scheme.name} cannot reach {decibels:g} dB on this picture: "
+            f"its best quality is {math.floor(100 * result.psnr) / 100:.2f} dB"
+        )
+
+    def exactly_within(self, size: int) -> EncodedPicture | None:
+        """Return the lossless stream if it is no larger. Code it only if that is plausible."""
+        if not self._scheme.can_be_lossless or size < self._hoped_lossless_size(size):
+            return None
+        return self.exact if len(self.exact.data) <= size else None
+
+    @cached_property
+    def exact(self) -> EncodedPicture:
+        tiling = replace(self._tiling, overlap=0)
+        coded = self._workshop.code(_cut(_layers(self._picture), tiling), LOSSLESS)
+        return EncodedPicture(self._stream(tiling, coded.result), self._picture, LOSSLESS, math.inf)
+
+    def _hoped_lossless_size(self, rival: int) -> float:
+        total = 0.0
+        for index, tile in enumerate(self._tiles):
+            if packed.looks_drawn(tile):
+                total += min(packed.hoped_size(tile), self._hoped_wavelet_size(index))
+            else:
+                total += self._hoped_wavelet_size(index)
+            if total > rival:
+                break
+        return total
+
+    def _hoped_wavelet_size(self, index: int) -> float:
+        return _NEAR_LOSSLESS * value_at(self._size_curves[index], WHITE / self._picture.maximum)
+
+    @cached_property
+    def _size_curves(self) -> list[Curve]:
+        return self._workshop.estimates(self._tiles, "size")
+
+    @cached_property
+    def _exact_tiles(self) -> list[CodedTile]:
+        return self._workshop.code(_cut(self._exact_layers, self._tiling), LOSSLESS).result
+
+    def _smallest(self, budget: int, found: int) -> EncodedPicture:
+        """Try the last resort, and else say what makes the smallest stream so large."""
+        coarsest = self.at_step(COARSEST)
+        if len(coarsest.data) <= budget:
+            return coarsest
+        message = (
+            f"no stream fits in {budget} bytes: the smallest of this picture under "
+            f"{self._scheme.name} has {min(found, len(coarsest.data))}"
+        )
+        if self._picture.metadata:
+            message += f"; --strip saves {len(pack_metadata(self._picture.metadata))} of metadata"
+        if self._exact_tiles:
+            alpha = sum(tile.size for tile in self._exact_tiles)
+            message += f"; --lossy-alpha saves up to {alpha} of alpha"
+        raise TargetError(message)
+
+    def _finish(self, coded: Coded) -> EncodedPicture:
+        tiles = (tile.decoded for tile in coded.result)
+        layers = [self._tiling.join(tiles) for _ in self._lossy_layers]
+        one_tile = self._tiling.count == 1
+        error = coded.error if one_tile else sum(map(squared_error, self._lossy_layers, layers))
+        mean_square = error / sum(layer.size for layer in layers)
+        layers += self._exact_layers
+        steps = sorted(step_of(tile.chunk) for tile in coded.result)
+        return EncodedPicture(
+            self._stream(self._tiling, [*coded.result, *self._exact_tiles]),
+            replace(self._picture, samples=np.dstack(layers) if layers[1:] else layers[0]),
+            steps[len(steps) // 2] / UNIT,
+            psnr(mean_square, self._picture.maximum),
+        )
+
+    def _stream(self, tiling: Tiling, tiles: Sequence[CodedTile]) -> bytes:
+        picture = self._picture
+        geometry = PictureFormat(picture.width, picture.height, picture.channels, picture.maximum)
+        header = Header(signature_of(self._scheme), geometry, tiling.to_bytes())
+        parts: list[bytes] = []
+        writer = StreamWriter(parts.append, header)
+        if picture.metadata:
+            writer.add(Chunk(Kind.METADATA, pack_metadata(picture.metadata)))
+        for tile in tiles:
+            writer.add(tile.chunk)
+        writer.finish()
+        return b"".join(parts)
+
+
+def _layers(picture: Picture) -> list[Samples]:
+    samples = np.atleast_3d(picture.samples)
+    colour = samples[..., :3] if picture.has_colour else samples[..., 0]
+    return [colour, samples[..., -1]] if picture.has_alpha else [colour]
+
+
+def _cut(layers: Sequence[Samples], tiling: Tiling) -> list[Samples]:
+    return [layer[box] for layer in layers for box in tiling.boxes()]

@@ -1,0 +1,73 @@
+"""A cheap guess at a tile's size and error for every step at once, to start the search from.
+
+Coders learn the local variance of wavelet coefficients from their neighbours. So we count the
+coefficients by the energy of their 2×2 block, and give each the rate and distortion of a smoothed
+reverse water-filling. The constants are fitted to the default scheme on training pictures.
+"""
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lvqcodec.picture import Plane, Samples
+from lvqcodec.still.planes import WHITE, to_planes
+from lvqcodec.still.search import STEPS, Measure
+from lvqcodec.transform.lifting import CDF_97, split
+
+Curve = NDArray[np.float64]
+"""A value for each of STEPS."""
+
+_LEVELS = 5
+_BINS_PER_OCTAVE = 4
+_BINS = 64 * _BINS_PER_OCTAVE
+_TILE_BYTES = 8
+
+
+def estimate(samples: Samples, maximum: int, measure: Measure) -> Curve:
+    """Guess the bytes of a tile, or the sum of its squared errors."""
+    counts = energy_counts(samples, maximum)
+    if measure == "size":
+        return _TILE_BYTES + counts @ _bits() / 8
+    error = counts @ _distortions() * (maximum / WHITE) ** 2
+    return error + np.minimum(error / 4, samples.size / 12)  # from rounding to whole samples
+
+
+def value_at(curve: Curve, step: float) -> float:
+    return float(np.interp(step, STEPS, curve))
+
+
+def energy_counts(samples: Samples, maximum: int) -> NDArray[np.float64]:
+    """Count the wavelet coefficients in each bin of local energy."""
+    counts = np.zeros(_BINS)
+    for low in to_planes(samples, maximum):
+        for _ in range(_LEVELS):
+            low, details = split(low, CDF_97)
+            counts += sum(map(_band_counts, details))
+        counts += _band_counts(np.diff(low, prepend=0) // 2)
+    return counts
+
+
+def _band_counts(band: Plane) -> NDArray[np.float64]:
+    energy = np.square(band, dtype=np.float32)
+    if min(band.shape) >= 2:
+        energy = energy[:-1:2] + energy[1::2]
+        energy = (energy[:, :-1:2] + energy[:, 1::2]) / 4
+    bins = (_BINS_PER_OCTAVE * np.log2(energy + 1)).astype(np.intp)
+    return np.bincount(bins.ravel(), minlength=_BINS) * (band.size / max(bins.size, 1))
+
+
+def _relative_energies() -> NDArray[np.float64]:
+    """The energy of each bin over the square of each step."""
+    return 2 ** ((np.arange(_BINS)[:, None] + 0.5) / _BINS_PER_OCTAVE) / STEPS**2
+
+
+@cache
+def _bits() -> NDArray[np.float64]:
+    return 0.25 * np.log2(1 + (_relative_energies() / 0.08) ** 2)
+
+
+@cache
+def _distortions() -> NDArray[np.float64]:
+    energy = _relative_energies()
+    return STEPS**2 * energy / (1 + (energy / 0.09) ** 2) ** 0.5

@@ -1,0 +1,42 @@
+"""A picture's metadata as the payload of one chunk."""
+
+import zlib
+from collections.abc import Mapping
+
+from lvqcodec import limits
+from lvqcodec.container import Fields, varint
+from lvqcodec.errors import StreamError
+
+_NAME_BYTES = 4
+_PLAIN, _DEFLATED = b"\0", b"\1"
+_RAW_DEFLATE = -15
+_MOST_ENTRIES = 256
+
+
+def pack_metadata(metadata: Mapping[str, bytes]) -> bytes:
+    entries = b"".join(name.encode() + varint(len(data)) + data for name, data in metadata.items())
+    return min(_PLAIN + entries, _DEFLATED + zlib.compress(entries, 9, _RAW_DEFLATE), key=len)
+
+
+def unpack_metadata(payload: bytes) -> dict[str, bytes]:
+    entries = _inflate(payload[1:]) if payload.startswith(_DEFLATED) else payload[1:]
+    fields, metadata = Fields(entries), {}
+    for _ in range(_MOST_ENTRIES):
+        if not fields.left:
+            limits.check_metadata(sum(map(len, metadata.values())), "the stream")
+            return metadata
+        name = fields.take(_NAME_BYTES).decode("latin-1")
+        metadata[name] = fields.take(fields.varint())
+    raise StreamError("the stream is damaged: its metadata has too many entries")
+
+
+def _inflate(data: bytes) -> bytes:
+    most = limits.MOST_METADATA_BYTES + 16 * _MOST_ENTRIES
+    inflater = zlib.decompressobj(_RAW_DEFLATE)
+    try:
+        entries = inflater.decompress(data, most)
+    except zlib.error as error:
+        raise StreamError("the stream is damaged: its metadata does not unpack") from error
+    if inflater.unconsumed_tail:
+        limits.check_metadata(most, "the stream")
+    return entries

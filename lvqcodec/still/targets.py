@@ -1,0 +1,108 @@
+"""Coding the tiles of a picture so that together they meet a goal.
+
+A small picture is coded whole at each trial. A large one is coded once, at a step found on a
+sample; what is then missing is made up by coding its busiest tiles again, at a step nearby.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from lvqcodec.picture import Samples
+from lvqcodec.still.estimate import Curve, estimate, value_at
+from lvqcodec.still.planes import WHITE
+from lvqcodec.still.search import Goal, Measure, Trial, find_step
+from lvqcodec.still.threads import in_order
+from lvqcodec.still.tile import CodedTile, TileCoder
+
+Progress = Callable[[int, int], None]
+"""Called with the work done and the work in all."""
+
+Coded = Trial[list[CodedTile]]
+
+_MANY_TILES = 4
+_SAMPLE_SIDE = 4  # the sample of a tile is a sixteenth of it
+_MOST_CHANGE = 0.12  # of the size or error of the tiles that are coded again
+_FINEST_PER_LEVEL = 4
+
+
+def summed(tiles: Sequence[CodedTile]) -> Coded:
+    return Trial(sum(t.size for t in tiles), sum(t.error for t in tiles), list(tiles))
+
+
+@dataclass(frozen=True)
+class Workshop:
+    """Does the same to each of several tiles, on threads."""
+
+    coder: TileCoder
+    threads: int
+    progress: Progress
+
+    def code(self, tiles: Sequence[Samples], step: int, thrift: float = 1.0) -> Coded:
+        encode = partial(self.coder.encode, step=step, thrift=thrift)
+        coded: list[CodedTile] = []
+        for tile in in_order(encode, tiles, min(self.threads, len(tiles))):
+            coded.append(tile)
+            self.progress(len(coded), len(tiles))
+        return summed(coded)
+
+    def estimates(self, tiles: Sequence[Samples], measure: Measure) -> list[Curve]:
+        guess = partial(estimate, maximum=self.coder.maximum, measure=measure)
+        return list(in_order(guess, tiles, min(self.threads, len(tiles))))
+
+    def meet(self, tiles: Sequence[Samples], goal: Goal, curves: Sequence[Curve]) -> Coded:
+        """Return the best coding that the search finds, given each tile's estimate."""
+        whole = np.sum(curves, axis=0)
+        if len(tiles) >= _MANY_TILES:
+            step = self._step_from_sample(tiles, goal, whole)
+            coded = self.code(tiles, step)
+            whole *= max(goal.value(coded), 1) / value_at(whole, step)
+            if not goal.is_met(coded):
+                coded = self._recode_busiest(tiles, goal, curves, coded, step)
+            if goal.is_met(coded):
+                return coded
+        return self._search(tiles, goal, whole)
+
+    def _search(self, tiles: Sequence[Samples], goal: Goal, curve: Curve) -> Coded:
+        return find_step(partial(self.code, tiles), goal, curve, self._finest)
+
+    @property
+    def _finest(self) -> int:
+        return WHITE // (_FINEST_PER_LEVEL * max(self.coder.maximum, 255))
+
+    def _step_from_sample(self, tiles: Sequence[Samples], goal: Goal, whole: Curve) -> int:
+        """Scale the estimate of the whole by how far off it is on the middle of each tile."""
+        sample = [tile[_middle(tile.shape[0]), _middle(tile.shape[1])] for tile in tiles]
+        part = np.sum(self.estimates(sample, goal.measure), axis=0)
+
+        def projected(step: int, thrift: float) -> Trial[int]:
+            coded, guess = self.code(sample, step, thrift), value_at(whole, step)
+            doubt = guess / 1000  # so that a nearly blank sample says little
+            value = guess * (goal.value(coded) + doubt) / (value_at(part, step) + doubt)
+            return Trial(round(value), value, step)
+
+        roughly = Goal(goal.measure, 0.98 * goal.aim, 1.02 * goal.aim)
+        return find_step(projected, roughly, whole, self._finest).result
+
+    def _recode_busiest(
+        self, tiles: Sequence[Samples], goal: Goal, curves: Sequence[Curve], coded: Coded, step: int
+    ) -> Coded:
+        values = np.array([goal.value(summed([tile])) for tile in coded.result])
+        order = np.argsort(-values, kind="stable")
+        needed = abs(values.sum() - goal.aim) / _MOST_CHANGE
+        chosen = order[: max(int(values[order].cumsum().searchsorted(needed)) + 1, 2)]
+        if len(chosen) == len(tiles):
+            return coded
+        share = values[chosen].sum()
+        curve = np.sum([curves[index] for index in chosen], axis=0)
+        curve *= max(share, 1) / value_at(curve, step)
+        again = self._search([tiles[i] for i in chosen], goal.less(values.sum() - share), curve)
+        fresh = dict(zip(chosen, again.result, strict=True))
+        return summed([fresh.get(index, tile) for index, tile in enumerate(coded.result)])
+
+
+def _middle(length: int) -> slice:
+    part = -(-length // _SAMPLE_SIDE)
+    return slice((length - part) // 2, (length + part) // 2)

@@ -1,0 +1,43 @@
+"""Independent pieces of work on several threads, with the results in order."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeVar
+
+from lvqcodec.errors import UsageError
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+_MOST_BY_DEFAULT = 4  # each thread holds a tile or a frame, so memory grows with their number
+
+
+def thread_count(wanted: int | None) -> int:
+    """Return the number asked for, or else one for each core that we may use, up to four."""
+    if wanted is None:
+        affinity = getattr(os, "sched_getaffinity", None)
+        return min(len(affinity(0)) if affinity else os.cpu_count() or 1, _MOST_BY_DEFAULT)
+    if not isinstance(wanted, int) or wanted < 1:
+        raise UsageError(f"threads must be a whole number from 1 up, not {wanted!r}")
+    return wanted
+
+
+def in_order(function: Callable[[T], R], items: Iterable[T], threads: int) -> Iterator[R]:
+    """Like `map`, but on threads. It runs only a little ahead of its consumer."""
+    if threads <= 1:
+        yield from map(function, items)
+        return
+    from concurrent.futures import Future, ThreadPoolExecutor  # slow to import
+
+    pending: deque[Future[R]] = deque()
+    pool = ThreadPoolExecutor(threads)
+    try:
+        for item in items:
+            pending.append(pool.submit(function, item))
+            if len(pending) > threads:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
