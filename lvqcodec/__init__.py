@@ -1,1 +1,54 @@
-"""An image and video codec built on wavelets and lattice vector quantisation."""
+"""An image and video codec built on wavelets and lattice vector quantisation.
+
+    data = lvqcodec.encode(array, bpp=0.5)
+    array = lvqcodec.decode(data)
+
+The names in `__all__` are the public interface. All others are private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from lvqcodec.errors import (
+    InputError,
+    LimitError,
+    LvqError,
+    LvqWarning,
+    ModelError,
+    OutputError,
+    StreamError,
+    TargetError,
+    UsageError,
+)
+
+if TYPE_CHECKING:
+    from lvqcodec.api.pictures import decode, encode
+
+__version__ = "1.0.0"
+
+__all__ = [
+    "InputError",
+    "LimitError",
+    "LvqError",
+    "LvqWarning",
+    "ModelError",
+    "OutputError",
+    "StreamError",
+    "TargetError",
+    "UsageError",
+    "decode",
+    "encode",
+]
+
+_HOMES = {"encode": "api.pictures", "decode": "api.pictures"}
+
+
+def __getattr__(name: str) -> object:
+    """Import the codec on first use, so that the command can start without NumPy."""
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

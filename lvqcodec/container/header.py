@@ -103,7 +103,9 @@ def _unpack_clip(fields: Fields, width: int, height: int) -> ClipFormat:
     chroma, depth = divmod(fields.varint(), 16)
     _require(chroma < len(_CHROMAS) and depth + 1 >= 8, "pixel format")
     frames, seconds = fields.varint(), fields.varint()
-    _require(min(frames, seconds) > 0 and max(frames, seconds) <= limits.MOST_RATE_TERM, "frame rate")
+    _require(
+        min(frames, seconds) > 0 and max(frames, seconds) <= limits.MOST_RATE_TERM, "frame rate"
+    )
     tags = tuple(_unpack_tag(fields) for _ in range(fields.varint()))
     return ClipFormat(width, height, _CHROMAS[chroma], depth + 1, Fraction(frames, seconds), tags)
 

@@ -20,8 +20,9 @@ from lvqcodec.still.planes import WHITE
 from lvqcodec.still.rate import Rate, mean_square_at, psnr, squared_error
 from lvqcodec.still.search import Goal
 from lvqcodec.still.steps import COARSEST
-from lvqcodec.still.targets import Coded, Progress, Workshop
-from lvqcodec.still.tile import CodedTile, TileCoder, step_of
+from lvqcodec.still.targets import Coded, Workshop
+from lvqcodec.still.threads import Progress, no_progress
+from lvqcodec.still.tile import CodedTile, TileCoder, typical_step
 from lvqcodec.still.tiling import Tiling
 
 _WINDOW = 0.01
@@ -47,7 +48,7 @@ def encode_picture(
     effort: int = DEFAULT_EFFORT,
     threads: int = 1,
     lossy_alpha: bool = False,
-    progress: Progress = lambda done, total: None,
+    progress: Progress = no_progress,
 ) -> EncodedPicture:
     limits.check_size(picture.width, picture.height)
     if rate.kbps:
@@ -176,11 +177,10 @@ class _Encoder:
         error = coded.error if one_tile else sum(map(squared_error, self._lossy_layers, layers))
         mean_square = error / sum(layer.size for layer in layers)
         layers += self._exact_layers
-        steps = sorted(step_of(tile.chunk) for tile in coded.result)
         return EncodedPicture(
             self._stream(self._tiling, [*coded.result, *self._exact_tiles]),
             replace(self._picture, samples=np.dstack(layers) if layers[1:] else layers[0]),
-            steps[len(steps) // 2] / UNIT,
+            typical_step([tile.chunk for tile in coded.result]) / UNIT,
             psnr(mean_square, self._picture.maximum),
         )
 

@@ -4,7 +4,7 @@ A small picture is coded whole at each trial. A large one is coded once, at a st
 sample; what is then missing is made up by coding its busiest tiles again, at a step nearby.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -14,11 +14,8 @@ from lvqcodec.picture import Samples
 from lvqcodec.still.estimate import Curve, estimate, value_at
 from lvqcodec.still.planes import WHITE
 from lvqcodec.still.search import Goal, Measure, Trial, find_step
-from lvqcodec.still.threads import in_order
+from lvqcodec.still.threads import Progress, in_order
 from lvqcodec.still.tile import CodedTile, TileCoder
-
-Progress = Callable[[int, int], None]
-"""Called with the work done and the work in all."""
 
 Coded = Trial[list[CodedTile]]
 

@@ -10,7 +10,14 @@ from lvqcodec.errors import UsageError
 T = TypeVar("T")
 R = TypeVar("R")
 
+Progress = Callable[[int, int | None], None]
+"""Called with the work done and, if it is known, the work in all."""
+
 _MOST_BY_DEFAULT = 4  # each thread holds a tile or a frame, so memory grows with their number
+
+
+def no_progress(done: int, total: int | None) -> None:
+    """The Progress that shows nothing."""
 
 
 def thread_count(wanted: int | None) -> int:

@@ -1,5 +1,6 @@
 """One tile of colour or alpha to one chunk, and back."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -31,7 +32,12 @@ class CodedTile:
         return chunk_size(self.chunk.kind, len(self.chunk.payload))
 
 
-def step_of(chunk: Chunk) -> int:
+def typical_step(chunks: Sequence[Chunk]) -> int:
+    """Return the median of the tiles' steps."""
+    return sorted(map(_step_of, chunks))[len(chunks) // 2]
+
+
+def _step_of(chunk: Chunk) -> int:
     if chunk.kind == Kind.PACKED:
         return LOSSLESS
     return unpack_step(Fields(chunk.payload).take(STEP_BYTES))
@@ -75,7 +81,7 @@ class TileCoder:
         """Return the tile of this shape, halved `reduce` times."""
         if chunk.kind == Kind.PACKED:
             return shrink(packed.unpack(chunk.payload, shape, self.maximum), self.maximum, reduce)
-        step = step_of(chunk)
+        step = _step_of(chunk)
         if step == LOSSLESS and not self.scheme.can_be_lossless:
             raise StreamError(f"the stream is damaged: {self.scheme.name} is never lossless")
         shapes = [(shape[0], shape[1])] * (shape[2] if len(shape) > 2 else 1)

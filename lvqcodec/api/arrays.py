@@ -1,0 +1,58 @@
+"""Checking the arrays and bytes that Python callers bring."""
+
+import io
+from numbers import Integral
+from typing import BinaryIO
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lvqcodec.errors import UsageError
+from lvqcodec.picture import Picture, Samples, sample_type
+
+Stream = bytes | bytearray | memoryview | BinaryIO
+"""The bytes of a stream, or a binary file that is open at its start."""
+
+_PLAIN_MODES = "1", "L", "LA", "RGB", "RGBA", "I", "I;16", "I;16B", "I;16L"
+
+
+def as_picture(array: ArrayLike, maximum: int | None) -> Picture:
+    if (mode := getattr(array, "mode", "L")) not in _PLAIN_MODES and isinstance(mode, str):
+        raise UsageError(f"an image in mode {mode} must be converted to L, RGB or RGBA first")
+    samples, maximum = as_samples(array, maximum)
+    if samples.shape[2:] not in [(), (1,), (2,), (3,), (4,)] or samples.ndim < 2:
+        raise UsageError(
+            "a picture has the shape (height, width) or (height, width, 1 to 4), "
+            f"not {samples.shape}"
+        )
+    return Picture(samples[..., 0] if samples.shape[2:] == (1,) else samples, maximum)
+
+
+def as_samples(array: ArrayLike, maximum: int | None) -> tuple[Samples, int]:
+    """Return the samples and the value of white, which is by default the most the type holds."""
+    try:
+        samples = np.asarray(array)
+    except ValueError as error:
+        raise UsageError(f"the samples do not form an array: {error}") from error
+    if samples.dtype.kind not in "bui" or not samples.size:
+        raise UsageError(
+            f"samples must be a non-empty array of integers, not {samples.dtype} {samples.shape}: "
+            "round them to uint8 or uint16"
+        )
+    if maximum is None:
+        maximum = {"b1": 1, "u1": 255, "u2": 65535}.get(samples.dtype.str[1:])
+        if maximum is None:
+            raise UsageError(f"samples of type {samples.dtype} need maximum=, the value of white")
+    elif not (isinstance(maximum, Integral) and 1 <= maximum <= 65535):
+        raise UsageError(f"maximum must be a whole number from 1 to 65535, not {maximum!r}")
+    elif samples.min() < 0 or samples.max() > maximum:
+        raise UsageError(f"samples run from {samples.min()} to {samples.max()}, not 0 to {maximum}")
+    return samples.astype(sample_type(maximum), copy=False), int(maximum)  # type: ignore[return-value]
+
+
+def as_file(stream: Stream) -> BinaryIO:
+    if isinstance(stream, bytes | bytearray | memoryview):
+        return io.BytesIO(stream)
+    if not hasattr(stream, "read") or isinstance(stream, io.TextIOBase):
+        raise UsageError(f"a stream is bytes or a binary file, not {type(stream).__name__}")
+    return stream

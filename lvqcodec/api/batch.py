@@ -1,0 +1,75 @@
+"""Many files into one folder, on several processes. One bad file does not stop the rest."""
+
+import multiprocessing
+import signal
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from lvqcodec import media
+from lvqcodec.api.reports import Report
+from lvqcodec.errors import LvqError, OutputError, UsageError
+from lvqcodec.still.threads import thread_count
+
+Convert = Callable[[str, str], Report | None]
+"""Makes an output of an input. It goes to other processes, so it must be picklable."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    source: str
+    report: Report | None
+    warnings: list[str]
+    error: str | None = None
+
+
+def plan(sources: Sequence[str], folder: str, suffix: Callable[[str], str]) -> dict[str, str]:
+    """Name the output of each input, and make the folder. Refuse outputs that collide."""
+    if "-" in sources:
+        raise UsageError("--out-dir needs named files, not standard input")
+    outputs: dict[str, str] = {}
+    owners: dict[str, str] = {}  # by name in lower case: many file systems see no difference
+    for source in sources:
+        output = str(Path(folder, f"{Path(source).stem}.{suffix(source)}"))
+        if rival := owners.get(output.casefold()):
+            raise UsageError(f"{rival} and {source} would share the same output, {output}")
+        owners[output.casefold()], outputs[source] = source, output
+    inputs = {Path(source).resolve() for source in sources}
+    for output in outputs.values():
+        if Path(output).resolve() in inputs:
+            media.check_distinct(output, sources)
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise OutputError(f"cannot make the folder {folder}: {error.strerror}") from error
+    return outputs
+
+
+def share_cores(wanted: int | None, files: int) -> tuple[int, int]:
+    """Return the number of processes, and the threads that each may use."""
+    cores = thread_count(wanted)
+    return min(cores, files), max(cores // files, 1)
+
+
+def run(convert: Convert, outputs: dict[str, str], processes: int) -> Iterator[Outcome]:
+    """Convert each input, and yield the outcomes in order."""
+    attempt = partial(_attempt, convert)
+    if processes == 1:
+        yield from map(attempt, outputs.items())
+        return
+    # Workers leave Ctrl-C to us; the pool then ends them in a way that lets them clean up.
+    with multiprocessing.Pool(processes, signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool:
+        yield from pool.imap(attempt, outputs.items())
+
+
+def _attempt(convert: Convert, paths: tuple[str, str]) -> Outcome:
+    report, failure = None, None
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            report = convert(*paths)
+        except LvqError as error:
+            failure = str(error)
+    return Outcome(paths[0], report, [str(warning.message) for warning in caught], failure)

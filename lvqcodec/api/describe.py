@@ -1,0 +1,83 @@
+"""What a stream or a model holds, and where a stream's bits went."""
+
+from lvqcodec import media
+from lvqcodec.api.files import naming
+from lvqcodec.api.reports import Report, stream_report
+from lvqcodec.api.settings import ModelName
+from lvqcodec.container import Header, Kind, PictureFormat, StreamReader
+from lvqcodec.entropy import Ledger
+from lvqcodec.errors import ModelError, UsageError, warn
+from lvqcodec.model import file as model_file
+from lvqcodec.model.file import Model
+from lvqcodec.model.store import shipped_name
+from lvqcodec.schemes import scheme_class
+from lvqcodec.schemes.base import UNIT, Scheme
+from lvqcodec.schemes.signature import scheme_of
+from lvqcodec.still.decoder import PictureStream
+from lvqcodec.still.tile import typical_step
+
+
+def describe(path: media.PathName, model: ModelName | None = None) -> Report:
+    with media.open_source(path) as source:
+        if source.head.startswith(model_file.MAGIC):
+            data = bytes(source.read(model_file.MOST_BYTES))
+            return _model(Model.from_bytes(data, source.name), len(data))
+        with naming(source.name):
+            reader = StreamReader(source.file)
+            scheme = _scheme_if_at_hand(reader.header, model)
+            if isinstance(reader.header.format, PictureFormat):
+                return _picture(reader, scheme)
+            raise NotImplementedError
+
+
+def _scheme_if_at_hand(header: Header, model: ModelName | None) -> Scheme | None:
+    try:
+        return scheme_of(header.signature, model)
+    except ModelError as error:
+        if model:
+            raise
+        warn(f"the bits are not broken down, since {error}")
+        return None
+
+
+def _picture(reader: StreamReader, scheme: Scheme | None) -> Report:
+    stream, ledger = PictureStream.read(reader), Ledger()
+    if scheme:
+        stream.decode(scheme, ledger=ledger)
+    step = typical_step(stream.tiles[: stream.tiling.count]) / UNIT
+    packed = sum(len(tile.payload) for tile in stream.tiles if tile.kind == Kind.PACKED)
+    coded = sum(len(tile.payload) for tile in stream.tiles) - packed
+    parts = {"scheme": coded, "lzma": packed, "container": reader.position - coded - packed}
+    return stream_report(reader.header, reader.position) | {
+        "lossless": not step,
+        "step": step or None,
+        "tiles": stream.tiling.count,
+        "metadata": {name: len(data) for name, data in stream.metadata.items()},
+        "bits": {"file": {name: 8 * size for name, size in parts.items() if size}} | _bits(ledger),
+    }
+
+
+def _bits(ledger: Ledger) -> Report:
+    return {
+        facet: {label: round(bits, 1) for label, bits in labels.items()}
+        for facet, labels in ledger.facets.items()
+    }
+
+
+def _model(model: Model, size: int) -> Report:
+    try:
+        kind = scheme_class(model.scheme)
+        names = {option.name for option in kind.options}
+        scheme = kind({k: v for k, v in model.settings.items() if k in names}, model)
+    except UsageError as error:
+        raise ModelError(f"the model is damaged or needs a newer lvqcodec: {error}") from error
+    return {
+        "kind": "model",
+        "scheme": model.scheme,
+        "model": shipped_name(model.scheme, model.hash),
+        "model_hash": model.hash.hex(),
+        "bytes": size,
+        "settings": dict(model.settings),
+        "parameters": sum(array.size for array in model.arrays.values()),
+        "contents": scheme.describe_model(),
+    }

@@ -1,0 +1,65 @@
+"""All the choices of an encode or a decode, as plain values that can go to another process."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from numbers import Integral
+from os import PathLike
+from pathlib import Path
+
+from lvqcodec.errors import UsageError
+from lvqcodec.model.store import read_model, shipped_names
+from lvqcodec.schemes import open_scheme
+from lvqcodec.schemes.base import DEFAULT_EFFORT, Scheme
+from lvqcodec.still.rate import Rate
+
+DEFAULT_SCHEME = "lvq"
+
+ModelName = str | PathLike[str]
+"""The name of a shipped model, or the path of a model file."""
+
+
+@dataclass(frozen=True)
+class Encoding:
+    rate: Rate = field(default_factory=Rate)
+    scheme: str | None = None
+    options: Mapping[str, object] = field(default_factory=dict)
+    model: ModelName | None = None
+    effort: int = DEFAULT_EFFORT
+    threads: int | None = None
+    strip: bool = False
+    lossy_alpha: bool = False
+    low_delay: bool = False
+    keyint: int | None = None
+    motion: str | None = None
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.effort, Integral) and 1 <= self.effort <= 9):
+            raise UsageError(f"effort must be a whole number from 1 to 9, not {self.effort!r}")
+
+    def open_scheme(self) -> Scheme:
+        options = {key: str(value) for key, value in self.options.items()}
+        return open_scheme(self.scheme or scheme_for(self.model), options, self.model)
+
+
+@dataclass(frozen=True)
+class Decoding:
+    format: str | None = None
+    model: ModelName | None = None
+    reduce: int = 0
+    threads: int | None = None
+    salvage: bool = False
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    """The frames of a clip that are wanted."""
+
+    seek: int = 0
+    frames: int | None = None
+
+
+def scheme_for(model: ModelName | None) -> str:
+    """Choose the scheme where none is named: that of a model file, or else the default."""
+    if model is None or model in shipped_names(DEFAULT_SCHEME) or not Path(model).is_file():
+        return DEFAULT_SCHEME
+    return read_model(model).scheme

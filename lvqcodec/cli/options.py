@@ -1,0 +1,89 @@
+"""The options that several commands share, and help that lists each scheme's own."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from lvqcodec.schemes.options import Option
+
+OptionTables = Callable[[], Iterable[tuple[str, Sequence["Option"]]]]
+"""Gives a heading and the --set options for each scheme. It is called only for --help."""
+
+PATH = click.Path(allow_dash=True, readable=False)
+
+
+class CommandWithSettings(click.Command):
+    def __init__(self, *arguments: Any, tables: OptionTables, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        self._tables = tables
+
+    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for heading, options in self._tables():
+            rows = [(f"{o.name}={o.valid}", f"{o.help}  [default: {o.default}]") for o in options]
+            with formatter.section(heading):
+                formatter.write_dl(rows or [("(no options)", "")])
+
+
+def _parse_settings(_context: object, _option: object, pairs: Sequence[str]) -> dict[str, str]:
+    for pair in pairs:
+        if "=" not in pair:
+            raise click.BadParameter(f"{pair!r} is not KEY=VALUE.")
+    return dict(pair.split("=", 1) for pair in pairs)
+
+
+def _complete_scheme(_context: object, _option: object, start: str) -> list[str]:
+    from lvqcodec.schemes import SCHEME_IDS
+
+    return [name for name in SCHEME_IDS if name.startswith(start)]
+
+
+paths = click.argument("paths", nargs=-1, required=True, type=PATH, metavar="IN OUT")
+out_dir = click.option(
+    "--out-dir",
+    type=click.Path(file_okay=False, readable=False),
+    metavar="DIR",
+    help="Take FILES... in place of IN OUT, and write them into this folder, in parallel.",
+)
+scheme = click.option(
+    "--scheme",
+    metavar="NAME",
+    shell_complete=_complete_scheme,
+    help="One of those listed below.  [default: lvq]",
+)
+settings = click.option(
+    "--set",
+    "options",
+    multiple=True,
+    metavar="KEY=VALUE",
+    callback=_parse_settings,
+    help="Set one of the options listed below. May be repeated.",
+)
+stream_model = click.option(
+    "--model", type=PATH, metavar="FILE", help="The stream's model, if it is not a shipped one."
+)
+threads = click.option(
+    "--threads",
+    type=click.IntRange(1, 256),
+    metavar="N",
+    help="Cores to use; the result does not depend on it.  [default: all, up to 4]",
+)
+frames = click.option(
+    "--frames", type=click.IntRange(1, 1 << 48), metavar="N", help="Clips: at most so many frames."
+)
+seek = click.option(
+    "--seek",
+    type=click.IntRange(0, 1 << 48),
+    default=0,
+    metavar="N",
+    help="Clips: start at this frame, counted from 0.",
+)
+as_json = click.option("--json", "as_json", is_flag=True, help="Report in JSON.")
+quiet = click.option("--quiet", "-q", is_flag=True, help="Show only warnings and errors.")
+
+
+def in_and_out(given: Sequence[str]) -> tuple[str, str]:
+    if len(given) != 2:
+        raise click.UsageError("Give IN and OUT, or FILES... with --out-dir DIR.")
+    return given[0], given[1]

@@ -1,0 +1,77 @@
+"""What the commands show: results on standard output; messages and progress on standard error."""
+
+import os
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import click
+
+from lvqcodec.errors import LvqWarning, printable
+
+
+def show_error(message: object) -> None:
+    _show_message(f"Error: {message}")
+
+
+def show_warning(message: object, *_where: object) -> None:
+    _show_message(f"Warning: {message}")
+
+
+def _show_message(line: str) -> None:
+    over_any_bar = "\r\x1b[K" if _is_watched() else ""
+    click.echo(over_any_bar + printable(line), err=True)
+
+
+def show_json(report: object, *, err: bool = False, indent: int | None = None) -> None:
+    import json
+
+    click.echo(json.dumps(report, indent=indent), err=err)
+
+
+@contextmanager
+def warnings_as_lines() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", LvqWarning)
+        warnings.showwarning = show_warning  # type: ignore[assignment]
+        yield
+
+
+@contextmanager
+def progress_bar(unit: str, quiet: bool = False) -> Iterator[Callable[[int, int | None], None]]:
+    """Give a Progress that draws a bar if the work takes long and a terminal is there to see it."""
+    if quiet or not _is_watched():
+        yield lambda done, total: None
+        return
+    from tqdm import tqdm
+
+    with tqdm(unit=unit, delay=0.5, leave=False, dynamic_ncols=True) as bar:
+
+        def advance(done: int, total: int | None) -> None:
+            if done < bar.n:  # another pass
+                bar.n = bar.last_print_n = 0
+            bar.total = total
+            bar.update(done - bar.n)
+
+        yield advance
+
+
+def is_standard_output(path: str | None) -> bool:
+    """Say whether this output leaves no room for a report on standard output."""
+    with suppress(OSError, ValueError, AttributeError):
+        return path == "-" or os.path.samestat(Path(path or "").stat(), os.fstat(1))
+    return False
+
+
+def abandon_output() -> None:
+    """Keep Python from failing again, at exit, on what standard output has refused."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _is_watched() -> bool:
+    return sys.stderr is not None and sys.stderr.isatty()

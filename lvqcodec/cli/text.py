@@ -1,0 +1,66 @@
+"""Reports as text for people."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from lvqcodec.errors import printable
+
+Report = Mapping[str, Any]
+
+
+def summary(report: Report) -> str:
+    """Return the one line that ends an encode."""
+    parts = [f"{report['width']}x{report['height']}"]
+    if report["kind"] == "clip":
+        parts += [f"{report['frame_count']} frames", f"{report['kbps']:.2f} kbps"]
+    parts += [f"{report['bytes']} bytes", f"{report['bpp']:.4f} bpp"]
+    parts.append("lossless" if report["psnr"] is None else f"PSNR {report['psnr']:.2f} dB")
+    if report["step"]:
+        parts.append(f"step {report['step']:.4g}")
+    return printable(f"{report['output']}: {', '.join(parts)}")
+
+
+def description(report: Report) -> str:
+    """Return the facts, then a table of bits for each facet, then one of the frames."""
+    facts = {key: value for key, value in report.items() if key not in ("bits", "frames")}
+    facts |= facts.pop("contents", {})
+    rows = [(key.replace("_", " "), _text(value)) for key, value in facts.items()]
+    blocks = [_table([row for row in rows if row[1]], numbers=False)]
+    blocks += [_shares(facet, bits) for facet, bits in report.get("bits", {}).items()]
+    if frames := report.get("frames"):
+        headings = [key.replace("_", " ") for key in frames[0]]
+        blocks.append(_table([headings, *([*map(_text, frame.values())] for frame in frames)]))
+    return "\n\n".join("\n".join(block) for block in blocks)
+
+
+def _shares(facet: str, bits: Mapping[str, float]) -> Iterator[str]:
+    total = sum(bits.values()) or 1
+    rows = [(name, f"{amount:.0f}", f"{amount / total:.1%}") for name, amount in bits.items()]
+    return _table([(facet, "bits", "share"), *rows])
+
+
+def _table(rows: Sequence[Sequence[str]], numbers: bool = True) -> Iterator[str]:
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for name, *values in cells:
+        aligned = map(str.rjust, values, widths[1:]) if numbers else values
+        yield "  ".join([name.ljust(widths[0]), *aligned])
+
+
+def _text(value: object) -> str:
+    match value:
+        case None:
+            return ""
+        case bool():
+            return "yes" if value else "no"
+        case float():
+            return f"{value:.5g}"
+        case Mapping():
+            return ", ".join(f"{key}={_nested(item)}" for key, item in value.items())
+        case list() | tuple():
+            return " ".join(map(_nested, value))
+    return str(value)
+
+
+def _nested(value: object) -> str:
+    return f"({_text(value)})" if isinstance(value, Mapping | list | tuple) else _text(value)
