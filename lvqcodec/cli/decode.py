@@ -17,7 +17,7 @@ from lvqcodec.cli import options, terminal
 )
 @options.stream_model
 @click.option(
-    "--reduce", type=click.IntRange(0, 20), default=0, metavar="K", help="Give 1/2^K of the size."
+    "--reduce", type=options.Whole(0, 20), default=0, metavar="K", help="Give 1/2^K of the size."
 )
 @options.frames
 @options.seek

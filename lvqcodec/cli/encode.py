@@ -36,7 +36,7 @@ def _scheme_options() -> Iterator[tuple[str, Sequence["Option"]]]:
 @click.option("--model", type=options.PATH, metavar="NAME|FILE", help="default, fast or your own.")
 @click.option(
     "--effort",
-    type=click.IntRange(1, 9),
+    type=options.Whole(1, 9),
     default=5,
     metavar="1..9",
     help="Higher is slower and smaller.  [default: 5]",
@@ -46,7 +46,7 @@ def _scheme_options() -> Iterator[tuple[str, Sequence["Option"]]]:
 @click.option("--lossy-alpha", is_flag=True, help="Pictures: code alpha like colour, not exactly.")
 @click.option("--low-delay", is_flag=True, help="Clips: write each frame before reading the next.")
 @click.option(
-    "--keyint", type=click.IntRange(1), metavar="N", help="Clips: a key frame at least every N."
+    "--keyint", type=options.Whole(1), metavar="N", help="Clips: a key frame at least every N."
 )
 @click.option("--motion", type=click.Choice(["blocks", "regions"]), help="Clips: the motion model.")
 @options.frames

@@ -14,6 +14,18 @@ OptionTables = Callable[[], Iterable[tuple[str, Sequence["Option"]]]]
 PATH = click.Path(allow_dash=True, readable=False)
 
 
+class Whole(click.ParamType):
+    """A whole number in a range, which --help does not repeat as it does for IntRange."""
+
+    name = "whole number"
+
+    def __init__(self, least: int, most: int = 1 << 48) -> None:
+        self._range = click.IntRange(least, most)
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
+        return self._range.convert(value, param, ctx)
+
+
 class CommandWithSettings(click.Command):
     def __init__(self, *arguments: Any, tables: OptionTables, **keywords: Any) -> None:
         super().__init__(*arguments, **keywords)
@@ -65,16 +77,14 @@ stream_model = click.option(
 )
 threads = click.option(
     "--threads",
-    type=click.IntRange(1, 256),
+    type=Whole(1, 256),
     metavar="N",
     help="Cores to use; the result does not depend on it.  [default: all, up to 4]",
 )
-frames = click.option(
-    "--frames", type=click.IntRange(1, 1 << 48), metavar="N", help="Clips: at most so many frames."
-)
+frames = click.option("--frames", type=Whole(1), metavar="N", help="Clips: at most so many frames.")
 seek = click.option(
     "--seek",
-    type=click.IntRange(0, 1 << 48),
+    type=Whole(0),
     default=0,
     metavar="N",
     help="Clips: start at this frame, counted from 0.",

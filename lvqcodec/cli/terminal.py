@@ -45,7 +45,7 @@ def progress_bar(unit: str, quiet: bool = False) -> Iterator[Callable[[int, int 
     if quiet or not _is_watched():
         yield lambda done, total: None
         return
-    from tqdm import tqdm
+    from tqdm import tqdm  # type: ignore[import-untyped]
 
     with tqdm(unit=unit, delay=0.5, leave=False, dynamic_ncols=True) as bar:
 

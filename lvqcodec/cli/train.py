@@ -38,7 +38,7 @@ def _trainer_options() -> Iterator[tuple[str, Sequence["Option"]]]:
 )
 @click.option(
     "--seed",
-    type=click.IntRange(0, (1 << 32) - 1),
+    type=options.Whole(0, (1 << 32) - 1),
     default=0,
     metavar="N",
     help="Of all random choices.  [default: 0]",

@@ -54,7 +54,8 @@ def _band_counts(band: Plane) -> NDArray[np.float64]:
         energy = energy[:-1:2] + energy[1::2]
         energy = (energy[:, :-1:2] + energy[:, 1::2]) / 4
     bins = (_BINS_PER_OCTAVE * np.log2(energy + 1)).astype(np.intp)
-    return np.bincount(bins.ravel(), minlength=_BINS) * (band.size / max(bins.size, 1))
+    counts = np.bincount(bins.ravel(), minlength=_BINS).astype(np.float64)
+    return counts * band.size / max(bins.size, 1)
 
 
 def _relative_energies() -> NDArray[np.float64]:

@@ -20,7 +20,8 @@ def pack_metadata(metadata: Mapping[str, bytes]) -> bytes:
 
 def unpack_metadata(payload: bytes) -> dict[str, bytes]:
     entries = _inflate(payload[1:]) if payload.startswith(_DEFLATED) else payload[1:]
-    fields, metadata = Fields(entries), {}
+    fields = Fields(entries)
+    metadata: dict[str, bytes] = {}
     for _ in range(_MOST_ENTRIES):
         if not fields.left:
             limits.check_metadata(sum(map(len, metadata.values())), "the stream")

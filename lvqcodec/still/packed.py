@@ -28,7 +28,7 @@ def looks_drawn(samples: Samples) -> bool:
     """Say whether some rows of the tile have few colours, or mostly runs of one."""
     rows = _colours(samples[:: max(samples.shape[0] * samples.shape[1] // _PROBE_PIXELS, 1)])
     few = _PALETTE_SIZE if samples[0, 0].nbytes > 1 else _PALETTE_SIZE // 4
-    return 2 * np.count_nonzero(np.diff(rows)) < rows.size or len(np.unique(rows)) <= few
+    return 2 * int(np.count_nonzero(np.diff(rows))) < rows.size or len(np.unique(rows)) <= few
 
 
 def hoped_size(samples: Samples) -> float:
@@ -86,7 +86,7 @@ def _read_form(
 
 def _colours(samples: Samples) -> NDArray[np.int64]:
     """Return one number for each pixel."""
-    pixels = np.atleast_3d(samples)
+    pixels: NDArray[Any] = np.atleast_3d(samples)
     return pixels @ (1 << 16 * np.arange(pixels.shape[2]))
 
 
