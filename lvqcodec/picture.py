@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,7 +23,8 @@ Frame = tuple[Samples, ...]
 CHROMA_FACTORS: Mapping[str, Shape] = {"420": (2, 2), "422": (1, 2), "444": (1, 1), "411": (1, 4)}
 
 
-def sample_type(maximum: int) -> type[np.uint8] | type[np.uint16]:
+def sample_type(maximum: int) -> type[Any]:
+    """Return the type of Samples that go up to this value."""
     return np.uint8 if maximum < 256 else np.uint16
 
 

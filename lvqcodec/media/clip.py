@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice
+from typing import Any
 
 import numpy as np
 
@@ -121,7 +122,7 @@ def _unpack(data: bytearray, format: ClipFormat, name: str, index: int) -> Frame
     return tuple(map(np.reshape, np.split(samples, ends[:-1]), format.shapes))
 
 
-def _layout(format: ClipFormat) -> np.dtype[np.unsignedinteger]:
+def _layout(format: ClipFormat) -> np.dtype[Any]:
     return np.dtype(sample_type(format.maximum)).newbyteorder("<")
 
 

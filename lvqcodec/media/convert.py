@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
@@ -12,7 +13,10 @@ from lvqcodec.picture import Picture, Samples, sample_type
 _STRIPE_PIXELS = 1 << 16
 _LUMA = np.array([299, 587, 114], np.int32)  # ITU-R BT.601, in thousandths
 _ORIENTATION_TAG = 0x0112
-_TURNS = {2: (0, 1, -1), 3: (0, -1, -1), 4: (0, -1, 1)} | {
+_TURNS = {
+    2: (0, 1, -1),
+    3: (0, -1, -1),
+    4: (0, -1, 1),
     5: (1, 1, 1),
     6: (1, 1, -1),
     7: (1, -1, -1),
@@ -27,7 +31,7 @@ def stripes(height: int, width: int) -> Iterator[slice]:
     return (slice(top, min(top + rows, height)) for top in range(0, height, rows))
 
 
-def raster(samples: Samples, byte_order: str) -> Iterator[bytes]:
+def raster(samples: Samples, byte_order: Literal["<", ">"]) -> Iterator[bytes]:
     """Yield the samples row by row, in pieces."""
     for rows in stripes(*samples.shape[:2]):
         yield samples[rows].astype(samples.dtype.newbyteorder(byte_order), copy=False).tobytes()
@@ -58,7 +62,8 @@ def as_colour(picture: Picture) -> Picture:
     if picture.has_colour:
         return picture
     channels = [0, 0, 0, 1] if picture.has_alpha else [0, 0, 0]
-    return replace(picture, samples=np.atleast_3d(picture.samples)[..., channels])
+    samples: Samples = picture.samples.reshape(picture.height, picture.width, -1)
+    return replace(picture, samples=samples[..., channels])
 
 
 def rescaled(picture: Picture, maximum: int, format: str) -> Picture:

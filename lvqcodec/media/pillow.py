@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import Any, BinaryIO
 
 import numpy as np
-from PIL import Image
+from PIL import Image, UnidentifiedImageError
 
 from lvqcodec import limits
 from lvqcodec.errors import InputError, LvqError, OutputError, warn
@@ -28,7 +28,7 @@ _MOST_SIDE = {"jpeg": 65500, "webp": 16383, "bmp": limits.MOST_SIDE}
 _SETTINGS: dict[str, dict[str, Any]] = {
     "jpeg": {"quality": 95, "subsampling": "4:4:4"},
     "webp": {"lossless": True, "exact": True},
-    "bmp": {},
+    "bmp": {"dpi": (0, 0)},  # or Pillow makes a resolution up
 }
 _PILLOW_LOCK = threading.RLock()
 
@@ -53,7 +53,7 @@ def write(file: BinaryIO, picture: Picture, format: str) -> None:
     options = _metadata_options(picture, format)
     encoded = io.BytesIO()
     try:
-        image.save(encoded, format, **_SETTINGS[format], **options)
+        image.save(encoded, format, **_SETTINGS[format] | options)
     except (OSError, ValueError) as error:
         raise OutputError(f"cannot write this picture as {format.upper()}: {error}") from error
     file.write(encoded.getbuffer())
@@ -72,7 +72,7 @@ def reading(source: Source, format: str) -> Iterator[BinaryIO]:
         except Image.DecompressionBombError as error:
             raise limits.too_many_pixels(source.name) from error
         except Exception as error:  # Pillow's parsers raise a dozen unrelated kinds
-            cause = "" if isinstance(error, Image.UnidentifiedImageError) else f" ({error})"
+            cause = "" if isinstance(error, UnidentifiedImageError) else f" ({error})"
             raise InputError(
                 f"{source.name} is truncated, damaged, or a kind of {format.upper()} "
                 f"that cannot be read{cause}"

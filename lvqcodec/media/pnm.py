@@ -20,6 +20,7 @@ _TUPLE_TYPES = ["GRAYSCALE", "GRAYSCALE_ALPHA", "RGB", "RGB_ALPHA"]
 _GAP = rb"(?:\s|#[^\r\n]*+)++"
 _FIELD = re.compile(_GAP + rb"([^\s#]*+)")
 _COMMENT = re.compile(rb"#[^\r\n]*")
+_CUT_NUMBER = re.compile(rb"(?<=[0-9])[^\0\x1a]")  # as in 2.5; old editors end a text with \x1a
 _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -64,7 +65,7 @@ def read(source: Source) -> Picture:
     elif rest.strip(b" \t\r\n\v\f\0\x1a"):
         warn(f"{source.name} has more data than its header states: the rest is left out")
     if header.form in (1, 4):
-        samples ^= 1  # in PBM alone, 1 is black
+        samples[...] ^= 1  # in PBM alone, 1 is black
     return Picture(samples.reshape(header.shape), header.maximum)
 
 
@@ -191,6 +192,7 @@ def _padding(header: bytes, data: bytearray, surplus: int) -> int:
 def _read_plain(pieces: Iterator[bytes], header: _Header, name: str) -> tuple[Samples, bytes]:
     """Return the samples, and the beginning of what follows them."""
     wanted, count, parts = math.prod(header.shape), 0, []
+    rest = b""
     for text in _whole_words(pieces):
         other = re.search(rb"[^0-9\s]", text)
         end = other.start() if other else len(text)
@@ -202,14 +204,15 @@ def _read_plain(pieces: Iterator[bytes], header: _Header, name: str) -> tuple[Sa
         _check_range(int(taken.max(initial=0)), header, name)
         parts.append(taken.astype(sample_type(header.maximum)))
         count += len(values)
-        if count > wanted or (count == wanted and other):
-            return np.concatenate(parts), b"0" if count > wanted else text[end:]
+        if count > wanted or (count == wanted and other and not _CUT_NUMBER.match(text, end)):
+            rest = b"0" if count > wanted else text[end:]
+            break
         if other:
             shown = text[end : end + 1].decode("latin-1")
             raise InputError(f"{name} is damaged: '{shown}' stands after {count} of its samples")
     if count < wanted:
         raise _truncated(name, count, wanted, "samples")
-    return np.concatenate(parts), b""
+    return np.concatenate(parts).astype(sample_type(header.maximum), copy=False), rest
 
 
 def _whole_words(pieces: Iterator[bytes]) -> Iterator[bytes]:

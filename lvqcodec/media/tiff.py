@@ -1,6 +1,5 @@
 """TIFF through Pillow, with the 16 bits that it would cut from colour samples."""
 
-import re
 import struct
 import sys
 import warnings
@@ -10,12 +9,13 @@ from typing import Any, BinaryIO
 import numpy as np
 from PIL import ExifTags, Image
 from PIL.ExifTags import Base as Tag
+from PIL.TiffImagePlugin import ImageFileDirectory_v2
 
 from lvqcodec.errors import InputError, OutputError, warn
 from lvqcodec.media import convert, metadata, pillow
 from lvqcodec.media.metadata import EXIF, PROFILE, RESOLUTION, XMP
 from lvqcodec.media.source import Source
-from lvqcodec.picture import Picture, Samples
+from lvqcodec.picture import Picture, Samples, sample_type
 
 _DESCRIPTIVE = (
     *(Tag.DocumentName, Tag.ImageDescription, Tag.Make, Tag.Model, Tag.Orientation, Tag.Software),
@@ -23,26 +23,27 @@ _DESCRIPTIVE = (
 )
 """The tags that TIFF and Exif share, as against those that say how the samples are stored."""
 _DIRECTORIES = ExifTags.IFD.Exif, ExifTags.IFD.GPSInfo
-_GEOTIFF_KEYS = 34735
+_NOT_KEPT = {33723: "IPTC", 34377: "Photoshop", 34735: "GeoTIFF"}
+_DNG_VERSION, _SUBDIRECTORIES = 50706, 330
 _SIGNED, _FLOATING = 2, 3
 _WHITE_IS_ZERO, _BLACK_IS_ZERO, _RGB = 0, 1, 2
-_UNASSOCIATED_ALPHA = 2
+_ASSOCIATED_ALPHA, _UNASSOCIATED_ALPHA = 1, 2
 _INCH = 2
 
 
 def read(source: Source) -> Picture:
     name = source.name
     with pillow.reading(source, "tiff") as file:
+        tags = _first_directory(file)
+        depth, kind = max(tags.get(Tag.BitsPerSample, [1])), max(tags.get(Tag.SampleFormat, [1]))
+        _check_layout(tags, depth, kind, name)
         image = pillow.open_image(file, "tiff", name)
         pillow.warn_of_further_images(image, name)
-        tags, exif = dict(image.tag_v2), _descriptive(image.getexif())
-        depth, kind = max(tags.get(Tag.BitsPerSample, [1])), max(tags.get(Tag.SampleFormat, [1]))
-        if kind == _FLOATING:
-            raise InputError(f"{name} has floating-point samples: convert them to 16 bits first")
-        if _GEOTIFF_KEYS in tags:
-            warn(f"{name} has GeoTIFF tags, which are not kept")
         if len(tags.get(Tag.ExtraSamples, ())) > image.mode.endswith("A"):
             warn(f"{name} has extra channels, which are left out")
+        if lost := [what for tag, what in _NOT_KEPT.items() if tag in tags]:
+            warn(f"{name} has tags that are not kept: {', '.join(lost)}")
+        exif = _descriptive(image.getexif())
         if kind == _SIGNED or depth > 16:
             picture = _narrowed(image, depth, name)
         elif depth <= 8 or image.mode == "CMYK":
@@ -80,14 +81,38 @@ def write(file: BinaryIO, picture: Picture) -> None:
     file.writelines(convert.raster(picture.samples, "<"))
 
 
+def _first_directory(file: BinaryIO) -> ImageFileDirectory_v2:
+    """Read the tags alone, since Pillow does not say why it cannot open a file."""
+    head = file.read(16)
+    tags = ImageFileDirectory_v2(head if head[2:3] == b"+" else head[:8])  # + marks BigTIFF
+    file.seek(tags.next)
+    tags.load(file)
+    return tags
+
+
+def _check_layout(tags: ImageFileDirectory_v2, depth: int, kind: int, name: str) -> None:
+    """Refuse what Pillow would read wrongly or not at all."""
+    if kind == _FLOATING:
+        raise InputError(f"{name} has floating-point samples: convert them to 16 bits first")
+    if _DNG_VERSION in tags or (_SUBDIRECTORIES in tags and tags.get(Tag.NewSubfileType) == 1):
+        raise InputError(f"{name} is a camera's raw file, or begins with a preview: develop it")
+    channels = tags.get(Tag.SamplesPerPixel, 1)
+    is_planar = tags.get(Tag.PlanarConfiguration, 1) != 1
+    is_premultiplied = _ASSOCIATED_ALPHA in tags.get(Tag.ExtraSamples, ())
+    if depth > 8 and channels > 1 and (channels == 2 or is_planar or is_premultiplied):
+        raise InputError(
+            f"{name} has {depth}-bit samples in separate planes, with premultiplied alpha, or "
+            "as grey with alpha, which cannot be read exactly: convert it to PNG first"
+        )
+
+
 def _narrowed(image: Any, depth: int, name: str) -> Picture:
     """Read signed or 32-bit samples whose values are those of an ordinary picture."""
     samples, maximum = pillow.to_array(image), 255 if depth == 8 else 65535
     if samples.min() < 0 or samples.max() > (127 if depth == 8 else maximum):
         raise InputError(f"{name} has samples that are negative or need more than 16 bits")
     warn(f"{name} has signed or 32-bit samples, which are read as unsigned ones of the same value")
-    narrow = samples.astype(np.uint8 if depth == 8 else np.uint16)
-    return Picture(narrow, maximum, pillow.metadata_of(image))
+    return Picture(samples.astype(sample_type(maximum)), maximum, pillow.metadata_of(image))
 
 
 def _deep_grey(image: Any) -> Samples:
@@ -99,12 +124,6 @@ def _deep_grey(image: Any) -> Samples:
 def _deep_colour(image: Any, file: BinaryIO, name: str) -> Samples:
     """Pillow keeps the high bytes, so read again as if the byte order were the other one."""
     raw_mode = image.tile[0].args[0]
-    planar = image.tag_v2.get(Tag.PlanarConfiguration, 1) != 1
-    if planar or not re.fullmatch("RGB[AX]?;16[LBN]", raw_mode):
-        raise InputError(
-            f"{name} has 16-bit colour in separate planes or with premultiplied alpha, "
-            "which cannot be read exactly: save it interleaved, or as PNG"
-        )
     order = raw_mode[-1].replace("N", sys.byteorder[0].upper())
     swapped = raw_mode[:-1] + ("B" if order == "L" else "L")
     samples = pillow.to_array(image).astype(np.uint16)

@@ -101,9 +101,9 @@ def parse_fps(text: str) -> Fraction:
 
 def size_in_name(name: str) -> str | None:
     """Return the last size in a name such as bus_cif.yuv, preferring one in figures."""
-    stem = _plain(PurePath(name).name)
-    figures = re.findall(r"(?<![0-9])[1-9][0-9]{0,6}[x×][1-9][0-9]{0,6}(?![0-9])", stem)
-    named = re.findall(rf"(?<![a-z0-9])({'|'.join(NAMED_SIZES)})(?![a-z])", stem)
+    base = _plain(PurePath(name).name)
+    figures = re.findall(r"(?<![0-9])[1-9][0-9]{0,6}[x×][1-9][0-9]{0,6}(?![0-9])", base)
+    named = re.findall(rf"(?<![a-z0-9])({'|'.join(NAMED_SIZES)})(?![a-z])", base)
     return (figures or named or [None])[-1]
 
 
@@ -113,31 +113,31 @@ def _format_of(name: str, options: RawOptions) -> ClipFormat:
         raise UsageError(f"{name} is raw video of unknown size: give --size WxH, qcif or cif")
     width, height = parse_size(size)
     limits.check_frame_size(width, height, name)
-    stem = _plain(PurePath(name).stem)
-    layout = parse_pixel_format(_layout_in(stem) if options.pix_fmt is None else options.pix_fmt)
-    fps = parse_fps(_rate_in(stem) if options.fps is None else options.fps)
+    base = _plain(PurePath(name).name)
+    layout = parse_pixel_format(_layout_in(base) if options.pix_fmt is None else options.pix_fmt)
+    fps = parse_fps(_rate_in(base) if options.fps is None else options.fps)
     return ClipFormat(width, height, *layout, fps)
 
 
-def _layout_in(stem: str) -> str:
+def _layout_in(base: str) -> str:
     """Find the pixel format in a name such as a_yuv422p10le or, as JVET has it, a_10bit_444."""
-    words = re.split(r"[^a-z0-9]+", stem)
-    after_size = re.split(r"[0-9]x[0-9]+|cif", stem, maxsplit=1)[1:]
-    bare = re.findall(r"_p?(411|420|422|444)(?![a-z0-9])", "".join(after_size))
-    named = [w for w in words[1:] if _PIXEL_FORMAT.fullmatch(w) and re.match("yuv|gr|...p", w)]
+    after_size = re.split(r"[0-9]x[0-9]+|cif|[0-9]0p", base, maxsplit=1)[-1]
+    words = re.split(r"[^a-z0-9]+", after_size)[1:]
+    bare = re.findall(r"_p?(411|420|422|444)(?![a-z0-9])", after_size if after_size != base else "")
+    named = [word for word in words if _PIXEL_FORMAT.fullmatch(word) and not word.isdigit()]
     chroma, depth = parse_pixel_format((named or bare or ["420"])[-1])
-    bits = re.findall(r"(?<![0-9])(9|1[0-6])-?bits?(?![a-z])", stem)
+    bits = re.findall(r"(?<![0-9])(9|1[0-6])-?bits?(?![a-z])", base)
     return pixel_format(ClipFormat(1, 1, chroma, int(bits[-1]) if bits else depth))
 
 
-def _rate_in(stem: str) -> str:
+def _rate_in(base: str) -> str:
     """Find the frame rate in a name such as a_25fps, a_1080p50 or, as JVET has it, a_416x240_50."""
     rate = r"([1-9][0-9]?(?:\.[0-9]{1,3})?|100|120)"
     for pattern in (
         rf"(?<![0-9]){rate}_?(?:fps|hz)",
         rf"(?:[0-9]x[0-9]+[_p@]|(?:720|1080|2160)p)(?!0){rate}(?![a-z0-9]|-bit)",
     ):
-        if found := re.search(pattern, stem):
+        if found := re.search(pattern, base):
             return found[1]
     return "30"
 

@@ -16,10 +16,13 @@ from lvqcodec.media.pillow import to_array
 from lvqcodec.media.png.ancillary import Ancillary
 from lvqcodec.media.png.chunks import ALPHA, COLOUR, HEADER, PALETTE, read_chunks
 from lvqcodec.media.source import Source
-from lvqcodec.picture import Picture, Samples
+from lvqcodec.picture import Picture, Samples, sample_type
 
 _DEPTHS = {0: (1, 2, 4, 8, 16), 2: (8, 16), 3: (1, 2, 4, 8), 4: (8, 16), 6: (8, 16)}
-_ADAM7 = (0, 0, 8, 8), (4, 0, 8, 8), (0, 4, 4, 8), (2, 0, 4, 4), (0, 2, 2, 4), (1, 0, 2, 2), (0, 1, 1, 2)  # fmt: skip
+_ADAM7 = (
+    (0, 0, 8, 8), (4, 0, 8, 8), (0, 4, 4, 8), (2, 0, 4, 4),
+    (0, 2, 2, 4), (1, 0, 2, 2), (0, 1, 1, 2),
+)  # fmt: skip
 """The first column and row of each pass, and its steps across and down."""
 _MODES = {1: "P;1", 2: "P;2", 4: "P;4", 8: "P", 16: "LA", 24: "RGB", 32: "RGBA"}
 """For so many bits a pixel, the raw mode in which Pillow leaves the bytes as they are."""
@@ -150,9 +153,7 @@ def _with_key(picture: Picture, key: bytes, name: str) -> Picture:
     if picture.has_alpha or len(key) != 2 * picture.channels:
         warn(f"{name} has a malformed tRNS chunk, which is left out")
         return picture
-    samples = np.atleast_3d(picture.samples)
-    opaque = (samples != (np.frombuffer(key, ">u2") & picture.maximum)).any(axis=2)
-    samples = np.dstack([samples, opaque * samples.dtype.type(picture.maximum)])
-    maximum = max(picture.maximum, 255)
-    samples *= maximum // picture.maximum
-    return Picture(samples, maximum)
+    colours, maximum = np.atleast_3d(picture.samples), max(picture.maximum, 255)
+    opaque = (colours != (np.frombuffer(key, ">u2") & picture.maximum)).any(axis=2)
+    alpha = opaque * sample_type(maximum)(picture.maximum)
+    return Picture(np.dstack([colours, alpha]) * (maximum // picture.maximum), maximum)

@@ -13,7 +13,6 @@ from lvqcodec.media.png.ancillary import chunks_of
 from lvqcodec.media.png.chunks import ALPHA, COLOUR, HEADER, MAGIC, pack
 from lvqcodec.picture import Picture, Samples
 
-_LEVEL = 4  # zlib's higher levels take several times as long on photographs, for 1 or 2 %
 _PAETH = 4
 
 
@@ -24,7 +23,7 @@ def write(file: BinaryIO, picture: Picture) -> None:
     header = HEADER.pack(picture.width, picture.height, depth, colour_type, 0, 0, 0)
     file.write(MAGIC + pack("IHDR", header))
     file.writelines(pack(*chunk) for chunk in chunks_of(picture))
-    deflater = zlib.compressobj(_LEVEL, strategy=zlib.Z_FILTERED)
+    deflater = zlib.compressobj(strategy=zlib.Z_RLE)  # on photographs as small, and far quicker
     pixel_bytes, above = max(depth * picture.channels // 8, 1), None
     for rows in convert.stripes(picture.height, picture.width):
         lines = _row_bytes(picture.samples[rows], depth)
