@@ -1,0 +1,1 @@
+"""Clips: frame order, motion and rate control, around any scheme."""

@@ -1,0 +1,16 @@
+"""The table that names the motion models. A model's module is imported when it is first used."""
+
+from collections.abc import Mapping
+from importlib import import_module
+
+from lvqcodec.errors import UsageError
+from lvqcodec.video.motion.base import MotionModel
+
+MOTION_IDS: Mapping[str, int] = {"blocks": 0}
+"""Each model's number in a stream. `motion.NAME` holds its class as `MODEL`."""
+
+
+def motion_class(name: str) -> type[MotionModel]:
+    if name not in MOTION_IDS:
+        raise UsageError(f"there is no motion model {name!r}: use {' or '.join(MOTION_IDS)}")
+    return import_module(f"{__name__}.{name}").MODEL

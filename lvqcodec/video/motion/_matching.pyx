@@ -1,0 +1,77 @@
+"""One level of hierarchical block matching."""
+
+from libc.stdint cimport int32_t, uint8_t
+from libc.stdlib cimport abs
+
+cdef enum:
+    BLOCK = 8
+    ROUGHNESS = 6  # what a vector pays for each sample that it strays from its neighbour's
+
+
+cdef struct Match:
+    const uint8_t *block
+    const uint8_t *reference
+    Py_ssize_t pitch
+    int top, left, last_top, last_left
+    int usual_y, usual_x
+    int y, x, cost
+
+
+cdef inline int difference(const uint8_t *a, const uint8_t *b, Py_ssize_t pitch) noexcept nogil:
+    cdef int total = 0, y, x
+    for y in range(BLOCK):
+        for x in range(BLOCK):
+            total += abs(a[y * pitch + x] - b[y * pitch + x])
+    return total
+
+
+cdef inline void offer(Match *match, int y, int x) noexcept nogil:
+    cdef int top = match.top + y, left = match.left + x
+    cdef int cost = ROUGHNESS * min(abs(y - match.usual_y) + abs(x - match.usual_x), 8)
+    if 0 <= top <= match.last_top and 0 <= left <= match.last_left and cost < match.cost:
+        cost += difference(match.block, match.reference + top * match.pitch + left, match.pitch)
+        if cost < match.cost:
+            match.y, match.x, match.cost = y, x, cost
+
+
+cdef inline void offer_around(Match *match, int radius) noexcept nogil:
+    cdef int centre_y = match.y, centre_x = match.x, y, x
+    for y in range(-radius, radius + 1):
+        for x in range(-radius, radius + 1):
+            offer(match, centre_y + y, centre_x + x)
+
+
+def match_blocks(
+    const uint8_t[:, ::1] source,
+    const uint8_t[:, ::1] reference,
+    int border,
+    const int32_t[:, :, ::1] guesses,
+    int radius,
+    int32_t[:, :, ::1] vectors,
+):
+    """Find a vector for each block, near its own guess or a neighbour's.
+
+    Both planes are a whole number of blocks, with `border` samples around them.
+    """
+    cdef int rows = vectors.shape[0], columns = vectors.shape[1], row, column, y, x
+    cdef Match match
+    match.reference, match.pitch = &reference[0, 0], reference.shape[1]
+    match.last_top, match.last_left = reference.shape[0] - BLOCK, reference.shape[1] - BLOCK
+    with nogil:
+        for row in range(rows):
+            for column in range(columns):
+                match.top, match.left = border + row * BLOCK, border + column * BLOCK
+                match.block = &source[match.top, match.left]
+                match.usual_y, match.usual_x = guesses[row, column, 0], guesses[row, column, 1]
+                match.cost = 1 << 30
+                offer(&match, 0, 0)
+                for y in range(max(row - 2, row & 1), min(row + 3, rows), 2):
+                    for x in range(max(column - 2, column & 1), min(column + 3, columns), 2):
+                        offer(&match, guesses[y, x, 0], guesses[y, x, 1])
+                if column:
+                    offer(&match, vectors[row, column - 1, 0], vectors[row, column - 1, 1])
+                if row:
+                    offer(&match, vectors[row - 1, column, 0], vectors[row - 1, column, 1])
+                offer_around(&match, radius)
+                offer_around(&match, 1)
+                vectors[row, column, 0], vectors[row, column, 1] = match.y, match.x

@@ -1,0 +1,123 @@
+"""What a motion model is: it finds, codes and applies the motion of one frame.
+
+It knows nothing of frame order, residuals or rate targets.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Any, Generic, Protocol, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lvqcodec.entropy import AdaptiveTables, Coder
+from lvqcodec.picture import Plane, Shape
+
+REFERENCE_BITS = 14
+"""Frames are kept for prediction as signed samples of this many bits, whatever their depth."""
+
+LEVEL = 1 << REFERENCE_BITS - 8
+"""One level of an 8-bit sample in such a plane."""
+
+FINE_BITS = 13
+"""The further fractional bits that a compensated plane has."""
+
+MOST_REFERENCES = 4
+
+Stored = NDArray[np.int16]
+"""A plane as it is kept for prediction."""
+
+Statistics = dict[str, AdaptiveTables]
+"""What a syntax has learnt since the last key frame."""
+
+
+@dataclass(frozen=True)
+class Patch:
+    """A block or region of a frame and how it moves, in luma samples and as (y, x)."""
+
+    outline: Sequence[tuple[float, float]]
+    vector: tuple[float, float]
+    """From the patch to where its prediction lies."""
+    distance: int
+    """The time of that prediction less the frame's own."""
+
+
+class Motion(Protocol):
+    """The motion of one frame, in its model's own form."""
+
+    def patches(self) -> list[Patch]:
+        """Describe the motion for a drawing."""
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """A frame that others are predicted from."""
+
+    time: int
+    planes: Sequence[Stored]
+    layer: int = 0
+    motion: Motion | None = None
+    """What it was itself predicted with; None for a key frame."""
+
+
+@dataclass(frozen=True)
+class Scene:
+    """What the encoder and the decoder both know of a frame before its motion."""
+
+    time: int
+    references: Sequence[Reference]
+    """The nearest earlier frame first and, for a B frame, the nearest later one second."""
+    layer: int = 0
+    """0 for a P frame; for a B frame 1 in the middle of its group, 2 at the quarters, and so on."""
+
+    @property
+    def distances(self) -> NDArray[np.int32]:
+        return np.array([reference.time - self.time for reference in self.references], np.int32)
+
+
+@dataclass(frozen=True)
+class Goal:
+    """What a search for motion aims at."""
+
+    luma: Stored
+    step: float
+    """That of the residual, on the scale of `luma`. It sets the worth of a bit."""
+    effort: int
+    pool: Executor | None = None
+    """Threads to use. The result must not depend on them."""
+
+
+M = TypeVar("M", bound=Motion)
+
+
+class MotionModel(ABC, Generic[M]):
+    """A way to describe motion, for frames of one format."""
+
+    def __init__(self, shapes: Sequence[Shape], factors: Sequence[Shape]) -> None:
+        self.shapes = shapes
+        self.factors = factors
+        """By how much each plane is subsampled, down and across."""
+
+    @abstractmethod
+    def statistics(self) -> Statistics:
+        """Return the tables as they stand at a key frame."""
+
+    @abstractmethod
+    def estimate(self, statistics: Statistics, scene: Scene, goal: Goal) -> M:
+        """Find the motion of least d + λr."""
+
+    @abstractmethod
+    def code(self, coder: Coder, statistics: Statistics, scene: Scene, motion: M | None) -> M:
+        """Write, price or (given None) read the motion, and return it as decoded."""
+
+    @abstractmethod
+    def compensate(self, scene: Scene, motion: M, plane: int) -> tuple[Plane, Plane]:
+        """Return one plane's prediction and doubt, with FINE_BITS more bits than references have.
+
+        They depend on integer arithmetic alone.
+        """
+
+
+AnyModel = MotionModel[Any]

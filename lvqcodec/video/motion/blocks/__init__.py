@@ -1,0 +1,44 @@
+"""Overlapped blocks on a quadtree, each predicted from one or two frames at quarter samples."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lvqcodec.entropy import Coder
+from lvqcodec.picture import Plane, Shape
+from lvqcodec.video.motion.base import Goal, MotionModel, Scene, Statistics
+from lvqcodec.video.motion.blocks import syntax
+from lvqcodec.video.motion.blocks._field import derive
+from lvqcodec.video.motion.blocks.compensation import compensate
+from lvqcodec.video.motion.blocks.field import BlockField, grid_of, outlook
+from lvqcodec.video.motion.blocks.search import Searcher
+
+
+class BlockMotion(MotionModel[BlockField]):
+    def __init__(self, shapes: Sequence[Shape], factors: Sequence[Shape]) -> None:
+        super().__init__(shapes, factors)
+        self._grid = grid_of(shapes[0])
+        self._searcher = Searcher()
+
+    def statistics(self) -> Statistics:
+        return syntax.initial_statistics()
+
+    def estimate(self, statistics: Statistics, scene: Scene, goal: Goal) -> BlockField:
+        prices = syntax.prices(statistics, scene)
+        return self._searcher.search(scene, goal, outlook(scene, self._grid), prices)
+
+    def code(
+        self, coder: Coder, statistics: Statistics, scene: Scene, motion: BlockField | None
+    ) -> BlockField:
+        ahead = outlook(scene, self._grid)
+        leaves = syntax.code_leaves(coder, statistics, scene, ahead, motion and motion.leaves)
+        field = BlockField(np.zeros_like(ahead.flow), leaves, scene.distances)
+        derive(leaves, ahead.flow, field.distances, field.cells)
+        return field
+
+    def compensate(self, scene: Scene, motion: BlockField, plane: int) -> tuple[Plane, Plane]:
+        references = [reference.planes[plane] for reference in scene.references]
+        return compensate(motion, references, self.factors[plane])
+
+
+MODEL = BlockMotion

@@ -1,0 +1,28 @@
+import numpy as np
+from numpy.typing import NDArray
+
+_Ints = NDArray[np.int32]
+_Shorts = NDArray[np.int16]
+
+class Search:
+    exploring: bool
+    breadth: int
+    smallest: int
+    def __init__(
+        self,
+        cells: _Ints,
+        leaves: _Ints,
+        flow: _Ints,
+        distances: _Ints,
+        hints: _Ints,
+        seeds: _Ints,
+        prices: NDArray[np.float32],
+        error: _Shorts,
+        phases: list[_Shorts],
+        shape: tuple[int, ...],
+        ramp: _Shorts,
+        worth: float,
+        knee: int,
+    ) -> None: ...
+    def begin(self) -> None: ...
+    def decide_root(self, row: int, column: int) -> None: ...

@@ -1,0 +1,118 @@
+/* The innermost loops of block motion. They are plain C that compilers vectorise, and on
+   x86-64 with glibc each is built a second time for AVX2 and chosen when the module loads. */
+
+#include <stddef.h>
+#include <stdint.h>
+
+#if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
+#define VECTORISED __attribute__((target_clones("avx2", "default"), unused)) static
+#else
+#define VECTORISED static inline
+#endif
+
+enum { TAPS = 8, CENTRE_TAP = 3, TILE = 8, TILE_AREA = TILE * TILE };
+
+/* a × b / 2^15, rounded: one instruction on most processors. */
+static inline int16_t product(int16_t a, int16_t b) {
+    return (int16_t)((((int32_t)a * b >> 14) + 1) >> 1);
+}
+
+/* Interpolate between samples that lie `stride` apart. The taps weigh differences from the
+   centre sample, so a flat area comes through exactly. */
+VECTORISED void interpolate_run(const int16_t *__restrict in, ptrdiff_t stride,
+                                const int16_t *__restrict taps, ptrdiff_t count,
+                                int16_t *__restrict out) {
+    for (ptrdiff_t i = 0; i < count; i++) {
+        int16_t centre = in[i + CENTRE_TAP * stride], sum = centre;
+        for (int k = 0; k < TAPS; k++)
+            if (k != CENTRE_TAP) sum += product(in[i + k * stride] - centre, taps[k]);
+        out[i] = sum;
+    }
+}
+
+/* Add a + b to `sum` and a - other to `gap`, under the window down[y] × across[x]. */
+VECTORISED void add_windowed(const int16_t *a, const int16_t *b, const int16_t *other,
+                             ptrdiff_t pitch, const int16_t *down, int rows,
+                             const int16_t *across, int columns, int32_t *__restrict sum,
+                             int32_t *__restrict gap, ptrdiff_t out_pitch) {
+    for (int y = 0; y < rows; y++)
+        for (int x = 0; x < columns; x++) {
+            int16_t weight = down[y] * across[x];
+            ptrdiff_t at = y * pitch + x;
+            sum[y * out_pitch + x] += weight * (int16_t)(a[at] + b[at]);
+            gap[y * out_pitch + x] += weight * (int16_t)(a[at] - other[at]);
+        }
+}
+
+/* The search keeps errors and windows tile by tile, each tile's samples side by side. */
+typedef struct {
+    int16_t *error;
+    ptrdiff_t error_pitch; /* from one row of tiles to the next */
+    int down, across;      /* in tiles */
+} Tiles;
+
+static inline void take_from_tile(const int16_t *error, const int16_t *__restrict window,
+                                  const int16_t *__restrict a, const int16_t *__restrict b,
+                                  ptrdiff_t pitch, int16_t sign, int16_t *out) {
+    int16_t sum[TILE_AREA];
+    for (int y = 0; y < TILE; y++)
+        for (int x = 0; x < TILE; x++) sum[y * TILE + x] = a[y * pitch + x] + b[y * pitch + x];
+    for (int i = 0; i < TILE_AREA; i++) out[i] = error[i] - sign * product(sum[i], window[i]);
+}
+
+/* What coding a tile of errors would cost, as half a distortion. A Hadamard coefficient counts
+   as its square up to the knee and grows linearly beyond, where it is cheaper to code than keep. */
+static inline int32_t tile_cost(int16_t *__restrict v, int16_t knee) {
+    enum { HALF = TILE_AREA / 2 };
+    int16_t u[TILE_AREA];
+    for (int stage = 0; stage < 3; stage++) {
+        for (int i = 0; i < HALF; i++) u[2 * i] = v[i] + v[i + HALF], u[2 * i + 1] = v[i] - v[i + HALF];
+        for (int i = 0; i < TILE_AREA; i++) u[i] >>= 1;
+        for (int i = 0; i < HALF; i++) v[2 * i] = u[i] + u[i + HALF], v[2 * i + 1] = u[i] - u[i + HALF];
+    }
+    int32_t cost = 0;
+    for (int i = 0; i < TILE_AREA; i++) {
+        int16_t size = v[i] < 0 ? -v[i] : v[i], low = size < knee ? size : knee;
+        cost += low * (int16_t)(size - (low >> 1));
+    }
+    return cost;
+}
+
+/* Take sign × the windowed mean of a and b from the errors. */
+VECTORISED void take_prediction(const Tiles *tiles, const int16_t *window, const int16_t *a,
+                                const int16_t *b, ptrdiff_t pitch, int16_t sign) {
+    for (int y = 0; y < tiles->down; y++)
+        for (int x = 0; x < tiles->across; x++, window += TILE_AREA) {
+            int16_t *error = tiles->error + y * tiles->error_pitch + x * TILE_AREA;
+            ptrdiff_t at = (y * pitch + x) * TILE;
+            take_from_tile(error, window, a + at, b + at, pitch, sign, error);
+        }
+}
+
+/* The cost of the errors if that mean were taken from them, or any value above `enough`. */
+VECTORISED int64_t cost_with(const Tiles *tiles, const int16_t *window, const int16_t *a,
+                             const int16_t *b, ptrdiff_t pitch, int16_t knee, int64_t enough) {
+    int64_t cost = 0;
+    for (int y = 0; y < tiles->down && cost <= enough; y++)
+        for (int x = 0; x < tiles->across; x++, window += TILE_AREA) {
+            const int16_t *error = tiles->error + y * tiles->error_pitch + x * TILE_AREA;
+            ptrdiff_t at = (y * pitch + x) * TILE;
+            int16_t left[TILE_AREA];
+            take_from_tile(error, window, a + at, b + at, pitch, 1, left);
+            cost += tile_cost(left, knee);
+        }
+    return cost;
+}
+
+/* The cost of the errors as they are. */
+VECTORISED int64_t cost_of(const Tiles *tiles, int16_t knee) {
+    int64_t cost = 0;
+    for (int y = 0; y < tiles->down; y++)
+        for (int x = 0; x < tiles->across; x++) {
+            const int16_t *error = tiles->error + y * tiles->error_pitch + x * TILE_AREA;
+            int16_t copy[TILE_AREA];
+            for (int i = 0; i < TILE_AREA; i++) copy[i] = error[i];
+            cost += tile_cost(copy, knee);
+        }
+    return cost;
+}

@@ -1,0 +1,118 @@
+"""The encoder's search for block motion: a wide coarse match, then passes under the overlap."""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lvqcodec.picture import Shape
+from lvqcodec.video.motion.base import MOST_REFERENCES, Goal, Reference, Scene, Stored
+from lvqcodec.video.motion.blocks._search import Search
+from lvqcodec.video.motion.blocks.compensation import RAMPS, quarter_phases
+from lvqcodec.video.motion.blocks.field import (
+    ABSENT,
+    CELL,
+    LONGEST,
+    SIZES,
+    BlockField,
+    Ints,
+    Outlook,
+)
+from lvqcodec.video.motion.matching import Pyramid, match, pyramid_of
+from lvqcodec.video.tune import T
+
+_DROPPED_BITS = 2  # so that a Hadamard transform fits 16 bits
+_BORDER = 48
+_MARGIN = len(RAMPS[1]) // 2
+_WORTH = T("worth", 0.12)  # λ in squared steps
+_KNEE = T("knee", 0.35)  # in steps
+
+
+@dataclass(frozen=True)
+class _Plan:
+    passes: str
+    """"e" explores for new vectors, "p" polishes those found."""
+    breadth: int
+    smallest: int = 1
+
+
+_PLANS = {
+    1: _Plan("e", 0, smallest=2),
+    2: _Plan("e", 0),
+    3: _Plan("e", 1),
+    4: _Plan("ep", 1),
+    5: _Plan("ep", 2),
+    6: _Plan("epp", 2),
+    7: _Plan("eep", 2),
+    8: _Plan("eepp", 3),
+    9: _Plan("eeeppp", 3),
+}
+
+
+class Searcher:
+    """Searches frame after frame, keeping what it has prepared from the latest references."""
+
+    def __init__(self) -> None:
+        self._phases = lru_cache(MOST_REFERENCES + 1)(_phases)
+        self._pyramid = lru_cache(MOST_REFERENCES + 1)(_pyramid)
+
+    def search(
+        self, scene: Scene, goal: Goal, outlook: Outlook, prices: NDArray[np.float32]
+    ) -> BlockField:
+        grid = outlook.sizes.shape
+        source = pyramid_of(goal.luma)
+        matches = [match(source, self._pyramid(reference)) for reference in scene.references[:2]]
+        seeds = (4 * np.stack(matches)).clip(-LONGEST, LONGEST)
+        field = BlockField(_seeded(scene, seeds), np.zeros((*grid, 9), np.int32), scene.distances)
+        step = goal.step / (1 << _DROPPED_BITS)
+        search = Search(
+            field.cells, field.leaves, outlook.flow, field.distances, outlook.sizes, seeds, prices,
+            _tiled(goal.luma >> _DROPPED_BITS, grid), [*map(self._phases, scene.references)],
+            goal.luma.shape, RAMPS[1], _WORTH * step**2 / 2, min(max(round(_KNEE * step), 2), 2000),
+        )  # fmt: skip
+        plan = _PLANS[goal.effort]
+        search.breadth, search.smallest = plan.breadth, plan.smallest
+        search.begin()
+        for kind in plan.passes:
+            search.exploring = kind == "e"
+            _sweep(search, grid, goal.pool)
+        return field
+
+
+def _pyramid(reference: Reference) -> Pyramid:
+    return pyramid_of(reference.planes[0])
+
+
+def _phases(reference: Reference) -> Stored:
+    luma = reference.planes[0]
+    padding = [(_BORDER, _BORDER + -side % CELL) for side in luma.shape]
+    return quarter_phases(np.pad(luma >> _DROPPED_BITS, padding, "edge"))
+
+
+def _seeded(scene: Scene, seeds: Ints) -> Ints:
+    """Make the field that stands in for the blocks that the first pass has not reached."""
+    cells = np.zeros((*seeds.shape[1:3], 6), np.int32)
+    cells[..., 1:3], cells[..., 3] = seeds[0], ABSENT
+    if scene.layer:
+        cells[..., 3], cells[..., 4:] = 1, seeds[1]
+    return cells
+
+
+def _tiled(luma: Stored, grid: Shape) -> Stored:
+    """Cut a plane into tiles of a cell's size that start at the windows' margin."""
+    rows, columns = (cells + 2 * _MARGIN // CELL for cells in grid)
+    padded = np.zeros((rows * CELL, columns * CELL), np.int16)
+    padded[_MARGIN : _MARGIN + luma.shape[0], _MARGIN : _MARGIN + luma.shape[1]] = luma
+    tiles = padded.reshape(rows, CELL, columns, CELL).swapaxes(1, 2)
+    return np.ascontiguousarray(tiles).reshape(rows, columns, -1)
+
+
+def _sweep(search: Search, grid: Shape, pool: Executor | None) -> None:
+    """Decide all roots along a wavefront, which gives the same result as row by row."""
+    height, width = (-(-cells // SIZES[0]) for cells in grid)
+    for front in range(width + 2 * (height - 1)):
+        rows = [row for row in range(height) if 0 <= front - 2 * row < width]
+        apply = pool.map if pool and len(rows) > 1 else map
+        list(apply(search.decide_root, rows, [front - 2 * row for row in rows]))

@@ -1,0 +1,145 @@
+"""The code of the quadtree and its leaves.
+
+No symbol's table depends on a vector, so each kind of symbol takes one call of the range coder
+for the whole frame, and the vectors are worked out afterwards.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lvqcodec.entropy import AdaptiveTables, Coder, Tables
+from lvqcodec.errors import StreamError
+from lvqcodec.video.motion.base import MOST_REFERENCES, Scene, Statistics
+from lvqcodec.video.motion.blocks.field import (
+    CHANGES,
+    COPY,
+    KIND,
+    PAIR,
+    PICK,
+    SHIFT,
+    SIZE,
+    SIZES,
+    Ints,
+    Outlook,
+)
+
+_FAMILIES = 3  # P frames, B frames far from their references, and B frames near them
+_ROLES = 4  # a change belongs to a SHIFT, a SINGLE, or to a PAIR as its first or second
+_CLASSES = 15  # a component's class is the bit length of its magnitude
+_Y_CONTEXTS = 4  # the class of y, up to 3, chooses the table for that of x
+_GAIN, _LIMIT = 8, 1 << 11
+
+_SPLITS = [[[12, 20], [6, 26]], [[20, 12], [12, 20]], [[28, 6], [22, 12]]]
+_KINDS = [[16, 16, 12, 8, 8], [16, 28, 12, 8, 8], [16, 40, 12, 10, 6], [16, 64, 10, 12, 4]]
+_PICKS = [[1] * 5, [48, 28, 12, 8, 6], [48, 24, 10, 6, 4], [48, 24, 10, 6, 4], [48, 24, 10, 6, 4]]
+_REFERENCES = [[1] * 4, [24, 16, 4, 2], [36, 6, 2, 1], [2, 28, 8, 4]]
+_MAGNITUDES = [160, 120, 56, 24, 10, 5, 2, 1] + [0] * 7
+
+
+def initial_statistics() -> Statistics:
+    def tables(counts: object, copies: int) -> AdaptiveTables:
+        rows = np.array(counts)
+        rows = np.tile(rows.reshape(-1, rows.shape[-1]), (copies, 1))
+        return AdaptiveTables(np.maximum(4 * rows, 1), 4 * _GAIN, 4 * _LIMIT)
+
+    return {
+        "split": tables(_SPLITS, _FAMILIES),
+        "kind": tables(_KINDS, _FAMILIES),
+        "pick": tables(_PICKS, 1),
+        "reference": tables(_REFERENCES, _FAMILIES),
+        "y": tables(np.array(_MAGNITUDES) // 4, _FAMILIES * _ROLES),
+        "x": tables(np.array(_MAGNITUDES) // 4, _FAMILIES * _ROLES * _Y_CONTEXTS),
+    }
+
+
+def _family(scene: Scene) -> int:
+    return 0 if not scene.layer else 1 if scene.time - scene.references[0].time > 2 else 2
+
+
+def prices(statistics: Statistics, scene: Scene) -> NDArray[np.float32]:
+    """Give the bits of every symbol as the tables stand, laid out as the search's `Prices`."""
+
+    def bits(name: str, families: int = _FAMILIES) -> NDArray[np.float32]:
+        return Tables(np.split(statistics[name].counts, families)[_family(scene) % families]).bits
+
+    classes = np.arange(_CLASSES, dtype=np.float32)
+    contexts = np.minimum(np.arange(_CLASSES), _Y_CONTEXTS - 1)
+    x = bits("x").reshape(_ROLES, _Y_CONTEXTS, _CLASSES)[:, contexts] + classes
+    changes = (bits("y") + classes)[..., None] + x
+    parts = bits("split"), bits("kind"), bits("pick", 1), bits("reference"), changes
+    return np.concatenate(parts, axis=None)
+
+
+def code_leaves(
+    coder: Coder, statistics: Statistics, scene: Scene, outlook: Outlook, wanted: Ints | None
+) -> Ints:
+    """Code the leaves, and return them at their top left cells of an otherwise empty grid."""
+    family = _family(scene)
+    rows, columns, levels = _code_tree(coder, statistics["split"], family, outlook.sizes, wanted)
+    known = None if wanted is None else wanted[rows, columns]
+    leaves = np.zeros((len(rows), 9), np.int32)
+    leaves[:, SIZE] = SIZES[0] >> levels
+    kinds = leaves[:, KIND] = coder.adaptive(
+        statistics["kind"], family * len(SIZES) + levels, None if known is None else known[:, KIND]
+    )
+    if (picking := np.flatnonzero(kinds >= COPY)).size:
+        leaves[picking, PICK] = coder.adaptive(
+            statistics["pick"], kinds[picking], None if known is None else known[picking, PICK]
+        )
+    # Seen as triples, a leaf is its head and then its two changes.
+    firsts, seconds = np.flatnonzero(kinds >= SHIFT), np.flatnonzero(kinds == PAIR)
+    if firsts.size:
+        places = np.concatenate([3 * firsts + 1, 3 * seconds + 2])
+        roles = np.concatenate([kinds[firsts] - SHIFT, np.full(len(seconds), _ROLES - 1)])
+        changes = None if known is None else known.reshape(-1, CHANGES)[places]
+        coded = _code_changes(coder, statistics, family * _ROLES + roles, changes)
+        if coded[:, 0].max() >= min(len(scene.references), MOST_REFERENCES):
+            raise StreamError("the stream is damaged: a vector points to a frame that is not there")
+        leaves.reshape(-1, CHANGES)[places] = coded
+    grid = np.zeros((*outlook.sizes.shape, 9), np.int32)
+    grid[rows, columns] = leaves
+    return grid
+
+
+def _code_tree(
+    coder: Coder, tables: AdaptiveTables, family: int, hints: Ints, wanted: Ints | None
+) -> tuple[NDArray[np.intp], ...]:
+    """Code the splits level by level. Return each leaf's row, column and level, in raster order."""
+    levels = np.full(hints.shape, -1)
+    levels[:: SIZES[0], :: SIZES[0]] = 0
+    for level, size in enumerate(SIZES[:-1]):
+        nodes = levels[::size, ::size] == level
+        if not nodes.any():
+            break
+        contexts = 2 * (family * (len(SIZES) - 1) + level) + (hints[::size, ::size][nodes] < size)
+        splits = None if wanted is None else wanted[::size, ::size, SIZE][nodes] < size
+        nodes[nodes] = coder.adaptive(tables, contexts, splits)
+        children = levels[:: size // 2, :: size // 2]
+        children[nodes.repeat(2, 0).repeat(2, 1)[: len(children), : children.shape[1]]] = level + 1
+    rows, columns = np.nonzero(levels >= 0)
+    return rows, columns, levels[rows, columns]
+
+
+def _code_changes(
+    coder: Coder, statistics: Statistics, roles: NDArray[np.integer], wanted: Ints | None
+) -> Ints:
+    """Code (reference, y, x): the classes under tables, then signs and low bits as they are."""
+    changes = np.zeros((len(roles), 3), np.int32)
+    if (free := np.flatnonzero(roles % _ROLES)).size:
+        changes[free, 0] = coder.adaptive(
+            statistics["reference"], roles[free], None if wanted is None else wanted[free, 0]
+        )
+    known = None if wanted is None else np.frexp(wanted[:, 1:])[1]
+    classes = np.empty((len(roles), 2), np.int32)
+    classes[:, 0] = coder.adaptive(statistics["y"], roles, None if known is None else known[:, 0])
+    contexts = roles * _Y_CONTEXTS + np.minimum(classes[:, 0], _Y_CONTEXTS - 1)
+    classes[:, 1] = coder.adaptive(
+        statistics["x"], contexts, None if known is None else known[:, 1]
+    )
+    moving = classes > 0
+    sizes = 1 << classes[moving]
+    values = None if wanted is None else wanted[:, 1:][moving]
+    # Class c holds ±2^(c−1) .. ±(2^c − 1). Negative values take the digits below 2^(c−1).
+    digits = coder.digits(sizes, None if values is None else values + (values < 0) * (sizes - 1))
+    changes[:, 1:][moving] = digits - (2 * digits < sizes) * (sizes - 1)
+    return changes

@@ -1,0 +1,35 @@
+"""The clip coder's own bytes in a stream's header, and the coder of groups that they call for."""
+
+from dataclasses import dataclass
+
+from lvqcodec.container import Fields, varint
+from lvqcodec.errors import StreamError
+from lvqcodec.picture import ClipFormat
+from lvqcodec.schemes.base import Scheme
+from lvqcodec.video.base import GroupCoder
+from lvqcodec.video.motion import MOTION_IDS, motion_class
+from lvqcodec.video.predictive import PredictiveCoder
+from lvqcodec.video.scales import subsampling
+
+
+@dataclass(frozen=True)
+class Parameters:
+    motion: str
+    low_delay: bool
+
+    def to_bytes(self) -> bytes:
+        return varint(2 * MOTION_IDS[self.motion] + self.low_delay)
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "Parameters":
+        number, low_delay = divmod(Fields(data).varint(), 2)
+        for name, known in MOTION_IDS.items():
+            if known == number:
+                return cls(name, bool(low_delay))
+        raise StreamError(
+            f"the stream uses the unknown motion model {number}: try a newer lvqcodec"
+        )
+
+    def group_coder(self, scheme: Scheme, clip: ClipFormat) -> GroupCoder:
+        model = motion_class(self.motion)(clip.shapes, subsampling(clip))
+        return PredictiveCoder(scheme, model, clip, self.low_delay)
