@@ -1,7 +1,9 @@
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import settings
+from PIL import Image
 
 settings.register_profile("quick", derandomize=True, max_examples=25, deadline=None, database=None)
 settings.load_profile("quick")
@@ -14,3 +16,15 @@ def shared():
     if not folder.is_dir():
         pytest.skip("the standard test pictures and clips are not beside the repository")
     return folder
+
+
+@pytest.fixture(scope="session")
+def testdata():
+    return Path(__file__).resolve().parents[1] / "testdata"
+
+
+@pytest.fixture(scope="session")
+def photo(testdata):
+    """A 160×128 RGB photograph. Tests share it, so it is read-only."""
+    with Image.open(testdata / "cat.png") as image:
+        return np.asarray(image.crop((110, 60, 270, 188)))

@@ -76,5 +76,5 @@ def _torch_is_an_extra() -> Iterator[None]:
             raise
         raise UsageError(
             "training a network needs PyTorch, from the extra 'train': "
-            "pip install 'lvqcodec[train]'"
+            "in lvqcodec's source folder, run pip install '.[train]'"
         ) from error

@@ -1,0 +1,43 @@
+# Every target sets up what it needs in .venv. Only Python and a C compiler must be there.
+
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+BUILD_INPUTS := pyproject.toml setup.py \
+	$(shell find lvqcodec -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
+
+.PHONY: demo test lint wheel-check clean
+
+demo: $(VENV)/installed
+	@mkdir -p out
+	$(BIN)/lvqcodec encode testdata/cat.png out/cat.lvq --bpp 0.5
+	$(BIN)/lvqcodec decode out/cat.lvq out/cat.png
+	$(BIN)/lvqcodec encode testdata/pan.y4m out/pan.lvq --step 14
+	$(BIN)/lvqcodec decode out/pan.lvq out/pan.y4m
+
+test: $(VENV)/installed-dev
+	$(BIN)/pytest -n 2
+
+lint: $(VENV)/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+wheel-check: $(VENV)/installed-dev
+	.ci/check-wheel $(BIN)/python
+
+clean:
+	rm -rf $(VENV) build dist out *.egg-info
+	find lvqcodec -name '*.so' -delete
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/installed: $(BUILD_INPUTS) | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	@touch $@
+
+$(VENV)/installed-dev: $(BUILD_INPUTS) | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	@touch $@ $(VENV)/installed
