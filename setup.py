@@ -7,7 +7,7 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 # Sums wrap around and products are never fused, so that every machine computes the same.
-FLAGS = [] if os.name == "nt" else ["-O3", "-g0", "-fwrapv", "-ffp-contract=off"]
+FLAGS = [] if os.name == "nt" else ["-O3", "-g0", "-fwrapv", "-ffp-contract=off", "-fno-math-errno"]
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,

@@ -47,7 +47,7 @@ class Model:
         return hashlib.sha256(self._body).digest()[:HASH_BYTES]
 
     def to_bytes(self) -> bytes:
-        return MAGIC + bytes([VERSION]) + self.hash + zlib.compress(self._body, 9)
+        return MAGIC + bytes([VERSION]) + self.hash + zlib.compress(self._body)
 
     @classmethod
     def from_bytes(cls, data: bytes, name: str) -> "Model":

@@ -1,0 +1,96 @@
+/* One layer of an integer network, for LANES places at once.
+ *
+ * Activations are int16 and stored in pairs of channels, [pair][lane][2], which is the form that
+ * the processors' multiply-add instructions take. Sums wrap around in 32 bits, so every variant
+ * below gives the same bits for any weights. */
+#include <stddef.h>
+#include <stdint.h>
+
+#define LANES 32
+#define WEIGHT_BITS 12
+
+typedef struct {
+    const int16_t *weights; /* [outputs / 8][pairs][8][2] */
+    const int32_t *biases;
+    int pairs, outputs;
+    int16_t least; /* 0 rectifies; INT16_MIN leaves the layer linear */
+} Layer;
+
+/* Input pair p starts at in + places[p]; output pair q goes to out + q * stride. */
+typedef void Dense(const Layer *layer, const int16_t *in, const ptrdiff_t *places, int16_t *out,
+                   ptrdiff_t stride);
+
+static void dense_portable(const Layer *layer, const int16_t *in, const ptrdiff_t *places,
+                           int16_t *out, ptrdiff_t stride) {
+    for (int j = 0; j < layer->outputs; j++) {
+        const int16_t *w = layer->weights + (j / 8 * layer->pairs * 8 + j % 8) * 2;
+        uint32_t even[LANES] = {0}, odd[LANES] = {0};
+        for (int p = 0; p < layer->pairs; p++, w += 16) {
+            const int16_t *x = in + places[p];
+            for (int s = 0; s < LANES; s++) {
+                even[s] += (uint32_t)(x[2 * s] * w[0]);
+                odd[s] += (uint32_t)(x[2 * s + 1] * w[1]);
+            }
+        }
+        for (int s = 0; s < LANES; s++) {
+            int32_t y = (int32_t)(even[s] + odd[s] + (uint32_t)layer->biases[j]) >> WEIGHT_BITS;
+            y = y < layer->least ? layer->least : y > INT16_MAX ? INT16_MAX : y;
+            out[j / 2 * stride + 2 * s + j % 2] = (int16_t)y;
+        }
+    }
+}
+
+#if defined(__x86_64__) && defined(__GNUC__)
+#include <immintrin.h>
+#include <string.h>
+
+/* The same layer in vector instructions: two vectors of lanes by BLOCK outputs at a time. */
+#define DENSE_VECTOR(name, isa, V, op, bits, BLOCK)                                              \
+    __attribute__((target(isa))) static void name(const Layer *layer, const int16_t *in,         \
+                                                  const ptrdiff_t *places, int16_t *out,         \
+                                                  ptrdiff_t stride) {                            \
+        static const int32_t order[4] = {0x09080100, 0x0b0a0302, 0x0d0c0504, 0x0f0e0706};        \
+        const int width = bits / 16, pairs = layer->pairs;                                       \
+        int32_t orders[16], both;                                                                \
+        for (int k = 0; k < 16; k++) orders[k] = order[k % 4];                                   \
+        const V interleave = op##_loadu_si##bits((const V *)orders);                             \
+        const V least = op##_set1_epi16(layer->least);                                           \
+        for (int at = 0; at < 2 * LANES; at += 2 * width)                                        \
+            for (int j = 0; j < layer->outputs; j += BLOCK) {                                    \
+                const int16_t *w = layer->weights + (j / 8 * pairs * 8 + j % 8) * 2;             \
+                V sum[2][BLOCK];                                                                 \
+                for (int k = 0; k < BLOCK; k++)                                                  \
+                    sum[0][k] = sum[1][k] = op##_set1_epi32(layer->biases[j + k]);               \
+                for (int p = 0; p < pairs; p++, w += 16) {                                       \
+                    const V a = op##_loadu_si##bits((const V *)(in + places[p] + at));           \
+                    const V b = op##_loadu_si##bits((const V *)(in + places[p] + at + width));   \
+                    for (int k = 0; k < BLOCK; k++) {                                            \
+                        memcpy(&both, w + 2 * k, sizeof both);                                   \
+                        const V weight = op##_set1_epi32(both);                                  \
+                        sum[0][k] = op##_add_epi32(op##_madd_epi16(a, weight), sum[0][k]);       \
+                        sum[1][k] = op##_add_epi32(op##_madd_epi16(b, weight), sum[1][k]);       \
+                    }                                                                            \
+                }                                                                                \
+                for (int k = 0; k < BLOCK; k += 2)                                               \
+                    for (int half = 0; half < 2; half++) {                                       \
+                        V y = op##_packs_epi32(op##_srai_epi32(sum[half][k], WEIGHT_BITS),       \
+                                               op##_srai_epi32(sum[half][k + 1], WEIGHT_BITS));  \
+                        y = op##_max_epi16(op##_shuffle_epi8(y, interleave), least);             \
+                        op##_storeu_si##bits(                                                    \
+                            (V *)(out + (j + k) / 2 * stride + at + half * width), y);           \
+                    }                                                                            \
+            }                                                                                    \
+    }
+
+DENSE_VECTOR(dense_avx2, "avx2", __m256i, _mm256, 256, 4)
+DENSE_VECTOR(dense_avx512, "avx512bw", __m512i, _mm512, 512, 8)
+
+/* Return variant 0 (portable), 1 (AVX2) or 2 (AVX-512), or NULL if this processor lacks it. */
+static Dense *dense_variant(int variant) {
+    if (variant == 2) return __builtin_cpu_supports("avx512bw") ? dense_avx512 : NULL;
+    if (variant == 1) return __builtin_cpu_supports("avx2") ? dense_avx2 : NULL;
+    return dense_portable;
+}
+#else
+static Dense *dense_variant(int variant) { return variant ? NULL : dense_portable; }
+#endif

@@ -1,0 +1,95 @@
+"""The integer networks of network.py, on LANES places at once."""
+
+from libc.stdint cimport int16_t, int32_t
+
+import numpy as np
+
+
+cdef extern from "_dense.h":
+    ctypedef struct Layer:
+        const int16_t *weights
+        const int32_t *biases
+        int pairs, outputs
+        int16_t least
+    ctypedef void (*DenseFunction "Dense *")(
+        const Layer *, const int16_t *, const Py_ssize_t *, int16_t *, Py_ssize_t
+    ) noexcept nogil
+    DenseFunction dense_variant(int variant)
+
+
+cdef DenseFunction dense = dense_variant(0)
+cdef Py_ssize_t CONSECUTIVE[WIDEST]
+CONSECUTIVE = [pair * PAIR for pair in range(WIDEST)]
+
+VARIANTS = [variant for variant in range(3) if dense_variant(variant) != NULL]
+
+
+def use_variant(int variant):
+    """Choose one of the VARIANTS of the inner loop. They differ in speed alone."""
+    global dense
+    dense = dense_variant(variant)
+
+
+use_variant(max(VARIANTS))
+
+
+cdef class Dense:
+    def __init__(self, weights, biases, bint rectified):
+        experts, self.outputs, self.inputs = weights.shape
+        blocks = weights.reshape(experts, self.outputs // 8, 8, self.inputs // 2, 2)
+        self.weights = np.ascontiguousarray(blocks.swapaxes(2, 3)).reshape(experts, -1)
+        self.biases = np.ascontiguousarray(biases)
+        self.least = 0 if rectified else -(1 << 15)
+
+    cdef void run(
+        self, int expert, const int16_t *source, const Py_ssize_t *places,
+        int16_t *target, Py_ssize_t stride,
+    ) noexcept nogil:
+        cdef Layer layer = Layer(
+            &self.weights[expert % self.weights.shape[0], 0],
+            &self.biases[expert % self.biases.shape[0], 0],
+            self.inputs // 2,
+            self.outputs,
+            self.least,
+        )
+        dense(&layer, source, places, target, stride)
+
+
+cdef class GatedKernel:
+    def __init__(self, Dense filters, Dense first, Dense second, Dense last):
+        self.filters, self.first, self.second, self.last = filters, first, second, last
+        self.inputs = filters.inputs + first.inputs - filters.outputs
+
+    cdef void run(self, int expert, int16_t *features, int32_t *mean, int32_t *scale) noexcept nogil:
+        """`features` has room for WIDEST further channels, which take the responses' sizes."""
+        cdef int16_t responses[WIDEST * LANES]
+        cdef int16_t hidden[WIDEST * LANES]
+        cdef int16_t deeper[WIDEST * LANES]
+        cdef int16_t *gates = hidden
+        cdef int16_t *sizes = features + self.inputs * LANES
+        cdef int32_t products[PAIR]
+        cdef int i, pair, pairs = self.last.outputs // 2
+        self.filters.run(expert, features, CONSECUTIVE, responses, PAIR)
+        for i in range(self.filters.outputs * LANES):
+            sizes[i] = -responses[i] if responses[i] < 0 else responses[i]
+        self.first.run(expert, features + self.filters.inputs * LANES, CONSECUTIVE, hidden, PAIR)
+        self.second.run(expert, hidden, CONSECUTIVE, deeper, PAIR)
+        self.last.run(expert, deeper, CONSECUTIVE, gates, PAIR)
+        for i in range(LANES):  # the first output is the scale, not a gate
+            scale[i], gates[2 * i] = gates[2 * i], 0
+            products[2 * i] = products[2 * i + 1] = 0
+        for pair in range(pairs):
+            for i in range(PAIR):
+                products[i] += gates[pair * PAIR + i] * responses[pair * PAIR + i]
+        for i in range(LANES):
+            mean[i] = products[2 * i] + products[2 * i + 1]
+
+    def __call__(self, int expert, const int16_t[:] features):
+        cdef int16_t tile[2 * WIDEST * LANES]
+        cdef int32_t mean[LANES]
+        cdef int32_t scale[LANES]
+        cdef int i
+        for i in range(self.inputs * LANES):
+            tile[i] = features[i // PAIR * 2 + i % 2]
+        self.run(expert, tile, mean, scale)
+        return mean[LANES - 1], scale[LANES - 1]

@@ -1,0 +1,86 @@
+"""The maps in which one level of one plane keeps all that is known about it.
+
+Fine maps have a value per coefficient. Coarse maps have one per cell of 2×2 coefficients, which
+is also one per coefficient of the parent level. All have a margin, so that taps need no bounds.
+A coefficient's *surprise* is the size of its lattice coordinate: how far off its mean was.
+"""
+
+from enum import IntEnum
+
+import numpy as np
+
+from lvqcodec.picture import Plane, Shape
+from lvqcodec.transform.lifting import Details, detail_shapes, low_shape
+
+MARGIN = 4
+PHASES = (0, 0), (1, 1), (0, 1), (1, 0)
+"""Where in its cell each of a band's four passes lies."""
+
+
+class Source(IntEnum):
+    """Whose maps a tap reads."""
+
+    OWN = 0
+    LUMA = 1
+    CHROMA = 2  # the first chroma plane, seen from the second
+    PREDICTION = 3
+    DOUBT = 4
+
+
+class Map(IntEnum):
+    """The maps of a level. Those marked ×3 are followed by two more, one for each band."""
+
+    LOW = 0  # the decoded low band
+    BAND = 1  # ×3: the decoded coefficients
+    SURPRISE = 4  # ×3
+    ENERGY = 7  # the sizes of the three bands' coefficients, summed
+    PARENT = 8  # ×3, and the first coarse map: the parent's surprise
+    HEAT = 11  # the parent's energy, plus twice all the surprises in the cell
+    CELL = 12  # ×3: the surprises in the cell
+    AROUND = 15  # ×3: CELL, summed over 3×3 cells
+    WARMTH = 18  # HEAT, summed over 3×3 cells
+
+
+MAP_COUNT = Map.WARMTH + 1
+
+
+def _maps(count: int, shape: Shape) -> Plane:
+    return np.zeros((count, shape[0] + 2 * MARGIN, shape[1] + 2 * MARGIN), np.int32)
+
+
+def _inside(maps: Plane, shape: Shape) -> Plane:
+    return maps[..., MARGIN : MARGIN + shape[0], MARGIN : MARGIN + shape[1]]
+
+
+class Level:
+    """One level of one plane: a known low band, and three detail bands that fill up."""
+
+    def __init__(self, shape: Shape, low: Plane | None = None) -> None:
+        """Start the level that will give a plane of `shape`."""
+        self.shape = low_shape(shape)
+        self.band_shapes = detail_shapes(shape)
+        self.fine = _maps(Map.PARENT, self.shape)
+        self.coarse = _maps(MAP_COUNT - Map.PARENT, low_shape(self.shape))
+        if low is not None:
+            padded = self.fine[Map.LOW]
+            _inside(padded, self.shape)[...] = low
+            padded[:MARGIN], padded[-MARGIN:] = padded[MARGIN], padded[-MARGIN - 1]
+            padded[:, :MARGIN] = padded[:, MARGIN, None]
+            padded[:, -MARGIN:] = padded[:, -MARGIN - 1, None]
+
+    def inherit(self, parent: "Level") -> None:
+        self.coarse[: Map.CELL - Map.PARENT] = parent.fine[Map.SURPRISE :]
+
+    def warm(self, heat: Plane) -> None:
+        _inside(self.coarse[Map.HEAT - Map.PARENT], heat.shape)[...] += heat
+
+    def fill(self, details: Details) -> "Level":
+        """Enter bands that both sides have in full, such as the prediction's."""
+        for band, values in zip(self.details, details, strict=True):
+            band[...] = values
+        return self
+
+    @property
+    def details(self) -> Details:
+        a, b, c = (_inside(self.fine[Map.BAND + i], self.band_shapes[i]) for i in range(3))
+        return a, b, c

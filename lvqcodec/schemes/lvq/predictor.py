@@ -1,0 +1,59 @@
+"""The predictor: which decoded values a coefficient's mean and class are made from, and how.
+
+A model lists its own *taps*, each a source, a map, an offset and a right shift. The taps are
+divided by their joint size before the network sees them, and both outputs are multiplied by it
+again, so one network serves all steps and depths. Its inputs are, in this order: the signed taps,
+least-squares *fits*, the unsigned taps, the loudness, and the side inputs.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lvqcodec.errors import ModelError
+from lvqcodec.model._network import GatedKernel
+from lvqcodec.model.file import Model
+from lvqcodec.model.network import load_gated
+from lvqcodec.schemes.lvq.maps import MAP_COUNT, MARGIN, PHASES, Source
+
+EXPERTS = 3 * len(PHASES)
+"""Each pass of each band has its own taps and weights."""
+
+SIDE_INPUTS = 5
+MOST_FITS = 8
+
+
+@dataclass(frozen=True)
+class Predictor:
+    network: GatedKernel
+    taps: NDArray[np.int8]
+    """(expert, tap, [source, map, down, across, shift])."""
+    fits: NDArray[np.int16]
+    """(fit, [length, first tap of the guide, the guide's tap at the coefficient itself])."""
+    signed_taps: int
+    least_warmth: int
+    """Where the warmth is no more than this, in 1/16 steps, the network is not run: class 0."""
+    least_class: int
+    """Below this class the mean is taken as zero."""
+
+    @classmethod
+    def load(cls, model: Model, name: str) -> "Predictor":
+        network = load_gated(model, name)
+        fits = model.array(f"{name}.fits", np.int16, None, 3)
+        count = network.inputs - len(fits) - 1 - SIDE_INPUTS
+        taps = model.array(f"{name}.taps", np.int8, EXPERTS, count, 5)
+        signed = model.arrays[f"{name}.filters.weights"].shape[2] - len(fits)
+        least = [0, 0, -MARGIN, -MARGIN, 0]
+        most = [len(Source) - 1, MAP_COUNT - 1, MARGIN, MARGIN, 15]
+        length, guide, twin = fits.astype(int).T
+        if not (
+            0 <= signed <= count
+            and len(fits) <= MOST_FITS
+            and ((least <= taps) & (taps <= most)).all()
+            and (fits >= 0).all()
+            and ((guide + length <= count) & (twin < count)).all()
+        ):
+            raise ModelError(f"the model is damaged: {name} has impossible taps")
+        least_warmth, least_class = model.array(f"{name}.thresholds", np.int16, 2).tolist()
+        return cls(network, taps, fits, signed, least_warmth, least_class)

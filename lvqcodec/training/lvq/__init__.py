@@ -1,0 +1,27 @@
+"""Training `lvq` models, in closed loop: each round codes fresh crops with the model so far.
+
+Pictures train the modes `picture` and `lossless`, and clips the mode `residual`. A mode that is
+not trained stays as it is in the model that training started from.
+"""
+
+from lvqcodec.model.file import Model
+from lvqcodec.schemes.lvq.mode import MODES
+from lvqcodec.schemes.options import choice, whole_number
+from lvqcodec.training.request import Request
+
+LATTICE_CHOICES = "bw16", "e8", "d4", "z"
+
+OPTIONS = (
+    whole_number("rounds", 6, 0, 10_000, "Rounds for each network; 0 fits the tables alone."),
+    whole_number("crops", 32, 1, 1000, "Crops coded in a round."),
+    choice("mode", ["auto", *MODES], "What to train; auto is all that the files allow."),
+    choice("size", ["keep", "default", "fast"], "Begin the trained modes anew, at this size."),
+    choice("lattice", LATTICE_CHOICES, "The densest lattice that the model may use."),
+    choice("vary", ["off", "on"], "Also train on blurred, grainy, transposed and grey copies."),
+)
+
+
+def train(request: Request) -> Model:
+    from lvqcodec.training.lvq.course import run_course  # only now is PyTorch needed
+
+    return run_course(request)

@@ -1,0 +1,166 @@
+"""The shape of a new predictor: which taps it has, and how wide its layers are."""
+
+import itertools
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lvqcodec.schemes.lvq.maps import MARGIN, PHASES, Map, Source
+
+_PLACES = (0, 0), (0, 1), (1, 0), (1, 1)  # of the low band and the three details, when merged
+_OFFSETS = list(itertools.product(range(-MARGIN, MARGIN + 1), repeat=2))
+
+
+class Tap(NamedTuple):
+    source: int
+    map: int
+    down: int = 0
+    across: int = 0
+    shift: int = 0
+
+
+class Guide(NamedTuple):
+    """Another plane that is known in full at this level."""
+
+    source: Source
+    shift: int
+    ahead: int
+    """How many taps it has at places that are not yet coded in the own plane."""
+    fitted: bool = True
+    """Whether it also has a twin of each own tap, and so a least-squares fit."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    own: int
+    guides: tuple[Guide, ...]
+    unsigned: int
+    widths: tuple[int, int, int, int]
+    """Of the filters and of the three layers on them."""
+    least_warmth: int
+    least_class: int = 0
+
+    def taps(self) -> NDArray[np.int8]:
+        passes = itertools.product(range(3), range(len(PHASES)))
+        return np.array([[*self._signed(*p), *self._unsigned(*p)] for p in passes], np.int8)
+
+    def fits(self) -> NDArray[np.int16]:
+        fits, start = [], self.own
+        for guide in self.guides:
+            if guide.fitted:
+                fits.append((self.own, start, start + self.own))
+            start += guide.fitted * self.own + guide.ahead
+        return np.array(fits, np.int16).reshape(-1, 3)
+
+    def _signed(self, band: int, phase: int) -> list[Tap]:
+        known, unknown = _neighbours(band, phase)
+        nothing = unknown[0]  # the coefficient itself, which is still zero
+        own = [*known, *[nothing] * self.own][: self.own]
+        taps = list(own)
+        for guide in self.guides:
+            twins = [*(own if guide.fitted else []), *unknown[: guide.ahead]]
+            taps += [t._replace(source=guide.source, shift=t.shift + guide.shift) for t in twins]
+        return taps
+
+    def _unsigned(self, band: int, phase: int) -> list[Tap]:
+        """List the sizes that tell most about a coefficient's scale, the best first."""
+        own, others = Source.OWN, [(band + 1) % 3, (band + 2) % 3]
+        surprises = [
+            tap._replace(map=tap.map - Map.BAND + Map.SURPRISE)
+            for tap in _neighbours(band, phase)[0]
+            if tap.map != Map.LOW
+        ]
+        surprises += [Tap(own, Map.SURPRISE + band)] * 16
+        down, across = (2 * side - 1 for side in PHASES[phase])
+        taps = [Tap(own, Map.WARMTH, shift=3), Tap(own, Map.AROUND + band, shift=2)]
+        taps += [Tap(own, Map.PARENT + band, shift=1), Tap(own, Map.CELL + band, shift=1)]
+        taps += [Tap(own, Map.AROUND + other, shift=2) for other in others]
+        for guide in self.guides:
+            if guide.source in (Source.LUMA, Source.CHROMA):
+                taps += [Tap(guide.source, Map.SURPRISE + band, shift=guide.shift)]
+                taps += [Tap(guide.source, Map.AROUND + band, shift=guide.shift + 2)]
+        taps += surprises[:4]
+        taps += _ring(Map.AROUND + band, [(-2, 0), (2, 0), (0, -2), (0, 2)], 3)
+        taps += [Tap(own, Map.HEAT, shift=2), *surprises[4:9]]
+        taps += _ring(Map.PARENT + band, [(down, 0), (0, across)], 1)
+        taps += _ring(Map.WARMTH, itertools.product((-2, 2), repeat=2), 4)
+        taps += [Tap(own, Map.PARENT + other, shift=1) for other in others]
+        return [*taps, *surprises[9:]][: self.unsigned]
+
+
+def _ring(index: int, offsets: Iterable[tuple[int, ...]], shift: int) -> list[Tap]:
+    return [Tap(Source.OWN, index, down, across, shift) for down, across in offsets]
+
+
+def _neighbours(band: int, phase: int) -> tuple[list[Tap], list[Tap]]:
+    """Return the coded and the uncoded coefficients around one, the nearest first.
+
+    Those of its own band count as nearer than they are, the more so along the band's edges.
+    """
+    known, unknown = [], []
+    for index, (down, across) in itertools.product(range(4), _OFFSETS):
+        y = 2 * down + _PLACES[index][0] - _PLACES[band + 1][0]
+        x = 2 * across + _PLACES[index][1] - _PLACES[band + 1][1]
+        distance, tap = math.hypot(y, x), Tap(Source.OWN, index, down, across)
+        coded = index <= band
+        if index == band + 1:
+            place = (PHASES[phase][0] + down) % 2, (PHASES[phase][1] + across) % 2
+            coded = PHASES.index(place) < phase
+            distance = math.hypot(y * (0.6, 0.8, 0.7)[band], x * (0.8, 0.6, 0.7)[band])
+        if index != Map.LOW:
+            (known if coded else unknown).append((distance, tap))
+        elif down or across:  # a low tap is a difference from the centre, and larger than details
+            known.append((distance, tap._replace(shift=2 if distance < 4.2 else 3)))
+    return [tap for _, tap in sorted(known)], [tap for _, tap in sorted(unknown)]
+
+
+_LUMA, _CHROMA = Source.LUMA, Source.CHROMA
+_PREDICTION, _DOUBT = Source.PREDICTION, Source.DOUBT
+
+LAYOUTS = {
+    "default": {
+        "picture.luma": Layout(80, (), 26, (80, 64, 48, 32), 12),
+        "picture.chroma": Layout(
+            24, (Guide(_LUMA, 2, 13), Guide(_CHROMA, 0, 9)), 20, (48, 32, 32, 24), 8
+        ),
+        "residual.luma": Layout(
+            24, (Guide(_PREDICTION, 3, 15), Guide(_DOUBT, 0, 15)), 26, (64, 48, 32, 24), 4
+        ),
+        "residual.chroma": Layout(
+            12,
+            (
+                Guide(_PREDICTION, 2, 9),
+                Guide(_DOUBT, 0, 9),
+                Guide(_LUMA, 2, 5),
+                Guide(_CHROMA, 0, 5),
+            ),
+            16,
+            (32, 32, 24, 16),
+            4,
+        ),
+        "lossless.luma": Layout(72, (), 26, (64, 48, 32, 32), 0),
+        "lossless.chroma": Layout(
+            32, (Guide(_LUMA, 1, 17), Guide(_CHROMA, 0, 17)), 20, (64, 48, 32, 32), 0
+        ),
+    },
+    "fast": {
+        "picture.luma": Layout(28, (), 10, (24, 16, 16, 16), 12),
+        "picture.chroma": Layout(
+            8, (Guide(_LUMA, 2, 1), Guide(_CHROMA, 0, 1)), 10, (16, 16, 8, 8), 12
+        ),
+        "residual.luma": Layout(
+            8, (Guide(_PREDICTION, 3, 5), Guide(_DOUBT, 0, 5)), 10, (16, 16, 8, 8), 12
+        ),
+        "residual.chroma": Layout(
+            6, (Guide(_PREDICTION, 2, 3, False), Guide(_DOUBT, 0, 3, False)), 6, (16, 16, 8, 8), 12
+        ),
+        "lossless.luma": Layout(28, (), 10, (16, 16, 8, 8), 0),
+        "lossless.chroma": Layout(
+            12, (Guide(_LUMA, 1, 1), Guide(_CHROMA, 0, 1)), 10, (16, 16, 8, 8), 0
+        ),
+    },
+}

@@ -1,0 +1,79 @@
+"""The steps of training one mode of a model. Each codes fresh material with the model so far."""
+
+from typing import Protocol
+
+import numpy as np
+
+from lvqcodec.lattice.lattices import Lattice
+from lvqcodec.model.file import Model
+from lvqcodec.schemes.base import Scheme
+from lvqcodec.schemes.lvq.classes import CLASSES
+from lvqcodec.schemes.lvq.mode import ROLES, load_quantiser
+from lvqcodec.training.lvq.layers import Arrays
+from lvqcodec.training.lvq.layouts import LAYOUTS
+from lvqcodec.training.lvq.predictor import PredictorStudent, new_predictor
+from lvqcodec.training.lvq.quantiser import Floats, cubic_spreads, fit_quantiser, pools
+from lvqcodec.training.lvq.tables import rehearse, table_roots
+from lvqcodec.training.lvq.watchers import ExampleWatcher, OffsetWatcher, WatchedScheme
+
+
+class Material(Protocol):
+    def code_some(self, scheme: Scheme, rng: np.random.Generator) -> None:
+        """Put a random piece of the material through the scheme."""
+
+
+class Lessons:
+    """Changes the arrays of one mode in place."""
+
+    def __init__(self, arrays: Arrays, mode: str, dense: list[Lattice], pieces: int) -> None:
+        """`pieces` is how much material one step codes; `dense`, the lattices that may be used."""
+        self._arrays, self._mode, self._dense, self._pieces = arrays, mode, dense, pieces
+        self._students: list[PredictorStudent] = []
+
+    def _model(self) -> Model:
+        return Model("lvq", dict(self._arrays))
+
+    def begin_anew(self, size: str, rng: np.random.Generator) -> None:
+        for key in [key for key in self._arrays if key.startswith(f"{self._mode}.")]:
+            del self._arrays[key]
+        for role in ROLES:
+            name = f"{self._mode}.{role}"
+            self._arrays |= new_predictor(name, LAYOUTS[size][name], rng)
+        self._fit(pools([np.empty(0, np.float32)] * CLASSES, 4096, rng), None, rng)
+
+    def train_predictors(
+        self, material: Material, rates: tuple[float, float], rng: np.random.Generator
+    ) -> None:
+        watcher = ExampleWatcher(rng)
+        self._code(material, WatchedScheme(self._model(), self._mode, watcher), rng)
+        self._students = self._students or [
+            PredictorStudent(self._arrays, f"{self._mode}.{role}") for role in ROLES
+        ]
+        for role, student in enumerate(self._students):
+            student.learn(watcher.take(role), rates, rng)
+            self._arrays |= student.arrays()
+
+    def fit_tables(self, material: Material, rng: np.random.Generator) -> None:
+        watcher = OffsetWatcher()
+        self._code(material, WatchedScheme(self._model(), self._mode, watcher), rng)
+        self._fit(pools(watcher.by_class(), 1 << 15, rng), material, rng)
+
+    def _fit(
+        self, samples: list[Floats], material: Material | None, rng: np.random.Generator
+    ) -> None:
+        mode, arrays = self._mode, self._arrays
+        if mode == "lossless":
+            arrays[f"{mode}.spreads"] = cubic_spreads()
+        else:
+            arrays |= fit_quantiser(mode, samples, self._dense)
+        arrays[f"{mode}.shifts"], counts = rehearse(load_quantiser(self._model(), mode), samples)
+        arrays[f"{mode}.tables"] = table_roots(counts)
+        if material:
+            scheme = WatchedScheme(self._model(), mode)
+            self._code(material, scheme, rng)
+            self._code(material, scheme, rng)
+            arrays[f"{mode}.tables"] = table_roots(counts / 4 + scheme.tally.counts)
+
+    def _code(self, material: Material, scheme: Scheme, rng: np.random.Generator) -> None:
+        for _ in range(self._pieces):
+            material.code_some(scheme, rng)
