@@ -22,6 +22,7 @@ from lvqcodec.errors import (
 )
 
 if TYPE_CHECKING:
+    from lvqcodec.api.clips import Video, decode_video, encode_video
     from lvqcodec.api.pictures import decode, encode
 
 __version__ = "1.0.0"
@@ -36,11 +37,17 @@ __all__ = [
     "StreamError",
     "TargetError",
     "UsageError",
+    "Video",
     "decode",
+    "decode_video",
     "encode",
+    "encode_video",
 ]
 
-_HOMES = {"encode": "api.pictures", "decode": "api.pictures"}
+_HOMES = {
+    **dict.fromkeys(["encode", "decode"], "api.pictures"),
+    **dict.fromkeys(["encode_video", "decode_video", "Video"], "api.clips"),
+}
 
 
 def __getattr__(name: str) -> object:

@@ -2,13 +2,13 @@
 
 import io
 from numbers import Integral
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lvqcodec.errors import UsageError
-from lvqcodec.picture import Picture, Samples, sample_type
+from lvqcodec.picture import CHROMA_FACTORS, ClipFormat, Frame, Picture, Samples, sample_type
 
 Stream = bytes | bytearray | memoryview | BinaryIO
 """The bytes of a stream, or a binary file that is open at its start."""
@@ -26,6 +26,30 @@ def as_picture(array: ArrayLike, maximum: int | None) -> Picture:
             f"not {samples.shape}"
         )
     return Picture(samples[..., 0] if samples.shape[2:] == (1,) else samples, maximum)
+
+
+def as_frame(planes: Any, maximum: int | None) -> tuple[Frame, int]:
+    """Return the planes of a frame, or the one of a grey frame, and the value of white."""
+    is_one = not isinstance(planes, tuple | list)
+    checked = [as_samples(plane, maximum) for plane in ([planes] if is_one else planes)]
+    if not checked or any(samples.ndim != 2 for samples, _ in checked):
+        raise UsageError("a frame is a tuple of Y, U and V, each (height, width), or Y alone")
+    return tuple(samples for samples, _ in checked), checked[0][1]
+
+
+def clip_format_of(planes: Any, depth: int | None, fps: object) -> ClipFormat:
+    """Tell a clip's format from its first frame."""
+    from lvqcodec.media.yuv import parse_fps
+
+    if depth is not None and depth not in range(8, 17):
+        raise UsageError(f"depth must be a whole number from 8 to 16, not {depth!r}")
+    frame, maximum = as_frame(planes, depth and (1 << int(depth)) - 1)
+    shapes = tuple(plane.shape for plane in frame)
+    (height, width), depth = shapes[0], max(maximum.bit_length(), 8)
+    for chroma in (*CHROMA_FACTORS, "mono", "444alpha"):
+        if (clip := ClipFormat(width, height, chroma, depth, parse_fps(str(fps)))).shapes == shapes:
+            return clip
+    raise UsageError(f"planes of the shapes {shapes} are not 4:2:0, 4:2:2, 4:1:1, 4:4:4 or grey")
 
 
 def as_samples(array: ArrayLike, maximum: int | None) -> tuple[Samples, int]:

@@ -1,10 +1,12 @@
 """What a stream or a model holds, and where a stream's bits went."""
 
+import statistics
+
 from lvqcodec import media
-from lvqcodec.api.files import naming
-from lvqcodec.api.reports import Report, stream_report
+from lvqcodec.api.files import holds_clip, naming
+from lvqcodec.api.reports import Report, frame_report, stream_report
 from lvqcodec.api.settings import ModelName
-from lvqcodec.container import Header, Kind, PictureFormat, StreamReader
+from lvqcodec.container import Header, Kind, StreamReader
 from lvqcodec.entropy import Ledger
 from lvqcodec.errors import ModelError, UsageError, warn
 from lvqcodec.model import file as model_file
@@ -24,10 +26,9 @@ def describe(path: media.PathName, model: ModelName | None = None) -> Report:
             return _model(Model.from_bytes(data, source.name), len(data))
         with naming(source.name):
             reader = StreamReader(source.file)
-            scheme = _scheme_if_at_hand(reader.header, model)
-            if isinstance(reader.header.format, PictureFormat):
-                return _picture(reader, scheme)
-            raise NotImplementedError
+            if holds_clip(reader):
+                return _clip(reader, scheme_of(reader.header.signature, model))
+            return _picture(reader, _scheme_if_at_hand(reader.header, model))
 
 
 def _scheme_if_at_hand(header: Header, model: ModelName | None) -> Scheme | None:
@@ -48,12 +49,30 @@ def _picture(reader: StreamReader, scheme: Scheme | None) -> Report:
     packed = sum(len(tile.payload) for tile in stream.tiles if tile.kind == Kind.PACKED)
     coded = sum(len(tile.payload) for tile in stream.tiles) - packed
     parts = {"scheme": coded, "lzma": packed, "container": reader.position - coded - packed}
-    return stream_report(reader.header, reader.position) | {
-        "lossless": not step,
-        "step": step or None,
+    return stream_report(reader.header, reader.position, step) | {
         "tiles": stream.tiling.count,
         "metadata": {name: len(data) for name, data in stream.metadata.items()},
         "bits": {"file": {name: 8 * size for name, size in parts.items() if size}} | _bits(ledger),
+    }
+
+
+def _clip(reader: StreamReader, scheme: Scheme) -> Report:
+    """Frames can be told apart only by decoding them, so a clip needs its model."""
+    from lvqcodec.video.decoder import decode_clip
+    from lvqcodec.video.parameters import Parameters
+
+    parameters, ledger = Parameters.from_bytes(reader.header.parameters), Ledger()
+    frames = [
+        frame_report(frame, frame.step and frame.step / UNIT)
+        for frame in decode_clip(reader, scheme, ledger=ledger)
+    ]
+    steps = [frame["step"] for frame in frames if frame["step"]]
+    step = statistics.median(steps) if steps else 0
+    return stream_report(reader.header, reader.position, step, len(frames)) | {
+        "motion": parameters.motion,
+        "low_delay": parameters.low_delay,
+        "bits": _bits(ledger),
+        "frames": frames,
     }
 
 

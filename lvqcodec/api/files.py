@@ -1,18 +1,19 @@
-"""A file to a stream's file, and back, whether it holds a picture or a clip."""
+"""A file to a stream's file, and back, whether it holds a picture or a clip.
 
-import io
+The video coder is imported only for clips, so that a picture need not wait for it.
+"""
+
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
-from typing import BinaryIO
 
 from lvqcodec import media
-from lvqcodec.api import pictures
-from lvqcodec.api.reports import Report, finite, stream_report
-from lvqcodec.api.settings import Decoding, Encoding, Excerpt
-from lvqcodec.container import PictureFormat, StreamReader
-from lvqcodec.errors import LimitError, LvqError, ModelError, StreamError, TargetError, warn
-from lvqcodec.picture import Picture
+from lvqcodec.api import picture_files
+from lvqcodec.api.reports import Report
+from lvqcodec.api.settings import Decoding, Encoding, Excerpt, Output
+from lvqcodec.container import StreamReader
+from lvqcodec.errors import LimitError, LvqError, ModelError, StreamError, TargetError, UsageError
+from lvqcodec.picture import ClipFormat
 from lvqcodec.still.threads import Progress, no_progress
 
 
@@ -27,42 +28,28 @@ class FileEncoder:
     def __call__(self, source: str, output: str, progress: Progress = no_progress) -> Report:
         inputs = _inputs(source, self.encoding)
         media.check_distinct(output, inputs)
-        with media.open_source(source) as opened, ExitStack() as outputs:
+        if output == self.recon == "-":
+            raise UsageError("OUT and --recon cannot both be standard output")
+        with media.open_source(source) as opened, ExitStack() as stack:
             item = media.read_media(opened, self.raw)
             is_clip = isinstance(item, media.Clip)
-            recon_format = media.output_format(self.recon or "-", video=is_clip)
-            is_recording = is_clip and opened.size is None
-            file = outputs.enter_context(
-                media.open_output(output, inputs, keep_partial=is_recording)
-            )
+            recording = is_clip and opened.size is None
+            file = stack.enter_context(media.open_output(output, inputs, keep_partial=recording))
             recon = None
             if self.recon:
-                recon = outputs.enter_context(media.open_output(self.recon, [*inputs, output]))
+                format = media.output_format(self.recon, video=is_clip)
+                recon_file = stack.enter_context(media.open_output(self.recon, [*inputs, output]))
+                recon = Output(recon_file, format)
             with naming(opened.name):
-                if isinstance(item, Picture):
-                    report = self._picture(item, file, recon, recon_format, progress)
+                work = self.excerpt, self.encoding, file, recon, progress
+                if isinstance(item, media.Clip):
+                    from lvqcodec.api import clip_files
+
+                    report = clip_files.encode(item, *work)
                 else:
-                    raise NotImplementedError
+                    report = picture_files.encode(item, *work)
             file.flush()  # so that a full disk shows before the reconstruction is in place
         return {"input": source, "output": output} | report
-
-    def _picture(
-        self, picture: Picture, file: BinaryIO, recon: BinaryIO | None, format: str, tick: Progress
-    ) -> Report:
-        encoding = self.encoding
-        if encoding.low_delay or encoding.keyint or encoding.motion or self.excerpt != Excerpt():
-            warn("the input is a picture: the options for clips are ignored")
-        picture = media.strip(picture) if encoding.strip else picture
-        encoded = pictures.encode_with(picture, encoding, tick)
-        file.write(encoded.data)
-        if recon:
-            media.write_picture(recon, encoded.decoded, format)
-        header = StreamReader(io.BytesIO(encoded.data)).header
-        return stream_report(header, len(encoded.data)) | {
-            "lossless": not encoded.step,
-            "step": encoded.step or None,
-            "psnr": finite(encoded.psnr),
-        }
 
 
 @dataclass(frozen=True)
@@ -71,22 +58,31 @@ class FileDecoder:
     excerpt: Excerpt = field(default_factory=Excerpt)
 
     def __call__(self, source: str, output: str, progress: Progress = no_progress) -> None:
-        inputs = _inputs(source, self.decoding)
+        inputs, loss = _inputs(source, self.decoding), None
         media.check_distinct(output, inputs)
         with open_stream(source) as reader:
-            is_picture = isinstance(reader.header.format, PictureFormat)
-            format = media.output_format(output, self.decoding.format, video=not is_picture)
+            format = media.output_format(output, self.decoding.format, video=holds_clip(reader))
             with media.open_output(output, inputs) as file:
-                if self.excerpt != Excerpt():
-                    warn("the stream holds a picture: --frames and --seek are ignored")
-                media.write_picture(file, pictures.decode_with(reader, self.decoding), format)
+                work = reader, self.excerpt, self.decoding, Output(file, format)
+                if holds_clip(reader):
+                    from lvqcodec.api import clip_files
+
+                    loss = clip_files.decode(*work, progress)
+                else:
+                    picture_files.decode(*work)
+            if loss:
+                raise loss
 
     def format_for(self, source: str) -> str:
         """Name the format of a stream's output, where the user names no file."""
         is_clip = False
         with suppress(LvqError), open_stream(source) as reader:  # a bad file fails in its turn
-            is_clip = not isinstance(reader.header.format, PictureFormat)
+            is_clip = holds_clip(reader)
         return self.decoding.format or media.output_format("-", video=is_clip)
+
+
+def holds_clip(reader: StreamReader) -> bool:
+    return isinstance(reader.header.format, ClipFormat)
 
 
 @contextmanager

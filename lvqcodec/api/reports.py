@@ -1,16 +1,21 @@
 """The facts that `encode --json` and `info --json` share. Their keys are public."""
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from lvqcodec.container import Header, PictureFormat
 from lvqcodec.model.store import shipped_name
 from lvqcodec.schemes.signature import scheme_name
 
+if TYPE_CHECKING:
+    from lvqcodec.video.base import CodedFrame
+    from lvqcodec.video.reports import FrameReport
+
 Report = dict[str, Any]
 
 
-def stream_report(header: Header, size: int, frames: int = 1) -> Report:
+def stream_report(header: Header, size: int, step: float, frames: int = 1) -> Report:
+    """Sum a stream up. Its step is in levels of an 8-bit sample, and 0 for lossless."""
     signature, geometry = header.signature, header.format
     scheme, model_hash = scheme_name(signature), signature.model_hash
     report: Report = {
@@ -27,7 +32,7 @@ def stream_report(header: Header, size: int, frames: int = 1) -> Report:
             "fps": float(geometry.fps),
             "tags": list(geometry.tags),
             "frame_count": frames,
-            "kbps": float(8 * size * geometry.fps / 1000 / max(frames, 1)),
+            "kbps": float(8 * size * geometry.fps / 1000 / frames),
         }
     return report | {
         "scheme": scheme,
@@ -35,7 +40,19 @@ def stream_report(header: Header, size: int, frames: int = 1) -> Report:
         "model": model_hash and shipped_name(scheme, model_hash),
         "model_hash": model_hash and model_hash.hex(),
         "bytes": size,
-        "bpp": 8 * size / (geometry.width * geometry.height * max(frames, 1)),
+        "bpp": 8 * size / (geometry.width * geometry.height * frames),
+        "lossless": not step,
+        "step": step or None,
+    }
+
+
+def frame_report(frame: "CodedFrame | FrameReport", step: float | None) -> Report:
+    return {
+        "frame": frame.time,
+        "type": frame.kind,
+        "step": step,
+        "motion_bits": round(frame.motion_bits),
+        "residual_bits": round(frame.residual_bits),
     }
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from numbers import Integral
 from os import PathLike
 from pathlib import Path
+from typing import BinaryIO, NamedTuple
 
 from lvqcodec.errors import UsageError
 from lvqcodec.model.store import read_model, shipped_names
@@ -56,6 +57,15 @@ class Excerpt:
 
     seek: int = 0
     frames: int | None = None
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.seek, Integral) and self.seek >= 0):
+            raise UsageError(f"seek must be a whole number from 0 up, not {self.seek!r}")
+
+
+class Output(NamedTuple):
+    file: BinaryIO
+    format: str
 
 
 def scheme_for(model: ModelName | None) -> str:

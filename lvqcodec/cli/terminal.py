@@ -52,7 +52,7 @@ def progress_bar(unit: str, quiet: bool = False) -> Iterator[Callable[[int, int 
         def advance(done: int, total: int | None) -> None:
             if done < bar.n:  # another pass
                 bar.n = bar.last_print_n = 0
-            bar.total = total
+            bar.total = total or None
             bar.update(done - bar.n)
 
         yield advance

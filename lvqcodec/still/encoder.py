@@ -1,5 +1,6 @@
 """A picture to a stream, at any of the rates."""
 
+import io
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -8,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from lvqcodec import limits
-from lvqcodec.container import Chunk, Header, Kind, PictureFormat, StreamWriter
+from lvqcodec.container import Chunk, Header, Kind, PictureFormat, StreamReader, StreamWriter
 from lvqcodec.errors import TargetError, UsageError, warn
 from lvqcodec.picture import Picture, Samples
 from lvqcodec.schemes.base import DEFAULT_EFFORT, LOSSLESS, UNIT, Scheme
@@ -38,6 +39,10 @@ class EncodedPicture:
     """The median over the tiles, in levels of an 8-bit sample; 0 for lossless."""
     psnr: float
     """Over the colour channels, and alpha if that is lossy."""
+
+    @property
+    def header(self) -> Header:
+        return StreamReader(io.BytesIO(self.data)).header
 
 
 def encode_picture(

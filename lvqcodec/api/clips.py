@@ -1,0 +1,174 @@
+"""Clips in Python: frames go in and come out one at a time."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import chain, islice
+from typing import TYPE_CHECKING, BinaryIO
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lvqcodec.api.arrays import Stream, as_file, as_frame, clip_format_of
+from lvqcodec.api.settings import Decoding, Encoding, Excerpt, ModelName
+from lvqcodec.container import StreamReader
+from lvqcodec.errors import StreamError, UsageError
+from lvqcodec.picture import ClipFormat, Frame
+from lvqcodec.schemes.base import DEFAULT_EFFORT
+from lvqcodec.schemes.signature import scheme_of
+from lvqcodec.still.rate import Rate
+from lvqcodec.still.threads import Progress, no_progress, thread_count
+from lvqcodec.still.tile import shrink
+from lvqcodec.transform.lifting import low_shape
+from lvqcodec.video.base import ClipOptions
+from lvqcodec.video.decoder import decode_clip
+
+if TYPE_CHECKING:
+    from lvqcodec.video.reports import EncodedClip
+
+Planes = Sequence[ArrayLike] | ArrayLike
+
+
+def encode_video(
+    frames: Iterable[Planes],
+    file: BinaryIO,
+    *,
+    fps: float | Fraction | str = 30,
+    depth: int | None = None,
+    count: int | None = None,
+    bpp: float | None = None,
+    bytes: int | None = None,
+    kbps: float | None = None,
+    psnr: float | None = None,
+    step: float | None = None,
+    lossless: bool = False,
+    scheme: str | None = None,
+    options: Mapping[str, object] | None = None,
+    model: ModelName | None = None,
+    effort: int = DEFAULT_EFFORT,
+    low_delay: bool = False,
+    keyint: int | None = None,
+    motion: str | None = None,
+    threads: int | None = None,
+) -> int:
+    """Code a clip into an open binary file, and return the number of bytes written.
+
+    The arguments that are not listed here are those of `encode`.
+
+    Args:
+        frames: Each is a tuple of the Y, U and V planes, or one plane for grey. The shapes tell
+            4:2:0, 4:2:2, 4:1:1 and 4:4:4 apart. A list may be read several times to meet a rate;
+            an iterator is read once, like a pipe.
+        file: It is flushed after each chunk.
+        fps: Frames per second.
+        depth: Bits per sample, from 8 to 16; by default all that the type holds.
+        count: The number of frames that an iterator will give. `bytes` needs it.
+        kbps: A ceiling on the kilobits per second.
+        low_delay: Write each frame before taking the next.
+        keyint: The most frames from one key frame to the next.
+        motion: "blocks" or "regions".
+    """
+    if not hasattr(file, "write"):
+        raise UsageError(f"a clip is written to an open binary file, not to {type(file).__name__}")
+    rate = Rate(bpp, bytes, kbps, psnr, step, lossless)
+    encoding = Encoding(rate, scheme, options or {}, model, effort, threads)
+    encoding = replace(encoding, low_delay=low_delay, keyint=keyint, motion=motion)
+    rest = iter(frames)
+    if not (opening := list(islice(rest, 1))):
+        raise UsageError("a clip needs at least one frame")
+    clip = clip_format_of(opening[0], depth, fps)
+    source: Iterable[Frame]
+    if isinstance(frames, Sized) and not isinstance(frames, Iterator):
+        source, count = _Frames(frames, clip.maximum), len(frames)
+    else:
+        source = iter(_Frames(chain(opening, rest), clip.maximum))
+    return encode_with(source, clip, count, encoding, file).size
+
+
+@dataclass(frozen=True)
+class Video:
+    """An iterator over a clip's frames, each a tuple of planes, with the facts that they share."""
+
+    width: int
+    height: int
+    chroma: str
+    """One of "420", "422", "444", "411", "mono" and "444alpha"."""
+    depth: int
+    fps: Fraction
+    _frames: Iterator[Frame]
+
+    def __iter__(self) -> Iterator[Frame]:
+        return self
+
+    def __next__(self) -> Frame:
+        return tuple(map(np.array, next(self._frames)))  # the decoder may still need its own
+
+
+def decode_video(data: Stream, *, seek: int = 0, model: ModelName | None = None) -> Video:
+    """Read a clip's header, and return an iterator that decodes its frames as they are asked for.
+
+    Args:
+        data: The stream, as bytes or as an open binary file, which may be a pipe.
+        seek: The first frame wanted, counted from 0. Decoding starts at the key frame before it.
+        model: The model file, if the stream was made with one that is not shipped.
+
+    Raises:
+        StreamError: At a cut or at damage, naming the first lost frame.
+    """
+    clip, frames = decode_with(StreamReader(as_file(data)), Decoding(model=model), Excerpt(seek))
+    return Video(clip.width, clip.height, clip.chroma, clip.depth, clip.fps, frames)
+
+
+def encode_with(
+    frames: Iterable[Frame],
+    clip: ClipFormat,
+    count: int | None,
+    encoding: Encoding,
+    file: BinaryIO,
+    recon: Callable[[Frame], object] | None = None,
+    progress: Progress = no_progress,
+) -> "EncodedClip":
+    from lvqcodec.video.encoder import encode_clip  # which decoding need not wait for
+
+    def write(data: bytes) -> None:
+        file.write(data)
+        file.flush()
+
+    options = ClipOptions(
+        low_delay=encoding.low_delay,
+        keyint=ClipOptions.keyint if encoding.keyint is None else encoding.keyint,
+        motion=encoding.motion or ClipOptions.motion,
+        effort=encoding.effort,
+        threads=thread_count(encoding.threads),
+    )
+    scheme, rate = encoding.open_scheme(), encoding.rate
+    return encode_clip(
+        frames, clip, scheme, rate, write, options, count=count, recon=recon, progress=progress
+    )
+
+
+def decode_with(
+    reader: StreamReader,
+    decoding: Decoding,
+    excerpt: Excerpt,
+    on_loss: Callable[[StreamError], None] | None = None,
+) -> tuple[ClipFormat, Iterator[Frame]]:
+    clip, levels = reader.header.format, decoding.reduce
+    if not isinstance(clip, ClipFormat):
+        raise UsageError("the stream holds a picture, not a clip: use decode")
+    scheme = scheme_of(reader.header.signature, decoding.model)
+    coded = islice(decode_clip(reader, scheme, seek=excerpt.seek, on_loss=on_loss), excerpt.frames)
+    height, width = low_shape((clip.height, clip.width), levels)
+    frames = (tuple(shrink(p, clip.maximum, levels) for p in frame.samples) for frame in coded)
+    return replace(clip, width=width, height=height), frames
+
+
+@dataclass(frozen=True)
+class _Frames:
+    """The caller's frames, each checked when it is reached."""
+
+    given: Iterable[Planes]
+    maximum: int
+
+    def __iter__(self) -> Iterator[Frame]:
+        return (as_frame(planes, self.maximum)[0] for planes in self.given)

@@ -1,0 +1,58 @@
+import io
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import lvqcodec
+
+
+def pan(photo, count, across=2, down=2):
+    views = (photo[t : t + 33, t : t + 47] for t in range(count))
+    return [(v[..., 1], v[::down, ::across, 0], v[::down, ::across, 2]) for v in views]
+
+
+def encoded(frames, **keywords):
+    file = io.BytesIO()
+    assert lvqcodec.encode_video(frames, file, **keywords) == file.tell()
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(("chroma", "factors"), [("420", (2, 2)), ("422", (2, 1)), ("444", (1, 1))])
+def test_the_format_is_told_from_the_planes_and_comes_back(photo, chroma, factors):
+    frames = [tuple(p * np.uint16(4) for p in frame) for frame in pan(photo, 2, *factors)]
+    video = lvqcodec.decode_video(encoded(frames, lossless=True, depth=10, fps=29.97))
+    assert (video.width, video.height, video.chroma, video.depth) == (47, 33, chroma, 10)
+    assert video.fps == Fraction(30000, 1001)
+    for got, given in zip(video, frames, strict=True):
+        assert all(map(np.array_equal, got, given))
+
+
+def test_with_low_delay_each_frame_can_be_decoded_before_the_next_is_taken(photo):
+    file, decodable = io.BytesIO(), []
+
+    def camera():
+        for index, frame in enumerate(pan(photo, 3)):
+            yield frame[0]
+            decodable.append(next(lvqcodec.decode_video(file.getvalue(), seek=index)))
+
+    lvqcodec.encode_video(camera(), file, low_delay=True)
+    assert np.array_equal(decodable, list(lvqcodec.decode_video(file.getvalue())))
+
+
+def test_a_list_of_frames_meets_a_size(photo):
+    assert 1470 <= len(encoded(pan(photo, 4), bytes=1500)) <= 1500
+
+
+def test_wrong_frames_and_the_wrong_kind_of_stream_are_refused(photo):
+    for frames, cause in (
+        ([], "at least one"),
+        ([photo], "Y, U and V"),
+        ([[photo[0]] * 2], "shapes"),
+    ):
+        with pytest.raises(lvqcodec.UsageError, match=cause):
+            encoded(frames)
+    with pytest.raises(lvqcodec.UsageError, match="decode_video"):
+        lvqcodec.decode(encoded(pan(photo, 1)))
+    with pytest.raises(lvqcodec.UsageError, match="picture"):
+        lvqcodec.decode_video(lvqcodec.encode(photo[:8, :8]))

@@ -1,0 +1,80 @@
+"""What shows only in a process of its own: imports, signals and pipes."""
+
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+from subprocess import PIPE
+
+import pytest
+
+import lvqcodec
+from lvqcodec.cli import command
+from lvqcodec.schemes import SCHEME_IDS
+
+ENVIRONMENT = os.environ | {"PYTHONPATH": str(Path(lvqcodec.__file__).parents[1])}
+
+
+def start(line, *python_options, **variables):
+    words = [sys.executable, *python_options, "-m", "lvqcodec", *line.split()]
+    return subprocess.Popen(
+        words, stdin=PIPE, stdout=PIPE, stderr=PIPE, env=ENVIRONMENT | variables
+    )
+
+
+def imported_by(line):
+    _, log = start(line, "-X", "importtime").communicate()
+    return {row.rpartition("|")[2].strip() for row in log.decode().splitlines()}
+
+
+def test_help_and_decoding_import_nothing_heavy(lvq):
+    assert {"click", "numpy"} & imported_by("--help") == {"click"}
+    lvq("encode a.png a.lvq")
+    heavy = {"scipy", "torch", "pywt", "PIL", "tqdm", "matplotlib", "lvqcodec.video"}
+    assert {"numpy", *heavy} & imported_by("decode a.lvq b.ppm") == {"numpy"}
+
+
+@pytest.mark.parametrize("name", command.commands)
+def test_each_help_has_an_example(lvq, name):
+    assert f"  lvqcodec {name} " in lvq(f"{name} --help").out.decode()
+
+
+def test_the_help_of_encode_lists_the_schemes(lvq):
+    text = lvq("encode --help").out.decode()
+    assert all(f"--scheme {name}:" in text for name in SCHEME_IDS)
+    assert lvqcodec.__version__ in lvq("--version").out.decode()
+
+
+def test_the_shell_can_complete_a_scheme():
+    words = {"COMP_WORDS": "lvqcodec encode --scheme ze", "COMP_CWORD": "3"}
+    out, _ = start("", _LVQCODEC_COMPLETE="bash_complete", **words).communicate()
+    assert out.split() == [b"plain,zerotree"]
+
+
+def test_a_closed_pipe_ends_quietly(lvq):
+    lvq("encode a.y4m a.lvq --frames 1")
+    with start("decode - -") as process:
+        process.stdout.close()
+        process.stdin.write(Path("a.lvq").read_bytes())
+        process.stdin.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 141)
+
+
+def test_an_interrupted_recording_is_kept_as_a_cut_stream(lvq):
+    header, *frames = Path("a.y4m").read_bytes().split(b"FRAME\n")
+    with start("encode - kept.lvq --low-delay --recon - --quiet") as process:
+        process.stdin.write(b"FRAME\n".join([header, *frames[:3]]))
+        process.stdin.flush()
+        shown = process.stdout.read(len(header) + 3 * (6 + len(frames[0])))
+        process.send_signal(signal.SIGINT)
+        assert (process.stderr.read(), process.wait()) == (b"", 130)
+    assert "frame 3 is the first lost" in lvq("decode kept.lvq b.y4m --salvage", 1).err
+    assert Path("b.y4m").read_bytes() == shown
+
+
+def test_training_without_torch_names_the_extra(lvq):
+    Path("torch.py").write_text("raise ModuleNotFoundError(name='torch')")
+    process = start("train a.png -o own.lvqm")  # `python -m` looks in this folder first
+    assert b"[train]" in process.communicate()[1]
+    assert process.returncode == 2
