@@ -4,7 +4,7 @@ It knows nothing of chunks, files or rate targets.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from typing import Literal, Self
@@ -48,7 +48,8 @@ class Shot:
     marked: bool = False
     """Whether it stays a reference for longer than the next two groups."""
     target: Frame | None = None
-    """What to aim at in place of the source, when the coding is lossy."""
+    """What to aim at in place of the source, at clip steps from `least_step` up."""
+    least_step: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -103,9 +104,9 @@ class GroupCoder(ABC):
 
     @abstractmethod
     def plan(
-        self, frames: Iterable[Frame], options: ClipOptions, step: int, pool: Executor | None
+        self, frames: Iterable[Frame], options: ClipOptions, step: Callable[[], int], pool: Executor | None
     ) -> Iterator[Group]:
-        """Cut a clip into groups for coding at about this step, reading a bounded way ahead."""
+        """Cut a clip into groups for about the step that `step` gives, reading only so far ahead."""
 
     @abstractmethod
     def code(

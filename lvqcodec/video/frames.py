@@ -15,12 +15,12 @@ from lvqcodec.still.steps import COARSEST, FINEST
 from lvqcodec.video.base import CodedFrame, Request
 from lvqcodec.video.draft import bits_so_far
 from lvqcodec.video.motion.base import LEVEL, AnyModel, Goal, Motion, Reference, Scene, Stored
+from lvqcodec.video.reports import COLOURS
 from lvqcodec.video.residual import code_residual, draft_residual, extent_tables
 from lvqcodec.video.scales import Scale, stored
 from lvqcodec.video.steps import StepCode
 from lvqcodec.video.tune import T
 
-_COLOURS = 3
 _LAYERS = 6
 _MARKED, _ALPHA, _KEY, _ROLES = range(_LAYERS, _LAYERS + 4)
 """A part's role, which selects its tables, is one of these or else its frame's layer."""
@@ -61,7 +61,8 @@ def _order(request: Request, scene: Scene) -> _Order:
     thrift = request.thrift * (
         T("thb", 1.0) if scene.layer else T("thp", 1.0) if scene.references else T("thi", 1.0)
     )
-    return _Order(shot.target or shot.source, step, thrift, request)
+    target = shot.target if shot.target and request.step >= shot.least_step else shot.source
+    return _Order(target, step, thrift, request)
 
 
 class FrameCoder:
@@ -88,8 +89,8 @@ class FrameCoder:
         middle = bits_so_far(coder)
         role = _KEY if not motion else _MARKED if marked else min(scene.layer, _LAYERS - 1)
         planes = range(len(self._clip.shapes))
-        parts = [self._code_part(coder, scene, motion, planes[:_COLOURS], role, order)]
-        if alpha := planes[_COLOURS:]:
+        parts = [self._code_part(coder, scene, motion, planes[:COLOURS], role, order)]
+        if alpha := planes[COLOURS:]:
             exactly = request and _order(replace(request, step=LOSSLESS), scene)
             parts.append(self._code_part(coder, scene, motion, alpha, _ALPHA, exactly))
         frame = CodedFrame(

@@ -4,17 +4,19 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
+from math import fsum
 from typing import Protocol
 
-from lvqcodec.container import Chunk, Kind, chunk_size
+from lvqcodec.container import Chunk, Header, Kind, StreamWriter, chunk_size
 from lvqcodec.entropy import Writer
 from lvqcodec.picture import ClipFormat, Frame
 from lvqcodec.schemes.base import Scheme
+from lvqcodec.schemes.signature import signature_of
 from lvqcodec.still.search import Trial
 from lvqcodec.video.base import ClipOptions, Group, GroupCoder, Request
 from lvqcodec.video.draft import Draft
 from lvqcodec.video.parameters import Parameters
-from lvqcodec.video.reports import FrameReport, frame_error, report
+from lvqcodec.video.reports import COLOURS, FrameReport, frame_error, report
 
 
 @dataclass(frozen=True)
@@ -51,23 +53,71 @@ class FixedStep:
         return attempt(self.step, self.thrift)
 
 
+class Recording:
+    """A stream that is being written, and the accounts of its frames."""
+
+    def __init__(self, write: Callable[[bytes], object], header: Header) -> None:
+        self.writer = StreamWriter(write, header)
+        self.reports: list[FrameReport] = []
+        self.sizes: list[float] = []
+        """Each frame's even share of its chunk."""
+        self.errors: list[float] = []
+        self._steps = 0.0
+
+    def add(self, trial: Trial[CodedGroup]) -> None:
+        frames = len(trial.result.reports)
+        self.writer.add(trial.result.chunk)
+        self.reports += trial.result.reports
+        self.sizes += [trial.size / frames] * frames
+        self.errors += [trial.error / frames] * frames
+        self._steps += trial.result.step * frames
+
+    @property
+    def step(self) -> float:
+        """The mean over the frames, in UNITs."""
+        return self._steps / len(self.reports)
+
+    def trial(self) -> Trial["Recording"]:
+        """Sum up the chunks of the frames, which are what the step has a say in."""
+        return Trial(round(fsum(self.sizes)), fsum(self.errors), self)
+
+
 @dataclass(frozen=True)
 class Workshop:
+    """All that the passes over one clip have in common."""
+
     scheme: Scheme
     clip: ClipFormat
     options: ClipOptions
     pool: Executor | None
+    progress: Callable[[int], None]
+    """Told how many frames the pass has coded."""
 
     @property
-    def parameters(self) -> Parameters:
+    def header(self) -> Header:
+        return Header(signature_of(self.scheme), self.clip, self._parameters.to_bytes())
+
+    @property
+    def samples(self) -> int:
+        """The samples of a frame that its quality is measured on."""
+        return sum(height * width for height, width in self.clip.shapes[:COLOURS])
+
+    @property
+    def _parameters(self) -> Parameters:
         return Parameters(self.options.motion, self.options.low_delay)
 
-    def run(
-        self, frames: Iterable[Frame], pilot: Pilot, start: int = 0
-    ) -> Iterator[Trial[CodedGroup]]:
+    def record(self, frames: Iterable[Frame], pilot: Pilot, write: Callable[[bytes], object]) -> Recording:
+        """Write a whole stream."""
+        recording = Recording(write, self.header)
+        for trial in self.run(frames, pilot):
+            recording.add(trial)
+        recording.writer.finish()
+        return recording
+
+    def run(self, frames: Iterable[Frame], pilot: Pilot, start: int = 0) -> Iterator[Trial[CodedGroup]]:
         """Code frames that are numbered from `start` on. The first becomes a key frame."""
-        coder = self.parameters.group_coder(self.scheme, self.clip)
-        for group in coder.plan(frames, self.options, pilot.step, self.pool):
+        coder = self._parameters.group_coder(self.scheme, self.clip)
+        for group in coder.plan(frames, self.options, lambda: pilot.step, self.pool):
             trial = pilot.code(group, partial(self._attempt, coder, group.moved(start)))
             coder = trial.result.coder
             yield trial
@@ -84,6 +134,7 @@ class Workshop:
             frames.append(frame.samples)
             reports.append(report(frame, shot.source, error, self.clip.maximum))
             total += error
+            self.progress(frame.time + 1)
         draft.commit(writer)
         chunk = Chunk(Kind.KEY if group.key else Kind.DATA, writer.finish(), group.time)
         size = chunk_size(chunk.kind, len(chunk.payload), chunk.frame)

@@ -1,0 +1,75 @@
+"""Motion-compensated smoothing over time, for frames that many others copy.
+
+What such a frame does not share with its neighbours, noise above all, costs bits to code and
+then spoils their prediction. So the encoder aims at a weighted mean of them all.
+"""
+
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
+from functools import partial
+
+import numpy as np
+
+from lvqcodec.picture import ClipFormat, Frame, Plane
+from lvqcodec.schemes.base import UNIT
+from lvqcodec.video.base import Shot
+from lvqcodec.video.motion.base import LEVEL, Goal, Reference, Scene
+from lvqcodec.video.motion.blocks import BlockMotion
+from lvqcodec.video.planning.cuts import Glance
+from lvqcodec.video.planning.spectrum import Floats
+from lvqcodec.video.reports import COLOURS
+from lvqcodec.video.scales import Scale, stored, subsampling
+from lvqcodec.video.tune import T
+
+_COARSEST_SCALE = T("fscale", 0.9)  # of a frame that is smoothed
+_REACH = {1: 0, 2: 0, 3: 1, 4: 2, 5: T("reach", 2), 6: 3, 7: 3, 8: 4, 9: 4}  # in frames, by effort
+_STRENGTH = T("fs", 0.6)  # the weight of a neighbour that matches
+_TOLERANCE = T("ft", 0.3)  # the mismatch, in steps, that halves it
+_EFFORT = T("feff", 2)
+
+
+class Filter:
+    def __init__(self, clip: ClipFormat, effort: int, step: Callable[[], int], pool: Executor | None) -> None:
+        self._clip, self._reach, self._step, self._pool = clip, _REACH[effort], step, pool
+        self._scale = Scale(clip.depth)
+
+    def shot(self, glance: Glance, scale: float, near: Mapping[int, Glance]) -> Shot:
+        times = range(glance.time - self._reach, glance.time + self._reach + 1)
+        others = [near[t] for t in times if t in near and t != glance.time]
+        others = [other for other in others if other.scene == glance.scene]
+        if scale > _COARSEST_SCALE or not others:
+            return Shot(glance.frame, scale)
+        return Shot(glance.frame, scale, target=self._smoothed(glance, scale, others), least_step=self._step() / 2)
+
+    def _smoothed(self, glance: Glance, scale: float, others: list[Glance]) -> Frame:
+        own = [*map(self._scale.plane, glance.frame[:COLOURS])]
+        sums = [np.zeros((2, *plane.shape), np.float32) for plane in own]
+        align = partial(self._aligned, glance, scale)
+        for aligned in (self._pool.map if self._pool else map)(align, others):
+            for (moves, weights), ours, theirs in zip(sums, own, aligned, strict=True):
+                difference = (theirs - ours).astype(np.float32)
+                mismatch = _blurred(np.square(difference / (_TOLERANCE * self._step() * scale ** T("fp", 0.0))))
+                weight = _STRENGTH / (1 + mismatch * mismatch)
+                moves += weight * difference
+                weights += weight
+        smoothed = (p + (m / (1 + w)).astype(np.int32) for p, (m, w) in zip(own, sums, strict=True))
+        return *map(self._scale.samples, smoothed), *glance.frame[COLOURS:]
+
+    def _aligned(self, glance: Glance, scale: float, other: Glance) -> list[Plane]:
+        model = BlockMotion(self._clip.shapes, subsampling(self._clip))
+        planes = [stored(plane, self._clip.depth) for plane in other.frame[:COLOURS]]
+        scene = Scene(glance.time, [Reference(other.time, planes)])
+        goal = Goal(stored(glance.frame[0], self._clip.depth), scale * self._step() * LEVEL / UNIT, _EFFORT)
+        motion = model.estimate(model.statistics(), scene, goal)
+        return [
+            self._scale.compensated(model.compensate(scene, motion, plane)[0])
+            for plane in range(len(planes))
+        ]
+
+
+def _blurred(plane: Floats) -> Floats:
+    """Average over 5×5 samples."""
+    height, width = plane.shape
+    padded = np.pad(plane, 2, "edge")
+    down = np.sum([padded[y : y + height] for y in range(5)], axis=0)
+    return np.sum([down[:, x : x + width] for x in range(5)], axis=0) / 25

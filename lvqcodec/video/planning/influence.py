@@ -1,0 +1,124 @@
+"""Each frame's step, from how much of it later frames copy.
+
+An error left in a coefficient comes back in every frame that predicts from it and does not code
+that coefficient again. So a block's weight is 1, plus the weights of the blocks predicted from
+it, each times the share of its coefficients that go uncoded. Least total d + λr then calls for a
+step that falls as the root of the weight. This is x264's macroblock tree, for whole frames.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+
+import numpy as np
+
+from lvqcodec.schemes.base import UNIT
+from lvqcodec.video.motion.base import FINE_BITS, LEVEL, Goal, Reference, Scene
+from lvqcodec.video.motion.blocks import BlockMotion
+from lvqcodec.video.motion.blocks.field import ABSENT, CELL, BlockField
+from lvqcodec.video.planning.cuts import Glance, Run
+from lvqcodec.video.planning.spectrum import Floats, blocks_of, energies
+from lvqcodec.video.structure import between
+from lvqcodec.video.tune import T
+
+_MOST_PIXELS = 1 << 20  # larger frames are studied at half size or less
+_LEAF_SCALE = T("leaf", 1.9)  # of a frame that nothing is predicted from
+_POWER = T("power", 0.45)
+_SCALES = _LEAF_SCALE / 2.5 ** np.arange(4, dtype=np.float32)
+_UNCODED = T("unc", 0.3)  # a coefficient of this energy, in squared steps, is coded half of the time
+_PAIR_SHARE = T("pair", 0.5)
+_EFFORT = T("aeff", 1)
+
+
+@dataclass(frozen=True)
+class Study:
+    """How one frame is predicted from its sources. The arrays are by scale and then by cell."""
+
+    time: int
+    copied: Floats
+    """The share of a reference's error that stays."""
+    coded: Floats
+    """The number of coefficients that take bits."""
+    field: BlockField | None
+
+    def at(self, values: Floats, scale: float) -> Floats:
+        place = np.interp(-np.log(scale), -np.log(_SCALES), np.arange(len(_SCALES)))
+        index = min(int(place), len(_SCALES) - 2)
+        return values[index] + (values[index + 1] - values[index]) * (place - index)
+
+
+class Analyst:
+    """Studies frames with a quick motion search between the sources."""
+
+    def __init__(self, step: Callable[[], int], pool: Executor | None) -> None:
+        self._step = step
+        self._pool = pool
+        self._anchor: list[Reference] = []
+        self._model: BlockMotion | None = None
+
+    def study_run(self, run: Run) -> list[Study]:
+        """Study the next group, in the order of its coding."""
+        sources = {g.time: Reference(g.time, [g.luma(_MOST_PIXELS)]) for g in run}
+        past = [] if run[0].key else self._anchor
+        self._anchor = [sources[run[-1].time]]
+        scenes = [Scene(run[-1].time, past)]
+
+        def note(scene: Scene) -> tuple[None, Reference]:
+            scenes.append(Scene(scene.time, scene.references[:2], scene.layer))
+            return None, sources[scene.time]
+
+        if len(run) > 1:
+            list(between(past, self._anchor, note))
+        shape = self._anchor[0].planes[0].shape
+        model = self._model = self._model or BlockMotion([shape], [(1, 1)])
+        step = self._step() * LEVEL / UNIT * (shape[0] / len(run[0].frame[0]))
+
+        def study(scene: Scene) -> Study:
+            return _study(model, scene, Goal(sources[scene.time].planes[0], step, _EFFORT))
+
+        return list((self._pool.map if self._pool else map)(study, scenes))
+
+
+def _study(model: BlockMotion, scene: Scene, goal: Goal) -> Study:
+    source = residual = energies(blocks_of(goal.luma), goal.step)
+    field = None
+    if scene.references:
+        field = model.estimate(model.statistics(), scene, goal)
+        prediction = model.compensate(scene, field, 0)[0] >> FINE_BITS
+        residual = energies(blocks_of(goal.luma - prediction), goal.step)
+    thresholds = np.float32(_UNCODED) * np.square(_SCALES)[:, None, None, None]
+    uncoded = thresholds / (thresholds + residual)
+    present = source / (source + thresholds / 4) + 1e-4  # where a reference has errors to mend
+    copied = np.einsum("...k,...k", uncoded, present) / present.sum(-1)
+    return Study(scene.time, copied, np.square(1 - uncoded).sum(-1) + 1e-2, field)
+
+
+def scales(studies: Sequence[Study]) -> dict[int, float]:
+    """Give the scale of each frame by its time. The studies are in the order of coding."""
+    inherited: dict[int, Floats] = defaultdict(lambda: np.zeros_like(studies[0].coded[0]))
+    result = {}
+    for study in reversed(studies):
+        weights = 1 + inherited[study.time]
+        scale = scale_for(float(weights.mean()))
+        scale = scale_for(float(np.exp(np.average(np.log(weights), weights=study.at(study.coded, scale)))) if T("geo", 0) else float(np.average(weights, weights=study.at(study.coded, scale))))
+        result[study.time] = scale
+        if study.field:
+            _hand_back(study.field, study.time, weights * study.at(study.copied, scale), inherited)
+    return result
+
+
+def scale_for(weight: float) -> float:
+    return _LEAF_SCALE / weight**_POWER
+
+
+def _hand_back(field: BlockField, time: int, weights: Floats, inherited: dict[int, Floats]) -> None:
+    """Add each cell's weight to the cells that its vectors point at."""
+    weights = np.where(field.cells[..., 3] == ABSENT, weights, _PAIR_SHARE * weights)
+    rows, columns = np.indices(weights.shape)
+    for vectors in field.cells[..., :3], field.cells[..., 3:]:
+        y, x = np.moveaxis((vectors[..., 1:] + 2 * CELL) // (4 * CELL), -1, 0) + (rows, columns)
+        inside = (y >= 0) & (y < weights.shape[0]) & (x >= 0) & (x < weights.shape[1])
+        for index, distance in enumerate(field.distances.tolist()):
+            chosen = inside & (vectors[..., 0] == index)
+            np.add.at(inherited[time + distance], (y[chosen], x[chosen]), weights[chosen])

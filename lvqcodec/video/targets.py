@@ -1,0 +1,121 @@
+"""Meeting a size or a quality on a clip that can be read again and again.
+
+Quick passes find the step roughly, and how the cost is spread over the clip. One real pass is
+then steered by that forecast. Only if it misses, as it may on a few frames, do more follow.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from tempfile import SpooledTemporaryFile
+from typing import IO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lvqcodec.container import empty_size
+from lvqcodec.errors import OutputError, UsageError
+from lvqcodec.picture import Frame
+from lvqcodec.schemes.base import LOSSLESS, UNIT
+from lvqcodec.still.planes import WHITE
+from lvqcodec.still.rate import Rate, mean_square_at
+from lvqcodec.still.search import Goal, Trial, find_step
+from lvqcodec.video.passes import FixedStep, Pilot, Recording, Workshop
+from lvqcodec.video.steering import Steering, Target
+
+_TYPICAL_STEP = 14 * UNIT
+_TYPICAL = {"size": 0.12 / 12, "error": 1e-4}  # for a sample at that step: bytes, error of white²
+_ROUGHLY = 0.15
+_QUICK_GAP = {"size": 0.9, "error": 0.95}  # a real pass over a quick one
+_NEAR_LOSSLESS = 3  # levels
+_IN_MEMORY = 1 << 20
+
+
+def target_of(rate: Rate, workshop: Workshop, count: int | None, one_pass: bool) -> Target | None:
+    """Return None for a rate that needs no control."""
+    clip, overhead = workshop.clip, 0
+    if rate.psnr:
+        ceiling = workshop.samples * mean_square_at(rate.psnr, clip.maximum)
+        goal = Goal("error", (0.92 if one_pass else 0.97) * ceiling, ceiling)
+    elif rate.bytes and count is None:
+        raise UsageError("the length of a pipe is unknown: give --frames with --bytes, or use --kbps")
+    else:
+        frames = count or 1 << 20
+        if (budget := rate.budget(frames * clip.width * clip.height, frames / clip.fps)) is None:
+            return None
+        low, high = (0.96, 1.04) if count is None else (0.96 if one_pass else 0.982, 1)
+        goal = Goal("size", low * budget / frames, high * budget / frames)
+        overhead = empty_size(workshop.header)
+    return Target(goal, overhead, WHITE // clip.maximum, workshop.scheme.can_be_lossless)
+
+
+def first_guess(target: Target, workshop: Workshop) -> int:
+    measure = target.per_frame.measure
+    value = _TYPICAL[measure] * workshop.samples * (workshop.clip.maximum**2 if measure == "error" else 1)
+    return target.step_for(value / _TYPICAL_STEP**target.power, target.per_frame.aim)
+
+
+@dataclass(frozen=True)
+class Take:
+    """A whole stream, kept aside until it is known to be the one."""
+
+    recording: Recording
+    file: IO[bytes]
+
+
+class Rehearsal:
+    def __init__(
+        self, workshop: Workshop, frames: Callable[[], Iterable[Frame]], count: int, files: ExitStack
+    ) -> None:
+        self._workshop, self._frames, self._count, self._files = workshop, frames, count, files
+
+    def meet(self, target: Target) -> Take:
+        """Return the best take, which the caller must still hold against the target."""
+        goal = target.whole(self._count)
+        step, forecast = self._rough(target, goal)
+        exact = None
+        if target.can_be_lossless and step < _NEAR_LOSSLESS * target.level:
+            exact = self._take(FixedStep(LOSSLESS))
+            if goal.measure == "size" and goal.allows(exact):
+                return exact.result
+        best = self._take(Steering(target, step, self._count, forecast))
+        if not goal.is_met(best):
+            curve = target.curve(best.result.recording.step, goal.value(best))
+            plain = find_step(lambda *how: self._take(FixedStep(*how)), goal, curve, target.finest)
+            best = min(best, plain, key=goal.rank)
+        if goal.measure == "error" and target.can_be_lossless:
+            if not goal.allows(best):
+                return (exact or self._take(FixedStep(LOSSLESS))).result
+            if exact and exact.size <= best.size:
+                return exact.result
+        return best.result
+
+    def _rough(self, target: Target, goal: Goal) -> tuple[int, NDArray[np.float64]]:
+        """Return a step to start from, and the load of each frame."""
+        workshop = replace(self._workshop, options=replace(self._workshop.options, effort=1))
+        gap = _QUICK_GAP[goal.measure] if self._workshop.options.effort > 1 else 1
+
+        def quickly(step: int, thrift: float) -> Trial[Recording]:
+            return workshop.record(self._frames(), FixedStep(step, thrift), len).trial()
+
+        aim = goal.aim / gap
+        roughly = Goal(goal.measure, (1 - _ROUGHLY) * aim, (1 + _ROUGHLY) * aim)
+        curve = target.curve(first_guess(target, workshop), aim)
+        recording = find_step(quickly, roughly, curve, target.finest).result
+        values = np.array(recording.sizes if goal.measure == "size" else recording.errors) + 1e-6
+        forecast = gap * values / recording.step**target.power
+        return target.step_for(math.fsum(forecast), goal.aim), forecast
+
+    def _take(self, pilot: Pilot) -> Trial[Take]:
+        file = self._files.enter_context(SpooledTemporaryFile(_IN_MEMORY))  # noqa: SIM115
+
+        def keep(data: bytes) -> None:
+            try:
+                file.write(data)
+            except OSError as error:
+                raise OutputError(f"a temporary file cannot be written: {error.strerror}") from error
+
+        recording = self._workshop.record(self._frames(), pilot, keep)
+        trial = recording.trial()
+        return Trial(trial.size, trial.error, Take(recording, file))
