@@ -1,7 +1,5 @@
 """What a stream or a model holds, and where a stream's bits went."""
 
-import statistics
-
 from lvqcodec import media
 from lvqcodec.api.files import holds_clip, naming
 from lvqcodec.api.reports import Report, frame_report, stream_report
@@ -66,9 +64,9 @@ def _clip(reader: StreamReader, scheme: Scheme) -> Report:
         frame_report(frame, frame.step and frame.step / UNIT)
         for frame in decode_clip(reader, scheme, ledger=ledger)
     ]
-    steps = [frame["step"] for frame in frames if frame["step"]]
-    step = statistics.median(steps) if steps else 0
-    return stream_report(reader.header, reader.position, step, len(frames)) | {
+    report = stream_report(reader.header, reader.position, frames[0]["step"], len(frames))
+    del report["step"]  # a stream holds only those of its frames
+    return report | {
         "motion": parameters.motion,
         "low_delay": parameters.low_delay,
         "bits": _bits(ledger),

@@ -14,7 +14,7 @@ OptionTables = Callable[[], Iterable[tuple[str, Sequence["Option"]]]]
 PATH = click.Path(allow_dash=True, readable=False)
 
 
-class Whole(click.ParamType):
+class Whole(click.ParamType):  # type: ignore[type-arg]  # generic only in recent releases
     """A whole number in a range, which --help does not repeat as it does for IntRange."""
 
     name = "whole number"
