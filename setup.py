@@ -14,6 +14,7 @@ DIRECTIVES = {
     "wraparound": False,
     "cdivision": True,
     "initializedcheck": False,
+    "auto_pickle": False,
 }
 RUNTIME = "lvqcodec._cython_runtime"  # support code, compiled once for all the kernels
 

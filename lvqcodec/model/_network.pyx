@@ -93,3 +93,57 @@ cdef class GatedKernel:
             tile[i] = features[i // PAIR * 2 + i % 2]
         self.run(expert, tile, mean, scale)
         return mean[LANES - 1], scale[LANES - 1]
+
+
+cdef class ConvolutionKernel:
+    cdef list layers, dilations
+    cdef readonly int inputs, outputs
+
+    def __init__(self, layers, dilations):
+        self.layers, self.dilations = list(layers), list(dilations)
+        self.inputs, self.outputs = layers[0].inputs // 9, layers[len(layers) - 1].outputs
+
+    def __call__(self, const int16_t[:, :, ::1] channels):
+        """Map (inputs, height, width) to (outputs, height, width)."""
+        cdef Py_ssize_t height = channels.shape[1], width = channels.shape[2]
+        cdef Py_ssize_t margin = max(self.dilations), c, y, x
+        widest = max(self.inputs, *[layer.outputs for layer in self.layers])
+        shape = widest // 2, height + 2 * margin, (width + LANES + 2 * margin) * 2
+        cdef int16_t[:, :, ::1] source = np.zeros(shape, np.int16), target = np.zeros(shape, np.int16)
+        result = np.empty((self.outputs, height, width), np.int16)
+        cdef int16_t[:, :, ::1] planar = result
+        with nogil:
+            for c in range(self.inputs):
+                for y in range(height):
+                    for x in range(width):
+                        source[c >> 1, margin + y, 2 * (margin + x) + (c & 1)] = channels[c, y, x]
+        for layer, dilation in zip(self.layers, self.dilations):
+            convolve(layer, dilation, source, target, margin, height, width)
+            source, target = target, source
+        with nogil:
+            for c in range(self.outputs):
+                for y in range(height):
+                    for x in range(width):
+                        planar[c, y, x] = source[c >> 1, margin + y, 2 * (margin + x) + (c & 1)]
+        return result
+
+
+cdef void convolve(
+    Dense layer, int dilation, int16_t[:, :, ::1] source, int16_t[:, :, ::1] target,
+    Py_ssize_t margin, Py_ssize_t height, Py_ssize_t width,
+) noexcept:
+    """A 3×3 convolution is a dense layer on nine shifted views. The margins are kept at zero."""
+    cdef Py_ssize_t places[9 * WIDEST]
+    cdef Py_ssize_t row = source.shape[2], plane = source.shape[1] * row, y, x, pair, tile
+    cdef int pairs = layer.inputs // 18, i
+    for i in range(9 * pairs):
+        y, x = i // pairs // 3 - 1, i // pairs % 3 - 1
+        places[i] = i % pairs * plane + dilation * (y * row + 2 * x)
+    with nogil:
+        for y in range(margin, margin + height):
+            for tile in range((width + LANES - 1) // LANES):
+                x = 2 * margin + tile * PAIR
+                layer.run(0, &source[0, y, x], places, &target[0, y, x], plane)
+            for pair in range(layer.outputs // 2):
+                for x in range(2 * (margin + width), 2 * (2 * margin + width)):
+                    target[pair, y, x] = 0

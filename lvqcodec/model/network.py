@@ -11,15 +11,18 @@ So it chooses, by the look of the neighbourhood, how to blend a bank of linear p
 may hold one set of weights for each of several experts, which cost no time, only space.
 """
 
+from itertools import pairwise
+
 import numpy as np
 
 from lvqcodec.errors import ModelError
-from lvqcodec.model._network import Dense, GatedKernel
+from lvqcodec.model._network import ConvolutionKernel, Dense, GatedKernel
 from lvqcodec.model.file import Model
 
 ACTIVATION_BITS = 9
 WEIGHT_BITS = 12
 WIDEST = 256
+_DEEPEST = 16
 GATED_LAYERS = "filters", "first", "second", "last"
 
 
@@ -47,3 +50,17 @@ def load_gated(model: Model, name: str) -> GatedKernel:
     ):
         raise ModelError(f"the model is damaged: the layers of {name} do not fit together")
     return kernel
+
+
+def load_convolutions(model: Model, name: str) -> ConvolutionKernel:
+    """Load 3×3 layers, all but the last rectified. Inputs are ordered by row, column and channel."""
+    dilations = model.array(f"{name}.dilations", np.uint8, None).tolist()
+    if not (0 < len(dilations) <= _DEEPEST and all(0 < d <= _DEEPEST for d in dilations)):
+        raise ModelError(f"the model is damaged: {name} has impossible dilations")
+    layers = [
+        load_layer(model, f"{name}.{n}", rectified=n + 1 < len(dilations), widest=9 * WIDEST)
+        for n in range(len(dilations))
+    ]
+    if layers[0].inputs % 18 or any(9 * a.outputs != b.inputs for a, b in pairwise(layers)):
+        raise ModelError(f"the model is damaged: the layers of {name} do not fit together")
+    return ConvolutionKernel(layers, dilations)

@@ -6,7 +6,7 @@ from lvqcodec.model._network cimport LANES, WIDEST, GatedKernel
 
 import numpy as np
 
-from lvqcodec.schemes.lvq import classes as _classes, maps, predictor
+from lvqcodec.schemes.lvq import classes as _classes, maps
 
 
 cdef extern from "_gather.h" nogil:
@@ -29,9 +29,11 @@ cdef extern from "_gather.h" nogil:
 cdef enum:
     TOP_CLASS = 119
     MOST_SURPRISE = 1 << 22  # keeps the sums in the coarse maps within 32 bits
-    MOST_SOURCES = 8
+    SOURCES = 5
+    SIDE_INPUTS = 5
+    MOST_FITS = 8
 
-cdef int MARGIN = maps.MARGIN, SIDE_INPUTS = predictor.SIDE_INPUTS
+cdef int MARGIN = maps.MARGIN
 cdef int UNIT_CLASS = _classes.UNIT_CLASS
 cdef int LOW = maps.Map.LOW, BAND = maps.Map.BAND, SURPRISE = maps.Map.SURPRISE
 cdef int ENERGY = maps.Map.ENERGY, FIRST_COARSE = maps.Map.PARENT, HEAT = maps.Map.HEAT
@@ -58,14 +60,14 @@ cdef class Bands:
     cdef GatedKernel network
     cdef const int8_t[:, :, ::1] taps
     cdef const int16_t[:, ::1] fits
-    cdef int32_t *fine[MOST_SOURCES]
-    cdef int32_t *coarse[MOST_SOURCES]
+    cdef int32_t *fine[SOURCES]
+    cdef int32_t *coarse[SOURCES]
     cdef Py_ssize_t fine_size, coarse_size
     cdef int fine_stride, coarse_stride, signed_taps, least_class
     cdef int shapes[3][2]
     cdef int32_t step, grain
     cdef int64_t least_warmth
-    cdef int32_t side[MOST_SOURCES][LANES]
+    cdef int32_t side[SIDE_INPUTS][LANES]
     # The pass in hand:
     cdef int number, height, width
     cdef Tap pass_taps[WIDEST]
@@ -124,7 +126,7 @@ cdef class Bands:
 
     cdef void make_inputs(self, Tile *tile, int32_t *loudness, int16_t *features) noexcept nogil:
         cdef const int32_t *inputs[WIDEST]
-        cdef int32_t guesses[MOST_SOURCES][LANES]
+        cdef int32_t guesses[MOST_FITS][LANES]
         cdef int taps = self.taps.shape[1], fits = self.fits.shape[0], i
         cdef int32_t step_octaves = octaves(self.step)
         gather(tile, self.pass_taps, taps, self.step >> 3)

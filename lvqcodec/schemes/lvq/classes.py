@@ -5,7 +5,8 @@ from lvqcodec.lattice.lattices import BARNES_WALL, D4, E8, cubic
 CLASSES = 40
 """Class c has a scale of about 2^((c - UNIT_CLASS) / 4) steps.
 
-Class 0 holds what no network looked at. A class beyond these uses the tables of the one a whole number of octaves below it.
+Class 0 holds what no network looked at. A class beyond these uses the tables of the one a whole
+number of octaves below it.
 """
 
 UNIT_CLASS = 24

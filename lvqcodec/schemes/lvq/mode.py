@@ -8,6 +8,7 @@ from lvqcodec.schemes.base import LOSSLESS, Job
 from lvqcodec.schemes.lvq.predictor import Predictor
 from lvqcodec.schemes.lvq.product import ProductCode
 from lvqcodec.schemes.lvq.quantiser import Quantiser
+from lvqcodec.schemes.lvq.restorer import Restorer
 
 MODES = "picture", "residual", "lossless"
 ROLES = "luma", "chroma"
@@ -20,6 +21,7 @@ class Mode:
     """One for each of the ROLES."""
     quantiser: Quantiser
     product: ProductCode
+    restorer: Restorer | None
 
 
 def mode_name(job: Job) -> str:
@@ -29,7 +31,9 @@ def mode_name(job: Job) -> str:
 @lru_cache(maxsize=8)
 def load_mode(model: Model, name: str) -> Mode:
     predictors = tuple(Predictor.load(model, f"{name}.{role}") for role in ROLES)
-    return Mode(name, predictors, load_quantiser(model, name), ProductCode.load(model, name))
+    restorer = Restorer(model, name) if f"{name}.restorer.dilations" in model.arrays else None
+    quantiser, product = load_quantiser(model, name), ProductCode.load(model, name)
+    return Mode(name, predictors, quantiser, product, restorer)
 
 
 def load_quantiser(model: Model, name: str) -> Quantiser:

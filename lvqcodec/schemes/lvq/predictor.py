@@ -15,6 +15,8 @@ from lvqcodec.errors import ModelError
 from lvqcodec.model._network import GatedKernel
 from lvqcodec.model.file import Model
 from lvqcodec.model.network import load_gated
+from lvqcodec.schemes.base import UNIT
+from lvqcodec.schemes.lvq._band import octaves
 from lvqcodec.schemes.lvq.maps import MAP_COUNT, MARGIN, PHASES, Source
 
 EXPERTS = 3 * len(PHASES)
@@ -22,6 +24,11 @@ EXPERTS = 3 * len(PHASES)
 
 SIDE_INPUTS = 5
 MOST_FITS = 8
+
+
+def coarseness(step: int) -> int:
+    """Turn a step into a network's input: half its log2, with 0 at a step of 16."""
+    return (octaves(step) - octaves(16 * UNIT)) >> 1
 
 
 @dataclass(frozen=True)

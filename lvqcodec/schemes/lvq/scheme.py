@@ -8,8 +8,8 @@ from lvqcodec.model.file import Model
 from lvqcodec.picture import Plane
 from lvqcodec.schemes.base import Job, Scheme
 from lvqcodec.schemes.lvq.classes import LATTICES
-from lvqcodec.schemes.lvq.mode import MODES, ROLES, load_mode, mode_name
-from lvqcodec.schemes.lvq.traversal import MOST_LEVELS, Traversal, Watcher
+from lvqcodec.schemes.lvq.mode import MODES, ROLES, Mode, load_mode, mode_name
+from lvqcodec.schemes.lvq.traversal import MOST_LEVELS, Traversal
 
 
 class LvqScheme(Scheme):
@@ -28,12 +28,17 @@ class LvqScheme(Scheme):
         return "default"
 
     def code(self, coder: Coder, job: Job, source: Sequence[Plane] | None) -> list[Plane]:
-        return self.traverse(coder, job, source, None)
+        mode = load_mode(self.model, mode_name(job))
+        decoded = self.traverse(coder, mode, job, source)
+        if mode.restorer and not job.reduce:
+            return mode.restorer.code(coder, job, decoded, source)
+        return decoded
 
     def traverse(
-        self, coder: Coder, job: Job, source: Sequence[Plane] | None, watcher: Watcher | None
+        self, coder: Coder, mode: Mode, job: Job, source: Sequence[Plane] | None
     ) -> list[Plane]:
-        return Traversal(coder, load_mode(self.model, mode_name(job)), job, watcher).code(source)
+        """Code the coefficients. Training looks on by overriding this."""
+        return Traversal(coder, mode, job).code(source)
 
     def describe_model(self) -> dict[str, object]:
         return {name: self._describe_mode(name) for name in MODES}
@@ -44,6 +49,7 @@ class LvqScheme(Scheme):
             f"{role} inputs": predictor.network.inputs
             for role, predictor in zip(ROLES, mode.predictors, strict=True)
         }
+        described["restorer"] = mode.restorer is not None
         for lattice, spreads in zip(LATTICES, mode.quantiser.spreads, strict=True):
             if (used := (spreads >= 0).nonzero()[0]).size:
                 described[f"{lattice.name} classes"] = f"{used[0]}-{used[-1]}"

@@ -14,10 +14,11 @@ from numpy.typing import NDArray
 
 from lvqcodec.entropy import Coder
 from lvqcodec.picture import Plane, Shape
-from lvqcodec.schemes.base import LOSSLESS, UNIT, Job
-from lvqcodec.schemes.lvq._band import Bands, octaves
+from lvqcodec.schemes.base import LOSSLESS, Job
+from lvqcodec.schemes.lvq._band import Bands
 from lvqcodec.schemes.lvq.maps import PHASES, Level, Source
 from lvqcodec.schemes.lvq.mode import Mode
+from lvqcodec.schemes.lvq.predictor import coarseness
 from lvqcodec.schemes.lvq.rows import LAYERS, STAGE_ROWS
 from lvqcodec.transform.lifting import CDF_97, LEGALL_53, Details, low_shape, merge, split
 
@@ -109,7 +110,7 @@ class Traversal:
         return track
 
     def _code_stage_count(self, number: int, track: _Track) -> int:
-        """Leave out a residual's finest stages while none of their coefficients is worth its bits."""
+        """Leave out a residual's finest stages, while nothing in them is worth its bits."""
         left_out = None
         if track.wanted:
             worth = (self._is_worth_coding(bands) for bands in reversed(track.wanted))
@@ -168,7 +169,7 @@ class Traversal:
             512 * (stage == 0),
             256 * (number > 1) - 512 * (shapes[number] != shapes[0]),
             128 * self._layer,
-            0 if self._exact else (octaves(self._step) - octaves(16 * UNIT)) >> 1,
+            0 if self._exact else coarseness(self._step),
         ]
         return Bands(
             self._mode.predictors[min(number, 1)],

@@ -15,6 +15,7 @@ OPTIONS = (
     whole_number("rounds", 6, 0, 10_000, "Rounds for each network; 0 fits the tables alone."),
     whole_number("crops", 32, 1, 1000, "Crops coded in a round."),
     choice("mode", ["auto", *MODES], "What to train; auto is all that the files allow."),
+    choice("networks", ["all", "predictors", "restorer"], "Which of a mode's networks to train."),
     choice("size", ["keep", "default", "fast"], "Begin the trained modes anew, at this size."),
     choice("lattice", LATTICE_CHOICES, "The densest lattice that the model may use."),
     choice("vary", ["off", "on"], "Also train on blurred, grainy, transposed and grey copies."),

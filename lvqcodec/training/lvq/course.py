@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
+from itertools import islice
 
 import numpy as np
 import torch
@@ -16,6 +17,7 @@ from lvqcodec.schemes.lvq.mode import MODES, load_mode
 from lvqcodec.schemes.lvq.rows import DENSE_LATTICES
 from lvqcodec.training.lvq import LATTICE_CHOICES
 from lvqcodec.training.lvq.checkpoint import Checkpoint
+from lvqcodec.training.lvq.clips import ClipMaterial
 from lvqcodec.training.lvq.lessons import Lessons, Material
 from lvqcodec.training.lvq.pictures import PictureMaterial
 from lvqcodec.training.request import Request
@@ -23,6 +25,7 @@ from lvqcodec.training.request import Request
 Step = Callable[[np.random.Generator], None]
 
 _RATE_ANEW, _RATE_TUNING = 3e-3, 7e-4
+_MOST_FRAMES = 300  # of each clip
 
 
 def run_course(request: Request) -> Model:
@@ -49,13 +52,18 @@ def run_course(request: Request) -> Model:
 def _plan(
     lessons: Lessons, material: Material | None, settings: Mapping[str, str], from_nothing: bool
 ) -> Iterator[Step]:
-    size = settings["size"]
+    size, networks = settings["size"], settings["networks"]
     anew = from_nothing or (material is not None and size != "keep")
     if anew:
         yield partial(lessons.begin_anew, "default" if size == "keep" else size)
-    if material:
-        for rates in _rates(int(settings["rounds"]), _RATE_ANEW if anew else _RATE_TUNING):
-            yield partial(lessons.train_predictors, material, rates)
+    if material is None:
+        return
+    if networks == "restorer" or (anew and networks == "all" and size != "fast"):
+        yield lessons.add_restorer
+    peak = _RATE_ANEW if anew or networks == "restorer" else _RATE_TUNING
+    for rates in _rates(int(settings["rounds"]), peak):
+        yield partial(lessons.train_networks, material, networks, rates)
+    if networks != "restorer":
         yield partial(lessons.fit_tables, material)
 
 
@@ -67,15 +75,20 @@ def _rates(rounds: int, peak: float) -> Iterator[tuple[float, float]]:
 
 def _materials(request: Request) -> dict[str, Material]:
     pictures: list[Picture] = []
+    clips = []
     for path in request.files:
         with open_input(path) as found:
-            if not isinstance(found, Clip):
+            if isinstance(found, Clip):
+                clips.append((found.format, list(islice(found, _MOST_FRAMES))))
+            else:
                 pictures.append(found)
     varied = request.settings["vary"] == "on"
     materials: dict[str, Material] = {}
     if pictures:
         materials["picture"] = PictureMaterial(pictures, lossless=False, varied=varied)
         materials["lossless"] = PictureMaterial(pictures, lossless=True, varied=varied)
+    if clips:
+        materials["residual"] = ClipMaterial(clips)
     mode = request.settings["mode"]
     if mode != "auto" and mode not in materials:
         raise UsageError(f"mode={mode} needs {'clips' if mode == 'residual' else 'pictures'}")

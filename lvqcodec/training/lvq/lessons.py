@@ -9,15 +9,25 @@ from lvqcodec.model.file import Model
 from lvqcodec.schemes.base import Scheme
 from lvqcodec.schemes.lvq.classes import CLASSES
 from lvqcodec.schemes.lvq.mode import ROLES, load_quantiser
+from lvqcodec.schemes.lvq.restorer import INPUTS
 from lvqcodec.training.lvq.layers import Arrays
 from lvqcodec.training.lvq.layouts import LAYOUTS
 from lvqcodec.training.lvq.predictor import PredictorStudent, new_predictor
 from lvqcodec.training.lvq.quantiser import Floats, cubic_spreads, fit_quantiser, pools
+from lvqcodec.training.lvq.restorer import RestorerStudent, new_restorer
 from lvqcodec.training.lvq.tables import rehearse, table_roots
-from lvqcodec.training.lvq.watchers import ExampleWatcher, OffsetWatcher, WatchedScheme
+from lvqcodec.training.lvq.watchers import (
+    ExampleWatcher,
+    OffsetWatcher,
+    RestorationWatcher,
+    WatchedScheme,
+)
 
 
 class Material(Protocol):
+    repeats: int
+    """How many times longer to learn from each piece, where pieces are slow to make."""
+
     def code_some(self, scheme: Scheme, rng: np.random.Generator) -> None:
         """Put a random piece of the material through the scheme."""
 
@@ -28,10 +38,8 @@ class Lessons:
     def __init__(self, arrays: Arrays, mode: str, dense: list[Lattice], pieces: int) -> None:
         """`pieces` is how much material one step codes; `dense`, the lattices that may be used."""
         self._arrays, self._mode, self._dense, self._pieces = arrays, mode, dense, pieces
-        self._students: list[PredictorStudent] = []
-
-    def _model(self) -> Model:
-        return Model("lvq", dict(self._arrays))
+        self._predictors: list[PredictorStudent] = []
+        self._restorer: RestorerStudent | None = None
 
     def begin_anew(self, size: str, rng: np.random.Generator) -> None:
         for key in [key for key in self._arrays if key.startswith(f"{self._mode}.")]:
@@ -41,17 +49,29 @@ class Lessons:
             self._arrays |= new_predictor(name, LAYOUTS[size][name], rng)
         self._fit(pools([np.empty(0, np.float32)] * CLASSES, 4096, rng), None, rng)
 
-    def train_predictors(
-        self, material: Material, rates: tuple[float, float], rng: np.random.Generator
+    def add_restorer(self, rng: np.random.Generator) -> None:
+        if self._mode in INPUTS and not self._has_restorer():
+            self._arrays |= new_restorer(self._arrays, self._mode, rng)
+
+    def train_networks(
+        self, material: Material, which: str, rates: tuple[float, float], rng: np.random.Generator
     ) -> None:
-        watcher = ExampleWatcher(rng)
-        self._code(material, WatchedScheme(self._model(), self._mode, watcher), rng)
-        self._students = self._students or [
-            PredictorStudent(self._arrays, f"{self._mode}.{role}") for role in ROLES
-        ]
-        for role, student in enumerate(self._students):
-            student.learn(watcher.take(role), rates, rng)
-            self._arrays |= student.arrays()
+        """Run one round for `which`: the predictors, the restorer, or all."""
+        passes = ExampleWatcher(rng) if which != "restorer" else None
+        planes = RestorationWatcher() if which != "predictors" and self._has_restorer() else None
+        self._code(material, WatchedScheme(self._model(), self._mode, passes, planes), rng)
+        if passes:
+            self._predictors = self._predictors or [
+                PredictorStudent(self._arrays, f"{self._mode}.{role}") for role in ROLES
+            ]
+            for role, student in enumerate(self._predictors):
+                student.learn(passes.take(role), rates, material.repeats, rng)
+                self._arrays |= student.arrays()
+        if planes:
+            name = f"{self._mode}.restorer"
+            self._restorer = self._restorer or RestorerStudent(self._arrays, name)
+            self._restorer.learn(planes.examples, rates, rng)
+            self._arrays |= self._restorer.arrays()
 
     def fit_tables(self, material: Material, rng: np.random.Generator) -> None:
         watcher = OffsetWatcher()
@@ -72,7 +92,13 @@ class Lessons:
             scheme = WatchedScheme(self._model(), mode)
             self._code(material, scheme, rng)
             self._code(material, scheme, rng)
-            arrays[f"{mode}.tables"] = table_roots(counts / 4 + scheme.tally.counts)
+            arrays[f"{mode}.tables"] = table_roots(counts / 4 + scheme.counts)
+
+    def _model(self) -> Model:
+        return Model("lvq", dict(self._arrays))
+
+    def _has_restorer(self) -> bool:
+        return f"{self._mode}.restorer.dilations" in self._arrays
 
     def _code(self, material: Material, scheme: Scheme, rng: np.random.Generator) -> None:
         for _ in range(self._pieces):

@@ -16,6 +16,8 @@ _STEPS = 4.0, 120.0
 
 
 class PictureMaterial:
+    repeats = 1
+
     def __init__(self, pictures: Sequence[Picture], *, lossless: bool, varied: bool) -> None:
         """With `varied`, some crops are made soft, grainy, grey or 4:2:0, as other sources are."""
         self._pictures, self._lossless, self._varied = pictures, lossless, varied

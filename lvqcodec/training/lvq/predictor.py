@@ -62,7 +62,7 @@ class PredictorStudent:
         return {key: array for layer in stored for key, array in layer.items()}
 
     def predict(self, inputs: Tensor) -> tuple[Tensor, Tensor]:
-        """From (experts, batch, inputs) give the mean and log2 scale, relative to the taps' size."""
+        """From (experts, batch, inputs) give mean and log2 scale, relative to the taps' size."""
         (filters, _), first, second, last = self._layers
         signed = filters.shape[2]
         responses = inputs[..., :signed] @ filters.mT
@@ -85,7 +85,11 @@ class PredictorStudent:
         return -(torch.logsumexp(shares - surprise / 2, dim=0) * weights).sum() / weights.sum()
 
     def learn(
-        self, examples: Sequence[Examples], rates: tuple[float, float], rng: np.random.Generator
+        self,
+        examples: Sequence[Examples],
+        rates: tuple[float, float],
+        repeats: int,
+        rng: np.random.Generator,
     ) -> None:
         """Learn from half of these examples and half of each of the last three rounds'.
 
@@ -95,7 +99,7 @@ class PredictorStudent:
             return
         self._rounds.appendleft(examples)
         mixed = [_mix(rounds) for rounds in zip(*self._rounds, strict=True)]
-        steps = max(sum(len(each.inputs) for each in mixed) // (EXPERTS * _BATCH), 8)
+        steps = max(repeats * sum(len(each.inputs) for each in mixed) // (EXPERTS * _BATCH), 8)
         for rate, batch in zip(np.linspace(*rates, steps), _batches(mixed, rng), strict=False):
             self.loss(*batch).backward()
             self._optimiser.step(rate)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from lvqcodec.entropy import Counter
 from lvqcodec.picture import Plane
 from lvqcodec.schemes.lvq import rows
 from lvqcodec.schemes.lvq._vectors import Vectors
@@ -27,14 +28,15 @@ def rehearse(
     """
     shifts = np.zeros((len(LATTICES), CLASSES), np.uint8)
     code = ProductCode(np.ones((rows.ROW_COUNT, ALPHABET), np.uint8), shifts)
-    tally = Tally()
+    counts = np.zeros((rows.ROW_COUNT, ALPHABET), np.int64)
+    tally = Tally(counts, Counter())
     for number, kind, vectors, points in _trials(quantiser, samples):
         lattice = LATTICES[number]
         norm = np.abs(points).sum() / vectors.count / (1 + lattice.reed_muller)
         room = ALPHABET / (2 + 5 / lattice.dimension**0.7)  # short vectors' norms vary more
         shifts[number, kind] = max(np.ceil(np.log2(max(norm, 1) / room)), 0)
         code.code(tally, vectors, points)
-    return shifts, tally.counts
+    return shifts, counts
 
 
 def _trials(

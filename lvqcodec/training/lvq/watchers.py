@@ -13,40 +13,53 @@ from lvqcodec.model.file import Model
 from lvqcodec.picture import Plane
 from lvqcodec.schemes.base import Job
 from lvqcodec.schemes.lvq.classes import CLASSES, UNIT_CLASS
-from lvqcodec.schemes.lvq.mode import mode_name
+from lvqcodec.schemes.lvq.mode import Mode
 from lvqcodec.schemes.lvq.predictor import EXPERTS
+from lvqcodec.schemes.lvq.restorer import PLANES, restorer_inputs, to_cells
 from lvqcodec.schemes.lvq.rows import ALPHABET, ROW_COUNT
 from lvqcodec.schemes.lvq.scheme import LvqScheme
-from lvqcodec.schemes.lvq.traversal import Pass, Watcher
+from lvqcodec.schemes.lvq.traversal import Pass, Traversal, Watcher
 
 
 class Tally(Coder):
-    """A coder that only counts the symbols of each row of the product code's tables."""
+    """Counts the symbols of each row of the product code's tables, on their way to a coder."""
 
-    def __init__(self) -> None:
+    def __init__(self, counts: NDArray[np.int64], coder: Coder) -> None:
         super().__init__()
-        self.counts = np.zeros((ROW_COUNT, ALPHABET), np.int64)
+        self._counts, self._coder = counts, coder
 
     def _symbols(self, tables: Tables, rows: Integers, values: Integers | None) -> Symbols:
-        symbols = np.asarray(values, np.int32)
-        np.add.at(self.counts.ravel(), rows * ALPHABET + symbols, 1)
+        symbols = self._coder.symbols(tables, rows, values)
+        np.add.at(self._counts.ravel(), rows * ALPHABET + symbols, 1)
         return symbols
 
     def _digits(self, sizes: Symbols, values: Symbols | None) -> Symbols:
-        return np.asarray(values, np.int32)
+        return self._coder.digits(sizes, values)
 
 
 class WatchedScheme(LvqScheme):
-    """Codes as usual, but sends one mode's symbols to a tally and shows its passes to a watcher."""
+    """Codes as usual, while counting one mode's symbols and showing its work to watchers."""
 
-    def __init__(self, model: Model, mode: str, watcher: Watcher | None = None) -> None:
+    def __init__(
+        self,
+        model: Model,
+        mode: str,
+        passes: Watcher | None = None,
+        planes: "RestorationWatcher | None" = None,
+    ) -> None:
         super().__init__({}, model)
-        self.tally, self._mode, self._watcher = Tally(), mode, watcher
+        self.counts = np.zeros((ROW_COUNT, ALPHABET), np.int64)
+        self._mode, self._passes, self._planes = mode, passes, planes
 
-    def code(self, coder: Coder, job: Job, source: Sequence[Plane] | None) -> list[Plane]:
-        if mode_name(job) == self._mode:
-            return self.traverse(self.tally, job, source, self._watcher)
-        return super().code(coder, job, source)
+    def traverse(
+        self, coder: Coder, mode: Mode, job: Job, source: Sequence[Plane] | None
+    ) -> list[Plane]:
+        if mode.name != self._mode:
+            return super().traverse(coder, mode, job, source)
+        decoded = Traversal(Tally(self.counts, coder), mode, job, self._passes).code(source)
+        if self._planes and source:
+            self._planes(job, decoded, source)
+        return decoded
 
 
 class Examples(NamedTuple):
@@ -98,3 +111,29 @@ class OffsetWatcher:
         offsets = np.concatenate([np.empty(0, np.float32), *self._offsets])
         classes = np.concatenate([np.empty(0, np.uint8), *self._classes])
         return [offsets[classes == kind] for kind in range(CLASSES)]
+
+
+class Restoration(NamedTuple):
+    """One decoded picture or frame, with the channels last."""
+
+    inputs: NDArray[np.int16]
+    errors: NDArray[np.float16]
+    """What should be added, in steps."""
+    weights: NDArray[np.float32]
+
+
+class RestorationWatcher:
+    def __init__(self) -> None:
+        self.examples: list[Restoration] = []
+
+    def __call__(self, job: Job, decoded: Sequence[Plane], source: Sequence[Plane]) -> None:
+        inputs = restorer_inputs(job, decoded)
+        errors = np.zeros((PLANES, 4, *inputs.shape[1:]), np.float32)
+        weights = np.zeros((PLANES, 4), np.float32)
+        for number, (got, wanted) in enumerate(zip(decoded[:PLANES], source, strict=False)):
+            errors[number] = to_cells(wanted - got, job.shapes[0]) / np.float32(job.step)
+            weights[number] = got.size / decoded[0].size
+        weights /= np.mean(weights * np.square(errors).mean(axis=(2, 3))) + 0.002
+        inputs, errors = (np.moveaxis(a.reshape(-1, *a.shape[-2:]), 0, 2) for a in (inputs, errors))
+        example = Restoration(inputs.copy(), errors.astype("f2", "C"), weights.reshape(1, 1, -1))
+        self.examples.append(example)

@@ -1,0 +1,71 @@
+import numpy as np
+import pytest
+
+from lvqcodec.errors import ModelError
+from lvqcodec.model import _network
+from lvqcodec.model.file import Model
+from lvqcodec.model.network import GATED_LAYERS, load_convolutions, load_gated
+
+
+@pytest.fixture(params=_network.VARIANTS, ids=lambda n: ["portable", "avx2", "avx512"][n])
+def variant(request):
+    _network.use_variant(request.param)
+    yield
+    _network.use_variant(max(_network.VARIANTS))
+
+
+def random_layers(shapes, peak):
+    rng = np.random.default_rng(peak)
+    arrays = {}
+    for name, shape in shapes.items():
+        arrays[f"n.{name}.weights"] = rng.integers(-peak, peak, shape, np.int16)
+        arrays[f"n.{name}.biases"] = rng.integers(-peak << 8, peak << 8, shape[:2], np.int32)
+    return arrays
+
+
+def plain_layer(arrays, name, expert, inputs, least):
+    weights, biases = (arrays[f"n.{name}.{part}"] for part in ("weights", "biases"))
+    sums = inputs.astype(np.int64) @ weights[expert % len(weights)].T + biases[expert % len(biases)]
+    return (sums.astype(np.int32) >> 12).clip(least, 32767).astype(np.int16)
+
+
+GATED_SHAPES = dict(
+    zip(GATED_LAYERS, [(3, 16, 10), (3, 24, 22), (1, 8, 24), (1, 8, 8)], strict=True)
+)
+
+
+@pytest.mark.parametrize("peak", [2000, 32768], ids=["ordinary", "overflowing"])
+def test_the_gated_network_agrees_with_plain_arithmetic(variant, peak):
+    arrays = random_layers(GATED_SHAPES, peak)
+    network = load_gated(Model("lvq", arrays), "n")
+    for expert in range(9):
+        inputs = np.random.default_rng(expert).integers(-peak, peak, 16, np.int16)
+        responses = plain_layer(arrays, "filters", expert, inputs[:10], -32768)
+        hidden = plain_layer(arrays, "first", expert, np.r_[inputs[10:], abs(responses)], 0)
+        hidden = plain_layer(arrays, "second", expert, hidden, 0)
+        scale, *gates = plain_layer(arrays, "last", expert, hidden, -32768)
+        mean = np.dot(np.array(gates, np.int64), responses[1:8]).astype(np.int32)
+        assert network(expert, inputs) == (mean, scale)
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (5, 32), (7, 67)])
+def test_convolutions_agree_with_plain_arithmetic(variant, shape):
+    arrays = random_layers({0: (1, 16, 9 * 4), 1: (1, 8, 9 * 16), 2: (1, 8, 9 * 8)}, 1500)
+    arrays["n.dilations"] = np.array([1, 3, 2], np.uint8)
+    inputs = np.random.default_rng(0).integers(-3000, 3000, (4, *shape), np.int16)
+    values = np.moveaxis(inputs, 0, 2)
+    for n, d in enumerate(arrays["n.dilations"].tolist()):
+        padded = np.pad(values, ((d, d), (d, d), (0, 0)))
+        views = [
+            padded[y:, x:][: shape[0], : shape[1]] for y in (0, d, 2 * d) for x in (0, d, 2 * d)
+        ]
+        values = plain_layer(arrays, n, 0, np.dstack(views), -32768 if n == 2 else 0)
+    got = load_convolutions(Model("lvq", arrays), "n")(inputs)
+    assert np.array_equal(got, np.moveaxis(values, 2, 0))
+
+
+@pytest.mark.parametrize("layer", GATED_LAYERS)
+@pytest.mark.parametrize("shape", [(1, 0, 8), (0, 8, 8), (1, 12, 24), (1, 32, 7), (1, 264, 8)])
+def test_layers_that_do_not_fit_are_refused(layer, shape):
+    with pytest.raises(ModelError, match="damaged"):
+        load_gated(Model("lvq", random_layers(GATED_SHAPES | {layer: shape}, 9)), "n")
