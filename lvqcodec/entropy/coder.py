@@ -24,6 +24,7 @@ _CATEGORICAL = constriction.stream.model.Categorical(lazy=True)
 _UNIFORM = constriction.stream.model.Uniform()
 _DIGIT_BITS = 16  # larger uniform alphabets waste bits in a coder of 24-bit precision
 _DIGIT = 1 << _DIGIT_BITS
+_SHORTEST_BATCH, _LONGEST_BATCH = 128, 4096
 _ROWS_PER_CALL = 1 << 14  # bounds the memory that the rows of one call take
 
 
@@ -66,11 +67,24 @@ class Coder(ABC):
 
     def adaptive(self, tables: AdaptiveTables, rows: Integers, values: Integers | None) -> Symbols:
         """Code a batch of symbols under the tables as they stand, then let them learn from it."""
-        if not len(rows):
-            return np.empty(0, np.int32)
+        if not len(rows) or tables.counts.shape[1] == 1:
+            return np.zeros(len(rows), np.int32)
         first = rows.min()
         coded = self.symbols(Tables(tables.counts[first : rows.max() + 1]), rows - first, values)
         tables.learn(rows, coded)
+        return coded
+
+    def adaptive_run(
+        self, tables: AdaptiveTables, rows: Integers, values: Integers | None
+    ) -> Symbols:
+        """Code any number of symbols, in batches that grow as the tables settle."""
+        coded, start = np.empty(len(rows), np.int32), 0
+        while start < len(rows):
+            batch = slice(start, start + min(_SHORTEST_BATCH + tables.seen // 8, _LONGEST_BATCH))
+            coded[batch] = self.adaptive(
+                tables, rows[batch], None if values is None else values[batch]
+            )
+            start = batch.stop
         return coded
 
     def symbol(self, tables: AdaptiveTables, row: int, value: int | None) -> int:

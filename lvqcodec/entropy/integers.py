@@ -22,9 +22,8 @@ _EDGES = np.array([*range(8), *(half << shift for shift in range(2, 40) for half
 """The least member of each bucket: one value each up to 7, then two buckets to the octave."""
 
 _GAIN = 1 << 10
-_PRIOR_WEIGHT = 24  # in symbols
+_PRIOR_WEIGHT = 48  # in symbols
 _MEMORY = 2048  # in symbols
-_SHORTEST_BATCH, _LONGEST_BATCH = 128, 4096
 
 
 class IntegerModel:
@@ -35,7 +34,6 @@ class IntegerModel:
         self._edges = _bucket_edges(most)
         self._widths = np.diff(self._edges)
         self._tables = AdaptiveTables(_prior(most, sharpness), _GAIN, _GAIN * _MEMORY)
-        self._seen = 0
 
     def rows(self, expected: Integers) -> NDArray[np.intp]:
         """Find the row of the tables for each expectation."""
@@ -47,18 +45,8 @@ class IntegerModel:
         return bits.repeat(self._widths, axis=1)
 
     def code(self, coder: Coder, expected: Integers, values: Integers | None) -> NDArray[np.int64]:
-        """Code values, in batches that grow as the tables settle."""
-        rows = self.rows(expected)
         wanted = None if values is None else _bucket(self._edges, values)
-        buckets = np.empty(len(rows), np.intp)
-        start = 0
-        while start < len(rows):
-            batch = slice(start, start + min(_SHORTEST_BATCH + self._seen // 8, _LONGEST_BATCH))
-            buckets[batch] = coder.adaptive(
-                self._tables, rows[batch], None if wanted is None else wanted[batch]
-            )
-            self._seen += len(rows[batch])
-            start = batch.stop
+        buckets = coder.adaptive_run(self._tables, self.rows(expected), wanted)
         least = self._edges[buckets]
         places = coder.uniform(self._widths[buckets], None if values is None else values - least)
         return least + places

@@ -32,10 +32,16 @@ class AdaptiveTables:
 
     def __init__(self, counts: ArrayLike, gain: int = 16, limit: int = 1 << 16) -> None:
         """Start from `counts`. A symbol adds `gain`; a row is halved when it passes `limit`."""
-        self.counts = np.array(counts, np.int64, ndmin=2)
+        self.counts = np.array(counts, np.int64, ndmin=2, order="C")
+        self.seen = 0
         self._gain, self._limit = gain, limit
 
     def learn(self, rows: NDArray[np.integer], values: NDArray[np.integer]) -> None:
-        np.add.at(self.counts, (rows, values), self._gain)
+        self.seen += len(rows)
+        np.add.at(
+            self.counts.reshape(-1),
+            rows.astype(np.intp) * self.counts.shape[1] + values,
+            self._gain,
+        )
         while (full := self.counts.sum(axis=1) > max(self._limit, self.counts.shape[1])).any():
             self.counts[full] = (self.counts[full] + 1) >> 1

@@ -15,13 +15,12 @@ number of each member's value in the order, with `len(weights)` for the zeros th
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import count
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from lvqcodec.entropy.coder import Indices, Integers
+from lvqcodec.lattice import _multisets
 
 
 def cubic_shell_sizes(weights: Sequence[int], dimension: int, limit: int) -> NDArray[np.float64]:
@@ -42,17 +41,6 @@ def index_type(weights: Sequence[int], dimension: int, limit: int) -> DTypeLike:
     return np.int64 if largest * dimension < 2.0**61 else object
 
 
-@dataclass
-class _Walk:
-    """How far each of a batch of multisets has come."""
-
-    states: Integers
-    left: Integers
-    """The norm still to be spent."""
-    orbits: Indices
-    """The product of the ways taken so far."""
-
-
 class Multisets:
     def __init__(
         self, weights: Sequence[int], after: Integers, ways: Indices, ends: Integers, limit: int
@@ -62,7 +50,8 @@ class Multisets:
         `after` is indexed by state and copies; `ways` by value, state and copies, with 0 for what
         is not allowed. `ends` is 1 for the states in which zeros may fill the rest.
         """
-        self._weights, self._after, self._ways = np.array(weights, np.int64), after, ways
+        self._weights, self._after = np.array(weights, np.intp), after.astype(np.int32)
+        self._ways = ways
         self._counts = np.zeros((len(weights) + 1, len(after), limit + 1), ways.dtype)
         self._counts[-1, :, 0] = ends.tolist()
         for value in reversed(range(len(weights))):
@@ -79,51 +68,26 @@ class Multisets:
 
     def locate(self, states: Integers, labels: Integers) -> Indices:
         """Give the first index of each multiset's run."""
-        norms = np.append(self._weights, 0)[labels].sum(axis=1)
-        walk = self._start(states, norms)
-        behind = np.zeros_like(walk.orbits)
-        for value, weight in enumerate(self._weights):
-            rows = np.flatnonzero(walk.left >= weight)
-            copies = (labels[rows] == value).sum(axis=1)
-            for fewer in range(copies.max(initial=0)):
-                passing = rows[copies > fewer]
-                behind[passing] += self._branch(walk, passing, value, fewer)
-            self._advance(walk, rows, value, copies)
-        return self.totals[states, norms] - behind - walk.orbits
+        ordered = np.sort(labels.astype(np.int32, order="C"), axis=1)
+        norms = np.append(self._weights, 0)[ordered].sum(axis=1)
+        starts = np.zeros(len(labels), self._ways.dtype)
+        _multisets.locate(*self._tables(states, norms), ordered, starts)
+        return starts
 
     def find(
         self, states: Integers, norms: Integers, indices: Indices, length: int
     ) -> tuple[Integers, Indices]:
         """Give the multiset that owns each index, as sorted labels, and the place in its run."""
-        walk = self._start(states, norms)
-        behind = self.totals[states, norms] - 1 - indices
         labels = np.full((len(norms), length), len(self._weights), np.int32)
-        filled = np.zeros(len(norms), np.intp)
-        for value, weight in enumerate(self._weights):
-            rows = passing = np.flatnonzero(walk.left >= weight)
-            filled_before = filled[rows]
-            for copies in count():
-                branch = self._branch(walk, passing, value, copies)
-                beyond = behind[passing] >= branch
-                if not (passing := passing[beyond]).size:
-                    break
-                behind[passing] -= branch[beyond]
-                labels[passing, filled[passing]] = value
-                filled[passing] += 1
-            self._advance(walk, rows, value, filled[rows] - filled_before)
-        return labels, walk.orbits - 1 - behind
+        places = indices.astype(self._ways.dtype)
+        _multisets.find(*self._tables(states, norms), labels, places)
+        return labels, places
 
-    def _start(self, states: Integers, norms: Integers) -> _Walk:
-        return _Walk(states.copy(), norms.astype(np.int64), np.ones(len(norms), self._ways.dtype))
-
-    def _branch(self, walk: _Walk, rows: Integers, value: int, copies: int) -> Indices:
-        """Count the indices that lie behind the decision for so many copies."""
-        states, left = walk.states[rows], walk.left[rows] - copies * self._weights[value]
-        completions = self._counts[value + 1, self._after[states, copies], left]
-        return walk.orbits[rows] * self._ways[value, states, copies] * completions
-
-    def _advance(self, walk: _Walk, rows: Integers, value: int, copies: Integers) -> None:
-        states = walk.states[rows]
-        walk.orbits[rows] *= self._ways[value, states, copies]
-        walk.states[rows] = self._after[states, copies]
-        walk.left[rows] -= copies * self._weights[value]
+    def _tables(
+        self, states: Integers, norms: Integers
+    ) -> tuple[Integers, Integers, Indices, Indices, Integers, Integers]:
+        """List what both walks start from, having checked that they stay within the table."""
+        if not self.totals[states, norms].all():
+            raise ValueError("no multiset has that norm")
+        starts = states.astype(np.intp), norms.astype(np.intp)
+        return self._weights, self._after, self._ways, self._counts, *starts

@@ -64,11 +64,14 @@ class ParityWords:
         return self._numbers[(points & 1) @ self._bits]
 
 
+parity_words = cache(ParityWords)
+
+
 class Shells:
     """The shells of the norm Σ |x|^power, up to `limit`."""
 
     def __init__(self, lattice: Lattice, power: int, limit: int) -> None:
-        self.lattice, self.parities = lattice, ParityWords(lattice)
+        self.lattice, self.parities = lattice, parity_words(lattice)
         self.weights = tuple(k**power for k in range(limit + 1) if k**power <= limit)
         """What each magnitude adds to the norm."""
         dimension = lattice.dimension

@@ -1,0 +1,77 @@
+"""Rate-constrained lattice VQ on wavelet packets, after Onno and Guillemot.
+
+Their four steps, at one slope λ: (1) each band takes the step of least d + λr; (2) the packet
+tree is pruned by the same cost; (3) each vector moves to the neighbour of least d + λr; (4) the
+caller tries again with another step, and so another λ, until the rate is met.
+"""
+
+from collections.abc import Mapping, Sequence
+
+from lvqcodec.entropy import Coder
+from lvqcodec.picture import Plane, Shape
+from lvqcodec.schemes.base import Job, Scheme
+from lvqcodec.schemes.eclvq.code import LATTICES, ThreePartCode, TwoPartCode
+from lvqcodec.schemes.options import choice
+from lvqcodec.schemes.product.code import ProductCode
+from lvqcodec.schemes.product.planes import SEARCH, PlaneCoder
+from lvqcodec.schemes.product.quantiser import Band, Plan
+from lvqcodec.schemes.subbands.options import LEVELS, WAVELET
+from lvqcodec.transform.packets import BandPath
+
+_THOROUGH = (
+    7  # from this effort on, every node of the tree has its step chosen, not only the leaves
+)
+_SMALLEST_PACKET = 16
+_STRIDE = 2
+_MOST_STRIDES = 6
+
+
+class Eclvq(Scheme):
+    name = "eclvq"
+    options = (
+        choice("lattice", list(LATTICES), "the lattice; a vector is a block of its dimension"),
+        choice(
+            "code", ["3", "2"], "the parts of the product code: norm, type and index, or no type"
+        ),
+        choice("norm", ["l1", "l2"], "shells that are pyramids or spheres"),
+        SEARCH,
+        choice("packets", ["on", "off"], "choose the best wavelet packet basis"),
+        WAVELET,
+        LEVELS,
+    )
+
+    def code(self, coder: Coder, job: Job, source: Sequence[Plane] | None) -> list[Plane]:
+        return _Planes(coder, job, self.settings).code(source)
+
+
+class _Planes(PlaneCoder):
+    def __init__(self, coder: Coder, job: Job, settings: Mapping[str, str]) -> None:
+        super().__init__(coder, job, settings)
+        kind = ThreePartCode if settings["code"] == "3" else TwoPartCode
+        self._code = kind(LATTICES[settings["lattice"]], power=int(settings["norm"][1]))
+
+    def draft(self, band: Band) -> Plan:
+        plan = band.measure(self._code, band.natural_scale(self._code.lattice.spacing))
+        return self.refine(plan, self._code) if self.job.effort >= _THOROUGH and plan.code else plan
+
+    def refine(self, draft: Plan, code: ProductCode) -> Plan:
+        """Go to coarser steps while the cost falls, or else to finer ones."""
+        best = draft
+        for stride in _STRIDE, -_STRIDE:
+            for scale in range(draft.scale + stride, draft.scale + _MOST_STRIDES * stride, stride):
+                if (trial := draft.band.measure(code, scale)).cost >= best.cost:
+                    break
+                best = trial
+            if best is not draft:
+                break
+        return best
+
+    def code_choice(self, code: ProductCode | None) -> ProductCode:
+        return self._code
+
+    def may_split(self, shape: Shape, path: BandPath) -> bool:
+        fits = len(path) < int(self.settings["levels"]) and min(shape) >= 2 * _SMALLEST_PACKET
+        return fits and self.settings["packets"] == "on"
+
+
+SCHEME = Eclvq

@@ -1,0 +1,98 @@
+"""The syntax of one band: its header, the shells of its vectors, and their positions."""
+
+import math
+
+import numpy as np
+
+from lvqcodec.entropy import Coder, IntegerModel
+from lvqcodec.entropy.coder import Integers
+from lvqcodec.entropy.integers import ONE
+from lvqcodec.errors import StreamError
+from lvqcodec.picture import Plane, Shape
+from lvqcodec.schemes.product.code import ProductCode
+from lvqcodec.schemes.product.context import PASSES, Activity, Neighbourhood
+from lvqcodec.schemes.product.escape import code_escapes
+from lvqcodec.schemes.product.quantiser import OCTAVE, Plan, Quantiser, block_of, scaled
+from lvqcodec.schemes.subbands.blocks import from_vectors
+from lvqcodec.transform.packets import BandPath, band_shape
+
+_LARGEST_STEP = (1 << 31) - 1
+
+
+class Series:
+    """A number that each band has, coded as the change since the band before."""
+
+    def __init__(self, first: int, usual_change: int, bound: int) -> None:
+        self._last, self._usual_change, self._bound = first, usual_change, bound
+        self._model = IntegerModel(2 * bound)
+
+    def code(self, coder: Coder, value: int | None) -> int:
+        change = None if value is None else value - self._last
+        self._last += self._model.code_one(coder, ONE * self._usual_change, change, signed=True)
+        if abs(self._last) > self._bound:
+            raise StreamError("the stream is damaged: a band's header is out of range")
+        return self._last
+
+
+class BandCoder:
+    """Codes the bands of one picture in turn, each with what the earlier ones have taught."""
+
+    def __init__(self, coder: Coder, step: int) -> None:
+        self._coder, self._step = coder, step
+        self._activity = Activity(step)
+        self._norm_models: dict[tuple[int, ...], IntegerModel] = {}
+        self._escape_model = IntegerModel()
+        self._scales = Series(0, 1, 16 * OCTAVE)
+        self._usuals = Series(10, 2, 32)
+
+    def code_step(self, scale: int | None) -> int:
+        return min(scaled(self._step, self._scales.code(self._coder, scale)), _LARGEST_STEP)
+
+    def code(self, plane: Shape, path: BandPath, code: ProductCode, plan: Plan | None) -> Plane:
+        """Write, price or read a band that is not empty, and return it as decoded."""
+        shape, block = band_shape(plane, path), block_of(code.lattice.dimension, path)
+        step = self.code_step(plan.scale if plan else None)
+        half_octaves = max(round(2 * math.log2(ONE * plan.mean_shell)), 0) if plan else None
+        usual = scaled(1, OCTAVE // 2 * self._usuals.code(self._coder, half_octaves))
+        hints = self._activity.hints(plane, path, shape, block, usual)
+        quantiser = Quantiser(plan.band, code, plan.scale) if plan else None
+        shells = self._code_shells(code, hints, quantiser)
+        points = self._code_points(code, shells, quantiser.points if quantiser else None)
+        decoded = (from_vectors(points, block, shape) * step).astype(np.int32)
+        self._activity.record(plane, path, decoded)
+        return decoded
+
+    def _code_shells(
+        self, code: ProductCode, hints: Integers, quantiser: Quantiser | None
+    ) -> Integers:
+        """The encoder chooses each pass's points here, at the prices that they will have."""
+        self._coder.label(part="norm")
+        neighbourhood = Neighbourhood(hints)
+        for sites in PASSES:
+            if not (expected := neighbourhood.expected(sites)).size:
+                continue
+            family = (*code.family, sites is PASSES[0])
+            if family not in self._norm_models:
+                self._norm_models[family] = code.norm_model()
+            model, wanted = self._norm_models[family], None
+            if quantiser:
+                wanted = quantiser.choose(sites, model.prices(), model.rows(expected.ravel()))
+            shells = model.code(self._coder, expected.ravel(), wanted)
+            neighbourhood.record(sites, shells.reshape(expected.shape))
+        return neighbourhood.shells
+
+    def _code_points(
+        self, code: ProductCode, shells: Integers, wanted: Integers | None
+    ) -> Integers:
+        points = np.zeros((*shells.shape, code.lattice.dimension), np.int64)
+        escaped = shells == code.escape
+        if (inside := (shells > 0) & ~escaped).any():
+            chosen = None if wanted is None else wanted[inside]
+            points[inside] = code.code_positions(self._coder, shells[inside], chosen)
+        if count := int(escaped.sum()):
+            self._coder.label(part="escape")
+            chosen = None if wanted is None else wanted[escaped]
+            points[escaped] = code_escapes(
+                self._coder, self._escape_model, code.lattice, count, chosen
+            )
+        return points

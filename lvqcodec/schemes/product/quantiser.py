@@ -1,0 +1,149 @@
+"""The encoder's side of a band: quantising its vectors, and measuring what a step would cost."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lvqcodec.entropy.coder import Integers
+from lvqcodec.lattice.search import nearest
+from lvqcodec.lattice.shells import shortest_vectors
+from lvqcodec.picture import Plane, Shape
+from lvqcodec.schemes.product._quantiser import Search
+from lvqcodec.schemes.product.code import ProductCode
+from lvqcodec.schemes.product.context import Sites
+from lvqcodec.schemes.subbands.blocks import Number, block_shape, to_vectors
+from lvqcodec.transform.packets import BandPath, centre
+
+OCTAVE = 8
+"""A band's step is the picture's times 2^(scale / OCTAVE)."""
+
+_FRACTIONS = 4096, 4467, 4871, 5312, 5793, 6317, 6889, 7512
+_LARGEST_MAGNITUDE = 1 << 21  # floats still tell such lattice points apart
+_HEADER_BITS = 9
+_QUIET = 0.7  # in steps: a smaller coefficient is never worth its bits
+
+
+def scaled(value: int, scale: int) -> int:
+    """Multiply by 2^(scale / OCTAVE), in integers. The result is at least 1."""
+    octaves, fraction = divmod(scale, OCTAVE)
+    product = value * _FRACTIONS[fraction]
+    return max(((product << max(octaves, 0) >> max(-octaves, 0)) + 2048) >> 12, 1)
+
+
+def block_of(dimension: int, path: BandPath) -> Shape:
+    """Lay oblong blocks along the edges that the band responds to."""
+    down, across = centre(path)
+    return block_shape(dimension, tall=across > down)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """One way to code a band, and what it is estimated to give."""
+
+    band: "Band"
+    code: ProductCode | None
+    """None for a band that is left empty, and for a picture's low band."""
+    scale: int
+    mean_shell: float
+    distortion: float
+    bits: float
+
+    @property
+    def is_busy(self) -> bool:
+        return self.mean_shell > 0
+
+    @property
+    def cost(self) -> float:
+        return self.distortion + self.band.slope * self.bits
+
+
+def cheapest(plans: Iterable[Plan]) -> Plan:
+    return min(plans, key=lambda plan: plan.cost)
+
+
+@dataclass(frozen=True)
+class Band:
+    """A band to be encoded, with the terms on which its bits are traded."""
+
+    coefficients: Plane
+    path: BandPath
+    step: int
+    """The picture's step."""
+    gain: float
+    """The squared error in the picture that a unit error here makes."""
+    slope: float
+    """λ: the squared error in the picture that a bit is worth."""
+    search: bool
+    """Whether a vector may go to another point than its nearest."""
+
+    @cached_property
+    def values(self) -> NDArray[np.float32]:
+        return np.ascontiguousarray(self.coefficients, np.float32)
+
+    @cached_property
+    def peak(self) -> float:
+        """The largest magnitude, in steps on the picture's scale."""
+        return float(np.abs(self.values).max(initial=0)) * math.sqrt(self.gain) / self.step
+
+    @property
+    def is_quiet(self) -> bool:
+        return self.peak < _QUIET
+
+    def natural_scale(self, spacing: float = 1.0) -> int:
+        """Find the scale at which a lattice's cell has the volume that the picture's step asks."""
+        natural = round(OCTAVE * math.log2(spacing / math.sqrt(self.gain)))
+        return natural + max(math.ceil(OCTAVE * math.log2((self.peak + 1) / _LARGEST_MAGNITUDE)), 0)
+
+    def empty(self) -> Plan:
+        return Plan(self, None, 0, 0, self.gain * float(np.vdot(self.values, self.values)), 1)
+
+    def vectors(self, dimension: int, scale: int) -> NDArray[np.float32]:
+        """Give the grid of vectors, in units of the step at this scale."""
+        steps = self.values / np.float32(scaled(self.step, scale))
+        return to_vectors(steps, block_of(dimension, self.path))
+
+    def measure(self, code: ProductCode, scale: int) -> Plan:
+        return Quantiser(self, code, scale).measure()
+
+
+class Quantiser:
+    """A band's grid of vectors and their points, with the lattice at its integer scale."""
+
+    def __init__(self, band: Band, code: ProductCode, scale: int) -> None:
+        self._band, self._code, self._scale = band, code, scale
+        self._unit_error = band.gain * scaled(band.step, scale) ** 2
+        self.targets = band.vectors(code.lattice.dimension, scale)
+        self.points = nearest(code.lattice, self.targets).reshape(self.targets.shape)
+
+    def choose(self, sites: Sites, prices: NDArray[np.float32], rows: NDArray[np.intp]) -> Integers:
+        """Settle the points at these sites, each under its row of prices. Return their shells."""
+        points = self._listed(self.points[sites])
+        self._search(prices).improve(self._listed(self.targets[sites]), points, rows)
+        self.points[sites] = points.reshape(self.points[sites].shape)
+        return self._code.shells(points)
+
+    def measure(self) -> Plan:
+        """Settle all the points under the statistics that a stream starts from, and price them."""
+        prices, row_of = self._code.starting_prices
+        error, bits, mean_shell = self._search(prices).measure(
+            self._listed(self.targets), self._listed(self.points), len(self.points[0]), row_of
+        )
+        if not mean_shell:
+            return self._band.empty()
+        distortion = error * self._unit_error
+        return Plan(
+            self._band, self._code, self._scale, mean_shell, distortion, bits + _HEADER_BITS
+        )
+
+    def _search(self, prices: NDArray[np.float32]) -> Search:
+        moves = shortest_vectors(self._code.lattice)
+        slope = self._band.slope / self._unit_error
+        return Search(self._code, moves if self._band.search else moves[:0], prices, slope)
+
+    @staticmethod
+    def _listed(grid: NDArray[Number]) -> NDArray[Number]:
+        return np.ascontiguousarray(grid).reshape(-1, grid.shape[2])
