@@ -1,7 +1,7 @@
 """A cheap guess at a tile's size and error for every step at once, to start the search from.
 
 Coders learn the local variance of wavelet coefficients from their neighbours. So we count the
-coefficients by the energy of their 2×2 block, and give each the rate and distortion of a smoothed
+coefficients by the energy of their 2×2 block, and give each the rate and distortion of
 reverse water-filling. The constants are fitted to the default scheme on training pictures.
 """
 
@@ -26,7 +26,7 @@ _TILE_BYTES = 8
 
 def estimate(samples: Samples, maximum: int, measure: Measure) -> Curve:
     """Guess the bytes of a tile, or the sum of its squared errors."""
-    counts = energy_counts(samples, maximum)
+    counts = _energy_counts(samples, maximum)
     if measure == "size":
         return _TILE_BYTES + counts @ _bits() / 8
     error = counts @ _distortions() * (maximum / WHITE) ** 2
@@ -37,7 +37,7 @@ def value_at(curve: Curve, step: float) -> float:
     return float(np.interp(step, STEPS, curve))
 
 
-def energy_counts(samples: Samples, maximum: int) -> NDArray[np.float64]:
+def _energy_counts(samples: Samples, maximum: int) -> NDArray[np.float64]:
     """Count the wavelet coefficients in each bin of local energy."""
     counts = np.zeros(_BINS)
     for low in to_planes(samples, maximum):
@@ -65,10 +65,9 @@ def _relative_energies() -> NDArray[np.float64]:
 
 @cache
 def _bits() -> NDArray[np.float64]:
-    return 0.25 * np.log2(1 + (_relative_energies() / 0.08) ** 2)
+    return 0.55 * np.log2(np.maximum(_relative_energies() / 0.103, 1))
 
 
 @cache
 def _distortions() -> NDArray[np.float64]:
-    energy = _relative_energies()
-    return STEPS**2 * energy / (1 + (energy / 0.09) ** 2) ** 0.5
+    return 1.33 * STEPS**2 * np.minimum(_relative_energies(), 0.07)

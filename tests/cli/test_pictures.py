@@ -56,12 +56,12 @@ def test_metadata_comes_back_unless_stripped(lvq, photo):
 
 
 def test_a_stream_names_the_users_model_and_needs_it(lvq):
-    shipped = load_model("lvq", "fast")
+    shipped = load_model("lvq", "default")
     own = Model("lvq", {**shipped.arrays, "mark": np.zeros(1, np.uint8)}, shipped.settings)
     Path("own.lvqm").write_bytes(own.to_bytes())
     lvq("encode a.png a.lvq --model own.lvqm")
     assert own.hash.hex() in lvq("decode a.lvq b.png", 1).err
-    assert shipped.hash.hex() in lvq("decode a.lvq b.png --model fast", 1).err
+    assert shipped.hash.hex() in lvq("decode a.lvq b.png --model default", 1).err
     assert own.hash.hex() in lvq("info a.lvq").out.decode()
     assert own.hash.hex() in lvq("info own.lvqm").out.decode()
     lvq("decode a.lvq b.png --model own.lvqm")
@@ -91,7 +91,7 @@ def test_a_stream_names_the_users_model_and_needs_it(lvq):
     ],
 )
 def test_a_refusal_is_one_line_and_changes_no_file(lvq, line, status, cause):
-    lvq("encode a.png a.lvq --step 40 --model fast")
+    lvq("encode a.png a.lvq --step 40")
     Path("cut.lvq").write_bytes(Path("a.lvq").read_bytes()[:-1])
     Path("old").write_text("an earlier result")
     before = folder()
