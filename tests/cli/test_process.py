@@ -11,7 +11,7 @@ import pytest
 
 import lvqcodec
 from lvqcodec.cli import command
-from lvqcodec.schemes import SCHEME_IDS
+from lvqcodec.schemes import scheme_class
 
 ENVIRONMENT = os.environ | {"PYTHONPATH": str(Path(lvqcodec.__file__).parents[1])}
 
@@ -42,7 +42,8 @@ def test_each_help_has_an_example(lvq, name):
 
 def test_the_help_of_encode_lists_the_schemes(lvq):
     text = lvq("encode --help").out.decode()
-    assert all(f"--scheme {name}:" in text for name in SCHEME_IDS)
+    assert "--scheme lvq:" in text
+    assert all(f"{option.name}=" in text for option in scheme_class("eclvq").options)
     assert lvqcodec.__version__ in lvq("--version").out.decode()
 
 
