@@ -19,6 +19,9 @@ DEFAULT_KEYINT = 300
 
 LONGEST_GROUP = 32
 
+COLOURS = 3
+"""The most planes that may be lossy. A fourth, alpha, is always exact."""
+
 
 @dataclass(frozen=True)
 class ClipOptions:

@@ -19,11 +19,11 @@ from lvqcodec.picture import ClipFormat, Frame, sample_type
 from lvqcodec.schemes.base import LOSSLESS, UNIT, Scheme
 from lvqcodec.still.rate import Rate, psnr
 from lvqcodec.still.targets import Progress
-from lvqcodec.video.base import ClipOptions
+from lvqcodec.video.base import COLOURS, ClipOptions
 from lvqcodec.video.decoder import decode_clip
 from lvqcodec.video.motion import motion_class
 from lvqcodec.video.passes import FixedStep, Pilot, Recording, Workshop
-from lvqcodec.video.reports import COLOURS, EncodedClip
+from lvqcodec.video.reports import EncodedClip
 from lvqcodec.video.steering import Steering, Target
 from lvqcodec.video.targets import Rehearsal, Take, first_guess, target_of
 

@@ -13,10 +13,10 @@ from lvqcodec.picture import ClipFormat, Frame
 from lvqcodec.schemes.base import Scheme
 from lvqcodec.schemes.signature import signature_of
 from lvqcodec.still.search import Trial
-from lvqcodec.video.base import ClipOptions, Group, GroupCoder, Request
+from lvqcodec.video.base import COLOURS, ClipOptions, Group, GroupCoder, Request
 from lvqcodec.video.draft import Draft
 from lvqcodec.video.parameters import Parameters
-from lvqcodec.video.reports import COLOURS, FrameReport, frame_error, report
+from lvqcodec.video.reports import FrameReport, frame_error, report
 
 
 @dataclass(frozen=True)

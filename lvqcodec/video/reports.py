@@ -7,10 +7,8 @@ from dataclasses import dataclass
 from lvqcodec.picture import Frame
 from lvqcodec.schemes.base import UNIT
 from lvqcodec.still.rate import psnr, squared_error
-from lvqcodec.video.base import CodedFrame
+from lvqcodec.video.base import COLOURS, CodedFrame
 
-COLOURS = 3
-"""Quality is measured on so many planes. A fourth, alpha, is always exact."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,74 +1,100 @@
-"""What prediction leaves of a frame's colour or alpha, through the scheme."""
+"""What prediction leaves of a frame's colour or alpha: whether it is coded, at what step, and how."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from lvqcodec.entropy import AdaptiveTables, Coder
+from lvqcodec.errors import StreamError
 from lvqcodec.picture import Plane
 from lvqcodec.schemes.base import LOSSLESS, Job, Prediction, Scheme
 from lvqcodec.video.draft import Draft
+from lvqcodec.video.steps import ROLES, StepCode
 from lvqcodec.video.tune import T
 
 NOTHING, LUMA, ALL = range(3)
-"""How many of the planes are coded."""
+"""The extent of a residual: which of the planes are coded."""
 
 _GAIN_BITS = 3
-_CHROMA_GAIN = T("cg", 11)  # in eighths: lossy chroma is magnified, and so gets a finer step
+_CHROMA_GAINS: Mapping[str, int] = {"420": T("cg", 14), "411": 14, "422": 10}
+"""In eighths. Lossy chroma is magnified, and so coded more finely, the fewer samples it has."""
+
 _NEGLIGIBLE = 16  # a plane that stays below step / 16 is left out
 _WORTH = T("skipw", 0.12)  # λ in squared steps
 
 
-def extent_tables(rows: int) -> AdaptiveTables:
-    return AdaptiveTables(np.tile([4, 2, 4], (rows, 1)), gain=8, limit=1 << 8)
+@dataclass(frozen=True)
+class Residual:
+    step: int | None = None
+    planes: Sequence[Plane] = ()
+    """Those within the extent, as decoded."""
 
 
-def draft_residual(
-    scheme: Scheme, job: Job, residual: Sequence[Plane]
-) -> tuple[int, Draft, list[Plane]]:
-    """Code what is worth coding. Return its extent, its symbols and its planes as decoded."""
-    draft = Draft()
-    busy = [bool(np.abs(plane).max() > job.step // _NEGLIGIBLE) for plane in residual]
-    extent = ALL if any(busy[1:]) else LUMA if busy[0] else NOTHING
-    if extent == NOTHING:
-        return NOTHING, draft, []
-    decoded = code_residual(draft, scheme, job, extent, residual)
-    if job.step != LOSSLESS and job.prediction:
-        worth = _WORTH * job.thrift * job.step**2
-        if _error_removed(residual, decoded) <= worth * (draft.bits + 1):
-            return NOTHING, Draft(), []
-    return extent, draft, decoded
+class ResidualCoder:
+    """Codes residuals from one key frame up to the next. Each has a role, which selects tables."""
 
+    def __init__(self, scheme: Scheme, chroma: str) -> None:
+        self._scheme = scheme
+        self._gain = _CHROMA_GAINS.get(chroma, 1 << _GAIN_BITS)
+        self._exactness = AdaptiveTables([[32, 1], [1, 32]], gain=64)
+        self._extents = AdaptiveTables([[4, 2, 4]] * ROLES, gain=8, limit=1 << 8)
+        self._steps = StepCode()
 
-def code_residual(
-    coder: Coder, scheme: Scheme, job: Job, extent: int, residual: Sequence[Plane] | None
-) -> list[Plane]:
-    """Return the planes within the extent, as decoded."""
-    count = len(job.shapes) if extent == ALL else 1
-    lossy = job.step != LOSSLESS
+    def code_exactness(self, coder: Coder, is_alpha: bool, lossless: bool | None) -> bool:
+        """Say whether the coming residual is lossless, which decides the scale of its planes."""
+        lossless = bool(coder.symbol(self._exactness, int(is_alpha), lossless))
+        if lossless and not self._scheme.can_be_lossless:
+            raise StreamError(f"the stream is damaged: {self._scheme.name} is never lossless")
+        return lossless
 
-    def prepared(planes: Sequence[Plane]) -> list[Plane]:
-        return [planes[0], *(_magnified(p) if lossy else p for p in planes[1:count])]
+    def code(self, coder: Coder, job: Job, role: int, source: Sequence[Plane] | None) -> Residual:
+        """Code extent, step and planes. The job's step is a wish; a reader's, if lossy, is any."""
+        draft, planes, extent = Draft(), [], None
+        if source is not None:
+            job = self._at_nearest_step(job, role)
+            extent, planes = self._try(draft, job, source)
+        if not (extent := coder.symbol(self._extents, role, extent)):
+            return Residual()
+        if job.step != LOSSLESS:
+            job = replace(job, step=self._steps.code(coder, role, None if source is None else job.step))
+        draft.commit(coder)
+        return Residual(job.step, planes or self._code_planes(coder, job, extent, None))
 
-    if known := job.prediction:
-        known = Prediction(prepared(known.planes), prepared(known.doubt), known.layer)
-    job = replace(job, shapes=job.shapes[:count], prediction=known)
-    luma, *chroma = scheme.code(coder, job, residual and prepared(residual))
-    return [luma, *(_restored(plane) if lossy else plane for plane in chroma)]
+    def _at_nearest_step(self, job: Job, role: int) -> Job:
+        """Keep λ as it was wished, so that size and error still vary smoothly with the wish."""
+        if job.step == LOSSLESS:
+            return job
+        step = self._steps.nearest(role, job.step)
+        return replace(job, step=step, thrift=job.thrift * (job.step / step) ** 2)
 
+    def _try(self, draft: Draft, job: Job, source: Sequence[Plane]) -> tuple[int, list[Plane]]:
+        """Draft the planes, and return the extent that is worth its bits."""
+        busy = [bool(np.abs(plane).max() > job.step // _NEGLIGIBLE) for plane in source]
+        if not (extent := ALL if any(busy[1:]) else LUMA if busy[0] else NOTHING):
+            return NOTHING, []
+        planes = self._code_planes(draft, job, extent, source)
+        if job.step == LOSSLESS or job.prediction is None:
+            return extent, planes
+        weights = 1, *[(self._gain / (1 << _GAIN_BITS)) ** 2] * 2
+        removed = sum(
+            weight * np.einsum("ij,ij", got, 2 * wanted - got, dtype=np.float64)
+            for weight, wanted, got in zip(weights, source, planes, strict=False)
+        )
+        pays = removed > _WORTH * job.thrift * job.step**2 * (draft.bits + 1)
+        return extent if pays else NOTHING, planes
 
-def _magnified(plane: Plane) -> Plane:
-    return plane * _CHROMA_GAIN >> _GAIN_BITS
+    def _code_planes(
+        self, coder: Coder, job: Job, extent: int, source: Sequence[Plane] | None
+    ) -> list[Plane]:
+        count = len(job.shapes) if extent == ALL else 1
+        gain = self._gain if job.step else 1 << _GAIN_BITS
 
+        def magnified(planes: Sequence[Plane]) -> list[Plane]:
+            return [planes[0], *(plane * gain >> _GAIN_BITS for plane in planes[1:count])]
 
-def _restored(plane: Plane) -> Plane:
-    return (plane << _GAIN_BITS) // _CHROMA_GAIN
-
-
-def _error_removed(residual: Sequence[Plane], decoded: Sequence[Plane]) -> float:
-    total, weight = 0.0, 1.0
-    for wanted, got in zip(residual, decoded, strict=False):
-        total += weight * np.einsum("ij,ij", got, 2 * wanted - got, dtype=np.float64)
-        weight = (_CHROMA_GAIN / (1 << _GAIN_BITS)) ** 2
-    return total
+        if known := job.prediction:
+            known = Prediction(magnified(known.planes), magnified(known.doubt), known.layer)
+        job = replace(job, shapes=job.shapes[:count], prediction=known)
+        luma, *chroma = self._scheme.code(coder, job, source and magnified(source))
+        return [luma, *((plane << _GAIN_BITS) // gain for plane in chroma)]

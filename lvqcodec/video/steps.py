@@ -13,6 +13,9 @@ from lvqcodec.entropy import AdaptiveTables, Coder
 from lvqcodec.errors import StreamError
 from lvqcodec.still.steps import COARSEST, FINEST, STEP_BYTES, pack_step, storable, unpack_step
 
+MARKED, ALPHA, KEY, ROLES = range(6, 10)
+"""The role of a residual is one of the first three, or else its frame's layer."""
+
 _LADDER = [
     step
     for octave in range(COARSEST.bit_length())
@@ -32,17 +35,17 @@ class StepCode:
         self._rungs: dict[int, int] = {}
         self._latest = 0
 
-    def nearest(self, role: int | None, wanted: float) -> int:
-        """Choose a step that the code can express. The role of a key frame is None."""
-        if role is None:
+    def nearest(self, role: int, wanted: float) -> int:
+        """Choose a step that the code can express."""
+        if role == KEY:
             return storable(wanted)
         usual = _LADDER[self._rungs.get(role, self._latest)]
         if abs(math.log(wanted / usual)) < _TOLERANCE:
             return usual
         return _LADDER[np.abs(_LOGARITHMS - math.log(wanted)).argmin()]
 
-    def code(self, coder: Coder, role: int | None, step: int | None) -> int:
-        if role is None:
+    def code(self, coder: Coder, role: int, step: int | None) -> int:
+        if role == KEY:
             packed = None if step is None else int.from_bytes(pack_step(step))
             step = unpack_step(coder.number(1 << 8 * STEP_BYTES, packed).to_bytes(STEP_BYTES))
             if not step:

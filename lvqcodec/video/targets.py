@@ -80,8 +80,8 @@ class Rehearsal:
             if goal.measure == "size" and goal.allows(exact):
                 return exact.result
         best = self._take(Steering(target, step, self._count, forecast))
-        if not goal.is_met(best):
-            curve = target.curve(best.result.recording.step, goal.value(best))
+        if not (goal.is_met(best) or (goal.allows(best) and not best.error)):
+            curve = target.curve(best.result.recording.step or target.level, goal.value(best))
             plain = find_step(lambda *how: self._take(FixedStep(*how)), goal, curve, target.finest)
             best = min(best, plain, key=goal.rank)
         if goal.measure == "error" and target.can_be_lossless:

@@ -2,6 +2,7 @@
 
 from libc.stdint cimport int32_t, uint8_t
 from libc.stdlib cimport abs
+from libc.string cimport memcpy
 
 cdef enum:
     BLOCK = 8
@@ -9,7 +10,7 @@ cdef enum:
 
 
 cdef struct Match:
-    const uint8_t *block
+    uint8_t block[BLOCK * BLOCK]
     const uint8_t *reference
     Py_ssize_t pitch
     int top, left, last_top, last_left
@@ -17,11 +18,19 @@ cdef struct Match:
     int y, x, cost
 
 
-cdef inline int difference(const uint8_t *a, const uint8_t *b, Py_ssize_t pitch) noexcept nogil:
-    cdef int total = 0, y, x
+cdef inline void pack(const uint8_t *samples, Py_ssize_t pitch, uint8_t *block) noexcept nogil:
+    """Put a block's rows end to end, where a sum of differences vectorises."""
+    cdef int y
     for y in range(BLOCK):
-        for x in range(BLOCK):
-            total += abs(a[y * pitch + x] - b[y * pitch + x])
+        memcpy(block + y * BLOCK, samples + y * pitch, BLOCK)
+
+
+cdef inline int difference(const Match *match, int top, int left) noexcept nogil:
+    cdef uint8_t other[BLOCK * BLOCK]
+    cdef int total = 0, at
+    pack(match.reference + top * match.pitch + left, match.pitch, other)
+    for at in range(BLOCK * BLOCK):
+        total += abs(<int> match.block[at] - <int> other[at])
     return total
 
 
@@ -29,7 +38,7 @@ cdef inline void offer(Match *match, int y, int x) noexcept nogil:
     cdef int top = match.top + y, left = match.left + x
     cdef int cost = ROUGHNESS * min(abs(y - match.usual_y) + abs(x - match.usual_x), 8)
     if 0 <= top <= match.last_top and 0 <= left <= match.last_left and cost < match.cost:
-        cost += difference(match.block, match.reference + top * match.pitch + left, match.pitch)
+        cost += difference(match, top, left)
         if cost < match.cost:
             match.y, match.x, match.cost = y, x, cost
 
@@ -61,9 +70,9 @@ def match_blocks(
         for row in range(rows):
             for column in range(columns):
                 match.top, match.left = border + row * BLOCK, border + column * BLOCK
-                match.block = &source[match.top, match.left]
+                pack(&source[match.top, match.left], match.pitch, match.block)
                 match.usual_y, match.usual_x = guesses[row, column, 0], guesses[row, column, 1]
-                match.cost = 1 << 30
+                match.y, match.x, match.cost = 0, 0, 1 << 30
                 offer(&match, 0, 0)
                 for y in range(max(row - 2, row & 1), min(row + 3, rows), 2):
                     for x in range(max(column - 2, column & 1), min(column + 3, columns), 2):
@@ -73,5 +82,6 @@ def match_blocks(
                 if row:
                     offer(&match, vectors[row - 1, column, 0], vectors[row - 1, column, 1])
                 offer_around(&match, radius)
-                offer_around(&match, 1)
+                if radius == 1 and (match.y != match.usual_y or match.x != match.usual_x):
+                    offer_around(&match, 1)
                 vectors[row, column, 0], vectors[row, column, 1] = match.y, match.x

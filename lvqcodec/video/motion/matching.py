@@ -5,11 +5,12 @@ from numpy.typing import NDArray
 
 from lvqcodec.video.motion._matching import match_blocks
 from lvqcodec.video.motion.base import LEVEL, Stored
+from lvqcodec.video.motion.padding import padded
 
 BLOCK = 8
 _BORDER = 16
 _SMALLEST = 64  # halving stops once neither side is longer
-_TOP_RADIUS = 12
+_TOP_RADIUS = 10
 
 Pyramid = list[NDArray[np.uint8]]
 """A plane at its full size and at each half, padded to whole blocks and a border."""
@@ -17,8 +18,7 @@ Pyramid = list[NDArray[np.uint8]]
 
 def halve(plane: Stored) -> Stored:
     """Average each 2×2 samples."""
-    if plane.shape[0] % 2 or plane.shape[1] % 2:
-        plane = np.pad(plane, [(0, side % 2) for side in plane.shape], "edge")
+    plane = padded(plane, multiple=2)
     rows = plane[::2] + plane[1::2] >> 1
     return rows[:, ::2] + rows[:, 1::2] + 1 >> 1
 
@@ -27,11 +27,7 @@ def pyramid_of(luma: Stored) -> Pyramid:
     levels = [luma]
     while max(levels[-1].shape) > _SMALLEST:
         levels.append(halve(levels[-1]))
-    return [_padded((level // LEVEL + 128).astype(np.uint8)) for level in levels]
-
-
-def _padded(level: NDArray[np.uint8]) -> NDArray[np.uint8]:
-    return np.pad(level, [(_BORDER, _BORDER + -side % BLOCK) for side in level.shape], "edge")
+    return [padded((level // LEVEL + 128).astype(np.uint8), _BORDER, BLOCK) for level in levels]
 
 
 def match(source: Pyramid, reference: Pyramid) -> NDArray[np.int32]:

@@ -12,19 +12,19 @@ import numpy as np
 
 from lvqcodec.picture import ClipFormat, Frame, Plane
 from lvqcodec.schemes.base import UNIT
-from lvqcodec.video.base import Shot
+from lvqcodec.video.base import COLOURS, Shot
 from lvqcodec.video.motion.base import LEVEL, Goal, Reference, Scene
 from lvqcodec.video.motion.blocks import BlockMotion
+from lvqcodec.video.motion.padding import padded
 from lvqcodec.video.planning.cuts import Glance
 from lvqcodec.video.planning.spectrum import Floats
-from lvqcodec.video.reports import COLOURS
 from lvqcodec.video.scales import Scale, stored, subsampling
 from lvqcodec.video.tune import T
 
 _COARSEST_SCALE = T("fscale", 0.9)  # of a frame that is smoothed
 _REACH = {1: 0, 2: 0, 3: 1, 4: 2, 5: T("reach", 2), 6: 3, 7: 3, 8: 4, 9: 4}  # in frames, by effort
-_STRENGTH = T("fs", 0.6)  # the weight of a neighbour that matches
-_TOLERANCE = T("ft", 0.3)  # the mismatch, in steps, that halves it
+_STRENGTH = T("fs", 1.0)  # the weight of a neighbour that matches
+_TOLERANCE = T("ft", 0.5)  # the mismatch, in steps, that halves it
 _EFFORT = T("feff", 2)
 
 
@@ -70,6 +70,6 @@ class Filter:
 def _blurred(plane: Floats) -> Floats:
     """Average over 5×5 samples."""
     height, width = plane.shape
-    padded = np.pad(plane, 2, "edge")
-    down = np.sum([padded[y : y + height] for y in range(5)], axis=0)
+    wide = padded(plane, 2)
+    down = np.sum([wide[y : y + height] for y in range(5)], axis=0)
     return np.sum([down[:, x : x + width] for x in range(5)], axis=0) / 25

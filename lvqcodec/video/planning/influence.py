@@ -23,10 +23,10 @@ from lvqcodec.video.structure import between
 from lvqcodec.video.tune import T
 
 _MOST_PIXELS = 1 << 20  # larger frames are studied at half size or less
-_LEAF_SCALE = T("leaf", 1.9)  # of a frame that nothing is predicted from
-_POWER = T("power", 0.45)
+_LEAF_SCALE = T("leaf", 2.5)  # of a frame that nothing is predicted from
+_POWER = T("power", 0.55)
 _SCALES = _LEAF_SCALE / 2.5 ** np.arange(4, dtype=np.float32)
-_UNCODED = T("unc", 0.3)  # a coefficient of this energy, in squared steps, is coded half of the time
+_UNCODED = T("unc", 0.6)  # a coefficient of this energy, in squared steps, is coded half of the time
 _PAIR_SHARE = T("pair", 0.5)
 _EFFORT = T("aeff", 1)
 
@@ -115,10 +115,12 @@ def scale_for(weight: float) -> float:
 def _hand_back(field: BlockField, time: int, weights: Floats, inherited: dict[int, Floats]) -> None:
     """Add each cell's weight to the cells that its vectors point at."""
     weights = np.where(field.cells[..., 3] == ABSENT, weights, _PAIR_SHARE * weights)
-    rows, columns = np.indices(weights.shape)
-    for vectors in field.cells[..., :3], field.cells[..., 3:]:
-        y, x = np.moveaxis((vectors[..., 1:] + 2 * CELL) // (4 * CELL), -1, 0) + (rows, columns)
-        inside = (y >= 0) & (y < weights.shape[0]) & (x >= 0) & (x < weights.shape[1])
-        for index, distance in enumerate(field.distances.tolist()):
-            chosen = inside & (vectors[..., 0] == index)
-            np.add.at(inherited[time + distance], (y[chosen], x[chosen]), weights[chosen])
+    rows, columns = weights.shape
+    references, y, x = field.cells.reshape(rows, columns, 2, 3).transpose(3, 2, 0, 1)
+    y = np.arange(rows)[:, None] + (y + 2 * CELL) // (4 * CELL)
+    x = np.arange(columns) + (x + 2 * CELL) // (4 * CELL)
+    inside = (references != ABSENT) & (y >= 0) & (y < rows) & (x >= 0) & (x < columns)
+    places = inside * ((references * rows + y) * columns + x)
+    sums = np.bincount(places.ravel(), (inside * weights).ravel(), 2 * weights.size)
+    for distance, share in zip(field.distances, sums.reshape(2, rows, columns), strict=False):
+        inherited[time + int(distance)] += share

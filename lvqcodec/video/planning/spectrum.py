@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lvqcodec.video.motion.matching import BLOCK
+from lvqcodec.video.motion.padding import padded
 
 Floats = NDArray[np.float32]
 
@@ -13,8 +14,7 @@ _DCT = (np.cos(_ANGLES) * np.sqrt(np.where(_ANGLES, 2, 1) / BLOCK)).astype(np.fl
 
 def blocks_of(plane: NDArray[np.number]) -> NDArray[np.number]:
     """Cut a plane into (rows, columns, BLOCK, BLOCK), repeating its edges as needed."""
-    if plane.shape[0] % BLOCK or plane.shape[1] % BLOCK:
-        plane = np.pad(plane, [(0, -side % BLOCK) for side in plane.shape], "edge")
+    plane = padded(plane, multiple=BLOCK)
     return plane.reshape(-1, BLOCK, plane.shape[1] // BLOCK, BLOCK).swapaxes(1, 2)
 
 

@@ -80,7 +80,8 @@ cdef inline float price(
             keep_cheaper(prices, menu, leaf, &least, best)
             return least
     for pick in range(menu.count):
-        candidate, leaf.pick = &menu.candidates[pick], pick
+        candidate = &menu.candidates[pick]
+        leaf.pick = pick
         leaf.change.first = change_from(menu.firsts[pick][first.reference], first)
         leaf.kind = SINGLE if second.reference == ABSENT else PAIR
         if leaf.kind == PAIR:

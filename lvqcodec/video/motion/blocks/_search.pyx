@@ -266,10 +266,10 @@ cdef class Search:
         if self.field.references == 1 and self.breadth:
             self.explore_pair(block, 0, 0)
 
-    cdef void polish(self, Block *block) noexcept nogil:
+    cdef void polish(self, Block *block, bint each_vector) noexcept nogil:
         cdef Trial trial = block.best
         self.descend(block, &trial, BOTH, 1)
-        if trial.motion.second.reference != ABSENT and self.breadth:
+        if each_vector and trial.motion.second.reference != ABSENT:
             self.descend(block, &trial, FIRST, 1)
             self.descend(block, &trial, SECOND, 1)
 
@@ -287,16 +287,12 @@ cdef class Search:
         if min(block.best.cost, rival) < QUIET * self.worth:
             return False
         if self.breadth:
-            self.polish_copy(block)
+            self.polish(block, False)
         self.attempt(block, self.field.cells[block.row * self.field.columns + block.column], &block.best)
         if self.exploring:
             self.explore(block, parent)
-        self.polish(block)
+        self.polish(block, self.breadth > 0)
         return True
-
-    cdef inline void polish_copy(self, Block *block) noexcept nogil:
-        cdef Trial trial = block.best
-        self.descend(block, &trial, BOTH, 1)
 
     cdef float flow_cost(self, Block *block) noexcept nogil:
         cdef int16_t kept[WIDEST * WIDEST]
@@ -309,13 +305,14 @@ cdef class Search:
     cdef float decide(
         self, int row, int column, int size, int level, const Block *parent
     ) noexcept nogil:
-        """Choose a block's tree and motion, leave them in the field and the error, and return the bits."""
+        """Choose a block's tree and motion, enter them in field and error, and return the bits."""
         cdef Block block
         cdef Leaf leaf
         cdef int16_t without[WIDEST * WIDEST]
         cdef int16_t standing[WIDEST * WIDEST]
         cdef int at = row * self.field.columns + column, half = size // 2, child
-        cdef float bits, split_bits
+        cdef float bits, split_bits = 0
+        cdef const float *flag
         if row >= self.field.rows or column >= self.field.columns:
             return 0
         block.row, block.column, block.size, block.menu.level = row, column, size, level
@@ -332,9 +329,8 @@ cdef class Search:
             bits = self.prices.kind[level][FLOW]
         leaf.size = size
         if size > 1:
-            split_bits = self.prices.split[level][self.hints[row, column] < size][1]
-            bits += self.prices.split[level][self.hints[row, column] < size][0]
-            cost += self.worth * self.prices.split[level][self.hints[row, column] < size][0]
+            flag = self.prices.split[level][self.hints[row, column] < size]
+            bits, cost, split_bits = bits + flag[0], cost + self.worth * flag[0], flag[1]
         if busy and size > self.smallest and (self.exploring or self.leaves[at].size <= size):
             save(&block.area.tiles, without)
             restore(&block.area.tiles, standing)

@@ -10,16 +10,21 @@ from lvqcodec.video.motion.base import Stored
 from lvqcodec.video.motion.blocks._overlap import interpolate, overlap
 from lvqcodec.video.motion.blocks.field import BlockField
 
-import os
+_HALF_OF_THE_FILTERS = [
+    [0, 0, 0, 256, 0, 0, 0, 0],
+    [-2, 5, -13, 255, 16, -6, 2, -1],
+    [-3, 9, -25, 251, 33, -12, 4, -1],
+    [-5, 13, -33, 241, 53, -18, 7, -2],
+    [-5, 15, -40, 231, 73, -24, 9, -3],
+    [-6, 17, -44, 217, 95, -31, 12, -4],
+    [-6, 18, -46, 199, 117, -36, 14, -4],
+    [-6, 18, -46, 181, 139, -41, 16, -5],
+    [-6, 17, -44, 161, 161, -44, 17, -6],
+]
+FILTERS = np.array(_HALF_OF_THE_FILTERS + [row[::-1] for row in _HALF_OF_THE_FILTERS[7:0:-1]])
+"""A Kaiser-windowed sinc in 256ths, for each sixteenth of a sample from the fourth tap on."""
 
-
-def _taps(beta):
-    x = np.arange(-3, 5) - np.arange(16)[:, None] / 16
-    t = np.sinc(x) * np.i0(beta * np.sqrt(np.maximum(1 - (x / 4) ** 2, 0)))
-    return np.round(t / t.sum(1, keepdims=True) * 256).clip(-255, 255).astype(np.int16) << 7
-
-
-TAPS = _taps(float(os.environ.get("beta", 3.5)))
+TAPS = (FILTERS << 7).astype(np.int16)  # the kernel does not read the fourth, which may overflow
 
 RAMPS: Mapping[int, NDArray[np.int16]] = {
     1: np.array([2, 8, 17, 27, 37, 47, 56, 62], np.int16),
@@ -42,7 +47,9 @@ def quarter_phases(plane: Stored) -> Stored:
     The four samples next to each edge are not valid.
     """
     phases = np.empty((4, 4, plane.size), np.int16)
-    phases[:] = plane.ravel()
+    rim = len(TAPS[0]) // 2 * plane.shape[1]
+    phases[0, 0] = plane.ravel()
+    phases[..., :rim], phases[..., -rim:] = phases[0, 0, :rim], phases[0, 0, -rim:]
     for x in range(1, 4):
         interpolate(phases[0, 0], 1, TAPS[4 * x], phases[0, x])
     for y in range(1, 4):

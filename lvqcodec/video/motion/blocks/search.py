@@ -21,10 +21,11 @@ from lvqcodec.video.motion.blocks.field import (
     Outlook,
 )
 from lvqcodec.video.motion.matching import Pyramid, match, pyramid_of
+from lvqcodec.video.motion.padding import padded
 from lvqcodec.video.tune import T
 
 _DROPPED_BITS = 2  # so that a Hadamard transform fits 16 bits
-_BORDER = 48
+_BORDER = 40
 _MARGIN = len(RAMPS[1]) // 2
 _WORTH = T("worth", 0.12)  # λ in squared steps
 _KNEE = T("knee", 0.35)  # in steps
@@ -42,12 +43,12 @@ _PLANS = {
     1: _Plan("e", 0, smallest=2),
     2: _Plan("e", 0),
     3: _Plan("e", 1),
-    4: _Plan("ep", 1),
-    5: _Plan("ep", 2),
-    6: _Plan("epp", 2),
+    4: _Plan("e", 1),
+    5: _Plan("ep", 1),
+    6: _Plan("ep", 2),
     7: _Plan("eep", 2),
     8: _Plan("eepp", 3),
-    9: _Plan("eeeppp", 3),
+    9: _Plan("eeeeppp", 3),
 }
 
 
@@ -73,6 +74,7 @@ class Searcher:
             goal.luma.shape, RAMPS[1], _WORTH * step**2 / 2, min(max(round(_KNEE * step), 2), 2000),
         )  # fmt: skip
         plan = _PLANS[goal.effort]
+        if goal.effort == 5: plan = _Plan(T('passes', plan.passes), T('breadth', plan.breadth))
         search.breadth, search.smallest = plan.breadth, plan.smallest
         search.begin()
         for kind in plan.passes:
@@ -86,9 +88,7 @@ def _pyramid(reference: Reference) -> Pyramid:
 
 
 def _phases(reference: Reference) -> Stored:
-    luma = reference.planes[0]
-    padding = [(_BORDER, _BORDER + -side % CELL) for side in luma.shape]
-    return quarter_phases(np.pad(luma >> _DROPPED_BITS, padding, "edge"))
+    return quarter_phases(padded(reference.planes[0] >> _DROPPED_BITS, _BORDER, CELL))
 
 
 def _seeded(scene: Scene, seeds: Ints) -> Ints:
@@ -103,9 +103,9 @@ def _seeded(scene: Scene, seeds: Ints) -> Ints:
 def _tiled(luma: Stored, grid: Shape) -> Stored:
     """Cut a plane into tiles of a cell's size that start at the windows' margin."""
     rows, columns = (cells + 2 * _MARGIN // CELL for cells in grid)
-    padded = np.zeros((rows * CELL, columns * CELL), np.int16)
-    padded[_MARGIN : _MARGIN + luma.shape[0], _MARGIN : _MARGIN + luma.shape[1]] = luma
-    tiles = padded.reshape(rows, CELL, columns, CELL).swapaxes(1, 2)
+    whole = np.zeros((rows * CELL, columns * CELL), np.int16)
+    whole[_MARGIN : _MARGIN + luma.shape[0], _MARGIN : _MARGIN + luma.shape[1]] = luma
+    tiles = whole.reshape(rows, CELL, columns, CELL).swapaxes(1, 2)
     return np.ascontiguousarray(tiles).reshape(rows, columns, -1)
 
 

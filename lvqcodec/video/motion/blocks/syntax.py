@@ -7,7 +7,7 @@ for the whole frame, and the vectors are worked out afterwards.
 import numpy as np
 from numpy.typing import NDArray
 
-from lvqcodec.entropy import AdaptiveTables, Coder, Tables
+from lvqcodec.entropy import AdaptiveTables, Coder
 from lvqcodec.errors import StreamError
 from lvqcodec.video.motion.base import MOST_REFERENCES, Scene, Statistics
 from lvqcodec.video.motion.blocks.field import (
@@ -60,7 +60,9 @@ def prices(statistics: Statistics, scene: Scene) -> NDArray[np.float32]:
     """Give the bits of every symbol as the tables stand, laid out as the search's `Prices`."""
 
     def bits(name: str, families: int = _FAMILIES) -> NDArray[np.float32]:
-        return Tables(np.split(statistics[name].counts, families)[_family(scene) % families]).bits
+        counts = statistics[name].counts
+        counts = counts.reshape(families, -1, counts.shape[1])[_family(scene) % families]
+        return np.log2(counts.sum(1, keepdims=True) / counts, dtype=np.float32)
 
     classes = np.arange(_CLASSES, dtype=np.float32)
     contexts = np.minimum(np.arange(_CLASSES), _Y_CONTEXTS - 1)

@@ -1,0 +1,88 @@
+import io
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from lvqcodec.container import StreamReader, StreamWriter
+from lvqcodec.errors import StreamError, UsageError
+from tests.video.helpers import SCALAR, SMALL, decode, decoded, encode, pan, same
+
+
+@pytest.fixture(scope="module", params=[False, True], ids=["b-frames", "low-delay"])
+def coded(request):
+    """Key frames at 0, 8 and 16."""
+    return encode(pan(SMALL, 20, (1, 2), noise=4), keyint=8, low_delay=request.param, effort=3)
+
+
+def chunk_ends(data):
+    stream = StreamReader(io.BytesIO(data))
+    return [(stream.position, chunk) for chunk in stream]
+
+
+def rewritten(data, change):
+    """Return the stream with `change` applied to its list of chunks, and valid checksums."""
+    stream, file = StreamReader(io.BytesIO(data)), io.BytesIO()
+    writer = StreamWriter(file.write, stream.header)
+    for chunk in change(list(stream)):
+        writer.add(chunk)
+    writer.finish()
+    return file.getvalue()
+
+
+@pytest.mark.parametrize("seek", [1, 7, 8, 13, 19])
+def test_seeking_gives_the_frames_of_a_full_decode(coded, seek):
+    assert same(decode(coded.data, seek=seek), coded.recon[seek:])
+
+
+def test_seeking_decodes_nothing_before_its_key_frame(coded, monkeypatch):
+    jobs, code = [], SCALAR.code
+    monkeypatch.setattr(SCALAR, "code", lambda *given: jobs.append(given[1]) or code(*given))
+    decode(coded.data, seek=17)
+    assert [job.prediction for job in jobs].count(None) == 1
+
+
+def test_seeking_past_the_end_names_the_length(coded):
+    with pytest.raises(UsageError, match="has 20"):
+        decode(coded.data, seek=20)
+
+
+def test_a_cut_names_the_first_lost_frame_after_giving_those_before(coded):
+    end = next(end for end, chunk in chunk_ends(coded.data) if chunk.frame == 8)
+    frames = []
+    with pytest.raises(StreamError, match="frame 9 is the first lost"):
+        frames.extend(frame.samples for frame in decoded(coded.data[: end + 2]))
+    assert same(frames, coded.recon[:9])
+
+
+def test_salvage_goes_on_from_the_next_key_frame(coded):
+    end = next(end for end, chunk in chunk_ends(coded.data) if chunk.frame == 8)
+    damaged, losses = bytearray(coded.data), []
+    damaged[end + 2] ^= 0x10
+    frames = decode(bytes(damaged), on_loss=losses.append)
+    assert same(frames, coded.recon[:9] + coded.recon[16:])
+    assert len(losses) == 1 and "frame 9 " in str(losses[0])
+
+
+def test_missing_key_frames_and_missing_frames_are_noticed(coded):
+    with pytest.raises(StreamError, match="frame 0 .* key frame is missing"):
+        decode(rewritten(coded.data, lambda chunks: chunks[1:]))
+    with pytest.raises(StreamError, match="frame 1 is the first lost"):
+        decode(rewritten(coded.data, lambda chunks: [c for c in chunks if c.kind]))
+    with pytest.raises(StreamError, match="no frames"):
+        decode(rewritten(coded.data, lambda chunks: []))
+
+
+def test_random_payloads_give_frames_or_our_error(coded):
+    rng, outcomes = np.random.default_rng(0), set()
+
+    def scrambled(chunks):
+        return [chunks[0], *(replace(chunks[1], payload=rng.bytes(200)) for _ in range(3))]
+
+    for _ in range(40):
+        try:
+            for frame in decoded(rewritten(coded.data, scrambled)):
+                outcomes.add(tuple(plane.shape for plane in frame.samples))
+        except StreamError:
+            outcomes.add("refused")
+    assert outcomes == {SMALL.shapes, "refused"}
