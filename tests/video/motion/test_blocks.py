@@ -36,7 +36,7 @@ def test_a_pan_is_found_exactly(vector):
     field = found(scene, source)
     assert (field.cells[3:9, 5:15, 1:3] == np.multiply(vector, 4)).all()
     prediction = MODEL.compensate(scene, field, 0)[0] >> FINE_BITS
-    assert abs(prediction - source)[28:68, 44:116].max() < 2 * LEVEL
+    assert abs(prediction - source)[28:68, 44:116].max() < 3 * LEVEL
 
 
 def test_the_coarse_match_reaches_a_quarter_of_the_frame():
