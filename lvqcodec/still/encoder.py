@@ -64,16 +64,20 @@ def encode_picture(
         return encoder.within(budget)
     if rate.lossless:
         if not scheme.can_be_lossless:
-            best = encoder.at_step(UNIT // 4).psnr
-            raise TargetError(
-                f"{scheme.name} cannot be lossless; its best here is about {best:.2f} dB: "
-                "use --psnr, or the scheme lvq"
-            )
+            raise never_lossless(scheme.name, encoder.at_step(workshop.finest).psnr)
         return encoder.exact
     lossy = encoder.reaching(rate.psnr) if rate.psnr else encoder.at_step(rate.fixed_step)
     if lossy.step == LOSSLESS:
         return lossy
     return encoder.exactly_within(len(lossy.data)) or lossy
+
+
+def never_lossless(scheme: str, best: float) -> TargetError:
+    quality = f"about {best:.1f} dB" if math.isfinite(best) else "above 99 dB"
+    return TargetError(
+        f"{scheme} cannot be lossless: use the scheme lvq, or --psnr; "
+        f"its best quality here is {quality}"
+    )
 
 
 class _Encoder:

@@ -14,6 +14,7 @@ from lvqcodec.picture import Samples
 from lvqcodec.still.estimate import Curve, estimate, value_at
 from lvqcodec.still.planes import WHITE
 from lvqcodec.still.search import Goal, Measure, Trial, find_step
+from lvqcodec.still.steps import storable
 from lvqcodec.still.threads import Progress, in_order
 from lvqcodec.still.tile import CodedTile, TileCoder
 
@@ -63,11 +64,12 @@ class Workshop:
         return self._search(tiles, goal, whole)
 
     def _search(self, tiles: Sequence[Samples], goal: Goal, curve: Curve) -> Coded:
-        return find_step(partial(self.code, tiles), goal, curve, self._finest)
+        return find_step(partial(self.code, tiles), goal, curve, self.finest)
 
     @property
-    def _finest(self) -> int:
-        return WHITE // (_FINEST_PER_LEVEL * max(self.coder.maximum, 255))
+    def finest(self) -> int:
+        """The least step that is worth trying at this depth."""
+        return storable(WHITE / (_FINEST_PER_LEVEL * max(self.coder.maximum, 255)))
 
     def _step_from_sample(self, tiles: Sequence[Samples], goal: Goal, whole: Curve) -> int:
         """Scale the estimate of the whole by how far off it is on the middle of each tile."""
@@ -81,7 +83,7 @@ class Workshop:
             return Trial(round(value), value, step)
 
         roughly = Goal(goal.measure, 0.98 * goal.aim, 1.02 * goal.aim)
-        return find_step(projected, roughly, whole, self._finest).result
+        return find_step(projected, roughly, whole, self.finest).result
 
     def _recode_busiest(
         self, tiles: Sequence[Samples], goal: Goal, curves: Sequence[Curve], coded: Coded, step: int
