@@ -1,4 +1,4 @@
-from lvqcodec.entropy.coder import Indices, Integers
+from lvqcodec.lattice.arrays import Indices, Integers
 
 def locate(
     weights: Integers,

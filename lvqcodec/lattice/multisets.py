@@ -19,8 +19,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from lvqcodec.entropy.coder import Indices, Integers
 from lvqcodec.lattice import _multisets
+from lvqcodec.lattice.arrays import Indices, Integers
 
 
 def cubic_shell_sizes(weights: Sequence[int], dimension: int, limit: int) -> NDArray[np.float64]:

@@ -11,7 +11,7 @@ group, and g counts that group's places. All labels of one group must precede th
 import numpy as np
 from numpy.typing import DTypeLike
 
-from lvqcodec.entropy.coder import Indices, Integers
+from lvqcodec.lattice.arrays import Indices, Integers
 
 
 def rank(

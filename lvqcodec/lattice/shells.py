@@ -14,8 +14,8 @@ from math import comb
 
 import numpy as np
 
-from lvqcodec.entropy.coder import Indices, Integers
 from lvqcodec.lattice import permutations
+from lvqcodec.lattice.arrays import Indices, Integers
 from lvqcodec.lattice.lattices import Lattice
 from lvqcodec.lattice.multisets import Multisets, index_type
 

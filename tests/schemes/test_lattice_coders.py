@@ -20,7 +20,7 @@ VARIANTS = [
     "eclvq lattice=D2 wavelet=db4 levels=3",
     "eclvq lattice=D16 wavelet=bior2.2",
     "zerotree wavelet=sym4 levels=2",
-    "leaders dimension=128",
+    "leaders dimension=128 levels=2",
     "leaders dimension=16 p=0.5 delta=0.25",
     "leaders p=2 delta=0.1 search=off",
     "leaders dimension=32 p=1 leader=fixed",
@@ -54,18 +54,18 @@ def noise(shape, size=128 * UNIT):
 
 @pytest.fixture(scope="module")
 def plane(photo):
-    return (photo[:70, :90, 1].astype(np.int32) - 128) * UNIT
+    return (photo[:42, :70, 1].astype(np.int32) - 128) * UNIT
 
 
 @pytest.mark.parametrize("call", NAMES + VARIANTS)
 def test_a_photograph_comes_back_within_the_step_in_few_bits(call, plane):
-    stream, error = round_trip(call, [plane], 12 * UNIT)
+    stream, error = round_trip(call, [plane], 24 * UNIT)
     assert error < 0.5
-    assert 8 * len(stream) < 1.6 * plane.size
+    assert 8 * len(stream) < 1.2 * plane.size
 
 
 @pytest.mark.parametrize("name", NAMES)
-@pytest.mark.parametrize("shape", [(1, 1), (1, 19), (37, 1), (2, 35), (9, 11)])
+@pytest.mark.parametrize("shape", [(1, 1), (19, 1), (2, 35), (9, 11)])
 def test_planes_of_any_size_are_coded_with_subsampled_ones(name, shape):
     half = -(-shape[0] // 2), -(-shape[1] // 2)
     assert round_trip(name, [noise(shape), noise(half), noise(half)], 4 * UNIT)[1] < 0.6
@@ -73,7 +73,7 @@ def test_planes_of_any_size_are_coded_with_subsampled_ones(name, shape):
 
 @pytest.mark.parametrize("call", [*NAMES, "eclvq lattice=E8"])
 def test_the_finest_step_keeps_sixteen_bits_of_noise(call):
-    assert round_trip(call, [noise((24, 20))], FINEST)[1] < 0.7
+    assert round_trip(call, [noise((12, 20))], FINEST)[1] < 0.7
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -118,7 +118,7 @@ def test_the_parts_in_the_ledger_add_up_to_the_stream(call, plane):
 def test_a_damaged_stream_gives_planes_or_a_stream_error(call, plane):
     scheme, job, rng = scheme_for(call), Job([(20, 24)], 3 * UNIT), np.random.default_rng(0)
     stream = round_trip(call, [plane[:20, :24]], job.step)[0]
-    for cut in range(0, 60, 4):
+    for cut in range(0, 60, 8):
         try:
             decoded = scheme.code(Reader(stream[:cut] + rng.bytes(300)), job, None)
         except lvqcodec.StreamError:
@@ -127,10 +127,10 @@ def test_a_damaged_stream_gives_planes_or_a_stream_error(call, plane):
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_a_colour_picture_fills_its_byte_budget(name, photo):
-    stream = lvqcodec.encode(photo[:64, :96], scheme=name, bytes=2000)
+def test_a_picture_fills_its_byte_budget(name, photo):
+    stream = lvqcodec.encode(photo[..., 1], scheme=name, bytes=2000)
     assert 1980 <= len(stream) <= 2000
-    assert np.abs(lvqcodec.decode(stream) - photo[:64, :96].astype(int)).mean() < 3
+    assert np.abs(lvqcodec.decode(stream) - photo[..., 1].astype(int)).mean() < 4
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -3,13 +3,12 @@
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
 from lvqcodec.entropy import AdaptiveTables, Coder, Tables
 from lvqcodec.entropy.coder import Integers
 from lvqcodec.lattice.lattices import E8, Lattice, checkerboard, cubic
 from lvqcodec.lattice.shells import Shells
-from lvqcodec.schemes.product.code import ProductCode, inhabited
+from lvqcodec.schemes.product.code import ProductCode, inhabited, size_bits
 
 LATTICES = {
     lattice.name: lattice
@@ -42,8 +41,9 @@ class _ShellCode(ProductCode):
 class TwoPartCode(_ShellCode):
     """All the points of a shell are equally likely. Their indices run type by type."""
 
-    def position_bits(self) -> NDArray[np.floating]:
-        return np.log2(np.maximum(self._sizes.sum(axis=1, keepdims=True), 1))
+    def __init__(self, lattice: Lattice, power: int) -> None:
+        super().__init__(lattice, power)
+        self.position_bits = size_bits(self._sizes.sum(axis=1, keepdims=True))
 
     def code_positions(self, coder: Coder, shells: Integers, points: Integers | None) -> Integers:
         ends = self._sizes.cumsum(axis=1)
@@ -68,17 +68,14 @@ class ThreePartCode(_ShellCode):
         counts = -(-self._sizes // share)
         prior = -(-_TYPE_GAIN * _TYPE_PRIOR * counts // np.maximum(counts.sum(axis=1), 1)[:, None])
         self._types = AdaptiveTables(prior, _TYPE_GAIN, _TYPE_GAIN << 11)
-        self._index_bits = np.log2(np.maximum(self._sizes, 1))
-        self._position_bits = Tables(prior).bits + self._index_bits
-
-    def position_bits(self) -> NDArray[np.floating]:
-        return self._position_bits
+        self._index_bits = size_bits(self._sizes)
+        self.position_bits = Tables(prior).bits + self._index_bits
 
     def code_positions(self, coder: Coder, shells: Integers, points: Integers | None) -> Integers:
         coder.label(part="type")
         wanted = None if points is None else self._shells.type_of(points)
         types = coder.adaptive_run(self._types, shells, wanted)
-        self._position_bits = Tables(self._types.counts).bits + self._index_bits
+        self.position_bits = Tables(self._types.counts).bits + self._index_bits
         sizes = inhabited(self._sizes[shells, types])
         coder.label(part="index")
         if points is not None:

@@ -20,6 +20,7 @@ from lvqcodec.schemes.subbands.options import LEVELS, WAVELET
 
 DIMENSIONS = 8, 16, 32, 64, 128
 
+_SPARSE_NORM = 8
 _TRIAL_SCALES = -4, -2, 2, 5  # around a band's draft
 
 
@@ -68,11 +69,11 @@ class _Planes(PlaneCoder):
         self._weights = WeightCoder()
 
     def draft(self, band: Band) -> Plan:
-        """Lengthen the vectors while the cost falls."""
+        """Lengthen the vectors while the cost falls. That only pays where most values are zero."""
         plans: list[Plan] = []
         for dimension in self._dimensions:
             plans.append(band.measure(self._fitted_code(band, dimension), band.natural_scale()))
-            if cheapest(plans) is not plans[-1]:
+            if cheapest(plans) is not plans[-1] or plans[-1].mean_shell > _SPARSE_NORM:
                 break
         return cheapest(plans)
 
@@ -93,9 +94,8 @@ class _Planes(PlaneCoder):
             wanted = DIMENSIONS.index(code.lattice.dimension) if code else None
             dimension = DIMENSIONS[self.coder.symbol(self._dimension_tables, 0, wanted)]
         self.coder.label(part="weights")
-        return self._code(
-            self._weights.code(self.coder, code.magnitude_weights if code else None), dimension
-        )
+        weights = self._weights.code(self.coder, code.magnitude_weights if code else None)
+        return self._code(weights, dimension)
 
     def _fitted_code(self, band: Band, dimension: int) -> LeaderCode:
         if self.settings["p"] == "auto":

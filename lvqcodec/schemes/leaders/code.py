@@ -2,39 +2,44 @@
 
 from functools import lru_cache
 
-import numpy as np
-from numpy.typing import NDArray
-
 from lvqcodec.entropy import Coder
 from lvqcodec.entropy.coder import Indices, Integers, bits_of
 from lvqcodec.lattice.lattices import cubic
 from lvqcodec.lattice.leaders import Leaders, Weights
 from lvqcodec.lattice.multisets import cubic_shell_sizes
-from lvqcodec.schemes.product.code import ProductCode, inhabited
+from lvqcodec.schemes.product.code import Floats, ProductCode, inhabited, size_bits
 
 NORM_LIMIT = 256
 LARGEST_MAGNITUDE = 31
-"""A vector beyond either limit escapes: the counting tables grow with the cube of the norm."""
+"""A vector beyond either limit escapes."""
 
 _LIMIT_STRIDE = 16  # bands whose largest norms are this close share their tables
+_MOST_WORK = 6_000_000
 
 _leaders = lru_cache(maxsize=8)(Leaders)
 
 
 @lru_cache(maxsize=256)
-def shell_bits(weights: Weights, dimension: int) -> NDArray[np.float64]:
-    """Give the logarithm of the size of each shell."""
-    return np.log2(np.maximum(cubic_shell_sizes(weights, dimension, NORM_LIMIT), 1))
+def _position_bits(weights: Weights, dimension: int) -> Floats:
+    return size_bits(
+        cubic_shell_sizes(weights, dimension, _norm_limit(weights, dimension))[:, None]
+    )
+
+
+def _norm_limit(weights: Weights, dimension: int) -> int:
+    """Lower the limit for long vectors, whose tables take time with the cube of the norm."""
+    return next(
+        limit
+        for limit in range(NORM_LIMIT, 0, -_LIMIT_STRIDE)
+        if limit * sum(min(dimension, limit // weight) ** 2 for weight in weights[1:]) <= _MOST_WORK
+    )
 
 
 class LeaderCode(ProductCode):
     def __init__(self, weights: Weights, dimension: int, by_orbit: bool) -> None:
         """With `by_orbit` a leader is as likely as its orbit is large; else all are equally so."""
-        super().__init__(cubic(dimension), weights, NORM_LIMIT, stride=1)
-        self._by_orbit = by_orbit
-
-    def position_bits(self) -> NDArray[np.floating]:
-        return shell_bits(self.magnitude_weights, self.lattice.dimension)[:, None]
+        self.position_bits, self._by_orbit = _position_bits(weights, dimension), by_orbit
+        super().__init__(cubic(dimension), weights, len(self.position_bits) - 1, stride=1)
 
     def code_positions(self, coder: Coder, shells: Integers, points: Integers | None) -> Integers:
         limit = -(-int(shells.max()) // _LIMIT_STRIDE) * _LIMIT_STRIDE

@@ -10,6 +10,7 @@ from lvqcodec.schemes.product.quantiser import Plan
 
 _SHAPES = np.arange(2, 11) / 5
 _MOST_SAMPLES = 1 << 13
+_WEIGHTS_BITS = 64
 _SMOOTHING = 1e-3  # how far a spline may pass from a point, as a part of the distortion's range
 _CURVE_POINTS = 65
 
@@ -19,19 +20,21 @@ def fit_shape(vectors: NDArray[np.floating]) -> float:
 
     The norm is coded apart and carries the scale, so only the direction has to fit. Its density
     is proportional to 1 / (‖x‖_p^n × the volume of the unit ball), whatever the scale. The vectors
-    are in steps; what rounds to zero says nothing of the shape.
+    are in steps; what rounds to zero says nothing of the shape. A small band keeps the l1 norm
+    unless another saves more than its weights take in the stream.
     """
     magnitudes = np.abs(vectors[np.abs(vectors).max(axis=1) > 1].astype(np.float64))
-    if not len(magnitudes):
+    count, n = magnitudes.shape
+    if not count:
         return 1.0
-    magnitudes = magnitudes[:: len(magnitudes) * vectors.shape[1] // _MOST_SAMPLES + 1]
-    n = vectors.shape[1]
+    sample = magnitudes[:: count * n // _MOST_SAMPLES + 1]
 
-    def surprise(p: float) -> float:
+    def length(p: float) -> float:
         log_ball = n * math.lgamma(1 + 1 / p) - math.lgamma(1 + n / p)
-        return log_ball + n / p * float(np.log((magnitudes**p).sum(axis=1)).mean())
+        surprise = log_ball + n / p * float(np.log((sample**p).sum(axis=1)).mean())
+        return count * surprise / math.log(2) + _WEIGHTS_BITS * (p != 1)
 
-    return float(min(_SHAPES, key=surprise))
+    return float(min(_SHAPES, key=length))
 
 
 def scale_at_slope(trials: Sequence[Plan], slope: float) -> int:

@@ -2,19 +2,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lvqcodec.entropy.coder import Integers
-from lvqcodec.schemes.product.code import ProductCode
+from lvqcodec.schemes.product.code import Floats, ProductCode
 
 class Search:
     def __init__(
-        self, code: ProductCode, moves: Integers, prices: NDArray[np.float32], slope: float
+        self, code: ProductCode, moves: Integers, prices: Floats, dead_zones: Floats, slope: float
     ) -> None: ...
-    def improve(
-        self, targets: NDArray[np.float32], points: NDArray[np.int32], rows: NDArray[np.intp]
-    ) -> None: ...
-    def measure(
-        self,
-        targets: NDArray[np.float32],
-        points: NDArray[np.int32],
-        columns: int,
-        row_of: NDArray[np.intp],
-    ) -> tuple[float, float, float]: ...
+    def choose(self, targets: Floats, rows: NDArray[np.intp]) -> tuple[Integers, Integers]: ...
+    def measure(self, grid: Floats, row_of: NDArray[np.intp]) -> tuple[float, float, float]: ...

@@ -7,29 +7,42 @@ from libc.stdint cimport int32_t
 from libc.stdlib cimport abs
 from libc.string cimport memset
 
+from lvqcodec.lattice._search cimport Geometry, Prices, cheapest_point, geometry_of
+
 from lvqcodec.entropy.integers import ONE
 
 cdef enum:
     MOST_SWEEPS = 8
+    MEMORY = 256  # in vectors
+
+
+cdef float FREE = 0
+cdef Prices DISTORTION_ALONE = Prices(&FREE, &FREE, 1, 1)
 
 
 cdef class Search:
-    """`prices` holds the bits of each shell, a row for each context. With no moves, points stay."""
+    """`prices` holds the bits of each shell, a row for each context.
+
+    `moves` lead from a point to its neighbours; with none, a vector keeps its nearest point. A
+    target whose squared length is below its row's entry in `dead_zones` goes to the origin.
+    """
 
     cdef const int32_t[::1] weights, deltas, places
     cdef const Py_ssize_t[::1] starts
     cdef const int32_t[:, ::1] with_part
     cdef const float[:, ::1] prices, position_bits
-    cdef const float[::1] least_position_bits
+    cdef const float[::1] least_position_bits, dead_zones
+    cdef Geometry geometry
     cdef int dimension, stride, escape
     cdef float slope
 
-    def __init__(self, code, moves, prices, slope):
+    def __init__(self, code, moves, prices, dead_zones, slope):
+        self.geometry, self.dimension = geometry_of(code.lattice), code.lattice.dimension
         self.weights, self.with_part = code.weights, code.with_part
-        self.dimension, self.stride, self.escape = code.lattice.dimension, code.stride, code.escape
-        bits = np.ascontiguousarray(code.position_bits(), np.float32)
-        self.position_bits, self.least_position_bits = bits, bits.min(axis=1)
-        self.prices, self.slope = prices, slope
+        self.stride, self.escape = code.stride, code.escape
+        self.position_bits = code.position_bits
+        self.least_position_bits = code.position_bits.min(axis=1)
+        self.prices, self.dead_zones, self.slope = prices, dead_zones, slope
         move, place = np.nonzero(moves)  # a move changes few coordinates, so list only those
         self.places, self.deltas = place.astype(np.int32), moves[move, place]
         self.starts = move.searchsorted(np.arange(len(moves) + 1))
@@ -110,47 +123,52 @@ cdef class Search:
         memset(point, 0, self.dimension * sizeof(int32_t))
         return 0
 
-    def improve(self, const float[:, ::1] targets, int32_t[:, ::1] points, const Py_ssize_t[::1] rows):
-        """Move each point in place, under the prices of its own row."""
+    cdef int settle(self, const float *target, int32_t *point, Py_ssize_t row) noexcept nogil:
+        cdef float length = 0
+        cdef int i
+        for i in range(self.dimension):
+            length += target[i] * target[i]
+            point[i] = 0
+        if length < self.dead_zones[row]:
+            return 0
+        cheapest_point(self.geometry, &DISTORTION_ALONE, target, point)
+        return self.walk(target, point, &self.prices[row, 0])
+
+    def choose(self, const float[:, ::1] targets, const Py_ssize_t[::1] rows):
+        """Give a point for each target, under the prices of its own row, and the point's shell."""
+        found = np.empty_like(targets, np.int32), np.empty_like(rows)
+        cdef int32_t[:, ::1] points = found[0]
+        cdef Py_ssize_t[::1] shells = found[1]
         cdef Py_ssize_t v
         with nogil:
             for v in range(targets.shape[0]):
-                self.walk(&targets[v, 0], &points[v, 0], &self.prices[rows[v], 0])
+                shells[v] = self.settle(&targets[v, 0], &points[v, 0], rows[v])
+        return found
 
-    def measure(
-        self,
-        const float[:, ::1] targets,
-        int32_t[:, ::1] points,
-        Py_ssize_t columns,
-        const Py_ssize_t[::1] row_of,
-    ):
-        """Improve a band's points in raster order; return the distortion, bits and mean shell.
+    def measure(self, const float[:, :, ::1] grid, const Py_ssize_t[::1] row_of):
+        """Choose points in raster order; return their distortion, their bits and the mean shell.
 
-        A shell is expected to be like those left and above, and a little like the band's mean.
+        A shell is expected to be like those left and above, and a little like the mean of late.
         `row_of` gives the row of the prices for each expectation.
         """
-        cdef int32_t[::1] recent = np.zeros(columns + 2, np.int32)  # this row so far, then the last
+        cdef int32_t[::1] point = np.empty(self.dimension, np.int32)
+        cdef int32_t[::1] line = np.zeros(grid.shape[1] + 2, np.int32)  # this one, then the last
         cdef double distortion = 0, bits = 0, shells = 0
-        cdef int one = ONE, corner = 0, shell, expected, usual, i
-        cdef Py_ssize_t v, x = 0
-        cdef const float *prices
-        cdef float error
+        cdef float lately = 1, expected, one = ONE
+        cdef int corner = 0, shell, i
+        cdef Py_ssize_t y, x, row
         with nogil:
-            for v in range(targets.shape[0]):
-                shells += self.shell_of(&points[v, 0])
-            usual, shells = <int>(one * shells / targets.shape[0]), 0
-            for v in range(targets.shape[0]):
-                expected = usual
-                if x > 0 and v >= columns:
-                    expected = 3 * (recent[x] + recent[x + 1]) + corner + recent[x + 2]
-                    expected = (one * expected + usual) // 9
-                prices = &self.prices[row_of[min(expected, row_of.shape[0] - 1)], 0]
-                shell = self.walk(&targets[v, 0], &points[v, 0], prices)
-                bits += self.bits_of(&points[v, 0], shell, prices)
-                shells += shell
-                corner, recent[x + 1] = recent[x + 1], shell
-                x = x + 1 if x + 1 < columns else 0
-                for i in range(self.dimension):
-                    error = targets[v, i] - points[v, i]
-                    distortion += error * error
-        return distortion, bits, shells / targets.shape[0]
+            for y in range(grid.shape[0]):
+                for x in range(grid.shape[1]):
+                    expected = lately
+                    if x and y:
+                        expected = (3 * (line[x] + line[x + 1]) + corner + line[x + 2] + lately) / 9
+                    row = row_of[min(<Py_ssize_t>(one * expected), row_of.shape[0] - 1)]
+                    shell = self.settle(&grid[y, x, 0], &point[0], row)
+                    bits += self.bits_of(&point[0], shell, &self.prices[row, 0])
+                    for i in range(self.dimension):
+                        distortion += (grid[y, x, i] - point[i]) * (grid[y, x, i] - point[i])
+                    shells += shell
+                    corner, line[x + 1] = line[x + 1], shell
+                    lately += (shell - lately) / min(y * grid.shape[1] + x + 2, MEMORY)
+        return distortion, bits, shells / (grid.shape[0] * grid.shape[1])

@@ -13,9 +13,14 @@ from lvqcodec.entropy.integers import ONE
 from lvqcodec.errors import StreamError
 from lvqcodec.lattice.lattices import Lattice
 
+Floats = NDArray[np.float32]
+
 
 class ProductCode(ABC):
     """Shell s holds the points of norm s × stride. The last, `escape`, holds all the rest."""
+
+    position_bits: Floats
+    """The price of a position on each shell before `escape`, with a column for each type."""
 
     def __init__(self, lattice: Lattice, weights: Sequence[int], limit: int, stride: int) -> None:
         self.lattice, self.stride = lattice, stride
@@ -29,24 +34,16 @@ class ProductCode(ABC):
     @property
     def family(self) -> tuple[int, ...]:
         """Codes of one family have shells that are alike, and share their statistics."""
-        return self.lattice.dimension, int(self.weights[1]) // self.stride
+        return self.lattice.dimension, self.escape, self.magnitude_weights[1]
 
     def norm_model(self) -> IntegerModel:
         """Start the statistics of the shells."""
         return _norm_model(self.escape, self.lattice.dimension)
 
     @property
-    def starting_prices(self) -> tuple[NDArray[np.float32], NDArray[np.intp]]:
+    def starting_prices(self) -> tuple[Floats, NDArray[np.intp]]:
         """The prices of a new `norm_model`, and its row for each expectation."""
         return _starting_prices(self.escape, self.lattice.dimension)
-
-    def shells(self, points: Integers) -> Integers:
-        norms = self.weights.take(np.abs(points), mode="clip").sum(axis=-1)
-        return np.minimum(norms // self.stride, self.escape)
-
-    @abstractmethod
-    def position_bits(self) -> NDArray[np.floating]:
-        """Price a position on each shell before `escape`, with a column for each type."""
 
     @abstractmethod
     def code_positions(self, coder: Coder, shells: Integers, points: Integers | None) -> Integers:
@@ -60,12 +57,17 @@ def inhabited(sizes: Indices) -> Indices:
     return sizes
 
 
+def size_bits(sizes: NDArray[np.number]) -> Floats:
+    """Price one of so many points. No point ever asks the price of an empty set."""
+    return np.log2(np.maximum(sizes, 1)).astype(np.float32, order="C")
+
+
 def _norm_model(escape: int, dimension: int) -> IntegerModel:
     """The more terms a norm has, the less it varies."""
     return IntegerModel(escape, sharpness=(dimension.bit_length() + 1) // 2)
 
 
 @lru_cache(maxsize=32)
-def _starting_prices(escape: int, dimension: int) -> tuple[NDArray[np.float32], NDArray[np.intp]]:
+def _starting_prices(escape: int, dimension: int) -> tuple[Floats, NDArray[np.intp]]:
     model = _norm_model(escape, dimension)
     return model.prices(), model.rows(np.arange(ONE * escape + 1))

@@ -75,7 +75,7 @@ class PlaneCoder(ABC):
             if band.is_quiet:
                 return band.empty()
             if self._is_predicted(path):
-                return Plan(band, None, band.natural_scale(), 1, 0, 0)
+                return Plan(band, None, band.natural_scale(), mean_shell=1, distortion=0, bits=0)
             return cheapest([self.draft(band), band.empty()])
 
         def split_cost(coefficients: Plane, path: BandPath) -> float | None:
@@ -116,10 +116,8 @@ class PlaneCoder(ABC):
                 continue
             self.coder.label(level=packets.level_name(path), lattice=None, part="side")
             plan = None if plans is None else plans[path]
-            last_busy = self.coder.symbol(
-                self._band_flags, last_busy, plan.is_busy if plan else None
-            )
-            if last_busy:
+            busy = plan.is_busy if plan else None
+            if last_busy := self.coder.symbol(self._band_flags, last_busy, busy):
                 bands[path] = self._code_band(shape, path, plan)
         return packets.synthesise(bands, self._bank)
 

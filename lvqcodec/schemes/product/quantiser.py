@@ -9,13 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lvqcodec.entropy.coder import Integers
-from lvqcodec.lattice.search import nearest
 from lvqcodec.lattice.shells import shortest_vectors
 from lvqcodec.picture import Plane, Shape
-from lvqcodec.schemes.product._quantiser import Search
-from lvqcodec.schemes.product.code import ProductCode
+from lvqcodec.schemes.product import _quantiser
+from lvqcodec.schemes.product.code import Floats, ProductCode
 from lvqcodec.schemes.product.context import Sites
-from lvqcodec.schemes.subbands.blocks import Number, block_shape, to_vectors
+from lvqcodec.schemes.subbands.blocks import block_shape, to_vectors
 from lvqcodec.transform.packets import BandPath, centre
 
 OCTAVE = 8
@@ -81,7 +80,7 @@ class Band:
     """Whether a vector may go to another point than its nearest."""
 
     @cached_property
-    def values(self) -> NDArray[np.float32]:
+    def values(self) -> Floats:
         return np.ascontiguousarray(self.coefficients, np.float32)
 
     @cached_property
@@ -101,7 +100,7 @@ class Band:
     def empty(self) -> Plan:
         return Plan(self, None, 0, 0, self.gain * float(np.vdot(self.values, self.values)), 1)
 
-    def vectors(self, dimension: int, scale: int) -> NDArray[np.float32]:
+    def vectors(self, dimension: int, scale: int) -> Floats:
         """Give the grid of vectors, in units of the step at this scale."""
         steps = self.values / np.float32(scaled(self.step, scale))
         return to_vectors(steps, block_of(dimension, self.path))
@@ -116,34 +115,31 @@ class Quantiser:
     def __init__(self, band: Band, code: ProductCode, scale: int) -> None:
         self._band, self._code, self._scale = band, code, scale
         self._unit_error = band.gain * scaled(band.step, scale) ** 2
-        self.targets = band.vectors(code.lattice.dimension, scale)
-        self.points = nearest(code.lattice, self.targets).reshape(self.targets.shape)
+        self._targets = np.ascontiguousarray(band.vectors(code.lattice.dimension, scale))
+        self.points = np.zeros(self._targets.shape, np.int32)
 
-    def choose(self, sites: Sites, prices: NDArray[np.float32], rows: NDArray[np.intp]) -> Integers:
+    def choose(self, sites: Sites, prices: Floats, rows: NDArray[np.intp]) -> Integers:
         """Settle the points at these sites, each under its row of prices. Return their shells."""
-        points = self._listed(self.points[sites])
-        self._search(prices).improve(self._listed(self.targets[sites]), points, rows)
-        self.points[sites] = points.reshape(self.points[sites].shape)
-        return self._code.shells(points)
+        targets = np.ascontiguousarray(self._targets[sites])
+        points, shells = self._search(prices).choose(targets.reshape(len(rows), -1), rows)
+        self.points[sites] = points.reshape(targets.shape)
+        return shells
 
     def measure(self) -> Plan:
-        """Settle all the points under the statistics that a stream starts from, and price them."""
+        """Quantise the band under the statistics that a stream starts from, and price it."""
         prices, row_of = self._code.starting_prices
-        error, bits, mean_shell = self._search(prices).measure(
-            self._listed(self.targets), self._listed(self.points), len(self.points[0]), row_of
-        )
+        error, bits, mean_shell = self._search(prices).measure(self._targets, row_of)
         if not mean_shell:
             return self._band.empty()
-        distortion = error * self._unit_error
-        return Plan(
-            self._band, self._code, self._scale, mean_shell, distortion, bits + _HEADER_BITS
-        )
+        distortion, bits = error * self._unit_error, bits + _HEADER_BITS
+        return Plan(self._band, self._code, self._scale, mean_shell, distortion, bits)
 
-    def _search(self, prices: NDArray[np.float32]) -> Search:
-        moves = shortest_vectors(self._code.lattice)
-        slope = self._band.slope / self._unit_error
-        return Search(self._code, moves if self._band.search else moves[:0], prices, slope)
-
-    @staticmethod
-    def _listed(grid: NDArray[Number]) -> NDArray[Number]:
-        return np.ascontiguousarray(grid).reshape(-1, grid.shape[2])
+    def _search(self, prices: Floats) -> _quantiser.Search:
+        """Most vectors need no search: the origin is nearest, or no other point can pay."""
+        moves, slope = shortest_vectors(self._code.lattice), self._band.slope / self._unit_error
+        dead_zones = np.full(len(prices), moves[0] @ moves[0] / 4, np.float32)
+        if not self._band.search:
+            return _quantiser.Search(self._code, moves[:0], prices, dead_zones, slope)
+        least_bits = (prices[:, 1:-1] + self._code.position_bits[1:].min(axis=1)).min(axis=1)
+        np.maximum(dead_zones, slope * (least_bits - prices[:, 0]), out=dead_zones)
+        return _quantiser.Search(self._code, moves, prices, dead_zones, slope)
