@@ -49,7 +49,8 @@ def _energy_counts(samples: Samples, maximum: int) -> NDArray[np.float64]:
 
 
 def _band_counts(band: Plane) -> NDArray[np.float64]:
-    energy = np.square(band, dtype=np.float32)
+    energy = band.astype(np.float32)
+    energy *= energy
     if min(band.shape) >= 2:
         energy = energy[:-1:2] + energy[1::2]
         energy = (energy[:, :-1:2] + energy[:, 1::2]) / 4

@@ -14,7 +14,7 @@ from lvqcodec.errors import StreamError
 from lvqcodec.picture import Samples, sample_type
 
 _PALETTE_SIZE = 256
-_PROBE_PIXELS = 1 << 14
+_PROBE_ROWS, _PROBE_PIXELS = 16, 1 << 12
 _BEST_GAIN = 3  # of LZMA over a quick deflate; more is rare
 
 
@@ -26,9 +26,10 @@ class _Form(IntEnum):
 
 def looks_drawn(samples: Samples) -> bool:
     """Say whether some rows of the tile have few colours, or mostly runs of one."""
-    rows = _colours(samples[:: max(samples.shape[0] * samples.shape[1] // _PROBE_PIXELS, 1)])
+    rows = _colours(samples[:: max(len(samples) // _PROBE_ROWS, 1)])
+    pixels = rows.ravel()[:: max(rows.size // _PROBE_PIXELS, 1)]
     few = _PALETTE_SIZE if samples[0, 0].nbytes > 1 else _PALETTE_SIZE // 4
-    return 2 * int(np.count_nonzero(np.diff(rows))) < rows.size or len(np.unique(rows)) <= few
+    return 2 * int(np.count_nonzero(np.diff(rows))) < rows.size or len(np.unique(pixels)) <= few
 
 
 def hoped_size(samples: Samples) -> float:

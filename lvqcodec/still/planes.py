@@ -47,11 +47,11 @@ def from_plane(plane: Plane, maximum: int, lossless: bool = False) -> Samples:
 
 def to_planes(samples: Samples, maximum: int, lossless: bool = False) -> list[Plane]:
     """Turn grey (height, width) or RGB (height, width, 3) into planes, brightness first."""
-    channels = np.moveaxis(np.atleast_3d(samples), -1, 0)
-    planes = [to_plane(channel, maximum, lossless) for channel in channels]
-    if len(planes) == 1:
-        return planes
-    return colour.to_ycocg(planes) if lossless else colour.rotate(planes)
+    channels = np.ascontiguousarray(np.moveaxis(np.atleast_3d(samples), -1, 0))
+    stack = to_plane(channels, maximum, lossless)
+    if len(stack) == 1:
+        return list(stack)
+    return colour.to_ycocg(list(stack)) if lossless else colour.rotate(stack)
 
 
 def from_planes(planes: Sequence[Plane], maximum: int, lossless: bool = False) -> Samples:

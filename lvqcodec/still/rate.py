@@ -65,8 +65,9 @@ def mean_square_at(decibels: float, maximum: int) -> float:
 def squared_error(source: Samples, decoded: Samples) -> int:
     """Return the exact sum, a few rows at a time so that it takes little memory."""
     rows = max(_SAMPLES_AT_ONCE * len(source) // source.size, 1)
-    differences = (
-        np.subtract(source[top : top + rows], decoded[top : top + rows], dtype=np.int64).ravel()
-        for top in range(0, len(source), rows)
-    )
-    return sum(int(difference @ difference) for difference in differences)
+    total = 0
+    for top in range(0, len(source), rows):
+        a, b = source[top : top + rows], decoded[top : top + rows]
+        distance = (np.maximum(a, b) - np.minimum(a, b)).astype(np.uint32)
+        total += int(np.square(distance, out=distance).sum(dtype=np.uint64))
+    return total

@@ -17,19 +17,21 @@ ORTHONORMAL = np.array(
 """(1, 1, 1)/√3, (1, 0, −1)/√2 and (−1, 2, −1)/√6 in units of 2^-20. It keeps squared error."""
 
 
-def rotate(rgb: Sequence[Plane]) -> list[Plane]:
-    """Apply the orthonormal transform. It rounds, so give it samples with fractional bits."""
-    return _mix(rgb, ORTHONORMAL)
+def rotate(rgb: NDArray[np.int32]) -> list[Plane]:
+    """Apply the orthonormal transform to (3, height, width), which it may overwrite.
+
+    It rounds, so give it samples with fractional bits.
+    """
+    return _mix(np.ascontiguousarray(rgb), ORTHONORMAL)
 
 
 def rotate_back(planes: Sequence[Plane]) -> list[Plane]:
-    return _mix(planes, ORTHONORMAL.T)
+    return _mix(np.array(planes, np.int32, order="C"), ORTHONORMAL.T)
 
 
-def _mix(planes: Sequence[Plane], matrix: NDArray[np.int32]) -> list[Plane]:
-    mixed = np.array(planes, np.int32, order="C")
-    _colour.mix(mixed.reshape(3, -1), np.ascontiguousarray(matrix))
-    return list(mixed)
+def _mix(stack: NDArray[np.int32], matrix: NDArray[np.int32]) -> list[Plane]:
+    _colour.mix(stack.reshape(3, -1), np.ascontiguousarray(matrix))
+    return list(stack)
 
 
 def to_ycocg(rgb: Sequence[Plane]) -> list[Plane]:

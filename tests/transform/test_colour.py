@@ -9,7 +9,7 @@ def test_rotation_is_the_rounded_product_with_an_orthonormal_matrix():
     matrix = colour.ORTHONORMAL.astype(np.int64)
     assert np.allclose(matrix @ matrix.T / 2**40, np.eye(3), atol=2e-6)
     plain = (np.tensordot(matrix, RGB, 1) + (1 << 19)) >> 20
-    assert np.array_equal(colour.rotate(RGB), plain)
+    assert np.array_equal(colour.rotate(np.array(RGB)), plain)
     assert np.abs(np.subtract(colour.rotate_back(list(plain)), RGB)).max() <= 2
 
 
