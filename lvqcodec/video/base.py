@@ -65,6 +65,8 @@ class Group:
     """Whether it depends on no earlier group."""
     clip_length: int | None = None
     """Known once the planner has seen the last frame."""
+    chroma_gain: float = 1.0
+    """Of a key group: luma's step over chroma's, up to the next key group."""
 
     @property
     def end(self) -> int:

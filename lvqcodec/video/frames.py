@@ -17,7 +17,6 @@ from lvqcodec.video.motion.base import LEVEL, AnyModel, Goal, Motion, Reference,
 from lvqcodec.video.residual import ResidualCoder
 from lvqcodec.video.scales import Scale, stored
 from lvqcodec.video.steps import ALPHA, KEY, MARKED
-from lvqcodec.video.tune import T
 
 _LOSSLESS_SEARCH_STEP = 3 * UNIT
 
@@ -28,17 +27,15 @@ class _Order:
 
     target: Frame
     step: int
-    thrift: float
     request: Request
 
     @classmethod
     def of(cls, request: Request, scene: Scene) -> Self:
         shot = request.group.shots[scene.time - request.group.time]
         if request.step == LOSSLESS:
-            return cls(shot.source, LOSSLESS, 1.0, request)
+            return cls(shot.source, LOSSLESS, request)
         target = shot.target if shot.target and request.step >= shot.least_step else shot.source
-        thrift = request.thrift * (T("thb", 1.0) if scene.layer else T("thp", 1.0) if scene.references else T("thi", 1.0))
-        return cls(target, storable(request.step * shot.scale), thrift, request)
+        return cls(target, storable(request.step * shot.scale), request)
 
 
 @dataclass(frozen=True)
@@ -57,7 +54,7 @@ class FrameCoder:
     def __init__(self, scheme: Scheme, model: AnyModel, clip: ClipFormat) -> None:
         self._scheme, self._model, self._clip = scheme, model, clip
         self._statistics = model.statistics()
-        self._residuals = ResidualCoder(scheme, clip.chroma)
+        self._residuals = ResidualCoder(scheme)
 
     def fork(self) -> Self:
         shared = {id(part): part for part in (self._scheme, self._model, self._clip)}
@@ -71,6 +68,9 @@ class FrameCoder:
         start = bits_so_far(coder)
         motion = self._code_motion(coder, scene, order) if scene.references else None
         middle = bits_so_far(coder)
+        coder.label(part="header", level=None, lattice=None)
+        if motion is None:
+            self._residuals.code_chroma_gain(coder, request and request.group.chroma_gain)
         role = KEY if motion is None else MARKED if marked else scene.layer
         planes = range(len(self._clip.shapes))
         parts = [self._code_part(coder, scene, motion, planes[:COLOURS], role, order)]
@@ -94,7 +94,7 @@ class FrameCoder:
     def _code_motion(self, coder: Coder, scene: Scene, order: _Order | None) -> Motion:
         motion = None
         if order:
-            step = (order.step or _LOSSLESS_SEARCH_STEP) * order.thrift**0.5
+            step = (order.step or _LOSSLESS_SEARCH_STEP) * order.request.thrift**0.5
             luma = stored(order.target[0], self._clip.depth)
             goal = Goal(luma, step * LEVEL / UNIT, order.request.effort, order.request.pool)
             motion = self._model.estimate(self._statistics, scene, goal)
@@ -118,7 +118,7 @@ class FrameCoder:
         bases = known.planes if known else [np.zeros(shape, np.int32) for shape in shapes]
         job, wanted = Job(shapes, LOSSLESS if scale.lossless else UNIT, known), None
         if order:
-            job = replace(job, step=order.step, effort=order.request.effort, thrift=order.thrift)
+            job = replace(job, step=order.step, effort=order.request.effort, thrift=order.request.thrift)
             wanted = [scale.plane(order.target[p]) - b for p, b in zip(planes, bases, strict=True)]
         residual = self._residuals.code(coder, job, role, wanted)
         decoded = [*map(np.add, bases, residual.planes), *bases[len(residual.planes) :]]

@@ -1,6 +1,6 @@
 """What prediction leaves of a frame's colour or alpha: whether it is coded, at what step, and how."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,17 +11,14 @@ from lvqcodec.picture import Plane
 from lvqcodec.schemes.base import LOSSLESS, Job, Prediction, Scheme
 from lvqcodec.video.draft import Draft
 from lvqcodec.video.steps import ROLES, StepCode
-from lvqcodec.video.tune import T
 
 NOTHING, LUMA, ALL = range(3)
 """The extent of a residual: which of the planes are coded."""
 
 _GAIN_BITS = 3
-_CHROMA_GAINS: Mapping[str, int] = {"420": T("cg", 14), "411": 14, "422": 10}
-"""In eighths. Lossy chroma is magnified, and so coded more finely, the fewer samples it has."""
-
+_GAINS = range(8, 40)  # in eighths
 _NEGLIGIBLE = 16  # a plane that stays below step / 16 is left out
-_WORTH = T("skipw", 0.12)  # λ in squared steps
+_WORTH = 0.11  # λ in squared steps
 
 
 @dataclass(frozen=True)
@@ -34,12 +31,17 @@ class Residual:
 class ResidualCoder:
     """Codes residuals from one key frame up to the next. Each has a role, which selects tables."""
 
-    def __init__(self, scheme: Scheme, chroma: str) -> None:
+    def __init__(self, scheme: Scheme) -> None:
         self._scheme = scheme
-        self._gain = _CHROMA_GAINS.get(chroma, 1 << _GAIN_BITS)
+        self._gain = _GAINS[0]
         self._exactness = AdaptiveTables([[32, 1], [1, 32]], gain=64)
         self._extents = AdaptiveTables([[4, 2, 4]] * ROLES, gain=8, limit=1 << 8)
         self._steps = StepCode()
+
+    def code_chroma_gain(self, coder: Coder, gain: float | None) -> None:
+        """Set by how much lossy chroma is magnified, and so coded more finely than luma."""
+        index = None if gain is None else _GAINS.index(round(gain * (1 << _GAIN_BITS)))
+        self._gain = _GAINS[coder.number(len(_GAINS), index)]
 
     def code_exactness(self, coder: Coder, is_alpha: bool, lossless: bool | None) -> bool:
         """Say whether the coming residual is lossless, which decides the scale of its planes."""

@@ -3,11 +3,12 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from lvqcodec.picture import ClipFormat, Frame
 from lvqcodec.schemes.base import LOSSLESS
 from lvqcodec.video.base import ClipOptions, Group, Shot
+from lvqcodec.video.planning.chroma import chroma_gain
 from lvqcodec.video.planning.cuts import Run, glances, runs
 from lvqcodec.video.planning.filtering import Filter
 from lvqcodec.video.planning.influence import Analyst, Study, scales
@@ -34,9 +35,15 @@ def plan(
     if step() == LOSSLESS:
         cut = ([glance] for glance in seen) if options.low_delay else runs(seen)
         return (Group(run[0].time, [Shot(g.frame) for g in run], run[0].key) for run in cut)
+    smoother = Filter(clip, options.effort, step, pool)
     if options.low_delay:
-        return plan_live(seen, Analyst(step, pool))
-    return _plan_ahead(runs(seen), Analyst(step, pool), Filter(clip, options.effort, step, pool))
+        groups = plan_live(seen, smoother)
+    else:
+        groups = _plan_ahead(runs(seen), Analyst(step, pool), smoother)
+    return (
+        replace(group, chroma_gain=chroma_gain(group.shots[0].source, clip.depth, step())) if group.key else group
+        for group in groups
+    )
 
 
 def _plan_ahead(cut: Iterator[Run], analyst: Analyst, smoother: Filter) -> Iterator[Group]:

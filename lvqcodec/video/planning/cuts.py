@@ -20,8 +20,8 @@ _JUDGING_STEP = 12 * LEVEL
 _CUT = 0.9  # a new scene costs at least this share of a key frame when it is predicted,
 _SUDDEN = 1.5  # and this many times what the frame before it did,
 _LEAST_BITS = 0.02  # and this many bits a pixel
-_TOO_FAR = T("far", 0.9)  # a group is halved while its P frame would cost this share of a key frame
-_SHORTEST_GROUP = T("short", 8)
+_TOO_FAR = T("far", 0.75)  # a group is halved while its P frame would cost this share of a key frame
+_SHORTEST_GROUP = T("short", 4)
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ for the whole frame, and the vectors are worked out afterwards.
 """
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from lvqcodec.entropy import AdaptiveTables, Coder
 from lvqcodec.errors import StreamError
@@ -23,37 +23,44 @@ from lvqcodec.video.motion.blocks.field import (
     Outlook,
 )
 
-_FAMILIES = 3  # P frames, B frames far from their references, and B frames near them
+_FAMILIES = 4  # P frames, and B frames that are 1, 2 or more frames after their first reference
 _ROLES = 4  # a change belongs to a SHIFT, a SINGLE, or to a PAIR as its first or second
 _CLASSES = 15  # a component's class is the bit length of its magnitude
 _Y_CONTEXTS = 4  # the class of y, up to 3, chooses the table for that of x
-_GAIN, _LIMIT = 8, 1 << 11
+_GAIN, _LIMIT = 16, 1 << 12
+_WEIGHT = 6  # of the counts below, which are rounded from the training clips
 
-_SPLITS = [[[12, 20], [6, 26]], [[20, 12], [12, 20]], [[28, 6], [22, 12]]]
-_KINDS = [[16, 16, 12, 8, 8], [16, 28, 12, 8, 8], [16, 40, 12, 10, 6], [16, 64, 10, 12, 4]]
-_PICKS = [[1] * 5, [48, 28, 12, 8, 6], [48, 24, 10, 6, 4], [48, 24, 10, 6, 4], [48, 24, 10, 6, 4]]
-_REFERENCES = [[1] * 4, [24, 16, 4, 2], [36, 6, 2, 1], [2, 28, 8, 4]]
-_MAGNITUDES = [160, 120, 56, 24, 10, 5, 2, 1] + [0] * 7
+_P_SPLITS = [[[24, 12], [4, 32]], [[24, 12], [6, 32]], [[24, 12], [10, 28]]]
+_B_SPLITS = [[[28, 8], [8, 28]], [[40, 2], [10, 26]], [[36, 5], [18, 20]]]
+_P_KINDS = [[24, 8, 4, 2, 2], [24, 16, 6, 4, 6], [14, 28, 22, 5, 7], [4, 56, 48, 12, 8]]
+_B_KINDS = [[40, 6, 2, 2, 2], [36, 12, 6, 4, 10], [14, 36, 14, 9, 8], [4, 64, 26, 28, 8]]
+_PICKS = [[1] * 5, [60, 46, 8, 9, 3], [60, 42, 10, 8, 2], [48, 40, 14, 3, 1], [48, 30, 10, 7, 2]]
+_P_REFERENCES = [[1] * 4, [16, 18, 8, 3], [40, 2, 1, 1], [4, 26, 8, 4]]
+_B_REFERENCES = [[1] * 4, [26, 22, 2, 1], [48, 2, 1, 1], [1, 44, 3, 1]]
+_SMALL = [22, 28, 18, 6, 2, 1]
+_SPREAD = [26, 13, 9, 7, 5, 4, 2, 1]
+_LARGE = [14, 10, 11, 14, 9, 4, 2, 1]
 
 
 def initial_statistics() -> Statistics:
-    def tables(counts: object, copies: int) -> AdaptiveTables:
-        rows = np.array(counts)
-        rows = np.tile(rows.reshape(-1, rows.shape[-1]), (copies, 1))
-        return AdaptiveTables(np.maximum(4 * rows, 1), 4 * _GAIN, 4 * _LIMIT)
+    def tables(*parts: ArrayLike) -> AdaptiveTables:
+        counts = np.concatenate([np.reshape(part, (-1, np.shape(part)[-1])) for part in parts])
+        return AdaptiveTables(np.maximum(_WEIGHT * counts, 1), _GAIN, _LIMIT)
 
+    small, spread, large = (row + [0] * (_CLASSES - len(row)) for row in (_SMALL, _SPREAD, _LARGE))
+    b_families = _FAMILIES - 1
     return {
-        "split": tables(_SPLITS, _FAMILIES),
-        "kind": tables(_KINDS, _FAMILIES),
-        "pick": tables(_PICKS, 1),
-        "reference": tables(_REFERENCES, _FAMILIES),
-        "y": tables(np.array(_MAGNITUDES) // 4, _FAMILIES * _ROLES),
-        "x": tables(np.array(_MAGNITUDES) // 4, _FAMILIES * _ROLES * _Y_CONTEXTS),
+        "split": tables(_P_SPLITS, [_B_SPLITS] * b_families),
+        "kind": tables(_P_KINDS, [_B_KINDS] * b_families),
+        "pick": tables(_PICKS),
+        "reference": tables(_P_REFERENCES, [_B_REFERENCES] * b_families),
+        "y": tables([[small, spread, spread, spread]] * _FAMILIES),
+        "x": tables([[small, small, spread, large]] * _FAMILIES * _ROLES),
     }
 
 
 def _family(scene: Scene) -> int:
-    return 0 if not scene.layer else 1 if scene.time - scene.references[0].time > 2 else 2
+    return min(scene.time - scene.references[0].time, _FAMILIES - 1) if scene.layer else 0
 
 
 def prices(statistics: Statistics, scene: Scene) -> NDArray[np.float32]:
