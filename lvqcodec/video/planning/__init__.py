@@ -37,7 +37,7 @@ def plan(
         return (Group(run[0].time, [Shot(g.frame) for g in run], run[0].key) for run in cut)
     smoother = Filter(clip, options.effort, step, pool)
     if options.low_delay:
-        groups = plan_live(seen, smoother)
+        groups = plan_live(seen)
     else:
         groups = _plan_ahead(runs(seen), Analyst(step, pool), smoother)
     return (

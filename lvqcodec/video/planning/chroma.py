@@ -32,7 +32,7 @@ def chroma_gain(frame: Frame, depth: int, step: int) -> float:
     gain, worth = _LEAST_GAIN, _error(luma, 1) / _LUMA_WEIGHT
     for _ in range(_ROUNDS):
         gain = math.sqrt(worth / math.sqrt(math.prod(_error(plane, gain) for plane in chroma)))
-        gain = min(max(gain * T("cf", 1.0), _LEAST_GAIN), _MOST_GAIN)
+        gain = min(max(gain * T("cf", 1.15), _LEAST_GAIN), _MOST_GAIN)
     return gain
 
 
