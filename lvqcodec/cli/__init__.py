@@ -1,6 +1,7 @@
 """The `lvqcodec` command. A command's module imports the codec only when it runs."""
 
 import os
+import signal
 import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
@@ -74,10 +75,12 @@ def run(arguments: Sequence[str] | None = None) -> int:
         return _fail("out of memory: try --threads 1", _BAD_DATA)
     except OSError as error:
         terminal.abandon_output()
-        return _fail(error, _BAD_DATA)
+        return _fail(f"{error.filename or 'output'}: {error.strerror or error}", _BAD_DATA)
 
 
 def main() -> NoReturn:
+    # Unwind on SIGTERM too, so that worker processes are ended and not left behind.
+    signal.signal(signal.SIGTERM, lambda number, _frame: sys.exit(128 + number))
     sys.exit(run())
 
 

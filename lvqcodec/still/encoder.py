@@ -64,7 +64,7 @@ def encode_picture(
         return encoder.within(budget)
     if rate.lossless:
         if not scheme.can_be_lossless:
-            raise never_lossless(scheme.name, encoder.at_step(workshop.finest).psnr)
+            raise _never_lossless(scheme.name, encoder.at_step(workshop.finest).psnr)
         return encoder.exact
     lossy = encoder.reaching(rate.psnr) if rate.psnr else encoder.at_step(rate.fixed_step)
     if lossy.step == LOSSLESS:
@@ -72,7 +72,7 @@ def encode_picture(
     return encoder.exactly_within(len(lossy.data)) or lossy
 
 
-def never_lossless(scheme: str, best: float) -> TargetError:
+def _never_lossless(scheme: str, best: float) -> TargetError:
     quality = f"about {best:.1f} dB" if math.isfinite(best) else "above 99 dB"
     return TargetError(
         f"{scheme} cannot be lossless: use the scheme lvq, or --psnr; "

@@ -40,8 +40,11 @@ def test_with_low_delay_each_frame_can_be_decoded_before_the_next_is_taken(photo
     assert np.array_equal(decodable, list(lvqcodec.decode_video(file.getvalue())))
 
 
-def test_a_list_of_frames_meets_a_size(photo):
-    assert 1470 <= len(encoded(pan(photo, 4), bytes=1500)) <= 1500
+def test_a_size_needs_a_list_or_a_count(photo):
+    frames = [frame[0] for frame in pan(photo, 2)]
+    assert 588 <= len(encoded(frames, bytes=600, effort=1)) <= 600
+    with pytest.raises(lvqcodec.UsageError, match="frames"):
+        encoded(iter(frames), bytes=600)
 
 
 def test_wrong_frames_and_the_wrong_kind_of_stream_are_refused(photo):

@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 from subprocess import PIPE
 
@@ -79,3 +80,15 @@ def test_training_without_torch_names_the_extra(lvq):
     process = start("train a.png -o own.lvqm")  # `python -m` looks in this folder first
     assert b"[train]" in process.communicate()[1]
     assert process.returncode == 2
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupted_batch_leaves_no_process_and_no_part_of_a_file(lvq, testdata, ending):
+    for name in "b.png", "c.png":
+        Path(name).symlink_to(testdata / "cat.png")
+    with start("encode b.png c.png --out-dir coded --bpp 2 --threads 2 --quiet") as process:
+        while process.poll() is None and not list(Path().glob("coded/.*")):
+            time.sleep(0.01)
+        process.send_signal(ending)
+        assert process.stderr.read() == b""  # which ends only when the workers have ended
+    assert not list(Path().glob("coded/.*"))
