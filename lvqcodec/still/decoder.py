@@ -10,6 +10,7 @@ from lvqcodec.errors import StreamError, UsageError
 from lvqcodec.picture import Picture, Samples
 from lvqcodec.schemes.base import Scheme
 from lvqcodec.still.metadata import unpack_metadata
+from lvqcodec.still.planes import interleave
 from lvqcodec.still.threads import in_order
 from lvqcodec.still.tile import TileCoder, shrink
 from lvqcodec.still.tiling import GRID_LEVELS, Tiling
@@ -61,9 +62,8 @@ class PictureStream:
 
         tasks = zip(self.tiles, self._tile_shapes(), strict=True)
         tiles = in_order(decode_tile, tasks, min(threads, len(self.tiles)))
-        samples = self.tiling.reduced(in_tiles).join(tiles)
-        if self.format.has_alpha:
-            samples = np.dstack([samples, self.tiling.reduced(in_tiles).join(tiles)])
+        tiling = self.tiling.reduced(in_tiles)
+        samples = interleave([tiling.join(tiles) for _ in range(1 + self.format.has_alpha)])
         return Picture(shrink(samples, maximum, reduce - in_tiles), maximum, self.metadata)
 
     def _tile_shapes(self) -> list[tuple[int, ...]]:

@@ -6,8 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import numpy as np
-
 from lvqcodec import limits
 from lvqcodec.container import Chunk, Header, Kind, PictureFormat, StreamReader, StreamWriter
 from lvqcodec.errors import TargetError, UsageError, warn
@@ -17,7 +15,7 @@ from lvqcodec.schemes.signature import signature_of
 from lvqcodec.still import packed
 from lvqcodec.still.estimate import Curve, value_at
 from lvqcodec.still.metadata import pack_metadata
-from lvqcodec.still.planes import WHITE
+from lvqcodec.still.planes import WHITE, interleave
 from lvqcodec.still.rate import Rate, mean_square_at, psnr, squared_error
 from lvqcodec.still.search import Goal
 from lvqcodec.still.steps import COARSEST
@@ -188,7 +186,7 @@ class _Encoder:
         layers += self._exact_layers
         return EncodedPicture(
             self._stream(self._tiling, [*coded.result, *self._exact_tiles]),
-            replace(self._picture, samples=np.dstack(layers) if layers[1:] else layers[0]),
+            replace(self._picture, samples=interleave(layers)),
             typical_step([tile.chunk for tile in coded.result]) / UNIT,
             psnr(mean_square, self._picture.maximum),
         )
@@ -208,7 +206,7 @@ class _Encoder:
 
 
 def _layers(picture: Picture) -> list[Samples]:
-    samples = np.atleast_3d(picture.samples)
+    samples = picture.samples if picture.channels > 1 else picture.samples[..., None]
     colour = samples[..., :3] if picture.has_colour else samples[..., 0]
     return [colour, samples[..., -1]] if picture.has_alpha else [colour]
 

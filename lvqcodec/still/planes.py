@@ -5,8 +5,10 @@ are the samples less half their range.
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lvqcodec.picture import Plane, Samples, sample_type
 from lvqcodec.schemes.base import UNIT
@@ -59,4 +61,10 @@ def from_planes(planes: Sequence[Plane], maximum: int, lossless: bool = False) -
     if len(planes) == 1:
         return from_plane(planes[0], maximum, lossless)
     rgb = colour.from_ycocg(planes) if lossless else colour.rotate_back(planes)
-    return np.stack([from_plane(plane, maximum, lossless) for plane in rgb], axis=-1)
+    return interleave([from_plane(plane, maximum, lossless) for plane in rgb])
+
+
+def interleave(layers: Sequence[Samples]) -> Samples:
+    """Put channels, or groups of them, together. A single layer stays as it is."""
+    pixels: NDArray[Any] = np.dstack(layers) if len(layers) > 1 else layers[0]
+    return pixels

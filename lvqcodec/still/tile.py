@@ -11,7 +11,7 @@ from lvqcodec.errors import StreamError
 from lvqcodec.picture import Samples
 from lvqcodec.schemes.base import DEFAULT_EFFORT, LOSSLESS, Job, Scheme
 from lvqcodec.still import packed
-from lvqcodec.still.planes import from_plane, from_planes, to_plane, to_planes
+from lvqcodec.still.planes import from_plane, from_planes, interleave, to_plane, to_planes
 from lvqcodec.still.rate import squared_error
 from lvqcodec.still.steps import STEP_BYTES, pack_step, unpack_step
 from lvqcodec.transform.lifting import CDF_97, split
@@ -96,7 +96,7 @@ def shrink(samples: Samples, maximum: int, levels: int) -> Samples:
     if not levels:
         return samples
     if samples.ndim == 3:
-        return np.dstack([shrink(c, maximum, levels) for c in np.moveaxis(samples, -1, 0)])
+        return interleave([shrink(c, maximum, levels) for c in np.moveaxis(samples, -1, 0)])
     plane = to_plane(samples, maximum)
     for _ in range(levels):
         plane, _ = split(plane, _HALVING)
