@@ -6,6 +6,7 @@ The video coder is imported only for clips, so that a picture need not wait for 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from lvqcodec import media
 from lvqcodec.api import picture_files
@@ -13,6 +14,7 @@ from lvqcodec.api.reports import Report
 from lvqcodec.api.settings import Decoding, Encoding, Excerpt, Output
 from lvqcodec.container import StreamReader
 from lvqcodec.errors import LimitError, LvqError, ModelError, StreamError, TargetError, UsageError
+from lvqcodec.media.writing import format_in_name
 from lvqcodec.picture import ClipFormat
 from lvqcodec.still.threads import Progress, no_progress
 
@@ -28,6 +30,7 @@ class FileEncoder:
     def __call__(self, source: str, output: str, progress: Progress = no_progress) -> Report:
         inputs = _inputs(source, self.encoding)
         media.check_distinct(output, inputs)
+        _check_is_no_original(output)
         if output == self.recon == "-":
             raise UsageError("OUT and --recon cannot both be standard output")
         with media.open_source(source) as opened, ExitStack() as stack:
@@ -98,6 +101,16 @@ def naming(name: str) -> Iterator[None]:
         yield
     except (StreamError, ModelError, LimitError, TargetError) as error:
         raise type(error)(f"{name}: {error}") from error
+
+
+def _check_is_no_original(output: str) -> None:
+    """`encode *.png` on two files would otherwise replace the second with the first's stream."""
+    is_media = format_in_name(output) in (*media.PICTURE_FORMATS, *media.CLIP_FORMATS)
+    if is_media and Path(output).is_file():
+        raise UsageError(
+            f"{output} is named like a picture or clip, so no stream will replace it: "
+            "name OUT .lvq, or use --out-dir for several inputs"
+        )
 
 
 def _inputs(source: str, settings: Encoding | Decoding) -> list[media.PathName]:

@@ -26,6 +26,7 @@ from lvqcodec.still.tiling import Tiling
 
 _WINDOW = 0.01
 _SMALL_FILE = 2000  # below this, the window is wider than _WINDOW
+_TINY = 16  # bytes, within which no guess can tell two streams apart
 _NEAR_LOSSLESS = 0.6  # of the estimate at a step of one level
 
 
@@ -96,7 +97,7 @@ class _Encoder:
     def within(self, budget: int) -> EncodedPicture:
         if exact := self.exactly_within(budget):
             return exact
-        around = len(self._stream(self._tiling, self._exact_tiles))
+        around = self._around
         slack = _WINDOW * max(budget, min(3 * budget, _SMALL_FILE))
         goal = Goal("size", budget - slack, budget).less(around)
         coded = self._workshop.meet(self._tiles, goal, self._size_curves)
@@ -129,7 +130,7 @@ class _Encoder:
 
     def exactly_within(self, size: int) -> EncodedPicture | None:
         """Return the lossless stream if it is no larger. Code it only if that is plausible."""
-        if not self._scheme.can_be_lossless or size < self._hoped_lossless_size(size):
+        if not (self._scheme.can_be_lossless and self._may_be_exact_in(size - self._around)):
             return None
         return self.exact if len(self.exact.data) <= size else None
 
@@ -139,19 +140,19 @@ class _Encoder:
         coded = self._workshop.code(_cut(_layers(self._picture), tiling), LOSSLESS)
         return EncodedPicture(self._stream(tiling, coded.result), self._picture, LOSSLESS, math.inf)
 
-    def _hoped_lossless_size(self, rival: int) -> float:
-        total = 0.0
-        for index, tile in enumerate(self._tiles):
-            if packed.looks_drawn(tile):
-                total += min(packed.hoped_size(tile), self._hoped_wavelet_size(index))
-            else:
-                total += self._hoped_wavelet_size(index)
-            if total > rival:
-                break
-        return total
+    def _may_be_exact_in(self, room: float) -> bool:
+        """Say whether the lossy tiles could, at a hopeful guess, be exact in so many bytes."""
+        for tile, curve in zip(self._tiles, self._size_curves, strict=True):
+            hoped = _NEAR_LOSSLESS * value_at(curve, WHITE / self._picture.maximum)
+            room -= min(hoped, packed.hoped_size(tile)) if packed.looks_drawn(tile) else hoped
+            if room < -_TINY:
+                return False
+        return True
 
-    def _hoped_wavelet_size(self, index: int) -> float:
-        return _NEAR_LOSSLESS * value_at(self._size_curves[index], WHITE / self._picture.maximum)
+    @cached_property
+    def _around(self) -> int:
+        """The bytes that no step changes: container, metadata and exact alpha."""
+        return len(self._stream(self._tiling, self._exact_tiles))
 
     @cached_property
     def _size_curves(self) -> list[Curve]:

@@ -3,6 +3,7 @@
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from numbers import Integral
 from typing import TypeVar
 
 from lvqcodec.errors import UsageError
@@ -25,9 +26,9 @@ def thread_count(wanted: int | None) -> int:
     if wanted is None:
         affinity = getattr(os, "sched_getaffinity", None)
         return min(len(affinity(0)) if affinity else os.cpu_count() or 1, _MOST_BY_DEFAULT)
-    if not isinstance(wanted, int) or wanted < 1:
+    if not isinstance(wanted, Integral) or wanted < 1:
         raise UsageError(f"threads must be a whole number from 1 up, not {wanted!r}")
-    return wanted
+    return int(wanted)
 
 
 def in_order(function: Callable[[T], R], items: Iterable[T], threads: int) -> Iterator[R]:

@@ -80,6 +80,7 @@ def test_a_stream_names_the_users_model_and_needs_it(lvq):
         ("encode a.png old --set colour", 2, "KEY=VALUE"),
         ("encode a.png old --model none", 1, "default"),
         ("encode a.png old --effort 0", 2, "--effort"),
+        ("encode a.png a.y4m", 2, "--out-dir"),
         ("encode a.png", 2, "IN and OUT"),
         ("encode a.png a.y4m --out-dir new", 2, "same output"),
         ("decode a.png old", 1, "not an lvq"),
