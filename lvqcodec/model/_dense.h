@@ -4,7 +4,8 @@
  * the processors' multiply-add instructions take. Sums wrap around in 32 bits, so every variant
  * below gives the same bits for any weights. */
 #include <stddef.h>
-#include <stdint.h>
+
+#include "_vectorised.h"
 
 #define LANES 32
 #define WEIGHT_BITS 12
@@ -38,6 +39,18 @@ static void dense_portable(const Layer *layer, const int16_t *in, const ptrdiff_
             out[j / 2 * stride + 2 * s + j % 2] = (int16_t)y;
         }
     }
+}
+
+VECTORISED static void take_sizes(const int16_t *restrict in, int channels, int16_t *restrict out) {
+    for (int i = 0; i < channels * LANES; i++) out[i] = (int16_t)(in[i] < 0 ? -in[i] : in[i]);
+}
+
+/* Multiply two sets of channels, and add up the products in each lane. */
+VECTORISED static void dot_channels(const int16_t *a, const int16_t *b, int channels, int32_t *out) {
+    uint32_t sums[2 * LANES] = {0};
+    for (int p = 0; p < channels / 2; p++, a += 2 * LANES, b += 2 * LANES)
+        for (int i = 0; i < 2 * LANES; i++) sums[i] += (uint32_t)(a[i] * b[i]);
+    for (int s = 0; s < LANES; s++) out[s] = (int32_t)(sums[2 * s] + sums[2 * s + 1]);
 }
 
 #if defined(__x86_64__) && defined(__GNUC__)

@@ -15,6 +15,8 @@ cdef extern from "_dense.h":
         const Layer *, const int16_t *, const Py_ssize_t *, int16_t *, Py_ssize_t
     ) noexcept nogil
     DenseFunction dense_variant(int variant)
+    void take_sizes(const int16_t *source, int channels, int16_t *target) nogil
+    void dot_channels(const int16_t *a, const int16_t *b, int channels, int32_t *sums) nogil
 
 
 cdef DenseFunction dense = dense_variant(0)
@@ -66,23 +68,15 @@ cdef class GatedKernel:
         cdef int16_t hidden[WIDEST * LANES]
         cdef int16_t deeper[WIDEST * LANES]
         cdef int16_t *gates = hidden
-        cdef int16_t *sizes = features + self.inputs * LANES
-        cdef int32_t products[PAIR]
-        cdef int i, pair, pairs = self.last.outputs // 2
+        cdef int i
         self.filters.run(expert, features, CONSECUTIVE, responses, PAIR)
-        for i in range(self.filters.outputs * LANES):
-            sizes[i] = -responses[i] if responses[i] < 0 else responses[i]
+        take_sizes(responses, self.filters.outputs, features + self.inputs * LANES)
         self.first.run(expert, features + self.filters.inputs * LANES, CONSECUTIVE, hidden, PAIR)
         self.second.run(expert, hidden, CONSECUTIVE, deeper, PAIR)
         self.last.run(expert, deeper, CONSECUTIVE, gates, PAIR)
         for i in range(LANES):  # the first output is the scale, not a gate
             scale[i], gates[2 * i] = gates[2 * i], 0
-            products[2 * i] = products[2 * i + 1] = 0
-        for pair in range(pairs):
-            for i in range(PAIR):
-                products[i] += gates[pair * PAIR + i] * responses[pair * PAIR + i]
-        for i in range(LANES):
-            mean[i] = products[2 * i] + products[2 * i + 1]
+        dot_channels(gates, responses, self.last.outputs, mean)
 
     def __call__(self, int expert, const int16_t[:] features):
         cdef int16_t tile[2 * WIDEST * LANES]

@@ -51,9 +51,18 @@ def split(plane: Plane, wavelet: Wavelet) -> tuple[Plane, Details]:
 
 def merge(low: Plane, details: Details, wavelet: Wavelet) -> Plane:
     """Synthesise one level: the inverse of `split`."""
-    mixed = np.empty(np.add(low.shape, details[2].shape), np.int32)
+    mixed = np.empty((len(low) + len(details[2]), low.shape[1] + details[2].shape[1]), np.int32)
     mixed[::2, ::2] = low
     for (y, x), band in zip(_DETAIL_PHASES, details, strict=True):
         mixed[y::2, x::2] = band
     _lifting.synthesise(mixed, wavelet.weights, wavelet.low_gain, wavelet.high_gain)
+    return mixed
+
+
+def enlarge(low: Plane, shape: Shape, wavelet: Wavelet) -> Plane:
+    """Synthesise one level whose details are all zero."""
+    mixed = np.zeros(shape, np.int32)
+    if low.any():
+        mixed[::2, ::2] = low
+        _lifting.synthesise(mixed, wavelet.weights, wavelet.low_gain, wavelet.high_gain)
     return mixed

@@ -1,10 +1,10 @@
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lvqcodec.picture import Plane
-from lvqcodec.schemes.lvq.maps import Level
+from lvqcodec.schemes.lvq.maps import Level, Source
 from lvqcodec.schemes.lvq.predictor import Predictor
 
 def octaves(x: int) -> int: ...
@@ -13,7 +13,7 @@ class Bands:
     def __init__(
         self,
         predictor: Predictor,
-        levels: Sequence[Level],
+        levels: Mapping[Source, Level],
         side: Sequence[int],
         step: int,
         grain: int,

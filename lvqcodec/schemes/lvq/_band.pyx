@@ -9,14 +9,18 @@ import numpy as np
 from lvqcodec.schemes.lvq import classes as _classes, maps
 
 
+cdef enum:
+    RUN = 4  # neighbours in a pass that are all predicted, or all skipped
+    RUNS = 8  # in a tile
+
 cdef extern from "_gather.h" nogil:
     ctypedef struct Tap:
         const int32_t *map
         const int32_t *centre
         int coarse, shift
     ctypedef struct Tile:
-        int32_t site[LANES]
-        int32_t cell[LANES]
+        int32_t site[RUNS]
+        int32_t cell[RUNS]
         int32_t rms[LANES]
         int32_t exponent[LANES]
         int32_t value[WIDEST][LANES]
@@ -30,6 +34,7 @@ cdef enum:
     TOP_CLASS = 119
     MOST_SURPRISE = 1 << 22  # keeps the sums in the coarse maps within 32 bits
     SOURCES = 5
+    MAPS = 19
     SIDE_INPUTS = 5
     MOST_FITS = 8
 
@@ -60,9 +65,7 @@ cdef class Bands:
     cdef GatedKernel network
     cdef const int8_t[:, :, ::1] taps
     cdef const int16_t[:, ::1] fits
-    cdef int32_t *fine[SOURCES]
-    cdef int32_t *coarse[SOURCES]
-    cdef Py_ssize_t fine_size, coarse_size
+    cdef int32_t *maps[SOURCES][MAPS]
     cdef int fine_stride, coarse_stride, signed_taps, least_class
     cdef int shapes[3][2]
     cdef int32_t step, grain
@@ -73,30 +76,34 @@ cdef class Bands:
     cdef Tap pass_taps[WIDEST]
 
     def __init__(self, predictor, levels, side, int32_t step, int32_t grain, bint all_live):
-        """`levels` has one shape, and a Level for each Source. Means are multiples of `grain`."""
-        cdef int32_t[:, :, ::1] fine, coarse
-        cdef int i, lane
+        """`levels` maps each Source that exists to its Level. Means are multiples of `grain`."""
+        own = levels[maps.Source.OWN]
+        cdef int32_t[:, :, ::1] fine = own.fine, coarse = own.coarse
+        cdef int i, source, lane
         self.levels, self.network = levels, predictor.network
         self.taps, self.fits = predictor.taps, predictor.fits
         self.signed_taps, self.least_class = predictor.signed_taps, predictor.least_class
         self.least_warmth = -(1 << 40) if all_live else predictor.least_warmth * step >> 4
-        self.step, self.grain, self.shapes = step, grain, levels[0].band_shapes
-        for i, level in enumerate(levels):
-            if level.shape != levels[0].shape:
+        self.step, self.grain, self.shapes = step, grain, own.band_shapes
+        self.fine_stride, self.coarse_stride = fine.shape[2], coarse.shape[2]
+        for source in range(SOURCES):
+            for i in range(MAPS):
+                self.maps[source][i] = &fine[FIRST_COARSE, MARGIN, MARGIN]  # the blank map
+        for source, level in levels.items():
+            if level.shape != own.shape:
                 raise ValueError("the levels differ in shape")
             fine, coarse = level.fine, level.coarse
-            self.fine[i], self.coarse[i] = &fine[0, MARGIN, MARGIN], &coarse[0, MARGIN, MARGIN]
-        self.fine_stride, self.fine_size = fine.shape[2], fine.shape[1] * fine.shape[2]
-        self.coarse_stride, self.coarse_size = coarse.shape[2], coarse.shape[1] * coarse.shape[2]
+            for i in range(min(fine.shape[0], FIRST_COARSE)):
+                self.maps[source][i] = &fine[i, MARGIN, MARGIN]
+            for i in range(coarse.shape[0]):
+                self.maps[source][FIRST_COARSE + i] = &coarse[i, MARGIN, MARGIN]
         for i in range(SIDE_INPUTS):
             self.side[i][0] = side[i]
             for lane in range(1, LANES):
                 self.side[i][lane] = self.side[i][0]
 
     cdef inline int32_t *map(self, int source, int index) noexcept nogil:
-        if index < FIRST_COARSE:
-            return self.fine[source] + index * self.fine_size
-        return self.coarse[source] + (index - FIRST_COARSE) * self.coarse_size
+        return self.maps[source][index]
 
     def begin(self, int number):
         """Turn to a pass, and return how many coefficients it has."""
@@ -124,6 +131,9 @@ cdef class Bands:
         cdef int *phase = PHASES[self.number & 3]
         return (2 * y + phase[0]) * self.fine_stride + 2 * x + phase[1]
 
+    cdef inline void aim(self, Tile *tile, int run, int y, int x) noexcept nogil:
+        tile.site[run], tile.cell[run] = self.site(y, x), y * self.coarse_stride + x
+
     cdef void make_inputs(self, Tile *tile, int32_t *loudness, int16_t *features) noexcept nogil:
         cdef const int32_t *inputs[WIDEST]
         cdef int32_t guesses[MOST_FITS][LANES]
@@ -142,25 +152,33 @@ cdef class Bands:
             inputs[taps + fits + 1 + i] = self.side[i]
         pack(inputs, self.network.inputs, features)
 
-    cdef void predict_tile(
-        self, Tile *tile, const int32_t *places, int count, int32_t *means, uint8_t *classes
-    ) noexcept nogil:
+    cdef void predict_tile(self, Tile *tile, int runs, int32_t *means, uint8_t *classes) noexcept nogil:
         cdef int16_t features[2 * WIDEST * LANES]
         cdef int32_t loudness[LANES]
         cdef int32_t mean[LANES]
         cdef int32_t scale[LANES]
-        cdef int i, kind
+        cdef int run, i, y, x, place, kind
         cdef int64_t value
-        for i in range(count, LANES):
-            tile.site[i] = tile.cell[i] = 0
+        for run in range(runs, RUNS):
+            self.aim(tile, run, 0, 0)
         self.make_inputs(tile, loudness, features)
         self.network.run(self.number, features, mean, scale)
-        for i in range(count):
-            kind = min(max(UNIT_CLASS + ((loudness[i] + (scale[i] >> 1)) >> 6), 1), TOP_CLASS)
-            value = (<int64_t>(mean[i] >> 6) * tile.rms[i] << tile.exponent[i]) + (1 << 11) >> 12
-            value = (value + (self.grain >> 1)) & -self.grain
-            classes[places[i]] = kind
-            means[places[i]] = <int32_t>value if kind >= self.least_class else 0
+        for run in range(runs):
+            y, x = tile.cell[run] // self.coarse_stride, tile.cell[run] % self.coarse_stride
+            place = y * self.width + x - RUN * run
+            for i in range(RUN * run, RUN * run + min(RUN, self.width - x)):
+                kind = min(max(UNIT_CLASS + ((loudness[i] + (scale[i] >> 1)) >> 6), 1), TOP_CLASS)
+                value = <int64_t>(mean[i] >> 6) * tile.rms[i] << tile.exponent[i]
+                value = (((value + (1 << 11)) >> 12) + (self.grain >> 1)) & -self.grain
+                classes[place + i] = kind
+                means[place + i] = <int32_t>value if kind >= self.least_class else 0
+
+    cdef inline bint is_live(self, const int32_t *warmth, int y, int x) noexcept nogil:
+        cdef int32_t most = warmth[y * self.coarse_stride + x]
+        cdef int i
+        for i in range(x + 1, min(x + RUN, self.width)):
+            most = max(most, warmth[y * self.coarse_stride + i])
+        return most > self.least_warmth
 
     def predict(self):
         """Return the mean and the class of each coefficient of the pass, in raster order."""
@@ -170,21 +188,18 @@ cdef class Bands:
         cdef uint8_t[::1] classes = all_classes
         cdef const int32_t *warmth = self.map(0, WARMTH)
         cdef Tile tile
-        cdef int32_t places[LANES]
-        cdef int y, x, count = 0
+        cdef int y, run, runs = 0
         with nogil:
             for y in range(self.height):
-                for x in range(self.width):
-                    if warmth[y * self.coarse_stride + x] > self.least_warmth:
-                        tile.site[count] = self.site(y, x)
-                        tile.cell[count] = y * self.coarse_stride + x
-                        places[count] = y * self.width + x
-                        count += 1
-                        if count == LANES:
-                            self.predict_tile(&tile, places, count, &means[0], &classes[0])
-                            count = 0
-            if count:
-                self.predict_tile(&tile, places, count, &means[0], &classes[0])
+                for run in range((self.width + RUN - 1) // RUN):
+                    if self.is_live(warmth, y, RUN * run):
+                        self.aim(&tile, runs, y, RUN * run)
+                        runs += 1
+                    if runs == RUNS:
+                        self.predict_tile(&tile, runs, &means[0], &classes[0])
+                        runs = 0
+            if runs:
+                self.predict_tile(&tile, runs, &means[0], &classes[0])
         return all_means, all_classes
 
     def inputs(self, const int64_t[::1] places):
@@ -196,17 +211,16 @@ cdef class Bands:
         cdef int16_t features[WIDEST * LANES]
         cdef int32_t loudness[LANES]
         cdef Tile tile
-        cdef int i, t
-        for start in range(0, count, LANES):
-            for i in range(LANES):
-                place = places[min(start + i, count - 1)]
-                tile.site[i] = self.site(place // self.width, place % self.width)
-                tile.cell[i] = place // self.width * self.coarse_stride + place % self.width
+        cdef int run, t
+        for start in range(0, count, RUNS):
+            for run in range(RUNS):
+                place = places[min(start + run, count - 1)]
+                self.aim(&tile, run, place // self.width, place % self.width)
             self.make_inputs(&tile, loudness, features)
-            for i in range(min(LANES, count - start)):
-                sizes[start + i] = <int64_t>tile.rms[i] << tile.exponent[i]
+            for run in range(min(RUNS, count - start)):
+                sizes[start + run] = <int64_t>tile.rms[RUN * run] << tile.exponent[RUN * run]
                 for t in range(rows.shape[1]):
-                    rows[start + i, t] = features[((t >> 1) * LANES + i) * 2 + (t & 1)]
+                    rows[start + run, t] = features[((t >> 1) * LANES + RUN * run) * 2 + (t & 1)]
         return all_rows, all_sizes
 
     def record(self, const int32_t[::1] means, const int32_t[::1] offsets):

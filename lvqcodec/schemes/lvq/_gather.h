@@ -1,16 +1,14 @@
 /* Gathering and normalising the network's inputs, for TILE coefficients at once. Every loop runs
  * across the tile, so that the compiler can use vector instructions. */
 #include <math.h>
-#include <stdint.h>
+#include <string.h>
 
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(__SANITIZE_ADDRESS__)
-#define VECTORISED __attribute__((target_clones("avx2", "default")))
-#else
-#define VECTORISED
-#endif
+#include "_vectorised.h"
 
 #define TILE 32
+#define RUN 4 /* a tile is made of runs of coefficients that are neighbours in their pass */
 #define EACH for (int s = 0; s < TILE; s++)
+#define EACH_RUN for (int r = 0; r < TILE / RUN; r++)
 
 typedef struct {
     const int32_t *map;    /* already moved by the tap's offset */
@@ -20,7 +18,7 @@ typedef struct {
 } Tap;
 
 typedef struct {
-    int32_t site[TILE], cell[TILE]; /* where the coefficients are, in fine and in coarse maps */
+    int32_t site[TILE / RUN], cell[TILE / RUN]; /* where the runs begin, in fine and in coarse maps */
     int32_t rms[TILE], exponent[TILE];
     int32_t value[256][TILE];
 } Tile;
@@ -35,19 +33,38 @@ static inline int bit_length(uint32_t x) {
 #endif
 }
 
+/* Copy every other value, RUN in all, less the same from `centre` if there is one. */
+static inline void take_alternate(int32_t *out, const int32_t *map, const int32_t *centre) {
+#if defined(__GNUC__) && !defined(__clang__)
+    typedef int32_t Four __attribute__((vector_size(16), aligned(4), may_alias));
+    Four a = *(const Four *)map, b = *(const Four *)(map + 4);
+    if (centre) a -= *(const Four *)centre, b -= *(const Four *)(centre + 4);
+    *(Four *)out = __builtin_shuffle(a, b, (Four){0, 2, 4, 6});
+#else
+    for (int i = 0; i < RUN; i++) out[i] = map[2 * i] - (centre ? centre[2 * i] : 0);
+#endif
+}
+
 /* Read the taps and divide them by their joint size, rms << exponent, so that this becomes 512. */
 VECTORISED static void gather(Tile *restrict tile, const Tap *taps, int count, int32_t hum) {
     uint32_t peak[TILE], energy[TILE];
     int32_t factor[TILE];
     EACH peak[s] = (uint32_t)hum, energy[s] = 0;
     for (int t = 0; t < count; t++) {
-        const int32_t *restrict map = taps[t].map, *restrict centre = taps[t].centre;
-        const int32_t *restrict at = taps[t].coarse ? tile->cell : tile->site;
-        int32_t x[TILE];
-        if (centre) EACH x[s] = map[at[s]] - centre[at[s]];
-        else EACH x[s] = map[at[s]];
+        const int32_t *map = taps[t].map, *centre = taps[t].centre;
+        int32_t *x = tile->value[t];
+        if (taps[t].coarse) {
+            EACH_RUN memcpy(x + RUN * r, map + tile->cell[r], RUN * sizeof *x);
+        } else if (centre) {
+            EACH_RUN take_alternate(x + RUN * r, map + tile->site[r], centre + tile->site[r]);
+        } else {
+            EACH_RUN take_alternate(x + RUN * r, map + tile->site[r], NULL);
+        }
+    }
+    for (int t = 0; t < count; t++) {
+        const int shift = taps[t].shift;
         EACH {
-            const int32_t y = tile->value[t][s] = x[s] >> taps[t].shift;
+            const int32_t y = tile->value[t][s] >>= shift;
             peak[s] |= (uint32_t)(y < 0 ? -y : y);
         }
     }

@@ -14,7 +14,7 @@ cdef enum:
     ALPHABET = 32
     ESCAPE = ALPHABET - 1
     NORM_BITS = 29  # no norm is longer
-    SIGNS_PER_DIGIT = 16
+    DIGIT_BITS = 16
 
 cdef int CLASSES = classes.CLASSES, GROUPS = layout.GROUPS, PER_GROUP = layout.CLASSES_PER_GROUP
 cdef int DENSE = layout.DENSE_LATTICES, WORD_ROWS = layout.WORD_ROWS, SPLIT_ROWS = layout.SPLIT_ROWS
@@ -30,6 +30,9 @@ for _number in range(DENSE):
         for _i, _place in enumerate(np.argsort(_bits, kind="stable").tolist()):
             PARITY[_number][_word][_i], EVENS_FIRST[_number][_word][_i] = _bits[_i], _place
 
+cdef enum:  # the rows of a table of values to code; OWNER is the lattice of the value's vector
+    ROW, VALUE, RAW_BITS, MOST, HEAD, OWNER, VALUE_ROWS
+
 cdef enum:  # the columns of a table of shells, the vectors whose norm is not zero
     START, LATTICE, GROUP, NORM, WORD, ODD_COUNT, SHELL_COLUMNS
 
@@ -43,9 +46,12 @@ def code_points(coder, tables, const uint8_t[:, ::1] shifts, Vectors vectors, po
     if points is None:
         points = np.zeros(vectors.size, np.int32)
     syntax.points = points
+    syntax.part = "norm"
     if syntax.code_norms(vectors, shifts):
+        syntax.part = "position"
         syntax.code_words()
         syntax.code_splits()
+        syntax.part = "signs"
         syntax.code_signs()
     return points
 
@@ -65,50 +71,70 @@ cdef inline int excess_bits(int32_t total) noexcept nogil:
 cdef class Syntax:
     cdef object coder, tables
     cdef bint writing
+    cdef str part
     cdef int32_t[::1] points
     cdef int32_t[:, ::1] shells
     cdef Py_ssize_t count
 
-    cdef label(self, str part, lattices):
+    cdef label(self, lattices):
         if self.coder.ledger:
-            self.coder.label(part=part, lattice=layout.LATTICE_NAMES[np.asarray(lattices)])
+            self.coder.label(part=self.part, lattice=layout.LATTICE_NAMES[lattices])
 
-    cdef int32_t[::1] code_coarsely(self, table):
-        """Code a column of values by their leading bits under rows of the tables.
+    cdef int32_t[::1] code_values(self, table, int32_t[:, ::1] t):
+        """Code values by their leading bits under rows of the tables, and by the others raw.
 
-        `table` has the rows: table row, value, bits dropped, greatest value. Dropped bits follow raw.
+        `t` is a view of `table`.
         """
-        cdef int32_t[:, ::1] t = table
-        cdef Py_ssize_t i
-        cdef bint dropped = False
-        for i in range(t.shape[1]):
-            dropped |= t[2, i] != 0
-        if not dropped:
-            return self.coder.symbols(self.tables, table[0], table[1] if self.writing else None)
-        rows, values, shifts, most = table
-        heads = self.coder.symbols(self.tables, rows, values >> shifts if self.writing else None)
-        floors = np.minimum(heads.astype(np.int64) << shifts, most)
-        sizes = np.minimum(1 << shifts, most + 1 - floors)
-        tails = self.coder.uniform(sizes, values - floors if self.writing else None)
-        return (floors + tails).astype(np.int32)
+        cdef Py_ssize_t n
+        cdef int raw_bits = 0
+        for n in range(t.shape[1]):
+            t[HEAD, n] = t[VALUE, n] >> t[RAW_BITS, n]
+        self.label(table[OWNER])
+        cdef int32_t[::1] values = self.coder.symbols(
+            self.tables, table[ROW], table[HEAD] if self.writing else None
+        )
+        for n in range(t.shape[1]):
+            values[n] = min(values[n] << t[RAW_BITS, n], t[MOST, n])
+            raw_bits = max(raw_bits, t[RAW_BITS, n])
+        for n in range((raw_bits + DIGIT_BITS - 1) // DIGIT_BITS):
+            self.code_raw_digits(t, values)
+        return values
+
+    cdef code_raw_digits(self, int32_t[:, ::1] t, int32_t[::1] values):
+        """Add to each value its next raw bits, as one digit that cannot take it beyond MOST."""
+        asked = np.empty((4, t.shape[1]), np.int32)
+        cdef int32_t[:, ::1] a = asked  # rows: size of the digit, digit, column of t, lattice
+        cdef Py_ssize_t count = 0, n
+        cdef int bits
+        for n in range(t.shape[1]):
+            bits = min(t[RAW_BITS, n], DIGIT_BITS)
+            t[RAW_BITS, n] -= bits
+            a[0, count] = min(1 << bits, ((t[MOST, n] - values[n]) >> t[RAW_BITS, n]) + 1)
+            a[1, count] = (t[VALUE, n] - values[n]) >> t[RAW_BITS, n]
+            a[2, count], a[3, count] = n, t[OWNER, n]
+            count += a[0, count] > 1
+        self.label(asked[3, :count])
+        cdef const int32_t[::1] digits = self.coder.digits(
+            asked[0, :count], asked[1, :count] if self.writing else None
+        )
+        for n in range(count):
+            values[a[2, n]] += digits[n] << t[RAW_BITS, a[2, n]]
 
     cdef Py_ssize_t code_norms(self, Vectors vectors, const uint8_t[:, ::1] shifts) except -1:
         """Code each norm, halved in the dense lattices, where it is even. Count the shells."""
-        table = np.zeros((4, vectors.count), np.int32)
+        table = np.zeros((VALUE_ROWS, vectors.count), np.int32)
         cdef int32_t[:, ::1] t = table
         cdef int32_t[::1] norms
         cdef Py_ssize_t n, i
         cdef Vector v
         for n in range(vectors.count):
             v = vectors.vector[n]
-            t[0, n] = v.lattice * CLASSES + v.kind
-            t[2, n] = min(shifts[v.lattice, v.kind] + v.octaves, NORM_BITS - 6)
-            t[3, n] = ESCAPE << t[2, n]
+            t[ROW, n], t[OWNER, n] = v.lattice * CLASSES + v.kind, v.lattice
+            t[RAW_BITS, n] = min(shifts[v.lattice, v.kind] + v.octaves, NORM_BITS - 6)
+            t[MOST, n] = ESCAPE << t[RAW_BITS, n]
             if self.writing:
-                t[1, n] = min(self.norm_of(v), t[3, n])
-        if self.coder.ledger:
-            self.label("norm", table[0] // CLASSES)
-        norms = self.code_coarsely(table)
+                t[VALUE, n] = min(self.norm_of(v), t[MOST, n])
+        norms = self.code_values(table, t)
         for n in range(vectors.count):
             self.count += norms[n] != 0
         if not self.count:
@@ -118,7 +144,7 @@ cdef class Syntax:
         for n in range(vectors.count):
             if norms[n]:
                 v = vectors.vector[n]
-                if norms[n] == t[3, n]:
+                if norms[n] == t[MOST, n]:
                     norms[n] += self.code_excess(v, norms[n])
                 self.shells[i, START], self.shells[i, LATTICE] = v.start, v.lattice
                 self.shells[i, GROUP], self.shells[i, NORM] = v.kind // PER_GROUP, norms[n]
@@ -133,38 +159,39 @@ cdef class Syntax:
 
     cdef int32_t code_excess(self, Vector v, int32_t escape) except -1:
         """Code how far a norm is beyond its table: the length of excess + 1, then its bits."""
-        self.label("norm", [v.lattice])
+        self.label([v.lattice])
         excess = self.norm_of(v) - escape + 1 if self.writing else None
         length = self.coder.number(NORM_BITS, excess and excess.bit_length() - 1)
         return (1 << length) - 1 + self.coder.number(1 << length, excess and excess - (1 << length))
 
     cdef code_words(self):
         """Code the dense vectors' words, and take what they account for out of the norms."""
-        dense = np.flatnonzero(np.asarray(self.shells)[:, LATTICE] < DENSE)
-        cdef int64_t[::1] which = dense
-        if not which.shape[0]:
-            return
-        table = np.zeros((4, which.shape[0]), np.int32)
-        cdef int32_t[:, ::1] t = table
-        cdef int32_t[::1] words
         cdef int32_t *shell
-        cdef Py_ssize_t n
+        cdef Py_ssize_t count = 0, n
         cdef int length
-        for n in range(which.shape[0]):
-            shell = &self.shells[which[n], 0]
-            t[0, n] = WORD_ROWS + (shell[LATTICE] * GROUPS + shell[GROUP]) * ALPHABET
-            t[0, n] += min(shell[NORM], ALPHABET - 2 + (shell[NORM] & 1))
-            if self.writing:
-                t[1, n] = word_of(&self.points[shell[START]], DEPTH[shell[LATTICE]])
-        if self.coder.ledger:
-            self.label("position", np.asarray(self.shells)[dense, LATTICE])
-        words = self.code_coarsely(table)
-        for n in range(which.shape[0]):
-            shell = &self.shells[which[n], 0]
-            length = 1 << DEPTH[shell[LATTICE]]
-            shell[WORD] = words[n] % (2 * length)
-            shell[ODD_COUNT] = length // 2 if shell[WORD] % length else shell[WORD]
-            shell[NORM] = max(shell[NORM] - shell[ODD_COUNT] // 2, 0)
+        for n in range(self.count):
+            count += self.shells[n, LATTICE] < DENSE
+        if not count:
+            return
+        table, count = np.zeros((VALUE_ROWS, count), np.int32), 0
+        cdef int32_t[:, ::1] t = table
+        for n in range(self.count):
+            shell = &self.shells[n, 0]
+            if shell[LATTICE] < DENSE:
+                t[ROW, count] = WORD_ROWS + (shell[LATTICE] * GROUPS + shell[GROUP]) * ALPHABET
+                t[ROW, count] += min(shell[NORM], ALPHABET - 2 + (shell[NORM] & 1))
+                t[VALUE, count] = word_of(&self.points[shell[START]], DEPTH[shell[LATTICE]])
+                t[MOST, count], t[OWNER, count] = (2 << DEPTH[shell[LATTICE]]) - 1, shell[LATTICE]
+                count += 1
+        cdef int32_t[::1] words = self.code_values(table, t)
+        count = 0
+        for n in range(self.count):
+            shell = &self.shells[n, 0]
+            if shell[LATTICE] < DENSE:
+                length, shell[WORD] = 1 << DEPTH[shell[LATTICE]], words[count]
+                shell[ODD_COUNT] = length // 2 if shell[WORD] % length else shell[WORD]
+                shell[NORM] = max(shell[NORM] - shell[ODD_COUNT] // 2, 0)
+                count += 1
 
     cdef inline int32_t *coordinate(self, const int32_t *shell, int i) noexcept:
         """Find coordinate i, counting the even ones first."""
@@ -187,23 +214,22 @@ cdef class Syntax:
                     self.points[shell[START] + i] = PARITY[shell[LATTICE]][shell[WORD]][i]
             count += self.settle(&parts[count, 0], n, 0, DEPTH[shell[LATTICE]], shell[NORM])
         while count:
-            t = table = np.zeros((4, count), np.int32)
+            t = table = np.zeros((VALUE_ROWS, count), np.int32)
             for n in range(count):
                 part = &parts[n, 0]
                 shell = &self.shells[part[SHELL], 0]
-                t[2, n], t[3, n] = excess_bits(part[SUM]), part[SUM]
-                t[0, n] = SPLIT_ROWS + (split_kind(shell, part) * GROUPS + shell[GROUP]) * ALPHABET
-                t[0, n] += part[SUM] >> t[2, n]
+                t[RAW_BITS, n], t[MOST, n] = excess_bits(part[SUM]), part[SUM]
+                t[OWNER, n] = shell[LATTICE]
+                t[ROW, n] = SPLIT_ROWS + (split_kind(shell, part) * GROUPS + shell[GROUP]) * ALPHABET
+                t[ROW, n] += part[SUM] >> t[RAW_BITS, n]
                 for i in range(self.writing << part[LOG_LENGTH] >> 1):
                     half = size_of(self.coordinate(shell, part[FIRST] + i)[0])
-                    t[1, n] += half >> (shell[LATTICE] < DENSE)
-            if self.coder.ledger:
-                self.label("position", np.asarray(self.shells)[parts[:count, SHELL], LATTICE])
-            firsts = self.code_coarsely(table)
+                    t[VALUE, n] += half >> (shell[LATTICE] < DENSE)
+            firsts = self.code_values(table, t)
             halves, left = np.empty((2 * count, PART_COLUMNS), np.int32), 0
             for n in range(count):
                 part = &parts[n, 0]
-                i, half = part[LOG_LENGTH] - 1, min(firsts[n], part[SUM])
+                i, half = part[LOG_LENGTH] - 1, firsts[n]
                 left += self.settle(&halves[left, 0], part[SHELL], part[FIRST], i, half)
                 left += self.settle(
                     &halves[left, 0], part[SHELL], part[FIRST] + (1 << i), i, part[SUM] - half
@@ -224,8 +250,8 @@ cdef class Syntax:
 
     cdef code_signs(self):
         """Code the signs, as one digit for each 16 coordinates of a vector that have any."""
-        table = np.zeros((4, self.points.shape[0] // SIGNS_PER_DIGIT + self.count), np.int32)
-        cdef int32_t[:, ::1] t = table  # rows: size of the digit, digit, shell, first coordinate
+        table = np.empty((5, self.points.shape[0] // DIGIT_BITS + self.count), np.int32)
+        cdef int32_t[:, ::1] t = table  # rows: size, digit, shell, first coordinate, lattice
         cdef const int32_t[::1] digits
         cdef int32_t *shell
         cdef int32_t *point
@@ -234,22 +260,22 @@ cdef class Syntax:
         for n in range(self.count):
             shell = &self.shells[n, 0]
             implied = implied_sign(shell)
-            for first in range(0, 1 << DEPTH[shell[LATTICE]], SIGNS_PER_DIGIT):
+            for first in range(0, 1 << DEPTH[shell[LATTICE]], DIGIT_BITS):
                 point, size, digit = &self.points[shell[START] + first], 1, 0
-                for i in range(min(1 << DEPTH[shell[LATTICE]], SIGNS_PER_DIGIT)):
+                for i in range(min(1 << DEPTH[shell[LATTICE]], DIGIT_BITS)):
                     digit += size * (point[i] < 0 and i != implied)
                     size <<= point[i] != 0 and i != implied
                 if size > 1:
                     t[0, count], t[1, count], t[2, count], t[3, count] = size, digit, n, first
+                    t[4, count] = shell[LATTICE]
                     count += 1
-        if self.coder.ledger:
-            self.label("signs", np.asarray(self.shells)[table[2, :count], LATTICE])
+        self.label(table[4, :count])
         digits = self.coder.digits(table[0, :count], table[1, :count] if self.writing else None)
         for n in range(0 if self.writing else count):
             shell = &self.shells[t[2, n], 0]
             point, digit, total = &self.points[shell[START] + t[3, n]], digits[n], 0
             implied = implied_sign(shell)
-            for i in range(min(1 << DEPTH[shell[LATTICE]], SIGNS_PER_DIGIT)):
+            for i in range(min(1 << DEPTH[shell[LATTICE]], DIGIT_BITS)):
                 if point[i] and i != implied:
                     point[i] *= 1 - 2 * (digit & 1)
                     digit >>= 1

@@ -45,7 +45,8 @@ MAP_COUNT = Map.WARMTH + 1
 
 
 def _maps(count: int, shape: Shape) -> Plane:
-    return np.zeros((count, shape[0] + 2 * MARGIN, shape[1] + 2 * MARGIN), np.int32)
+    """The right margin is wider, because the kernel reads whole runs of coefficients."""
+    return np.zeros((count, shape[0] + 2 * MARGIN, shape[1] + 2 * MARGIN + 8), np.int32)
 
 
 def _inside(maps: Plane, shape: Shape) -> Plane:
@@ -55,30 +56,30 @@ def _inside(maps: Plane, shape: Shape) -> Plane:
 class Level:
     """One level of one plane: a known low band, and three detail bands that fill up."""
 
-    def __init__(self, shape: Shape, low: Plane | None = None) -> None:
-        """Start the level that will give a plane of `shape`."""
-        self.shape = low_shape(shape)
+    def __init__(self, shape: Shape, low: Plane, known: Details | None = None) -> None:
+        """Start the level that will give a plane of `shape`.
+
+        Both sides have a guide such as the prediction in full. Its bands come as `known`, and it
+        has no further maps. Other levels have one fine map to spare, which stays blank.
+        """
+        self.shape: Shape = low.shape
         self.band_shapes = detail_shapes(shape)
-        self.fine = _maps(Map.PARENT, self.shape)
-        self.coarse = _maps(MAP_COUNT - Map.PARENT, low_shape(self.shape))
-        if low is not None:
-            padded = self.fine[Map.LOW]
-            _inside(padded, self.shape)[...] = low
-            padded[:MARGIN], padded[-MARGIN:] = padded[MARGIN], padded[-MARGIN - 1]
-            padded[:, :MARGIN] = padded[:, MARGIN, None]
-            padded[:, -MARGIN:] = padded[:, -MARGIN - 1, None]
+        self.fine = _maps(Map.SURPRISE if known else Map.PARENT + 1, low.shape)
+        self.coarse = _maps(0 if known else MAP_COUNT - Map.PARENT, low_shape(low.shape))
+        height, width = low.shape
+        padded = self.fine[Map.LOW]
+        padded[MARGIN : MARGIN + height, MARGIN : MARGIN + width] = low
+        padded[:MARGIN], padded[MARGIN + height :] = padded[MARGIN], padded[MARGIN + height - 1]
+        padded[:, :MARGIN] = padded[:, MARGIN, None]
+        padded[:, MARGIN + width :] = padded[:, MARGIN + width - 1, None]
+        for index, values in enumerate(known or (), start=Map.BAND):
+            _inside(self.fine[index], values.shape)[...] = values
 
     def inherit(self, parent: "Level") -> None:
-        self.coarse[: Map.CELL - Map.PARENT] = parent.fine[Map.SURPRISE :]
+        self.coarse[: Map.CELL - Map.PARENT] = parent.fine[Map.SURPRISE : Map.PARENT]
 
     def warm(self, heat: Plane) -> None:
         _inside(self.coarse[Map.HEAT - Map.PARENT], heat.shape)[...] += heat
-
-    def fill(self, details: Details) -> "Level":
-        """Enter bands that both sides have in full, such as the prediction's."""
-        for band, values in zip(self.details, details, strict=True):
-            band[...] = values
-        return self
 
     @property
     def details(self) -> Details:

@@ -20,7 +20,7 @@ from lvqcodec.schemes.lvq.maps import PHASES, Level, Source
 from lvqcodec.schemes.lvq.mode import Mode
 from lvqcodec.schemes.lvq.predictor import coarseness
 from lvqcodec.schemes.lvq.rows import LAYERS, STAGE_ROWS
-from lvqcodec.transform.lifting import CDF_97, LEGALL_53, Details, low_shape, merge, split
+from lvqcodec.transform.lifting import CDF_97, LEGALL_53, Details, enlarge, low_shape, merge, split
 
 MOST_LEVELS = 7
 _LOW_SIDE = 6
@@ -125,44 +125,30 @@ class Traversal:
         return bool(sum(gain[gain > 0].sum() for gain in gains) > cost)
 
     def _code_stage(self, tracks: Sequence[_Track], number: int, stage: int) -> None:
-        track, parent = tracks[number], tracks[number].level
-        shape = low_shape(track.shape, track.levels - stage)
-        if not stage:
-            shape = 2 * shape[0], 2 * shape[1]
+        track, finer = tracks[number], tracks[number].levels - stage
+        shape = low_shape(track.shape, finer)
         if stage >= track.stages:
-            level = track.level = Level(shape)
-        else:
-            level = track.level = Level(shape, track.low << self._fraction)
-            if parent and stage > 1:
-                level.inherit(parent)
-            self._coder.label(level=str(track.levels - stage + 1) if stage else "low")
-            sources = self._sources(tracks, number, stage, shape)
-            bands = self._open_bands(sources, number, stage, track.levels - stage)
-            for index, band in enumerate(range(3) if stage else [_LOW_BAND]):
-                wanted = track.wanted[stage][index] if track.wanted else None
-                self._code_band(bands, min(number, 1), band, wanted)
+            track.level = None
+            track.low = enlarge(track.low, shape, CDF_97) if stage else track.low
+            return
+        level = Level(shape if stage else (2 * shape[0], 2 * shape[1]), track.low << self._fraction)
+        if track.level and stage > 1:
+            level.inherit(track.level)
+        track.level = level
+        sources = {Source.OWN: level} | _earlier_planes(tracks[:number], level.shape)
+        if stage and track.guides:
+            sources |= _guides(track, stage, shape, level)
+        self._coder.label(level=str(finer + 1) if stage else "low")
+        bands = self._open_bands(sources, number, stage, finer)
+        for index, band in enumerate(range(3) if stage else [_LOW_BAND]):
+            wanted = track.wanted[stage][index] if track.wanted else None
+            self._code_band(bands, min(number, 1), band, wanted)
         a, b, c = (band >> self._fraction if self._exact else band for band in level.details)
         track.low = merge(track.low, (a, b, c), self._wavelet) if stage else c.copy()
 
-    @staticmethod
-    def _sources(tracks: Sequence[_Track], number: int, stage: int, shape: Shape) -> list[Level]:
-        """Return a level for each Source: an empty one where there is nothing of this shape."""
-        track = tracks[number]
-        levels = [Level(shape)] * len(Source)
-        earlier = zip((Source.LUMA, Source.CHROMA), tracks[:number], strict=False)
-        for source, other in (Source.OWN, track), *earlier:
-            if other.level and other.level.shape == low_shape(shape):
-                levels[source] = other.level
-        if stage and track.guides:
-            for source, guide in zip((Source.PREDICTION, Source.DOUBT), track.guides, strict=True):
-                low, details = guide[stage - 1]
-                levels[source] = Level(shape, low).fill(details)
-        if stage > 1 and track.guides:  # errors also arise where the prediction is hard
-            for predicted, doubted in zip(*(g[stage - 2][1] for g in track.guides), strict=True):
-                levels[Source.OWN].warm(abs(doubted) + (abs(predicted) >> 4))
-        return levels
-
-    def _open_bands(self, sources: list[Level], number: int, stage: int, finer: int) -> Bands:
+    def _open_bands(
+        self, sources: dict[Source, Level], number: int, stage: int, finer: int
+    ) -> Bands:
         shapes = self._job.shapes
         side = [
             256 * min(finer, 4) - 384,
@@ -206,3 +192,20 @@ class Traversal:
         halvings = sum(min((side - 1).bit_length(), reduce) for side in track.shape)
         gain = 46341 if halvings % 2 else 65536  # each halving multiplied the samples by √2
         return (low.astype(np.int64) * gain >> (16 + halvings // 2)).astype(np.int32)
+
+
+def _earlier_planes(tracks: Sequence[_Track], shape: Shape) -> dict[Source, Level]:
+    named = zip((Source.LUMA, Source.CHROMA), (track.level for track in tracks), strict=False)
+    return {source: level for source, level in named if level and level.shape == shape}
+
+
+def _guides(track: _Track, stage: int, shape: Shape, own: Level) -> dict[Source, Level]:
+    """Return the prediction's and the doubt's levels, and warm the places where they are busy."""
+    prediction, doubt = track.guides
+    if stage > 1:
+        for predicted, doubted in zip(prediction[stage - 2][1], doubt[stage - 2][1], strict=True):
+            own.warm(abs(doubted) + (abs(predicted) >> 4))
+    return {
+        Source.PREDICTION: Level(shape, *prediction[stage - 1]),
+        Source.DOUBT: Level(shape, *doubt[stage - 1]),
+    }
