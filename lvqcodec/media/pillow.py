@@ -131,9 +131,8 @@ def metadata_of(image: Image.Image) -> dict[str, bytes]:
         TEXT: metadata.pack_notes([Note("Comment", comment)] if comment else []),
         RESOLUTION: metadata.pack_dpi(*map(float, info.get("dpi", (0, 0)))),
     }
-    if image.format in ("JPEG", "MPO") and info.get("jfif_unit") not in (1, 2):
-        stated = 282 in image.getexif()  # XResolution, without which Pillow makes up 72 dpi
-        found[RESOLUTION] = found[RESOLUTION] if stated else None
+    if image.format in ("JPEG", "MPO") and info.get("dpi") == (72, 72) != info.get("jfif_density"):
+        del found[RESOLUTION]  # Pillow has made it up, or has it from Exif, which is kept
     if "photoshop" in info:
         warn("IPTC and Photoshop data are not kept")
     return {name: data for name, data in found.items() if data and isinstance(data, bytes)}

@@ -38,12 +38,8 @@ def read(source: Source) -> Picture:
         depth, kind = max(tags.get(Tag.BitsPerSample, [1])), max(tags.get(Tag.SampleFormat, [1]))
         _check_layout(tags, depth, kind, name)
         image = pillow.open_image(file, "tiff", name)
-        pillow.warn_of_further_images(image, name)
-        if len(tags.get(Tag.ExtraSamples, ())) > image.mode.endswith("A"):
-            warn(f"{name} has extra channels, which are left out")
-        if lost := [what for tag, what in _NOT_KEPT.items() if tag in tags]:
-            warn(f"{name} has tags that are not kept: {', '.join(lost)}")
-        exif = _descriptive(image.getexif())
+        _warn_of_losses(image, name)
+        exif = _exif_of(image, name)
         if kind == _SIGNED or depth > 16:
             picture = _narrowed(image, depth, name)
         elif depth <= 8 or image.mode == "CMYK":
@@ -51,10 +47,9 @@ def read(source: Source) -> Picture:
         else:
             samples = _deep_grey(image) if image.mode[0] == "I" else _deep_colour(image, file, name)
             picture = Picture(samples, (1 << depth) - 1, pillow.metadata_of(image))
-        exif.pop(Tag.Orientation, None)  # Pillow has turned the samples
-        found = dict(picture.metadata) | ({EXIF: _serialised(exif)} if exif else {})
+        found = dict(picture.metadata) | ({EXIF: exif} if exif else {})
         if Tag.XResolution not in tags:
-            found.pop(RESOLUTION, None)
+            found.pop(RESOLUTION, None)  # Pillow has made it up
         return replace(picture, metadata=found)
 
 
@@ -104,6 +99,29 @@ def _check_layout(tags: ImageFileDirectory_v2, depth: int, kind: int, name: str)
             f"{name} has {depth}-bit samples in separate planes, with premultiplied alpha, or "
             "as grey with alpha, which cannot be read exactly: convert it to PNG first"
         )
+
+
+def _warn_of_losses(image: Any, name: str) -> None:
+    tags, extra = image.tag_v2, image.tag_v2.get(Tag.ExtraSamples, ())
+    pillow.warn_of_further_images(image, name)
+    if len(extra) > image.mode.endswith("A"):
+        warn(f"{name} has extra channels, which are left out")
+    if _ASSOCIATED_ALPHA in extra:
+        warn(f"{name} has premultiplied alpha, so its colours are divided by it")
+    if any(value % 256 and value % 257 for value in tags.get(Tag.ColorMap, ())):
+        warn(f"{name} has a palette of 16 bits, which is cut to 8")
+    if lost := [what for tag, what in _NOT_KEPT.items() if tag in tags]:
+        warn(f"{name} has tags that are not kept: {', '.join(lost)}")
+
+
+def _exif_of(image: Any, name: str) -> bytes:
+    try:
+        tags = _descriptive(image.getexif())
+        tags.pop(Tag.Orientation, None)  # Pillow turns the samples
+        return _serialised(tags) if tags else b""
+    except Exception:  # Pillow's parsers raise a dozen unrelated kinds
+        warn(f"{name} has damaged Exif data, which are left out")
+        return b""
 
 
 def _narrowed(image: Any, depth: int, name: str) -> Picture:

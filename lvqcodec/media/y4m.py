@@ -8,7 +8,7 @@ from array import array
 from fractions import Fraction
 
 from lvqcodec import limits
-from lvqcodec.errors import InputError, warn
+from lvqcodec.errors import InputError, OutputError, warn
 from lvqcodec.media.clip import Clip, cut_frame, file_clip, frame_bytes, pipe_clip
 from lvqcodec.media.source import Source
 from lvqcodec.picture import ClipFormat
@@ -19,6 +19,7 @@ FRAME_MARK = b"FRAME\n"
 _COLOUR_SPACE = re.compile(
     r"(420)(?:jpeg|mpeg2|paldv)|(444alpha)|(411|420|422|444|mono)(?:p?(8|9|1[0-6]))?"
 )
+_ORDER = {"F": 0, "I": 1, "A": 2, "C": 3}
 _UNKNOWN_RATE = Fraction(25)  # what ffmpeg takes it to be
 
 
@@ -47,11 +48,13 @@ def read(source: Source) -> Clip:
 def header(format: ClipFormat) -> bytes:
     """Return the first line, with its tags in ffmpeg's order."""
     implied = {"F": _rate_tag(format.fps), "C": _colour_tag(format.chroma, format.depth)}
+    if unfit := [tag for tag in implied.values() if not _agrees(tag, format)]:
+        raise OutputError(f"Y4M has no tag {unfit[0]}: write this clip as raw YUV")
     kept = [tag for tag in format.tags if _agrees(tag, format)]
     if len(kept) < len(format.tags):
         warn("Y4M tags that do not fit the frames are left out")
     kept += [tag for letter, tag in implied.items() if all(other[0] != letter for other in kept)]
-    kept.sort(key=lambda tag: "FIAC".find(tag[0]) % 5)
+    kept.sort(key=lambda tag: _ORDER.get(tag[0], len(_ORDER)))
     tags = " ".join([f"W{format.width}", f"H{format.height}", *kept])
     return MAGIC + b" " + tags.encode("latin-1") + b"\n"
 

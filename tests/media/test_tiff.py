@@ -86,6 +86,20 @@ def test_the_orientation_is_applied_once(channels, compression):
     assert np.array_equal(shown, np.rot90(samples, -1))
 
 
+@pytest.mark.parametrize(
+    ("samples", "options", "says"),
+    [
+        (noise(4).samples, {"extrasamples": ["assocalpha"]}, "premultiplied"),
+        (noise(4).samples, {"extrasamples": ["unspecified"]}, "extra channels"),
+        (noise(1).samples, {"colormap": np.full((3, 256), 1000, np.uint16)}, "palette of 16 bits"),
+        (noise(1).samples, {"extratags": [(34735, "H", 4, (1, 1, 0, 0))]}, "GeoTIFF"),
+    ],
+)
+def test_what_pillow_changes_in_silence_is_warned_of(samples, options, says):
+    with pytest.warns(LvqWarning, match=says):
+        read(by_tifffile(samples, **options))
+
+
 def test_a_fax_is_a_picture_of_one_bit():
     picture = noise(1, 1)
     data = saved(Image.fromarray(picture.samples > 0), "TIFF", compression="group4")

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from lvqcodec import media
-from lvqcodec.errors import InputError, LimitError, LvqWarning, UsageError
+from lvqcodec.errors import InputError, LimitError, LvqWarning, OutputError, UsageError
 from lvqcodec.picture import ClipFormat
 from tests.media.helpers import read
 
@@ -91,6 +91,11 @@ def test_tags_from_a_stream_cannot_break_the_header():
         writer = media.ClipWriter(file := io.BytesIO(), format, "y4m")
     writer.write(tuple(np.zeros(shape, np.uint8) for shape in format.shapes))
     assert file.getvalue() == y4m("W2 H2 F30:1 Ip C420jpeg", 1)
+
+
+def test_a_layout_that_y4m_lacks_is_refused():
+    with pytest.raises(OutputError, match="raw YUV"):
+        media.ClipWriter(io.BytesIO(), ClipFormat(2, 2, "444alpha", 10), "y4m")
 
 
 def test_a_file_can_be_read_again_and_from_any_frame():

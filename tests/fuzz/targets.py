@@ -1,0 +1,108 @@
+"""What is fuzzed. A case is a target's name and a number, from which all its choices follow."""
+
+import os
+import random
+import warnings
+from dataclasses import replace
+from functools import partial
+from importlib.util import find_spec
+from unittest import mock
+
+from lvqcodec import limits, media
+from lvqcodec.api.describe import describe
+from lvqcodec.api.files import FileDecoder
+from lvqcodec.api.settings import Decoding, Encoding, Excerpt
+from lvqcodec.errors import LvqError, LvqWarning
+from lvqcodec.model.store import load_model, read_model, shipped_names
+from lvqcodec.picture import sample_type
+from lvqcodec.schemes import SCHEME_IDS, scheme_class
+from tests.fuzz import mutate, seeds
+from tests.media.helpers import read, written
+
+SMALL_LIMITS = {"MOST_PIXELS": 1 << 15, "MOST_FRAME_PIXELS": 1 << 13}
+"""A damaged size may be valid and large. Under these limits all honest work is quick."""
+
+
+def run_case(target, number, folder):
+    """Return "result" or "refusal"; any exception is a fault. The files are left in `folder`."""
+    with warnings.catch_warnings(), mock.patch.multiple(limits, **SMALL_LIMITS):
+        warnings.simplefilter("error", RuntimeWarning)
+        warnings.simplefilter("ignore", LvqWarning)
+        use = TARGETS[target](random.Random(f"{target} {number}"), folder)
+        try:
+            use()
+        except LvqError:
+            return "refusal"
+    return "result"
+
+
+def media_file(formats, damage, chance, folder):
+    data = damage(chance, chance.choice(seeds.files(chance.choice(formats))))
+    (folder / "input").write_bytes(data)
+
+    def use():
+        found = read(data, pipe=chance.randrange(2))
+        if isinstance(found, media.Clip):
+            with media.open_output(os.devnull) as file:
+                writer = media.ClipWriter(file, found.format, "y4m")
+                for frame in found.part(chance.randrange(2), chance.choice([None, 1])):
+                    assert max(plane.max() for plane in frame) <= found.format.maximum
+                    writer.write(frame)
+        else:
+            assert found.samples.dtype == sample_type(found.maximum)
+            assert found.samples.max() <= found.maximum
+            written(found, chance.choice(media.PICTURE_FORMATS))
+
+    return use
+
+
+def stream(scheme, video, chance, folder):
+    path = folder / "input.lvq"
+    path.write_bytes(mutate.damage_stream(chance, seeds.stream(chance, scheme, video)))
+    if chance.randrange(8) == 0:
+        return partial(describe, path)
+    if video:
+        decoding = Decoding(threads=1, salvage=chance.randrange(3) == 0)
+        decoder = FileDecoder(decoding, Excerpt(seek=chance.choice([0, 0, 3])))
+    else:
+        format = chance.choice(["png", "pnm", "tiff", "jpeg"])
+        decoder = FileDecoder(Decoding(format, reduce=chance.choice([0, 0, 1, 6]), threads=1))
+    return partial(decoder, str(path), os.devnull)
+
+
+def model(scheme, chance, folder):
+    """Describe a damaged model, encode with it, or decode with it what the intact one coded."""
+    name = chance.choice(shipped_names(scheme))
+    intact, path = load_model(scheme, name), folder / "input.lvqm"
+    path.write_bytes(mutate.damage_model(chance, intact))
+    known = {option.name for option in scheme_class(scheme).options}
+    options = tuple(item for item in intact.settings.items() if item[0] in known)
+    source, rate = chance.choice([*seeds.PICTURES[:3], seeds.CLIPS[0]]), chance.choice(seeds.RATES)
+    coded = seeds.encoded(source, rate, scheme, options, name) if chance.randrange(2) else None
+
+    def use():
+        describe(path)
+        if coded:
+            header, chunks = mutate.parse_stream(coded)
+            signature = replace(header.signature, model_hash=read_model(path).hash)
+            data = mutate.build_stream(replace(header, signature=signature).to_bytes(), chunks)
+        else:
+            encoding = Encoding(rate, scheme, dict(options), path, threads=1)
+            data = seeds.encode(source, encoding, folder)
+        (folder / "input.lvq").write_bytes(data)
+        FileDecoder(Decoding(model=path, threads=1))(str(folder / "input.lvq"), os.devnull)
+
+    return use
+
+
+_SCHEMES = [name for name in SCHEME_IDS if find_spec(f"lvqcodec.schemes.{name}")]
+TARGETS = {
+    "pnm": partial(media_file, ["pnm"], mutate.damage_text),
+    "y4m": partial(media_file, ["y4m"], mutate.damage_text),
+    "png": partial(media_file, ["png"], mutate.damage_png),
+    "pillow": partial(media_file, ["tiff", "jpeg", "bmp", "webp"], mutate.damage),
+    **{f"picture-{name}": partial(stream, name, False) for name in _SCHEMES if name != "subband3d"},
+    **{f"clip-{name}": partial(stream, name, True) for name in _SCHEMES},
+    **{f"model-{name}": partial(model, name) for name in _SCHEMES if shipped_names(name)},
+}
+"""Each takes a random generator and a folder, makes a damaged file, and returns how to use it."""
