@@ -1,3 +1,6 @@
+import bisect
+import itertools
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -62,3 +65,31 @@ def test_uniform_values_beyond_64_bits_round_trip_at_their_information():
     assert Reader(data).uniform(sizes, None).tolist() == values.tolist()
     assert writer.ledger.total == pytest.approx(300 * np.log2(3) + 64 + np.log2(7))
     assert len(data) <= writer.ledger.total / 8 + 1.05
+
+
+def decode_as_documented(data, frequency_lists):
+    """The decoder of docs/format/entropy.md."""
+    words = (int.from_bytes(data[at : at + 4].ljust(4, b"\0")) for at in itertools.count(0, 4))
+    offset, width = next(words) << 32 | next(words), 2**64 - 1
+    for frequencies in frequency_lists:
+        unit, starts = width >> 24, [0, *itertools.accumulate(frequencies)]
+        symbol = bisect.bisect_right(starts, offset // unit) - 1
+        offset, width = offset - unit * starts[symbol], unit * frequencies[symbol]
+        if width < 2**32:
+            offset, width = offset << 32 | next(words), width << 32
+        yield symbol
+
+
+def test_the_documented_decoder_reads_symbols_and_digits():
+    rng, writer = np.random.default_rng(4), Writer()
+    tables, rows, sizes = (
+        Tables(rng.integers(0, 9, (4, 5)) ** 4),
+        rng.integers(0, 4, 300),
+        rng.integers(2, 40, 300),
+    )
+    symbols, digits = rng.integers(0, 5, 300), rng.integers(0, sizes)
+    writer.symbols(tables, rows, symbols)
+    writer.uniform(sizes, digits)
+    lists = (tables.shares[rows].astype(int) + 1).tolist()
+    lists += [[TOTAL // n] * (n - 1) + [TOTAL // n + TOTAL % n] for n in sizes.tolist()]
+    assert list(decode_as_documented(writer.finish(), lists)) == [*symbols, *digits]

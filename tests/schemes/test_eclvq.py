@@ -4,6 +4,7 @@ import pytest
 from lvqcodec.entropy import Counter
 from lvqcodec.schemes import open_scheme
 from lvqcodec.schemes.base import UNIT, Job
+from lvqcodec.schemes.product.quantiser import SLOPE
 
 STEP = 16
 
@@ -13,7 +14,7 @@ def cost(plane, effort=5, **settings):
     counter, source = Counter(), (plane * UNIT).astype(np.int32)
     job = Job([plane.shape], STEP * UNIT, effort=effort)
     (decoded,) = open_scheme("eclvq", settings).code(counter, job, [source])
-    return counter.bits + np.square(decoded / UNIT - plane).sum() / (0.13 * STEP**2)
+    return counter.bits + np.square(decoded / UNIT - plane).sum() / (SLOPE * STEP**2)
 
 
 @pytest.mark.parametrize("effort", [3, 9])

@@ -1,7 +1,10 @@
 """What eclvq, zerotree and leaders must all do."""
 
+import io
+
 import numpy as np
 import pytest
+from PIL import Image
 
 import lvqcodec
 from lvqcodec.entropy import Counter, Ledger, Reader, Writer
@@ -96,9 +99,9 @@ def test_a_residual_costs_few_bytes_beyond_what_moved(name):
     assert 1 < len(round_trip(name, planes, 16 * UNIT, prediction=prediction)[0]) < 48
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_thrift_trades_quality_for_size(name, plane):
-    plain, thrifty = (round_trip(name, [plane], 8 * UNIT, thrift=thrift) for thrift in (1, 1.5))
+@pytest.mark.parametrize("call", [*NAMES, "leaders search=off"])
+def test_thrift_trades_quality_for_size(call, plane):
+    plain, thrifty = (round_trip(call, [plane], 8 * UNIT, thrift=thrift) for thrift in (1, 1.5))
     assert len(thrifty[0]) < len(plain[0])
     assert thrifty[1] > plain[1]
 
@@ -127,10 +130,13 @@ def test_a_damaged_stream_gives_planes_or_a_stream_error(call, plane):
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_a_picture_fills_its_byte_budget(name, photo):
-    stream = lvqcodec.encode(photo[..., 1], scheme=name, bytes=2000)
-    assert 1980 <= len(stream) <= 2000
-    assert np.abs(lvqcodec.decode(stream) - photo[..., 1].astype(int)).mean() < 4
+def test_a_picture_fills_its_byte_budget_and_beats_a_larger_jpeg(name, photo):
+    grey, jpeg = photo[..., 1], io.BytesIO()
+    Image.fromarray(grey).save(jpeg, "JPEG", quality=25, optimize=True)
+    stream = lvqcodec.encode(grey, scheme=name, bytes=2000)
+    assert 1980 <= len(stream) <= 2000 < jpeg.tell()
+    ours, theirs = lvqcodec.decode(stream), np.asarray(Image.open(jpeg))
+    assert np.square(ours - grey.astype(int)).sum() < np.square(theirs - grey.astype(int)).sum()
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -25,7 +25,6 @@ SEARCH = choice(
     stored=False,
 )
 
-_SLOPE = 0.13  # λ, in squared steps a bit
 _SPLIT_BITS = 2
 _PACKET_DEPTHS = 2, 2, 3, 3, 4, 4, 5, 5, 8  # by effort
 _NO_USE_SPLITTING = 0.5  # a peak, in steps
@@ -39,7 +38,6 @@ class PlaneCoder(ABC):
     def __init__(self, coder: Coder, job: Job, settings: Mapping[str, str]) -> None:
         self.coder, self.job, self.settings = coder, job, settings
         self._bank = named_bank(settings["wavelet"])
-        self._slope = _SLOPE * job.thrift * job.step**2
         self._bands = BandCoder(coder, job.step)
         self._plane_flags, self._split_flags, self._band_flags = (
             AdaptiveTables(np.full((rows, 2), 16)) for rows in (1, 8, 2)
@@ -81,11 +79,11 @@ class PlaneCoder(ABC):
         def split_cost(coefficients: Plane, path: BandPath) -> float | None:
             if self._must_split(plane.shape, path):
                 return 0
-            allowed = any(path) and self.may_split(coefficients.shape, path)
-            if allowed and len(path) < _PACKET_DEPTHS[self.job.effort - 1]:
-                busy = self._band(coefficients, path).peak > _NO_USE_SPLITTING
-                return self._slope * _SPLIT_BITS if busy else None
-            return None
+            if not any(path) or not self.may_split(coefficients.shape, path):
+                return None
+            band, deepest = self._band(coefficients, path), _PACKET_DEPTHS[self.job.effort - 1]
+            worth_trying = len(path) < deepest and band.peak > _NO_USE_SPLITTING
+            return band.slope * _SPLIT_BITS if worth_trying else None
 
         drafts = packets.best_basis(plane, self._bank, price, split_cost)
         return {
@@ -95,7 +93,7 @@ class PlaneCoder(ABC):
 
     def _band(self, coefficients: Plane, path: BandPath) -> Band:
         gain, search = packets.energy_gain(self._bank, path), self.settings["search"] == "on"
-        return Band(coefficients, path, self.job.step, gain, self._slope, search)
+        return Band(coefficients, path, self.job.step, gain, self.job.thrift, search)
 
     def _must_split(self, shape: Shape, path: BandPath) -> bool:
         return not any(path) and len(path) < depth_for(shape, int(self.settings["levels"]))

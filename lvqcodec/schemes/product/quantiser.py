@@ -20,6 +20,9 @@ from lvqcodec.transform.packets import BandPath, centre
 OCTAVE = 8
 """A band's step is the picture's times 2^(scale / OCTAVE)."""
 
+SLOPE = 0.13
+"""λ, in squared steps a bit."""
+
 _FRACTIONS = 4096, 4467, 4871, 5312, 5793, 6317, 6889, 7512
 _LARGEST_MAGNITUDE = 1 << 21  # floats still tell such lattice points apart
 _HEADER_BITS = 9
@@ -74,10 +77,15 @@ class Band:
     """The picture's step."""
     gain: float
     """The squared error in the picture that a unit error here makes."""
-    slope: float
-    """λ: the squared error in the picture that a bit is worth."""
+    thrift: float
+    """A factor on λ."""
     search: bool
     """Whether a vector may go to another point than its nearest."""
+
+    @property
+    def slope(self) -> float:
+        """λ: the squared error in the picture that a bit is worth."""
+        return SLOPE * self.thrift * self.step**2
 
     @cached_property
     def values(self) -> Floats:
@@ -139,6 +147,7 @@ class Quantiser:
         moves, slope = shortest_vectors(self._code.lattice), self._band.slope / self._unit_error
         dead_zones = np.full(len(prices), moves[0] @ moves[0] / 4, np.float32)
         if not self._band.search:
+            dead_zones *= self._band.thrift  # the only way left to fit a size finely
             return _quantiser.Search(self._code, moves[:0], prices, dead_zones, slope)
         least_bits = (prices[:, 1:-1] + self._code.position_bits[1:].min(axis=1)).min(axis=1)
         np.maximum(dead_zones, slope * (least_bits - prices[:, 0]), out=dead_zones)
