@@ -132,7 +132,7 @@ def test_a_damaged_stream_gives_planes_or_a_stream_error(call, plane):
 @pytest.mark.parametrize("name", NAMES)
 def test_a_picture_fills_its_byte_budget_and_beats_a_larger_jpeg(name, photo):
     grey, jpeg = photo[..., 1], io.BytesIO()
-    Image.fromarray(grey).save(jpeg, "JPEG", quality=25, optimize=True)
+    Image.fromarray(grey).save(jpeg, "JPEG", quality=40, optimize=True)
     stream = lvqcodec.encode(grey, scheme=name, bytes=2000)
     assert 1980 <= len(stream) <= 2000 < jpeg.tell()
     ours, theirs = lvqcodec.decode(stream), np.asarray(Image.open(jpeg))
