@@ -1,0 +1,3 @@
+from lvqcodec.codebook.numbers import Vectors
+
+def present(vectors: Vectors, columns: Vectors, rate: float, radius: int) -> None: ...

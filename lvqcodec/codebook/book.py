@@ -1,0 +1,156 @@
+"""An entropy-coded codebook, whatever its structure.
+
+A vector is coded as zero, as a codeword, or as an escape to a lattice point. Only the encoder
+needs to know how the words are arranged, so one decoder serves trees, lattices and full search.
+Vectors are in units of the band's step, which lets one codebook serve every rate.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lvqcodec.codebook.clustering import full_search
+from lvqcodec.codebook.escapes import UNKNOWN, point_prices
+from lvqcodec.codebook.grids import Grid
+from lvqcodec.codebook.hybrid import PopularCells
+from lvqcodec.codebook.kdtree import KdTree
+from lvqcodec.codebook.lattice_tree import LatticeTree
+from lvqcodec.codebook.numbers import (
+    MISSING,
+    WORD_UNIT,
+    Indices,
+    Points,
+    Vectors,
+    energies,
+    tables_of,
+)
+from lvqcodec.entropy import Tables
+
+Structure = LatticeTree | PopularCells | KdTree
+
+ZERO, WORD, ESCAPE = KINDS = range(3)
+
+SLOPE = 0.12
+"""λ: the squared error, in steps², that one bit is worth."""
+
+SHRINKS = 0.0, 0.3, 0.15, 0.45
+"""A cheaper word usually lies nearer to zero, so a search also tries vectors this much smaller."""
+
+VALUE_BITS = 16
+
+_ESCAPE_SHRINK = 0.08
+_CLASS_EDGES = np.array([UNKNOWN + 1, 1, 3, 6, 10, 16, 25, 40, 64, 100, 170, 320])
+_CLASS_OF = _CLASS_EDGES.searchsorted(np.arange(UNKNOWN, _CLASS_EDGES[-1] + 1), "right")
+CLASSES = len(_CLASS_EDGES) + 1
+
+
+def classes_of(activity: Indices) -> Indices:
+    """Class 0 is for UNKNOWN; the others rise with the mean magnitude nearby."""
+    return _CLASS_OF.take(activity - UNKNOWN, mode="clip")
+
+
+def shrunk(vectors: Vectors, amount: float) -> Vectors:
+    return vectors - vectors.clip(-amount, amount)
+
+
+@dataclass(frozen=True)
+class Choice:
+    """How each of some vectors is coded."""
+
+    kinds: NDArray[np.int32]
+    words: NDArray[np.int32]
+    """One for each vector of the kind WORD."""
+    points: Points
+    """One for each ESCAPE."""
+    bits: float = 0.0
+    """The encoder's estimate."""
+
+
+@dataclass(frozen=True, eq=False)
+class Codebook:
+    grid: Grid
+    """The lattice of the escapes."""
+    words: NDArray[np.int16]
+    kind_lengths: NDArray[np.uint8]
+    word_lengths: NDArray[np.uint8]
+    """Like `kind_lengths`, a row for each class."""
+    structure: Structure | None
+    """None for a full search."""
+
+    @cached_property
+    def kind_tables(self) -> Tables:
+        return tables_of(self.kind_lengths)
+
+    @cached_property
+    def word_tables(self) -> Tables:
+        return tables_of(self.word_lengths)
+
+    @cached_property
+    def levels(self) -> Vectors:
+        return self.words / np.float32(WORD_UNIT)
+
+    def values(self, choice: Choice) -> NDArray[np.int64]:
+        """Return the decoded vectors, in 2^-VALUE_BITS steps."""
+        values = np.zeros((len(choice.kinds), self.grid.dimension), np.int64)
+        words = self.words.take(choice.words, axis=0).astype(np.int64)
+        values[choice.kinds == WORD] = words * ((1 << VALUE_BITS) // WORD_UNIT)
+        spacing = np.rint(self.grid.spacing * (1 << VALUE_BITS)).astype(np.int64)
+        values[choice.kinds == ESCAPE] = choice.points * spacing
+        return values
+
+    def choose(
+        self, vectors: Vectors, activity: Indices, slope: float, shrinks: Sequence[float] = SHRINKS
+    ) -> Choice:
+        """Take for each vector the zero, word or escape of least distortion + slope × bits."""
+        classes, kind_bits = classes_of(activity), self.kind_tables.bits
+        energy = energies(vectors)
+        loud = np.flatnonzero(energy > slope * self._least_extra_bits.take(classes))
+        vectors, rows = vectors.take(loud, axis=0), classes[loud]
+        words, word_costs = self._best_words(vectors, rows, slope, shrinks)
+        points = self.grid.nearest(shrunk(vectors, _ESCAPE_SHRINK))
+        prices = point_prices(self.grid, activity[loud], points)
+        escape_costs = energies(vectors - self.grid.place(points)) + slope * prices
+        costs = np.stack([energy[loud], word_costs, escape_costs])
+        best = _least(costs + slope * kind_bits.T.take(rows, axis=1))
+        kinds = np.full(len(energy), ZERO, np.int32)
+        kinds[loud] = best
+        worded, escaped = best == WORD, best == ESCAPE
+        bits = kind_bits.take(classes * len(KINDS) + kinds).sum() + prices[escaped].sum()
+        bits += self.word_tables.bits[rows[worded], words[worded]].sum()
+        return Choice(kinds, words[worded].astype(np.int32), points[escaped], float(bits))
+
+    @cached_property
+    def _least_extra_bits(self) -> NDArray[np.float32]:
+        """For each class, the least by which any other choice is longer than zero."""
+        zero, word, escape = self.kind_tables.bits.T
+        word = word + self.word_tables.bits.min(axis=1)
+        return (np.minimum(word, escape + self.grid.dimension) - zero).clip(min=0)
+
+    def _best_words(
+        self, vectors: Vectors, classes: Indices, slope: float, shrinks: Sequence[float]
+    ) -> tuple[Indices, NDArray[np.float32]]:
+        prices = slope * self.word_tables.bits
+        if self.structure is None:
+            found = np.empty((1, len(vectors)), np.intp)
+            for row in np.unique(classes):
+                members = classes == row
+                found[0, members] = full_search(vectors[members], self.levels, prices[row])
+        else:
+            trials = np.concatenate([shrunk(vectors, amount) for amount in shrinks])
+            found = self.structure.locate(trials).reshape(len(shrinks), len(vectors))
+        errors = vectors - self.levels.take(found, axis=0)
+        costs = np.einsum("tij,tij->ti", errors, errors)
+        costs += prices.take(classes * len(self.words) + found)
+        costs[found == MISSING] = np.inf
+        return _least(costs).choose(found), costs.min(axis=0)
+
+
+def _least(costs: NDArray[np.float32]) -> Indices:
+    """Find the least of each column: as argmin does, but quickly when the rows are few."""
+    least, rows = costs.min(axis=0), np.zeros(costs.shape[1], np.intp)
+    for row in range(1, len(costs)):
+        rows += (rows == row - 1) & (costs[row - 1] > least)
+    return rows

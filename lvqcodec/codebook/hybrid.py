@@ -1,0 +1,39 @@
+"""Senoo and Girod's hybrid codebook: only a lattice's popular cells have codewords."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lvqcodec.codebook.grids import Grid, KeyIndex, keys_of
+from lvqcodec.codebook.numbers import Indices, Points, Vectors
+
+
+class PopularCells:
+    def __init__(self, grid: Grid, points: NDArray[np.integer]) -> None:
+        self.grid, self.points = grid, points
+        self._index = KeyIndex(keys_of(points))
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def find(self, points: Points) -> Indices:
+        return self._index.find(keys_of(points))
+
+    def locate(self, vectors: Vectors) -> Indices:
+        return self.find(self.grid.nearest(vectors))
+
+
+def tally(points: Points) -> tuple[Points, Indices]:
+    """List the distinct points and how often each occurs."""
+    _, first, counts = np.unique(keys_of(points), return_index=True, return_counts=True)
+    return points[first], counts
+
+
+def most_popular(counts: Indices, most: int, least_count: int) -> Indices:
+    """Rank the cells that were seen often enough to be measured; the first one in any case."""
+    ranking = np.argsort(-counts, kind="stable")[:most]
+    return ranking[: max(1, int((counts >= least_count).sum()))]
+
+
+def popular_cells(grid: Grid, vectors: Vectors, most: int, least_count: int) -> PopularCells:
+    points, counts = tally(grid.nearest(vectors))
+    return PopularCells(grid, points[most_popular(counts, most, least_count)])

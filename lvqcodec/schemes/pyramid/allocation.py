@@ -1,0 +1,84 @@
+"""Bit allocation: a step for each subband, at equal slope or at equal distortion."""
+
+import math
+from bisect import bisect_left
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from lvqcodec.codebook.book import SLOPE
+from lvqcodec.codebook.numbers import scaled
+from lvqcodec.entropy import Coder, Tables
+from lvqcodec.model.file import Model
+from lvqcodec.picture import Plane
+from lvqcodec.schemes.base import Job
+from lvqcodec.schemes.trained.band import Band
+from lvqcodec.schemes.trained.planes import unless_wasteful
+from lvqcodec.schemes.trained.quantiser import BookPlan, BookQuantiser
+
+_SCALES = range(-16, 16)
+"""A band's step over the job's, in eighths of an octave."""
+
+_SCALE_TABLE = Tables([1 + (256 >> abs(scale)) for scale in _SCALES])
+_LEAST_EFFORT_TO_SCALE = 4
+
+
+def fair_error(job: Job, band: Band) -> float:
+    """A band's error under equal distortion: that of the low band's uniform quantiser."""
+    return job.thrift * math.prod(band.shape) * job.step**2 / 12
+
+
+class AllocatingQuantiser(BookQuantiser):
+    def __init__(self, model: Model, contexts: bool, equal_slope: bool) -> None:
+        super().__init__(model, contexts)
+        self._equal_slope = equal_slope
+
+    def plan(self, job: Job, band: Band) -> BookPlan | None:
+        return (self._at_slope if self._equal_slope else self._at_distortion)(job, band)
+
+    def code(self, coder: Coder, job: Job, band: Band, plan: BookPlan | None) -> Plane:
+        wanted = None if plan is None else np.array([_SCALES.index(plan.scale)])
+        scale = _SCALES[coder.symbols(_SCALE_TABLE, np.zeros(1, np.intp), wanted)[0]]
+        return self.code_at(coder, job, band, _step(job, scale), plan)
+
+    def _at_slope(self, job: Job, band: Band) -> BookPlan | None:
+        """Walk to the scale of least distortion + λ × bits: there the curve has the slope -λ."""
+        if job.effort < _LEAST_EFFORT_TO_SCALE or not band.energy:
+            return super().plan(job, band)
+
+        @cache
+        def trial(scale: int) -> BookPlan:
+            slope = SLOPE * job.thrift * (job.step / _step(job, scale)) ** 2
+            return self._trial(job, band, scale, slope)
+
+        best = 0
+        if not unless_wasteful(trial(best), job, band):
+            return None
+        for way in -1, 1:
+            while best + way in _SCALES and trial(best + way).cost(job) < trial(best).cost(job):
+                best += way
+        return trial(best)
+
+    def _at_distortion(self, job: Job, band: Band) -> BookPlan | None:
+        """Take the scale whose error is nearest to the fair one; drop a band that is below it."""
+        fair = fair_error(job, band)
+        if band.energy <= fair:
+            return None
+
+        @cache
+        def trial(scale: int) -> BookPlan:
+            return self._trial(job, band, scale, SLOPE)
+
+        above = bisect_left(_SCALES, fair, 1, len(_SCALES) - 1, key=lambda s: trial(s).error)
+        nearest = map(trial, _SCALES[above - 1 : above + 1])
+        return min(nearest, key=lambda plan: abs(plan.error - fair))
+
+    def _trial(self, job: Job, band: Band, scale: int, slope: float) -> BookPlan:
+        plan = self.plan_at(job, band, _step(job, scale), slope)
+        side_bits = float(_SCALE_TABLE.bits[0, _SCALES.index(scale)])
+        return replace(plan, scale=scale, bits=plan.bits + side_bits)
+
+
+def _step(job: Job, scale: int) -> int:
+    return max(int(scaled(job.step, scale)), 1)

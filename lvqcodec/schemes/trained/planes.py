@@ -1,0 +1,115 @@
+"""The order of a job's subbands, and the choice to code each or to drop it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from lvqcodec.codebook.book import SLOPE
+from lvqcodec.entropy import AdaptiveTables, Coder
+from lvqcodec.picture import Plane, Shape
+from lvqcodec.schemes.base import Job
+from lvqcodec.schemes.subbands.lowband import code_low_band
+from lvqcodec.schemes.trained.band import LOW, ORIENTATIONS, Band
+from lvqcodec.transform import filterbank
+from lvqcodec.transform.filterbank import FilterBank
+from lvqcodec.transform.lifting import Details, detail_shapes, low_shape
+
+Split = Callable[[Plane, FilterBank], tuple[Plane, Details]]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The encoder's decisions for one band. A quantiser adds what it needs to write them."""
+
+    error: float
+    bits: float
+
+    def cost(self, job: Job) -> float:
+        return self.error + SLOPE * job.thrift * job.step**2 * self.bits
+
+
+SomePlan = TypeVar("SomePlan", bound=Plan)
+
+
+class BandQuantiser(ABC, Generic[SomePlan]):
+    @abstractmethod
+    def plan(self, job: Job, band: Band) -> SomePlan | None:
+        """Decide how to code a band: None to drop it."""
+
+    @abstractmethod
+    def code(self, coder: Coder, job: Job, band: Band, plan: SomePlan | None) -> Plane:
+        """Write the plan or, with None, read one; return the decoded band."""
+
+
+def unless_wasteful(plan: SomePlan, job: Job, band: Band) -> SomePlan | None:
+    """Return the plan, unless its bits are worth more than the error that they take away."""
+    return plan if plan.cost(job) < band.energy else None
+
+
+class PlaneCoder(Generic[SomePlan]):
+    """Codes the planes of one job: each from its low band to its finest details."""
+
+    def __init__(
+        self,
+        coder: Coder,
+        job: Job,
+        quantiser: BandQuantiser[SomePlan],
+        bank: FilterBank,
+        levels: int,
+        split: Split = filterbank.split,
+    ) -> None:
+        self._coder, self._job, self._quantiser = coder, job, quantiser
+        self._bank, self._levels, self._split = bank, levels, split
+        self._kept = AdaptiveTables(np.full((2, 2), 8))
+        self._last_kept = 1
+        self._luma: dict[tuple[int, str], Plane] = {}
+
+    def code(self, source: Sequence[Plane] | None) -> list[Plane]:
+        return [
+            self._code_levels(shape, None if source is None else source[number], 0)[0]
+            for number, shape in enumerate(self._job.shapes)
+        ]
+
+    def _code_levels(
+        self, shape: Shape, source: Plane | None, level: int
+    ) -> tuple[Plane, Sequence[Plane | None]]:
+        """Code the low band of a level, through its own bands; return it and those details."""
+        if level == self._levels:
+            return self._code_low(shape, source), [None] * 3
+        smooth, wanted = (None, [None] * 3) if source is None else self._split(source, self._bank)
+        low, parents = self._code_levels(low_shape(shape), smooth, level + 1)
+        details: list[Plane] = []
+        for orientation, size, plane, parent in zip(
+            ORIENTATIONS, detail_shapes(shape), wanted, parents, strict=True
+        ):
+            luma = self._luma.get((level + 1, orientation))
+            band = Band(level + 1, orientation, size, plane, parent, tuple(details), luma)
+            details.append(self._code_band(band))
+            self._luma.setdefault((level + 1, orientation), details[-1])
+        across, down, both = details
+        if not any(plane.any() for plane in (low, *details)):
+            return np.zeros(shape, np.int32), details
+        return filterbank.merge(low, (across, down, both), self._bank), details
+
+    def _code_low(self, shape: Shape, source: Plane | None) -> Plane:
+        if self._job.prediction or not self._levels:
+            return self._code_band(Band(self._levels, LOW, shape, source))
+        self._coder.label(level=LOW, band=LOW, lattice="Z1", part="low band")
+        return code_low_band(self._coder, shape, self._job.step, source)
+
+    def _code_band(self, band: Band) -> Plane:
+        if 0 in band.shape:
+            return np.zeros(band.shape, np.int32)
+        coder = self._coder
+        plan = None if band.source is None else self._quantiser.plan(self._job, band)
+        level = LOW if band.orientation == LOW else str(band.level)
+        name = LOW if band.orientation == LOW else f"{level} {band.orientation}"
+        coder.label(level=level, band=name, lattice=None, part="side information")
+        wanted = None if coder.reading else int(plan is not None)
+        self._last_kept = coder.symbol(self._kept, self._last_kept, wanted)
+        if not self._last_kept:
+            return np.zeros(band.shape, np.int32)
+        return self._quantiser.code(coder, self._job, band, plan)

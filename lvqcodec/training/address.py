@@ -1,0 +1,111 @@
+"""Training `address`: two Kohonen codebooks, and the statistics of their addresses."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lvqcodec.codebook.clustering import lbg
+from lvqcodec.codebook.kohonen import PASSES, self_organise
+from lvqcodec.codebook.numbers import Vectors, code_lengths, energies, fixed_words
+from lvqcodec.model.file import Model
+from lvqcodec.picture import Plane
+from lvqcodec.schemes.address import ORDERING, blocks_of
+from lvqcodec.schemes.address.book import (
+    CONTEXTS,
+    DIFFERENCES,
+    SAMPLES,
+    SHAPES,
+    WORDS,
+    AddressBook,
+    Addresses,
+    Lengths,
+)
+from lvqcodec.schemes.address.groups import choose_groups, means_and_shapes
+from lvqcodec.schemes.address.prediction import choose_addresses, prediction_errors
+from lvqcodec.training.codebooks.material import read_material
+from lvqcodec.training.codebooks.start import starting_arrays
+from lvqcodec.training.request import Request
+
+OPTIONS = (ORDERING,)
+
+_BATCHES = {SAMPLES: 1 << 14, DIFFERENCES: 1 << 12}
+_MOST_GROUPS = 30_000
+_USUAL_LOSS = 50
+
+
+def train(request: Request) -> Model:
+    traits = {"ordering": request.settings["ordering"]}
+    arrays = starting_arrays(request, traits)
+    rng = np.random.default_rng(request.seed)
+    material = read_material(request.files, rng)
+    sources = {SAMPLES: material.pictures, DIFFERENCES: material.colours + material.residuals}
+    if not request.start:  # both codebooks are needed, so make do with what there is
+        samples = sources[SAMPLES] = material.pictures or material.first_frames
+        sources[DIFFERENCES] = sources[DIFFERENCES] or [p - np.roll(p, 1, 1) for p in samples]
+    sources = {name: planes for name, planes in sources.items() if planes}
+    done = count(1)
+
+    def tick() -> None:
+        request.progress(next(done), PASSES * len(sources))
+
+    for name, planes in sources.items():
+        arrays |= _train_book(name, planes, traits["ordering"], rng, tick).arrays(name)
+    return Model("address", arrays, traits)
+
+
+def _train_book(
+    name: str,
+    planes: Sequence[Plane],
+    ordering: str,
+    rng: np.random.Generator,
+    tick: Callable[[], None],
+) -> AddressBook:
+    pictures = [blocks_of(plane) for plane in planes]
+    vectors = np.concatenate([blocks.reshape(-1, blocks.shape[2]) for blocks in pictures])
+    for words in self_organise(vectors, WORDS, ordering, _BATCHES[name], rng):  # noqa: B007
+        tick()
+    if name == DIFFERENCES:  # where nothing has changed, nothing may be added
+        words[energies(words).argmin()] = 0
+    return _measured(words, pictures, rng)
+
+
+def _measured(words: Vectors, pictures: Sequence[Vectors], rng: np.random.Generator) -> AddressBook:
+    """Quantise the pictures, and learn the shapes and the tables from their addresses."""
+    flat = np.zeros((CONTEXTS, WORDS), np.uint8)
+    book = AddressBook(fixed_words(words), np.zeros((SHAPES, 4), np.int16), flat, flat, flat, flat)
+    addresses = [choose_addresses(book, blocks, 0.0) for blocks in pictures]
+    rests = np.concatenate([means_and_shapes(picture)[1] for picture in addresses])
+    book = replace(book, shapes=_shapes(rng.permutation(rests)[:_MOST_GROUPS], rng))
+    groups = [
+        choose_groups(book, *picture, 0.0, _USUAL_LOSS)
+        for picture in zip(pictures, addresses, strict=True)
+    ]
+    return replace(
+        book,
+        error_lengths=_error_lengths(addresses, book.first),
+        mean_lengths=_error_lengths([g.means for g in groups], book.first),
+        shape_lengths=_lengths([g.shapes.astype(np.int32) for g in groups], SHAPES),
+        correction_lengths=_lengths([g.corrections[g.corrections > 0] for g in groups], WORDS),
+    )
+
+
+def _shapes(rests: Vectors, rng: np.random.Generator) -> NDArray[np.int16]:
+    """Design the shapes by LBG, and make sure that a flat group stays flat."""
+    *_, shapes = lbg(rests, SHAPES.bit_length() - 1, rng)
+    shapes[energies(shapes).argmin()] = 0
+    return np.rint(shapes).astype(np.int16)
+
+
+def _error_lengths(pictures: Sequence[Addresses], first: int) -> Lengths:
+    counts = np.full((CONTEXTS, WORDS), 0.5)
+    for addresses in pictures:
+        errors, contexts = prediction_errors(addresses, first)
+        np.add.at(counts, (contexts, errors), 1)
+    return code_lengths(counts)
+
+
+def _lengths(symbols: Sequence[Addresses], size: int) -> Lengths:
+    return code_lengths(np.bincount(np.concatenate(symbols, axis=None), minlength=size) + 0.5)

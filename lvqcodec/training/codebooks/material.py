@@ -1,0 +1,78 @@
+"""A bounded sample of the user's files: crops of pictures, and clips' prediction errors."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from lvqcodec.media import Clip, open_input
+from lvqcodec.picture import Picture, Plane
+from lvqcodec.still.planes import to_plane, to_planes
+from lvqcodec.video.motion import motion_class
+from lvqcodec.video.motion.base import LEVEL, Goal, Reference, Scene
+from lvqcodec.video.scales import Scale
+
+PIXELS = 4 << 20
+"""About how many samples of each kind are kept, however many the files hold."""
+
+_LEAST_SIDE = 256
+_MOST_PAIRS = 6
+_SEARCH_STEP, _SEARCH_EFFORT = 16, 3
+
+
+@dataclass(frozen=True)
+class Material:
+    """Planes in UNITs, on the scale of a grey picture."""
+
+    pictures: list[Plane] = field(default_factory=list)
+    """The brightness of pictures."""
+    colours: list[Plane] = field(default_factory=list)
+    first_frames: list[Plane] = field(default_factory=list)
+    residuals: list[Plane] = field(default_factory=list)
+
+
+def read_material(files: Sequence[Path], rng: np.random.Generator) -> Material:
+    side = max(math.isqrt(PIXELS // len(files)), _LEAST_SIDE)
+    material = Material()
+    for path in files:
+        with open_input(path) as found:
+            if isinstance(found, Clip):
+                _add_clip(material, found)
+            else:
+                _add_picture(material, found, side, rng)
+    for planes in vars(material).values():
+        _thin(planes, rng)
+    return material
+
+
+def _add_picture(material: Material, picture: Picture, side: int, rng: np.random.Generator) -> None:
+    samples = picture.samples.reshape(picture.height, picture.width, -1)
+    top, left = (rng.integers(max(length - side, 0) + 1) for length in samples.shape[:2])
+    crop = samples[top : top + side, left : left + side, : 3 if picture.has_colour else 1]
+    luma, *colours = to_planes(crop, picture.maximum)
+    material.pictures.append((luma / math.sqrt(crop.shape[2])).astype(np.int32))
+    material.colours.extend(plane[::2, ::2].copy() for plane in colours)
+
+
+def _add_clip(material: Material, clip: Clip) -> None:
+    material.first_frames.append(to_plane(next(iter(clip))[0], clip.format.maximum))
+    material.residuals.extend(prediction_errors(clip))
+
+
+def prediction_errors(clip: Clip) -> Iterator[Plane]:
+    """Predict some frames' luma in an open loop: each from the original of the frame before."""
+    scale, count = Scale(clip.format.depth), clip.count or 0
+    model = motion_class("blocks")(clip.format.shapes[:1], [(1, 1)])
+    for time in range(1, count, -(-count // _MOST_PAIRS) or 1):
+        before, frame = (scale.plane(planes[0]) for planes in clip.part(time - 1, 2))
+        scene = Scene(1, [Reference(0, [scale.stored(before)])])
+        goal = Goal(scale.stored(frame), _SEARCH_STEP * LEVEL, _SEARCH_EFFORT)
+        motion = model.estimate(model.statistics(), scene, goal)
+        yield frame - scale.compensated(model.compensate(scene, motion, 0)[0])
+
+
+def _thin(planes: list[Plane], rng: np.random.Generator) -> None:
+    shuffled = [planes[index] for index in rng.permutation(len(planes))]
+    planes[:] = shuffled[: 1 + np.cumsum([plane.size for plane in shuffled]).searchsorted(PIXELS)]
