@@ -103,6 +103,11 @@ class Coder(ABC):
         if self.ledger:
             self.ledger.add(bits_of(left))
         coded = np.zeros_like(left)
+        if left.max(initial=0) <= _DIGIT:  # the usual case, in one round
+            open_ = np.flatnonzero(left > 1)
+            wanted = None if values is None else values[open_].astype(np.int32)
+            coded[open_] = self._digits(left[open_].astype(np.int32), wanted)
+            return coded
         while (open_ := np.flatnonzero(left > 1)).size:
             weight = (left[open_] + _DIGIT - 1) >> _DIGIT_BITS
             wanted = None if values is None else (values[open_] - coded[open_]) // weight

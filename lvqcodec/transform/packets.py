@@ -5,6 +5,7 @@ for the bands that are high across, high down and high both ways. Sorted paths r
 to fine.
 """
 
+import math
 from collections.abc import Callable, Collection, Mapping
 from functools import cache
 from typing import Protocol, TypeVar
@@ -57,26 +58,33 @@ def centre(path: BandPath) -> tuple[int, int]:
     Subsampling mirrors the spectrum of a high band, so that its own low band is the upper half.
     """
 
-    def along(highs: list[int]) -> int:
+    def along(highs: tuple[int, ...]) -> int:
         place = 0
         for high in highs:
             place = 2 * place + (high ^ place & 1)
         return (2 * place + 1) * FULL_BAND >> len(path) + 1
 
-    return along([child >> 1 for child in path]), along([child & 1 for child in path])
+    down, across = map(along, _directions(path))
+    return down, across
+
+
+def energy_gain(bank: FilterBank, path: BandPath) -> float:
+    """Give the squared error in the plane that a unit error in the band makes. For encoders."""
+    return math.prod(_line_gain(bank, highs) for highs in _directions(path))
 
 
 @cache
-def energy_gain(bank: FilterBank, path: BandPath) -> float:
-    """Give the squared error in the plane that a unit error in the band makes. For encoders."""
+def _line_gain(bank: FilterBank, highs: tuple[int, ...]) -> float:
     filters = np.array([bank.synthesis_low, bank.synthesis_high]) / (1 << TAP_BITS)
-    gain = 1.0
-    for direction in 0, 1:
-        wave = np.ones(1)
-        for child in reversed(path):
-            wave = np.convolve(np.kron(wave, [1, 0]), filters[child >> direction & 1])
-        gain *= float(wave @ wave)
-    return gain
+    wave = np.ones(1)
+    for high in reversed(highs):
+        wave = np.convolve(np.outer(wave, [1, 0]).ravel(), filters[high])
+    return float(wave @ wave)
+
+
+def _directions(path: BandPath) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """Tell at each split whether the band is high down, and whether it is high across."""
+    return tuple(child >> 1 for child in path), tuple(child & 1 for child in path)
 
 
 def analyse(plane: Plane, paths: Collection[BandPath], bank: FilterBank) -> dict[BandPath, Plane]:
