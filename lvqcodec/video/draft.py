@@ -9,30 +9,38 @@ from lvqcodec.entropy.coder import Integers, Symbols
 
 
 class Draft(Coder):
-    def __init__(self) -> None:
+    """Counts bits without the cost of a ledger, and holds the symbols until it has an outlet."""
+
+    def __init__(self, outlet: Coder | None = None) -> None:
         super().__init__()
         self.bits = 0.0
-        self._calls: list[Callable[[Coder], object]] = []
+        self._outlet = outlet
+        self._held: list[Callable[[Coder], object]] = []
 
     def commit(self, coder: Coder) -> None:
-        """Pass all the symbols on."""
+        """Pass the held symbols on."""
         if isinstance(coder, Draft):
-            coder.bits += self.bits
-            coder._calls += self._calls
+            coder._take(self.bits, *self._held)
         else:
-            for call in self._calls:
+            for call in self._held:
                 call(coder)
+
+    def _take(self, bits: float, *calls: Callable[[Coder], object]) -> None:
+        self.bits += float(bits)
+        if self._outlet is None:
+            self._held += calls
+        else:
+            for call in calls:
+                call(self._outlet)
 
     def _symbols(self, tables: Tables, rows: Integers, values: Integers | None) -> Symbols:
         rows, symbols = rows.copy(), np.array(values, np.int32)
-        self.bits += float(tables.bits[rows, symbols].sum())
-        self._calls.append(lambda coder: coder.symbols(tables, rows, symbols))
+        self._take(tables.bits[rows, symbols].sum(), lambda to: to.symbols(tables, rows, symbols))
         return symbols.copy()
 
     def _digits(self, sizes: Symbols, values: Symbols | None) -> Symbols:
         sizes, digits = sizes.copy(), np.array(values, np.int32)
-        self.bits += float(np.log2(sizes).sum())
-        self._calls.append(lambda coder: coder.digits(sizes, digits))
+        self._take(np.log2(sizes).sum(), lambda to: to.digits(sizes, digits))
         return digits.copy()
 
 

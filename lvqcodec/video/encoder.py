@@ -18,7 +18,7 @@ from lvqcodec.errors import InputError, TargetError, UsageError, warn
 from lvqcodec.picture import ClipFormat, Frame, sample_type
 from lvqcodec.schemes.base import LOSSLESS, UNIT, Scheme
 from lvqcodec.still.rate import Rate, psnr
-from lvqcodec.still.targets import Progress
+from lvqcodec.still.threads import Progress, no_progress
 from lvqcodec.video.base import COLOURS, ClipOptions
 from lvqcodec.video.decoder import decode_clip
 from lvqcodec.video.motion import motion_class
@@ -44,7 +44,7 @@ def encode_clip(
     *,
     count: int | None = None,
     recon: Recon = None,
-    progress: Progress = lambda done, total: None,
+    progress: Progress = no_progress,
 ) -> EncodedClip:
     """Hand a stream to `write` as it is made, and each frame as decoded to `recon`.
 
@@ -61,7 +61,7 @@ def encode_clip(
 
     with ExitStack() as stack:
         pool = stack.enter_context(ThreadPoolExecutor(options.threads)) if options.threads > 1 else None
-        workshop = Workshop(scheme, clip, options, pool, lambda done: progress(done, count or 0))
+        workshop = Workshop(scheme, clip, options, pool, lambda done: progress(done, count))
         target = target_of(rate, workshop, count, one_pass)
         if target and count and not one_pass:
             take = Rehearsal(workshop, checked, count, stack).meet(target)
@@ -114,13 +114,13 @@ def _in_one_pass(
     def run(workshop: Workshop, frames: Iterable[Frame], pilot: Pilot) -> None:
         for trial in workshop.run(frames, pilot, len(recording.reports)):
             recording.add(trial)
-            for _ in trial.result.frames:
+            for _ in trial.result.reports:
                 unwritten.popleft()
-            for frame in trial.result.frames:
-                if recon:
-                    recon(frame)
+            while recon and trial.result.frames:
+                recon(trial.result.frames.pop(0))
 
-    first = next(frames)
+    first = next(frames)  # a clip without frames fails before anything is written
+    workshop = replace(workshop, keeps_frames=recon is not None)
     recording = Recording(write, workshop.header)
     try:
         run(workshop, remembered(chain([first], frames)), pilot)

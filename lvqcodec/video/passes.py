@@ -24,6 +24,7 @@ class CodedGroup:
     chunk: Chunk
     step: int
     frames: list[Frame]
+    """As decoded, if the workshop keeps them."""
     reports: list[FrameReport]
     coder: GroupCoder
     """As it stands after this group."""
@@ -92,6 +93,7 @@ class Workshop:
     pool: Executor | None
     progress: Callable[[int], None]
     """Told how many frames the pass has coded."""
+    keeps_frames: bool = False
 
     @property
     def header(self) -> Header:
@@ -125,17 +127,16 @@ class Workshop:
     def _attempt(
         self, coder: GroupCoder, group: Group, step: int, thrift: float
     ) -> Trial[CodedGroup]:
-        coder, draft, writer = coder.fork(), Draft(), Writer()
+        coder, writer = coder.fork(), Writer()
         request = Request(group, step, thrift, self.options.effort, self.pool)
         frames, reports, total = [], [], 0
-        coded = coder.code(draft, group.time, group.key, request)
+        coded = coder.code(Draft(writer), group.time, group.key, request)
         for frame, shot in zip(coded, group.shots, strict=True):
             error = frame_error(shot.source, frame.samples)
-            frames.append(frame.samples)
+            frames += [frame.samples] * self.keeps_frames
             reports.append(report(frame, shot.source, error, self.clip.maximum))
             total += error
             self.progress(frame.time + 1)
-        draft.commit(writer)
         chunk = Chunk(Kind.KEY if group.key else Kind.DATA, writer.finish(), group.time)
         size = chunk_size(chunk.kind, len(chunk.payload), chunk.frame)
         return Trial(size, total, CodedGroup(chunk, step, frames, reports, coder))

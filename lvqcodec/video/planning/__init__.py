@@ -1,27 +1,24 @@
 """The encoder's plan for a clip: its key frames, its groups, and each frame's share of the step."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from lvqcodec.picture import ClipFormat, Frame
 from lvqcodec.schemes.base import LOSSLESS
 from lvqcodec.video.base import ClipOptions, Group, Shot
 from lvqcodec.video.planning.chroma import chroma_gain
-from lvqcodec.video.planning.cuts import Run, glances, runs
-from lvqcodec.video.planning.filtering import Filter
+from lvqcodec.video.planning.cuts import Glance, Run, glances, runs
+from lvqcodec.video.planning.filtering import MOST_REACH, Filter
 from lvqcodec.video.planning.influence import Analyst, Study, scales
-from lvqcodec.video.planning.live import plan_live
-from lvqcodec.video.tune import T
 
-_LOOKAHEAD = T("look", 48)  # frames beyond the group that is planned
+_LOOKAHEAD = 48  # frames beyond the group that is planned
+_LOOKAHEAD_PIXELS = 1 << 25  # or as many as hold this
 
-
-@dataclass(frozen=True)
-class _Studied:
-    run: Run
-    studies: Sequence[Study]
+_LIVE_KEY_SCALE = 0.5
+_LIVE_CYCLE = 0.8, 1.2, 1.1, 1.2
+"""With low delay every fourth frame is finer, and marked, so that the others can lean on it."""
 
 
 def plan(
@@ -32,34 +29,51 @@ def plan(
     pool: Executor | None,
 ) -> Iterator[Group]:
     seen = glances(frames, clip.depth, options.keyint)
-    if step() == LOSSLESS:
-        cut = ([glance] for glance in seen) if options.low_delay else runs(seen)
-        return (Group(run[0].time, [Shot(g.frame) for g in run], run[0].key) for run in cut)
-    smoother = Filter(clip, options.effort, step, pool)
     if options.low_delay:
-        groups = plan_live(seen)
+        groups = _plan_live(seen)
+    elif step() == LOSSLESS:
+        groups = (_group(run, [Shot(glance.frame) for glance in run]) for run in runs(seen))
     else:
-        groups = _plan_ahead(runs(seen), Analyst(step, pool), smoother)
-    return (
-        replace(group, chroma_gain=chroma_gain(group.shots[0].source, clip.depth, step())) if group.key else group
-        for group in groups
-    )
+        lookahead = min(_LOOKAHEAD, _LOOKAHEAD_PIXELS // (clip.width * clip.height))
+        smoother = Filter(clip, options.effort, step, pool)
+        groups = _plan_ahead(runs(seen), lookahead, Analyst(step, pool), smoother)
+    for group in groups:
+        if group.key:
+            group = replace(group, chroma_gain=chroma_gain(group.shots[0].source, clip.depth, step()))
+        yield group
 
 
-def _plan_ahead(cut: Iterator[Run], analyst: Analyst, smoother: Filter) -> Iterator[Group]:
-    window: deque[_Studied] = deque()
-    before: Run = []
+def _group(run: Run, shots: list[Shot], clip_length: int | None = None) -> Group:
+    return Group(run[0].time, shots, run[0].key, clip_length)
+
+
+def _plan_live(seen: Iterable[Glance]) -> Iterator[Group]:
+    start = 0
+    for glance in seen:
+        start = glance.time if glance.key else start
+        phase = (glance.time - start) % len(_LIVE_CYCLE)
+        scale = _LIVE_KEY_SCALE if glance.key else _LIVE_CYCLE[phase]
+        yield _group([glance], [Shot(glance.frame, scale, marked=not phase)])
+
+
+def _plan_ahead(
+    cut: Iterable[Run], lookahead: int, analyst: Analyst, smoother: Filter
+) -> Iterator[Group]:
+    window: deque[tuple[Run, list[Study]]] = deque()
+    behind: deque[Glance] = deque(maxlen=MOST_REACH)
 
     def first_group(clip_length: int | None) -> Group:
-        nonlocal before
-        shares = scales([study for studied in window for study in studied.studies])
-        near = {glance.time: glance for run in (before, *(s.run for s in window)) for glance in run}
-        run = before = window.popleft().run
-        return Group(run[0].time, [smoother.shot(g, shares[g.time], near) for g in run], run[0].key, clip_length)
+        shares = scales([study for _, studies in window for study in studies])
+        near = [*behind, *(glance for run, _ in window for glance in run)]
+        run, _ = window.popleft()
+        behind.extend(run)
+        return _group(run, [smoother.shot(g, shares[g.time], near) for g in run], clip_length)
 
+    end = 0
     for run in cut:
-        window.append(_Studied(run, analyst.study_run(run)))
-        while run[-1].time - window[0].run[-1].time >= _LOOKAHEAD:
+        window.append((run, analyst.study_run(run)))
+        end = run[-1].time
+        while end - window[0][0][-1].time > lookahead:
             yield first_group(None)
     while window:
-        yield first_group(window[-1].run[-1].time + 1)
+        yield first_group(end + 1)

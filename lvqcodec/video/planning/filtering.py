@@ -4,7 +4,7 @@ What such a frame does not share with its neighbours, noise above all, costs bit
 then spoils their prediction. So the encoder aims at a weighted mean of them all.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from functools import partial
 
@@ -21,8 +21,11 @@ from lvqcodec.video.planning.spectrum import Floats
 from lvqcodec.video.scales import Scale, stored, subsampling
 from lvqcodec.video.tune import T
 
+MOST_REACH = 8
+
 _COARSEST_SCALE = T("fscale", 0.9)  # of a frame that is smoothed
-_REACH = {1: 0, 2: 0, 3: 1, 4: 2, 5: T("reach", 2), 6: 3, 7: 3, 8: 4, 9: 4}  # in frames, by effort
+_REACH = {1: 0, 2: 0, 3: 0.6, 4: 1.2, 5: T("reach", 2.0), 6: 2.4, 7: 2.8, 8: 3.2, 9: 3.2}
+"""By effort: the frames each way that are mixed in, at a scale of 1. Finer frames reach further."""
 _STRENGTH = T("fs", 1.0)  # the weight of a neighbour that matches
 _TOLERANCE = T("ft", 0.5)  # the mismatch, in steps, that halves it
 _EFFORT = T("feff", 2)
@@ -33,10 +36,13 @@ class Filter:
         self._clip, self._reach, self._step, self._pool = clip, _REACH[effort], step, pool
         self._scale = Scale(clip.depth)
 
-    def shot(self, glance: Glance, scale: float, near: Mapping[int, Glance]) -> Shot:
-        times = range(glance.time - self._reach, glance.time + self._reach + 1)
-        others = [near[t] for t in times if t in near and t != glance.time]
-        others = [other for other in others if other.scene == glance.scene]
+    def shot(self, glance: Glance, scale: float, near: Iterable[Glance]) -> Shot:
+        reach = min(round(self._reach / scale), MOST_REACH)
+        others = [
+            other
+            for other in near
+            if other.scene == glance.scene and 0 < abs(other.time - glance.time) <= reach
+        ]
         if scale > _COARSEST_SCALE or not others:
             return Shot(glance.frame, scale)
         return Shot(glance.frame, scale, target=self._smoothed(glance, scale, others), least_step=self._step() / 2)

@@ -27,9 +27,9 @@ FILTERS = np.array(_HALF_OF_THE_FILTERS + [row[::-1] for row in _HALF_OF_THE_FIL
 TAPS = (FILTERS << 7).astype(np.int16)  # the kernel does not read the fourth, which may overflow
 
 RAMPS: Mapping[int, NDArray[np.int16]] = {
-    1: np.array([2, 8, 17, 27, 37, 47, 56, 62], np.int16),
-    2: np.array([5, 22, 42, 59], np.int16),
-    4: np.array([14, 50], np.int16),
+    1: np.array([4, 8, 14, 24, 40, 50, 56, 60], np.int16),
+    2: np.array([6, 19, 45, 58], np.int16),
+    4: np.array([12, 52], np.int16),
 }
 """A window's rising edge in 64ths, by the factor that the axis is subsampled with."""
 

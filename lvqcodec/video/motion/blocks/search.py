@@ -56,8 +56,8 @@ class Searcher:
     """Searches frame after frame, keeping what it has prepared from the latest references."""
 
     def __init__(self) -> None:
-        self._phases = lru_cache(MOST_REFERENCES + 1)(_phases)
-        self._pyramid = lru_cache(MOST_REFERENCES + 1)(_pyramid)
+        self._phases = lru_cache(MOST_REFERENCES)(_phases)
+        self._pyramid = lru_cache(MOST_REFERENCES)(_pyramid)
 
     def search(
         self, scene: Scene, goal: Goal, outlook: Outlook, prices: NDArray[np.float32]
