@@ -109,9 +109,13 @@ class GroupCoder(ABC):
 
     @abstractmethod
     def plan(
-        self, frames: Iterable[Frame], options: ClipOptions, step: Callable[[], int], pool: Executor | None
+        self,
+        frames: Iterable[Frame],
+        options: ClipOptions,
+        step: Callable[[], int],
+        pool: Executor | None,
     ) -> Iterator[Group]:
-        """Cut a clip into groups for about the step that `step` gives, reading only so far ahead."""
+        """Cut a clip into groups for about the given step, reading only so far ahead."""
 
     @abstractmethod
     def code(

@@ -24,7 +24,7 @@ from lvqcodec.video.decoder import decode_clip
 from lvqcodec.video.motion import motion_class
 from lvqcodec.video.passes import FixedStep, Pilot, Recording, Workshop
 from lvqcodec.video.reports import EncodedClip
-from lvqcodec.video.steering import Steering, Target
+from lvqcodec.video.steering import ByExperience, Target
 from lvqcodec.video.targets import Rehearsal, Take, first_guess, target_of
 
 Write = Callable[[bytes], object]
@@ -60,7 +60,11 @@ def encode_clip(
         return _checked(islice(frames, count), clip)
 
     with ExitStack() as stack:
-        pool = stack.enter_context(ThreadPoolExecutor(options.threads)) if options.threads > 1 else None
+        pool = (
+            stack.enter_context(ThreadPoolExecutor(options.threads))
+            if options.threads > 1
+            else None
+        )
         workshop = Workshop(scheme, clip, options, pool, lambda done: progress(done, count))
         target = target_of(rate, workshop, count, one_pass)
         if target and count and not one_pass:
@@ -70,7 +74,7 @@ def encode_clip(
             return _summary(take.recording, workshop)
         pilot: Pilot = FixedStep(LOSSLESS if rate.lossless else rate.fixed_step)
         if target:
-            pilot = Steering(target, first_guess(target, workshop), count, None, options.low_delay)
+            pilot = ByExperience(target, first_guess(target, workshop), count, options)
         recording = _in_one_pass(workshop, checked(), pilot, write, recon, live)
         if target:
             _judge(recording, target, rate, workshop, is_final=not live or bool(rate.bytes))
@@ -95,14 +99,21 @@ def _checked(frames: Iterable[Frame], clip: ClipFormat) -> Iterator[Frame]:
         if (shapes := tuple(plane.shape for plane in planes)) != clip.shapes:
             raise UsageError(f"frame {time} has planes of {shapes}, not of {clip.shapes}")
         if any(plane.dtype != kind or plane.max() > clip.maximum for plane in planes):
-            raise UsageError(f"frame {time} must hold {np.dtype(kind)} samples up to {clip.maximum}")
-        yield planes
+            raise UsageError(
+                f"frame {time} must hold {np.dtype(kind)} samples up to {clip.maximum}"
+            )
+        yield cast(Frame, planes)
     if time < 0:
         raise InputError("the clip holds no frames")
 
 
 def _in_one_pass(
-    workshop: Workshop, frames: Iterator[Frame], pilot: Pilot, write: Write, recon: Recon, live: bool
+    workshop: Workshop,
+    frames: Iterator[Frame],
+    pilot: Pilot,
+    write: Write,
+    recon: Recon,
+    live: bool,
 ) -> Recording:
     unwritten: deque[Frame] = deque()
 
@@ -143,7 +154,8 @@ def _judge(
         if not goal.allows(trial):
             best = math.floor(100 * _summary(recording, workshop).psnr) / 100
             raise TargetError(
-                f"{name} cannot reach {rate.psnr:g} dB on this clip: its best quality is {best:.2f} dB"
+                f"{name} cannot reach {rate.psnr:g} dB on this clip: "
+                f"its best quality is {best:.2f} dB"
             )
     elif is_final:
         budget = int(rate.bytes or goal.ceiling + target.overhead)

@@ -70,7 +70,7 @@ class FrameCoder:
         middle = bits_so_far(coder)
         coder.label(part="header", level=None, lattice=None)
         if motion is None:
-            self._residuals.code_chroma_gain(coder, request and request.group.chroma_gain)
+            self._residuals.code_chroma_gain(coder, request.group.chroma_gain if request else None)
         role = KEY if motion is None else MARKED if marked else scene.layer
         planes = range(len(self._clip.shapes))
         parts = [self._code_part(coder, scene, motion, planes[:COLOURS], role, order)]
@@ -118,7 +118,9 @@ class FrameCoder:
         bases = known.planes if known else [np.zeros(shape, np.int32) for shape in shapes]
         job, wanted = Job(shapes, LOSSLESS if scale.lossless else UNIT, known), None
         if order:
-            job = replace(job, step=order.step, effort=order.request.effort, thrift=order.request.thrift)
+            job = replace(
+                job, step=order.step, effort=order.request.effort, thrift=order.request.thrift
+            )
             wanted = [scale.plane(order.target[p]) - b for p, b in zip(planes, bases, strict=True)]
         residual = self._residuals.code(coder, job, role, wanted)
         decoded = [*map(np.add, bases, residual.planes), *bases[len(residual.planes) :]]

@@ -1,4 +1,4 @@
-"""One pass over a clip: plan its groups, and code each into a chunk at the step that a pilot gives."""
+"""One pass over a clip: plan its groups, and code each into a chunk at a pilot's step."""
 
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
@@ -108,7 +108,9 @@ class Workshop:
     def _parameters(self) -> Parameters:
         return Parameters(self.options.motion, self.options.low_delay)
 
-    def record(self, frames: Iterable[Frame], pilot: Pilot, write: Callable[[bytes], object]) -> Recording:
+    def record(
+        self, frames: Iterable[Frame], pilot: Pilot, write: Callable[[bytes], object]
+    ) -> Recording:
         """Write a whole stream."""
         recording = Recording(write, self.header)
         for trial in self.run(frames, pilot):
@@ -116,7 +118,9 @@ class Workshop:
         recording.writer.finish()
         return recording
 
-    def run(self, frames: Iterable[Frame], pilot: Pilot, start: int = 0) -> Iterator[Trial[CodedGroup]]:
+    def run(
+        self, frames: Iterable[Frame], pilot: Pilot, start: int = 0
+    ) -> Iterator[Trial[CodedGroup]]:
         """Code frames that are numbered from `start` on. The first becomes a key frame."""
         coder = self._parameters.group_coder(self.scheme, self.clip)
         for group in coder.plan(frames, self.options, lambda: pilot.step, self.pool):

@@ -1,4 +1,4 @@
-"""Groups of motion-compensated frames: a key frame alone, or B frames and the P frame after them."""
+"""Groups that use motion: a key frame alone, or B frames and the P frame after them."""
 
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
@@ -32,7 +32,11 @@ class PredictiveCoder(GroupCoder):
         return twin
 
     def plan(
-        self, frames: Iterable[Frame], options: ClipOptions, step: Callable[[], int], pool: Executor | None
+        self,
+        frames: Iterable[Frame],
+        options: ClipOptions,
+        step: Callable[[], int],
+        pool: Executor | None,
     ) -> Iterator[Group]:
         from lvqcodec.video import planning  # a decoder starts sooner without it
 

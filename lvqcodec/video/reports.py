@@ -10,7 +10,6 @@ from lvqcodec.still.rate import psnr, squared_error
 from lvqcodec.video.base import COLOURS, CodedFrame
 
 
-
 @dataclass(frozen=True, slots=True)
 class FrameReport:
     time: int

@@ -1,4 +1,4 @@
-"""What prediction leaves of a frame's colour or alpha: whether it is coded, at what step, and how."""
+"""What prediction leaves of a frame's colour or alpha: if it is coded, and at what step."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -52,14 +52,17 @@ class ResidualCoder:
 
     def code(self, coder: Coder, job: Job, role: int, source: Sequence[Plane] | None) -> Residual:
         """Code extent, step and planes. The job's step is a wish; a reader's, if lossy, is any."""
-        draft, planes, extent = Draft(), [], None
+        draft, extent = Draft(), None
+        planes: list[Plane] = []
         if source is not None:
             job = self._at_nearest_step(job, role)
             extent, planes = self._try(draft, job, source)
         if not (extent := coder.symbol(self._extents, role, extent)):
             return Residual()
         if job.step != LOSSLESS:
-            job = replace(job, step=self._steps.code(coder, role, None if source is None else job.step))
+            job = replace(
+                job, step=self._steps.code(coder, role, None if source is None else job.step)
+            )
         draft.commit(coder)
         return Residual(job.step, planes or self._code_planes(coder, job, extent, None))
 

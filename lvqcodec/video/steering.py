@@ -5,6 +5,7 @@ its value at a step of one UNIT. The step is the one at which the load still to 
 is left. A group is coded again only if it leaves a corridor that closes on the goal.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -15,17 +16,17 @@ from numpy.typing import NDArray
 from lvqcodec.schemes.base import LOSSLESS
 from lvqcodec.still.search import STEPS, Goal, Measure, Trial, find_step
 from lvqcodec.still.steps import storable
-from lvqcodec.video.base import Group
+from lvqcodec.video.base import ClipOptions, Group
 from lvqcodec.video.passes import Attempt, CodedGroup
 
 _POWERS: Mapping[Measure, float] = {"size": -1.25, "error": 1.4}
-_KEY_LOADS: Mapping[Measure, float] = {"size": 16, "error": 0.7}  # in frames of the usual kind
+_KEY_LOADS: Mapping[Measure, float] = {"size": 14, "error": 0.6}  # in frames of the usual kind
 _AVERAGED_OVER = 100  # frames, when the length is unknown
 _HORIZON = 40  # frames in which a debt is then paid back
 _MEMORY = 40  # frames
 _MOST_CHANGE = 1.06  # of the step, from frame to frame
 _SQUEEZE, _STRETCH = 0.4, 2.5  # what the frames to come can be made to take, of their share
-_LEAST_FRAME_BYTES = 5  # of a chunk with next to nothing in it
+_LEAST_CHUNK_BYTES = 5
 
 
 @dataclass(frozen=True)
@@ -39,113 +40,154 @@ class Target:
     """The step of one level of the samples. Near it, lossless coding is a rival."""
     can_be_lossless: bool
 
-    def whole(self, frames: int) -> Goal:
-        measure, floor, ceiling = self.per_frame.measure, self.per_frame.floor, self.per_frame.ceiling
-        return Goal(measure, floor * frames, ceiling * frames * (1 + 1e-15)).less(self.overhead)
+    @property
+    def measure(self) -> Measure:
+        return self.per_frame.measure
 
     @property
     def power(self) -> float:
-        return _POWERS[self.per_frame.measure]
+        return _POWERS[self.measure]
 
     @property
     def finest(self) -> int:
         return self.level // 4
+
+    def whole(self, frames: int) -> Goal:
+        """Return the goal for the groups of so many frames."""
+        ceiling = self.per_frame.ceiling * frames * (1 + 1e-15)  # keeps a whole number whole
+        return Goal(self.measure, self.per_frame.floor * frames, ceiling).less(self.overhead)
 
     def curve(self, step: float, value: float) -> NDArray[np.float64]:
         """Estimate the value at each of STEPS from that at one step."""
         return max(value, 1e-3) * (STEPS / step) ** self.power
 
     def step_for(self, load: float, value: float) -> int:
-        return storable(max((max(value, 1e-3) / max(load, 1e-12)) ** (1 / self.power), self.finest))
+        step = (max(value, 1e-3) / max(load, 1e-12)) ** (1 / self.power)
+        return storable(max(step, self.finest))
 
 
-class Steering:
-    """A pilot for a target. `forecast` has the load of each frame in an earlier pass."""
+class Steering(ABC):
+    """A pilot for a target. Subclasses say what they expect of the frames to come."""
 
-    def __init__(
-        self,
-        target: Target,
-        step: int,
-        length: int | None,
-        forecast: NDArray[np.float64] | None = None,
-        chunks_per_frame: bool = False,
-    ) -> None:
+    def __init__(self, target: Target, step: int) -> None:
         self.step = step
-        self._target, self._length, self._forecast = target, length, forecast
-        self._sized = target.per_frame.measure == "size"
-        self._least = _LEAST_FRAME_BYTES if chunks_per_frame and self._sized else 0
+        self._target = target
         self._spent = 0.0
-        self._load = 0.0  # of the frames so far; without a forecast, of the recent ones
-        self._frames = 0.0  # how many those are
+
+    @abstractmethod
+    def _corridor(self, group: Group) -> Goal:
+        """What the group may take, so that the frames after it can still reach the goal."""
+
+    @abstractmethod
+    def _ahead(self, group: Group) -> tuple[int, float]:
+        """The time by which to reach the goal, and the load from this group up to then."""
+
+    @abstractmethod
+    def _learn(self, group: Group, load: float) -> None: ...
 
     def code(self, group: Group, attempt: Attempt) -> Trial[CodedGroup]:
-        self._length = group.clip_length or self._length
         attempt, corridor = cache(attempt), self._corridor(group)
         if group.time:
-            self.step = self._steered(group)
+            self._steer(group)
         trial = self._exactly(attempt, corridor, self.step) or attempt(self.step, 1.0)
         if trial.result.step != LOSSLESS and not corridor.is_met(trial):
             trial = self._corrected(attempt, corridor, trial)
-        self._learn(group, trial)
+        value, step = corridor.value(trial), trial.result.step or self._target.level
+        self._spent += value
+        self._learn(group, value / step**self._target.power)
+        if not group.time:
+            self.step = step
         return trial
 
-    def _corridor(self, group: Group) -> Goal:
-        """What the group may take, so that the frames after it can still reach the goal."""
-        end = self._length or max(_AVERAGED_OVER, group.end)
+    def _leaving(self, end: int, share: float, least: float = 0) -> Goal:
+        """The corridor when the frames after the group, up to `end`, should take `share`."""
         whole = self._target.whole(end).less(self._spent)
-        if self._forecast is not None:
-            ahead = self._target.whole(end).aim * self._forecast[group.end :].sum() / self._forecast.sum()
-        elif not group.time and end > 1:
-            key = _KEY_LOADS[whole.measure]
-            share = whole.aim * key / (key + min(end, 300) - 1) * min(end, 300) / end
-            return Goal(whole.measure, 0.8 * share, min(1.2 * share, whole.ceiling - self._least * end))
-        elif not self._sized:  # a floor on quality must hold wherever the clip ends
-            return Goal("error", 0, self._target.whole(group.end).ceiling - self._spent)
-        else:
-            ahead = self._target.per_frame.aim * (end - group.end)
-        reserve = max(_SQUEEZE * ahead, self._least * (end - group.end))
-        ceiling = whole.ceiling - reserve
-        return Goal(whole.measure, min(whole.floor - _STRETCH * ahead, 0.9 * ceiling) if ahead else whole.floor, ceiling)
+        if not share:
+            return whole
+        ceiling = whole.ceiling - max(_SQUEEZE * share, least)
+        return Goal(whole.measure, min(whole.floor - _STRETCH * share, 0.9 * ceiling), ceiling)
 
-    def _steered(self, group: Group) -> int:
-        end = self._length or max(_AVERAGED_OVER, group.time + _HORIZON, group.end)
-        if self._forecast is None:
-            load = self._load / self._frames * (end - group.time)
-        else:
-            trust = self._forecast.sum() / 5
-            surprise = (self._load + trust) / (self._forecast[: group.time].sum() + trust)
-            load = surprise * self._forecast[group.time :].sum()
+    def _steer(self, group: Group) -> None:
+        end, load = self._ahead(group)
         step = self._target.step_for(load, self._target.whole(end).aim - self._spent)
         most = min(_MOST_CHANGE ** len(group.shots), 2.5)
-        return storable(min(max(step, self.step / most), self.step * most))
+        self.step = storable(min(max(step, self.step / most), self.step * most))
 
     def _exactly(self, attempt: Attempt, corridor: Goal, step: int) -> Trial[CodedGroup] | None:
-        if step > self._target.level or not (self._sized and self._target.can_be_lossless):
+        """Return the lossless coding if the step is so fine that it may fit, and it does."""
+        target = self._target
+        if target.measure != "size" or not target.can_be_lossless or step > target.level:
             return None
         exact = attempt(LOSSLESS, 1.0)
         return exact if corridor.allows(exact) else None
 
-    def _corrected(self, attempt: Attempt, corridor: Goal, trial: Trial[CodedGroup]) -> Trial[CodedGroup]:
+    def _corrected(
+        self, attempt: Attempt, corridor: Goal, trial: Trial[CodedGroup]
+    ) -> Trial[CodedGroup]:
         """Search for a step that brings the group just inside the corridor."""
+        measure, floor, ceiling = corridor.measure, corridor.floor, corridor.ceiling
         if corridor.allows(trial):
-            goal = Goal(corridor.measure, corridor.floor, min(1.3 * corridor.floor, corridor.ceiling))
+            goal = Goal(measure, floor, min(1.3 * floor, ceiling))
         else:
-            goal = Goal(corridor.measure, max(0.8 * corridor.ceiling, corridor.floor), corridor.ceiling)
+            goal = Goal(measure, max(0.8 * ceiling, floor), ceiling)
         curve = self._target.curve(self.step, goal.value(trial))
         trial = min(trial, find_step(attempt, goal, curve, self._target.finest), key=corridor.rank)
-        if not self._sized and not corridor.allows(trial) and self._target.can_be_lossless:
+        if measure == "error" and not corridor.allows(trial) and self._target.can_be_lossless:
             return attempt(LOSSLESS, 1.0)
         return self._exactly(attempt, corridor, trial.result.step) or trial
 
-    def _learn(self, group: Group, trial: Trial[CodedGroup]) -> None:
-        value, step = self._target.per_frame.value(trial), trial.result.step or self._target.level
-        load, frames = value / step**self._target.power, len(group.shots)
-        self._spent += value
-        if self._forecast is not None:
-            self._load += load
-        elif not group.time:
-            self.step = step
-            self._load, self._frames = 2 * load / _KEY_LOADS[self._target.per_frame.measure], 2
-        else:
-            kept = (1 - 1 / _MEMORY) ** frames
-            self._load, self._frames = kept * self._load + load, kept * self._frames + frames
+
+class ByForecast(Steering):
+    """Knows the load of each frame from an earlier pass."""
+
+    def __init__(self, target: Target, step: int, forecast: NDArray[np.float64]) -> None:
+        super().__init__(target, step)
+        self._forecast = forecast
+        self._load = 0.0
+
+    def _corridor(self, group: Group) -> Goal:
+        end = len(self._forecast)
+        later = self._forecast[group.end :].sum() / self._forecast.sum()
+        return self._leaving(end, later * self._target.whole(end).aim)
+
+    def _ahead(self, group: Group) -> tuple[int, float]:
+        trust = self._forecast.sum() / 5
+        surprise = (self._load + trust) / (self._forecast[: group.time].sum() + trust)
+        return len(self._forecast), surprise * self._forecast[group.time :].sum()
+
+    def _learn(self, group: Group, load: float) -> None:
+        self._load += load
+
+
+class ByExperience(Steering):
+    """Expects the frames to come to be like the recent ones."""
+
+    def __init__(self, target: Target, step: int, length: int | None, options: ClipOptions) -> None:
+        super().__init__(target, step)
+        self._length, self._keyint = length, options.keyint
+        self._least = _LEAST_CHUNK_BYTES * (options.low_delay and target.measure == "size")
+        self._load = self._frames = 0.0  # both fade
+
+    def _corridor(self, group: Group) -> Goal:
+        target = self._target
+        end = group.clip_length or self._length or max(_AVERAGED_OVER, group.end)
+        later = end - group.end
+        if later and not group.time:  # with no experience yet, the first frame sets the step
+            key, frames = _KEY_LOADS[target.measure], min(end, self._keyint)
+            share = target.whole(end).aim / end * frames * key / (key + frames - 1)
+            most = target.whole(end if target.measure == "size" else 1).ceiling
+            return Goal(target.measure, 0.8 * share, min(1.2 * share, most - self._least * later))
+        if target.measure == "error":  # a floor on quality must hold wherever the clip ends
+            return Goal("error", 0, target.whole(group.end).ceiling - self._spent)
+        return self._leaving(end, later * target.per_frame.aim, later * self._least)
+
+    def _ahead(self, group: Group) -> tuple[int, float]:
+        end = group.clip_length or self._length or max(_AVERAGED_OVER, group.time + _HORIZON)
+        return end, self._load / self._frames * (end - group.time)
+
+    def _learn(self, group: Group, load: float) -> None:
+        frames = len(group.shots)
+        if not group.time:
+            load, frames = 2 * load / _KEY_LOADS[self._target.measure], 2
+        kept = (1 - 1 / _MEMORY) ** frames
+        self._load, self._frames = kept * self._load + load, kept * self._frames + frames

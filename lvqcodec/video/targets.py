@@ -22,7 +22,7 @@ from lvqcodec.still.planes import WHITE
 from lvqcodec.still.rate import Rate, mean_square_at
 from lvqcodec.still.search import Goal, Trial, find_step
 from lvqcodec.video.passes import FixedStep, Pilot, Recording, Workshop
-from lvqcodec.video.steering import Steering, Target
+from lvqcodec.video.steering import ByForecast, Target
 
 _TYPICAL_STEP = 14 * UNIT
 _TYPICAL = {"size": 0.12 / 12, "error": 1e-4}  # for a sample at that step: bytes, error of white²
@@ -39,7 +39,9 @@ def target_of(rate: Rate, workshop: Workshop, count: int | None, one_pass: bool)
         ceiling = workshop.samples * mean_square_at(rate.psnr, clip.maximum)
         goal = Goal("error", (0.92 if one_pass else 0.97) * ceiling, ceiling)
     elif rate.bytes and count is None:
-        raise UsageError("the length of a pipe is unknown: give --frames with --bytes, or use --kbps")
+        raise UsageError(
+            "the length of a pipe is unknown: give --frames with --bytes, or use --kbps"
+        )
     else:
         frames = count or 1 << 20
         if (budget := rate.budget(frames * clip.width * clip.height, frames / clip.fps)) is None:
@@ -51,8 +53,12 @@ def target_of(rate: Rate, workshop: Workshop, count: int | None, one_pass: bool)
 
 
 def first_guess(target: Target, workshop: Workshop) -> int:
-    measure = target.per_frame.measure
-    value = _TYPICAL[measure] * workshop.samples * (workshop.clip.maximum**2 if measure == "error" else 1)
+    measure = target.measure
+    value = (
+        _TYPICAL[measure]
+        * workshop.samples
+        * (workshop.clip.maximum**2 if measure == "error" else 1)
+    )
     return target.step_for(value / _TYPICAL_STEP**target.power, target.per_frame.aim)
 
 
@@ -66,7 +72,11 @@ class Take:
 
 class Rehearsal:
     def __init__(
-        self, workshop: Workshop, frames: Callable[[], Iterable[Frame]], count: int, files: ExitStack
+        self,
+        workshop: Workshop,
+        frames: Callable[[], Iterable[Frame]],
+        count: int,
+        files: ExitStack,
     ) -> None:
         self._workshop, self._frames, self._count, self._files = workshop, frames, count, files
 
@@ -79,7 +89,7 @@ class Rehearsal:
             exact = self._take(FixedStep(LOSSLESS))
             if goal.measure == "size" and goal.allows(exact):
                 return exact.result
-        best = self._take(Steering(target, step, self._count, forecast))
+        best = self._take(ByForecast(target, step, forecast))
         if not (goal.is_met(best) or (goal.allows(best) and not best.error)):
             curve = target.curve(best.result.recording.step or target.level, goal.value(best))
             plain = find_step(lambda *how: self._take(FixedStep(*how)), goal, curve, target.finest)
@@ -114,7 +124,9 @@ class Rehearsal:
             try:
                 file.write(data)
             except OSError as error:
-                raise OutputError(f"a temporary file cannot be written: {error.strerror}") from error
+                raise OutputError(
+                    f"a temporary file cannot be written: {error.strerror}"
+                ) from error
 
         recording = self._workshop.record(self._frames(), pilot, keep)
         trial = recording.trial()

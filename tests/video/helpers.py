@@ -67,7 +67,9 @@ def pan(clip, count, speed=(0, 1), seed=0, noise=0.0):
     """Film a texture with a camera that moves by whole luma samples, to and fro."""
     reach = 60
     scenes = [
-        texture(clip.height + reach * speed[0] + 8, clip.width + reach * speed[1] + 8, (seed, plane))
+        texture(
+            clip.height + reach * speed[0] + 8, clip.width + reach * speed[1] + 8, (seed, plane)
+        )
         for plane in range(len(clip.shapes))
     ]
     rng, frames = np.random.default_rng(seed), []

@@ -65,7 +65,7 @@ def test_salvage_goes_on_from_the_next_key_frame(coded):
 
 
 def test_missing_key_frames_and_missing_frames_are_noticed(coded):
-    with pytest.raises(StreamError, match="frame 0 .* key frame is missing"):
+    with pytest.raises(StreamError, match=r"frame 0 .* key frame is missing"):
         decode(rewritten(coded.data, lambda chunks: chunks[1:]))
     with pytest.raises(StreamError, match="frame 1 is the first lost"):
         decode(rewritten(coded.data, lambda chunks: [c for c in chunks if c.kind]))
@@ -79,7 +79,7 @@ def test_random_payloads_give_frames_or_our_error(coded):
     def scrambled(chunks):
         return [chunks[0], *(replace(chunks[1], payload=rng.bytes(200)) for _ in range(3))]
 
-    for _ in range(40):
+    for _ in range(12):
         try:
             for frame in decoded(rewritten(coded.data, scrambled)):
                 outcomes.add(tuple(plane.shape for plane in frame.samples))

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from importlib import import_module
 
 from lvqcodec.errors import UsageError
-from lvqcodec.video.motion.base import MotionModel
+from lvqcodec.video.motion.base import AnyModel
 
 MOTION_IDS: Mapping[str, int] = {"blocks": 0}
 """Each model's number in a stream. `motion.NAME` holds its class as `MODEL`."""
 
 
-def motion_class(name: str) -> type[MotionModel]:
+def motion_class(name: str) -> type[AnyModel]:
     if name not in MOTION_IDS:
         raise UsageError(f"there is no motion model {name!r}: use {' or '.join(MOTION_IDS)}")
     return import_module(f"{__name__}.{name}").MODEL

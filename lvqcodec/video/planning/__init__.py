@@ -12,13 +12,10 @@ from lvqcodec.video.planning.chroma import chroma_gain
 from lvqcodec.video.planning.cuts import Glance, Run, glances, runs
 from lvqcodec.video.planning.filtering import MOST_REACH, Filter
 from lvqcodec.video.planning.influence import Analyst, Study, scales
+from lvqcodec.video.planning.live import Cycle
 
 _LOOKAHEAD = 48  # frames beyond the group that is planned
 _LOOKAHEAD_PIXELS = 1 << 25  # or as many as hold this
-
-_LIVE_KEY_SCALE = 0.5
-_LIVE_CYCLE = 0.8, 1.2, 1.1, 1.2
-"""With low delay every fourth frame is finer, and marked, so that the others can lean on it."""
 
 
 def plan(
@@ -29,31 +26,27 @@ def plan(
     pool: Executor | None,
 ) -> Iterator[Group]:
     seen = glances(frames, clip.depth, options.keyint)
-    if options.low_delay:
-        groups = _plan_live(seen)
-    elif step() == LOSSLESS:
-        groups = (_group(run, [Shot(glance.frame) for glance in run]) for run in runs(seen))
+    groups: Iterator[Group]
+    if step() == LOSSLESS:
+        cut = ([glance] for glance in seen) if options.low_delay else runs(seen)
+        groups = (_group(run, [Shot(glance.frame) for glance in run]) for run in cut)
+    elif options.low_delay:
+        cycle = Cycle(Analyst(step, pool))
+        groups = (_group([glance], [cycle.shot(glance)]) for glance in seen)
     else:
         lookahead = min(_LOOKAHEAD, _LOOKAHEAD_PIXELS // (clip.width * clip.height))
         smoother = Filter(clip, options.effort, step, pool)
         groups = _plan_ahead(runs(seen), lookahead, Analyst(step, pool), smoother)
     for group in groups:
         if group.key:
-            group = replace(group, chroma_gain=chroma_gain(group.shots[0].source, clip.depth, step()))
+            group = replace(
+                group, chroma_gain=chroma_gain(group.shots[0].source, clip.depth, step())
+            )
         yield group
 
 
 def _group(run: Run, shots: list[Shot], clip_length: int | None = None) -> Group:
     return Group(run[0].time, shots, run[0].key, clip_length)
-
-
-def _plan_live(seen: Iterable[Glance]) -> Iterator[Group]:
-    start = 0
-    for glance in seen:
-        start = glance.time if glance.key else start
-        phase = (glance.time - start) % len(_LIVE_CYCLE)
-        scale = _LIVE_KEY_SCALE if glance.key else _LIVE_CYCLE[phase]
-        yield _group([glance], [Shot(glance.frame, scale, marked=not phase)])
 
 
 def _plan_ahead(

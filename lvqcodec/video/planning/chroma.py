@@ -9,16 +9,16 @@ import math
 import numpy as np
 
 from lvqcodec.picture import Frame
+from lvqcodec.schemes.base import UNIT
 from lvqcodec.video.base import COLOURS
 from lvqcodec.video.motion.base import LEVEL
 from lvqcodec.video.planning.spectrum import Floats, blocks_of, energies
 from lvqcodec.video.scales import stored
-from lvqcodec.schemes.base import UNIT
-from lvqcodec.video.tune import T
 
 _LUMA_WEIGHT = 6
-_LEAST_GAIN, _MOST_GAIN = 1.0, T("cmax", 3.0)
+_LEAST_GAIN, _MOST_GAIN = 1.0, 3.0
 _LOST = 0.3  # a coefficient below this energy, in squared steps, is not coded
+_BIAS = 1.15  # predicted frames lose more of their luma than a key frame does
 _ROUNDS = 3
 
 
@@ -32,7 +32,7 @@ def chroma_gain(frame: Frame, depth: int, step: int) -> float:
     gain, worth = _LEAST_GAIN, _error(luma, 1) / _LUMA_WEIGHT
     for _ in range(_ROUNDS):
         gain = math.sqrt(worth / math.sqrt(math.prod(_error(plane, gain) for plane in chroma)))
-        gain = min(max(gain * T("cf", 1.15), _LEAST_GAIN), _MOST_GAIN)
+        gain = min(max(_BIAS * gain, _LEAST_GAIN), _MOST_GAIN)
     return gain
 
 

@@ -13,15 +13,14 @@ from lvqcodec.video.motion.base import LEVEL, Stored
 from lvqcodec.video.motion.matching import BLOCK, Pyramid, halve, match, pyramid_of
 from lvqcodec.video.planning.spectrum import blocks_of, detail_bits
 from lvqcodec.video.scales import stored
-from lvqcodec.video.tune import T
 
 _THUMBNAIL_PIXELS = 1 << 15
 _JUDGING_STEP = 12 * LEVEL
 _CUT = 0.9  # a new scene costs at least this share of a key frame when it is predicted,
 _SUDDEN = 1.5  # and this many times what the frame before it did,
 _LEAST_BITS = 0.02  # and this many bits a pixel
-_TOO_FAR = T("far", 0.75)  # a group is halved while its P frame would cost this share of a key frame
-_SHORTEST_GROUP = T("short", 4)
+_TOO_FAR = 0.75  # a group is halved while its P frame would cost this share of a key frame
+_SHORTEST_GROUP = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +84,7 @@ def glances(frames: Iterable[Frame], depth: int, keyint: int) -> Iterator[Glance
 
 
 def runs(seen: Iterable[Glance]) -> Iterator[Run]:
-    """Gather frames into groups: each key frame alone, and between them as long as motion allows."""
+    """Gather frames into groups: each key frame alone, the others as many as motion allows."""
     waiting: Run = []  # the last frame of the group before, then those without a group
 
     def first_run() -> Run:
@@ -106,7 +105,7 @@ def runs(seen: Iterable[Glance]) -> Iterator[Run]:
             waiting.clear()
             yield [glance]
         waiting.append(glance)
-        if len(waiting) > T("G", LONGEST_GROUP):
+        if len(waiting) > LONGEST_GROUP:
             yield first_run()
     while len(waiting) > 1:
         yield first_run()

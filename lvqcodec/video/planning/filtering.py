@@ -19,20 +19,21 @@ from lvqcodec.video.motion.padding import padded
 from lvqcodec.video.planning.cuts import Glance
 from lvqcodec.video.planning.spectrum import Floats
 from lvqcodec.video.scales import Scale, stored, subsampling
-from lvqcodec.video.tune import T
 
 MOST_REACH = 8
 
-_COARSEST_SCALE = T("fscale", 0.9)  # of a frame that is smoothed
-_REACH = {1: 0, 2: 0, 3: 0.6, 4: 1.2, 5: T("reach", 2.0), 6: 2.4, 7: 2.8, 8: 3.2, 9: 3.2}
+_COARSEST_SCALE = 0.9  # of a frame that is smoothed
+_REACH = {1: 0, 2: 0, 3: 0.6, 4: 1.2, 5: 2.0, 6: 2.4, 7: 2.8, 8: 3.2, 9: 3.2}
 """By effort: the frames each way that are mixed in, at a scale of 1. Finer frames reach further."""
-_STRENGTH = T("fs", 1.0)  # the weight of a neighbour that matches
-_TOLERANCE = T("ft", 0.5)  # the mismatch, in steps, that halves it
-_EFFORT = T("feff", 2)
+_STRENGTH = 1.0  # the weight of a neighbour that matches
+_TOLERANCE = 0.5  # the mismatch, in steps, that halves it
+_EFFORT = 1
 
 
 class Filter:
-    def __init__(self, clip: ClipFormat, effort: int, step: Callable[[], int], pool: Executor | None) -> None:
+    def __init__(
+        self, clip: ClipFormat, effort: int, step: Callable[[], int], pool: Executor | None
+    ) -> None:
         self._clip, self._reach, self._step, self._pool = clip, _REACH[effort], step, pool
         self._scale = Scale(clip.depth)
 
@@ -45,7 +46,12 @@ class Filter:
         ]
         if scale > _COARSEST_SCALE or not others:
             return Shot(glance.frame, scale)
-        return Shot(glance.frame, scale, target=self._smoothed(glance, scale, others), least_step=self._step() / 2)
+        return Shot(
+            glance.frame,
+            scale,
+            target=self._smoothed(glance, scale, others),
+            least_step=self._step() / 2,
+        )
 
     def _smoothed(self, glance: Glance, scale: float, others: list[Glance]) -> Frame:
         own = [*map(self._scale.plane, glance.frame[:COLOURS])]
@@ -54,7 +60,7 @@ class Filter:
         for aligned in (self._pool.map if self._pool else map)(align, others):
             for (moves, weights), ours, theirs in zip(sums, own, aligned, strict=True):
                 difference = (theirs - ours).astype(np.float32)
-                mismatch = _blurred(np.square(difference / (_TOLERANCE * self._step() * scale ** T("fp", 0.0))))
+                mismatch = _blurred(np.square(difference / (_TOLERANCE * self._step())))
                 weight = _STRENGTH / (1 + mismatch * mismatch)
                 moves += weight * difference
                 weights += weight
@@ -65,7 +71,9 @@ class Filter:
         model = BlockMotion(self._clip.shapes, subsampling(self._clip))
         planes = [stored(plane, self._clip.depth) for plane in other.frame[:COLOURS]]
         scene = Scene(glance.time, [Reference(other.time, planes)])
-        goal = Goal(stored(glance.frame[0], self._clip.depth), scale * self._step() * LEVEL / UNIT, _EFFORT)
+        goal = Goal(
+            stored(glance.frame[0], self._clip.depth), scale * self._step() * LEVEL / UNIT, _EFFORT
+        )
         motion = model.estimate(model.statistics(), scene, goal)
         return [
             self._scale.compensated(model.compensate(scene, motion, plane)[0])

@@ -17,18 +17,16 @@ from lvqcodec.schemes.base import UNIT
 from lvqcodec.video.motion.base import FINE_BITS, LEVEL, Goal, Reference, Scene
 from lvqcodec.video.motion.blocks import BlockMotion
 from lvqcodec.video.motion.blocks.field import ABSENT, CELL, BlockField
-from lvqcodec.video.planning.cuts import Glance, Run
+from lvqcodec.video.planning.cuts import Run
 from lvqcodec.video.planning.spectrum import Floats, blocks_of, energies
 from lvqcodec.video.structure import between
-from lvqcodec.video.tune import T
 
 _MOST_PIXELS = 1 << 20  # larger frames are studied at half size or less
-_LEAF_SCALE = T("leaf", 2.5)  # of a frame that nothing is predicted from
-_POWER = T("power", 0.55)
+_LEAF_SCALE = 2.5  # of a frame that nothing is predicted from
+_POWER = 0.55
 _SCALES = _LEAF_SCALE / 2.5 ** np.arange(4, dtype=np.float32)
-_UNCODED = T("unc", 0.6)  # a coefficient of this energy, in squared steps, is coded half of the time
-_PAIR_SHARE = T("pair", 0.5)
-_EFFORT = T("aeff", 1)
+_UNCODED = 0.6  # a coefficient of this energy, in squared steps, is coded half of the time
+_EFFORT = 1
 
 
 @dataclass(frozen=True)
@@ -100,21 +98,22 @@ def scales(studies: Sequence[Study]) -> dict[int, float]:
     result = {}
     for study in reversed(studies):
         weights = 1 + inherited[study.time]
-        scale = scale_for(float(weights.mean()))
-        scale = scale_for(float(np.exp(np.average(np.log(weights), weights=study.at(study.coded, scale)))) if T("geo", 0) else float(np.average(weights, weights=study.at(study.coded, scale))))
+        scale = _scale_for(float(weights.mean()))
+        # The step matters where the bits go, and where that is depends a little on the step.
+        scale = _scale_for(float(np.average(weights, weights=study.at(study.coded, scale))))
         result[study.time] = scale
         if study.field:
             _hand_back(study.field, study.time, weights * study.at(study.copied, scale), inherited)
     return result
 
 
-def scale_for(weight: float) -> float:
+def _scale_for(weight: float) -> float:
     return _LEAF_SCALE / weight**_POWER
 
 
 def _hand_back(field: BlockField, time: int, weights: Floats, inherited: dict[int, Floats]) -> None:
     """Add each cell's weight to the cells that its vectors point at."""
-    weights = np.where(field.cells[..., 3] == ABSENT, weights, _PAIR_SHARE * weights)
+    weights = np.where(field.cells[..., 3] == ABSENT, weights, weights / 2)
     rows, columns = weights.shape
     references, y, x = field.cells.reshape(rows, columns, 2, 3).transpose(3, 2, 0, 1)
     y = np.arange(rows)[:, None] + (y + 2 * CELL) // (4 * CELL)

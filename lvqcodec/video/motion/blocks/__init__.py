@@ -31,7 +31,9 @@ class BlockMotion(MotionModel[BlockField]):
         self, coder: Coder, statistics: Statistics, scene: Scene, motion: BlockField | None
     ) -> BlockField:
         ahead = outlook(scene, self._grid)
-        leaves = syntax.code_leaves(coder, statistics, scene, ahead, motion and motion.leaves)
+        leaves = syntax.code_leaves(
+            coder, statistics, scene, ahead, motion.leaves if motion else None
+        )
         field = BlockField(np.zeros_like(ahead.flow), leaves, scene.distances)
         derive(leaves, ahead.flow, field.distances, field.cells)
         return field

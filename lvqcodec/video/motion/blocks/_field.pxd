@@ -4,6 +4,7 @@ cdef enum:
     CELL = 8  # the side of the smallest block, in luma samples
     ROOT = 8  # the side of the largest, in cells
     CANDIDATES = 5
+    REFERENCES = 4
     LONGEST = 8191  # the limit of a vector's components, in quarter samples
     ABSENT = -1
 

@@ -1,4 +1,4 @@
-"""From the leaves of the quadtree, and from an earlier frame's motion, to a vector for each cell."""
+"""From the quadtree's leaves, and from an earlier frame's motion, to the vectors of each cell."""
 
 
 cdef Motion motion_of(const Field *field, const Leaf *leaf, const Motion *candidate) noexcept nogil:
@@ -54,7 +54,7 @@ cdef inline Vector facing(const Field *field, const Motion *motion, int gap) noe
     return motion.first
 
 
-cdef inline Vector stretched(Vector vector, int reference, int to, int of) noexcept nogil:
+cdef inline Vector stretched(Vector vector, int reference, int to, long long of) noexcept nogil:
     return Vector(reference, scaled(vector.y, to, of), scaled(vector.x, to, of))
 
 
@@ -70,12 +70,13 @@ def project(
     cdef Motion *out = <Motion *> &flow[0, 0, 0]
     cdef const Motion *origin
     cdef Vector vector
-    cdef int row, column, y, x, span
+    cdef int row, column, y, x
+    cdef long long span
     with nogil:
         for row in range(theirs.rows):
             for column in range(theirs.columns):
                 vector = facing(&theirs, &theirs.cells[row * theirs.columns + column], gap)
-                span = 4 * CELL * theirs.distances[vector.reference]
+                span = 4LL * CELL * theirs.distances[vector.reference]
                 y = min(max(row - scaled(vector.y, gap, span), 0), theirs.rows - 1)
                 x = min(max(column - scaled(vector.x, gap, span), 0), theirs.columns - 1)
                 origin = &theirs.cells[y * theirs.columns + x]

@@ -15,7 +15,8 @@ cdef struct Axis:
 cdef extern from "samples.h" nogil:
     enum: TAPS, CENTRE_TAP
     void interpolate_run(
-        const int16_t *samples, Py_ssize_t stride, const int16_t *taps, Py_ssize_t count, int16_t *out
+        const int16_t *samples, Py_ssize_t stride, const int16_t *taps, Py_ssize_t count,
+        int16_t *out,
     )
 
 

@@ -4,7 +4,8 @@ from libc.stdint cimport int16_t, int32_t
 from libc.string cimport memcpy
 
 from lvqcodec.video.motion.blocks._field cimport (
-    ABSENT, CELL, ROOT, Field, Motion, Vector, field_of, is_uniform, roots, scaled, towards
+    ABSENT, CELL, REFERENCES, ROOT, Field, Motion, Vector,
+    field_of, is_uniform, roots, scaled, towards,
 )
 
 cdef extern from "samples.h" nogil:
@@ -22,7 +23,7 @@ cdef enum:
 cdef struct Work:
     Field field
     Axis down, across
-    const int16_t *references[4]
+    const int16_t *references[REFERENCES]
     const int16_t *taps
     int32_t *total
     int32_t *gap
@@ -82,7 +83,9 @@ cdef inline Vector partner(const Field *field, Vector vector) noexcept nogil:
     return Vector(0, scaled(vector.y, 3, 4), scaled(vector.x, 3, 4))
 
 
-cdef inline int window(const Axis *axis, int cell, int cells, int *start, int16_t *out) noexcept nogil:
+cdef inline int window(
+    const Axis *axis, int cell, int cells, int *start, int16_t *out
+) noexcept nogil:
     """Write a block's weights along an axis. Return their count, and set where they start."""
     cdef int end = min((cell + cells) * axis.cell + axis.margin, axis.length), at
     start[0] = max(cell * axis.cell - axis.margin, 0)
@@ -100,7 +103,9 @@ cdef void add_block(Work *work, int row, int column, int size) noexcept nogil:
     box.rows = window(&work.down, row, size, &box.top, down)
     box.columns = window(&work.across, column, size, &box.left, across)
     displace(work, motion.first, box, work.first)
-    displace(work, partner(&work.field, motion.first) if single else motion.second, box, work.second)
+    if single:
+        motion.second = partner(&work.field, motion.first)
+    displace(work, motion.second, box, work.second)
     cdef Py_ssize_t at = <Py_ssize_t> box.top * work.across.length + box.left
     add_windowed(
         work.first, &work.first[0] if single else &work.second[0], work.second,
@@ -138,7 +143,8 @@ def overlap(
     for index, reference in enumerate(references):
         work.references[index] = &reference[0, 0]
     work.field = field_of(cells, cells, distances)
-    work.down, work.across = axis_of(total.shape[0], ramp_down), axis_of(total.shape[1], ramp_across)
+    work.down = axis_of(total.shape[0], ramp_down)
+    work.across = axis_of(total.shape[1], ramp_across)
     work.taps, work.total, work.gap = &taps[0, 0], &total[0, 0], &gap[0, 0]
     with nogil:
         for row in range(roots(work.field.rows)):

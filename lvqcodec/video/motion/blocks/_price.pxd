@@ -3,13 +3,13 @@
 from libc.stdlib cimport abs
 
 from lvqcodec.video.motion.blocks._field cimport (
-    ABSENT, CANDIDATES, COPY, PAIR, SHIFT, SINGLE, Field, Leaf, Motion, Vector, expected, same, shifted
+    ABSENT, CANDIDATES, COPY, PAIR, REFERENCES, SHIFT, SINGLE, Field, Leaf, Motion, Vector,
+    expected, same, shifted,
 )
 
 cdef enum:
     LEVELS = 4
     CLASSES = 15
-    REFERENCES = 4
 
 cdef enum:  # what a coded vector is for
     OF_SHIFT, OF_SINGLE, OF_FIRST, OF_SECOND

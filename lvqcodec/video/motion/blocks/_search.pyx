@@ -5,31 +5,18 @@ block's share of the prediction back, and tries others in its place with all nei
 """
 
 cimport cython
-from libc.stdint cimport int16_t, int64_t, uint64_t
-from libc.string cimport memcpy, memset
+from libc.stdint cimport int16_t, uint64_t
+from libc.string cimport memset
 
-from lvqcodec.video.motion.blocks._field cimport (
-    ABSENT, CELL, FLOW, LONGEST, ROOT, Field, Leaf, Motion, Vector,
-    alone, field_of, fill, is_uniform, list_candidates, moved, roots, shifted, towards,
+from lvqcodec.video.motion.blocks._canvas cimport (
+    MOST_SAMPLES, Area, Canvas, distortion, distortion_with, paint, place, restore, save
 )
-from lvqcodec.video.motion.blocks._overlap cimport MARGIN, WIDEST, Axis, weight
-from lvqcodec.video.motion.blocks._price cimport REFERENCES, Menu, Prices, complete_menu, price
-
-cdef extern from "samples.h" nogil:
-    enum: TILE, TILE_AREA
-    ctypedef struct Tiles:
-        int16_t *error
-        Py_ssize_t error_pitch
-        int down, across
-    void take_prediction(
-        const Tiles *, const int16_t *window, const int16_t *a, const int16_t *b,
-        Py_ssize_t pitch, int16_t sign,
-    )
-    int64_t cost_with(
-        const Tiles *, const int16_t *window, const int16_t *a, const int16_t *b,
-        Py_ssize_t pitch, int16_t knee, int64_t enough,
-    )
-    int64_t cost_of(const Tiles *, int16_t knee)
+from lvqcodec.video.motion.blocks._field cimport (
+    ABSENT, CELL, FLOW, LONGEST, REFERENCES, ROOT, Field, Leaf, Motion, Vector,
+    alone, field_of, fill, list_candidates, moved, roots, shifted, towards,
+)
+from lvqcodec.video.motion.blocks._overlap cimport MARGIN, Axis
+from lvqcodec.video.motion.blocks._price cimport Menu, Prices, complete_menu, price
 
 cdef enum:
     MEMORY = 128  # trials remembered for each block
@@ -40,11 +27,6 @@ cdef enum:  # which vectors a descent moves
     FIRST, SECOND, BOTH
 
 cdef float NEVER = 1e30
-
-cdef struct Area:  # a block with its margin
-    int top, left
-    Tiles tiles
-    int16_t window[WIDEST * WIDEST]
 
 cdef struct Trial:
     Motion motion
@@ -74,12 +56,8 @@ cdef class Search:
     cdef const int[:, ::1] hints
     cdef const int[:, :, :, ::1] seeds
     cdef const Prices *prices
-    cdef int16_t[:, :, ::1] error
-    cdef const int16_t *phases[REFERENCES]
-    cdef int border, padded_height, padded_width
-    cdef Axis down, across
+    cdef Canvas canvas
     cdef float worth
-    cdef int16_t knee
     cdef public bint exploring
     """Whether to look for new vectors, or only to polish those that the field has."""
     cdef public int breadth
@@ -87,24 +65,25 @@ cdef class Search:
     cdef public int smallest
     """The side of the smallest block to try, in cells."""
 
-    def __init__(self, cells, leaves, flow, distances, hints, seeds, prices, error, phases, shape,
-                 ramp, float worth, int knee):
+    def __init__(self, cells, leaves, flow, distances, hints, seeds, prices,
+                 int16_t[:, :, ::1] error, phases, shape, ramp, float worth, int knee):
         cdef const int16_t[:, :, ::1] planes
         cdef const int16_t[::1] ramp_view = ramp
         cdef const float[::1] prices_view = prices
         cdef int[:, :, ::1] leaves_view = leaves
         assert prices.nbytes == sizeof(Prices)
-        self.arrays = cells, leaves, flow, distances, prices, phases, ramp
+        self.arrays = cells, leaves, flow, distances, prices, error, phases, ramp
         self.field = field_of(cells, flow, distances)
         self.leaves, self.prices = <Leaf *> &leaves_view[0, 0, 0], <const Prices *> &prices_view[0]
-        self.hints, self.seeds, self.error = hints, seeds, error
+        self.hints, self.seeds, self.worth = hints, seeds, worth
+        self.canvas.field = &self.field
+        self.canvas.error, self.canvas.knee = &error[0, 0, 0], knee
         for index, planes in enumerate(phases):
-            self.phases[index] = &planes[0, 0, 0]
-        self.padded_height, self.padded_width = phases[0].shape[1:]
-        self.border = (self.padded_width - self.field.columns * CELL) // 2
-        self.down = Axis(shape[0], CELL, MARGIN, &ramp_view[0])
-        self.across = Axis(shape[1], CELL, MARGIN, &ramp_view[0])
-        self.worth, self.knee = worth, knee
+            self.canvas.phases[index] = &planes[0, 0, 0]
+        self.canvas.padded_height, self.canvas.padded_width = phases[0].shape[1:]
+        self.canvas.border = (self.canvas.padded_width - self.field.columns * CELL) // 2
+        self.canvas.down = Axis(shape[0], CELL, MARGIN, &ramp_view[0])
+        self.canvas.across = Axis(shape[1], CELL, MARGIN, &ramp_view[0])
 
     def begin(self):
         """Take the field's prediction from an error that holds the source."""
@@ -112,61 +91,11 @@ cdef class Search:
         with nogil:
             for row in range(roots(self.field.rows)):
                 for column in range(roots(self.field.columns)):
-                    self.paint(self.field.cells, row * ROOT, column * ROOT, ROOT, 1)
+                    paint(&self.canvas, self.field.cells, row * ROOT, column * ROOT, ROOT, 1)
 
     def decide_root(self, int row, int column):
         with nogil:
             self.decide(row * ROOT, column * ROOT, ROOT, 0, NULL)
-
-    cdef void place(self, Area *area, int row, int column, int size) noexcept nogil:
-        """Find a block's tiles and its window, in which 2^14 is the full weight."""
-        cdef int16_t down[WIDEST]
-        cdef int16_t across[WIDEST]
-        cdef int16_t *out = area.window
-        cdef int y, x, i, j
-        area.top, area.left = row * CELL - MARGIN, column * CELL - MARGIN
-        area.tiles = Tiles(
-            &self.error[row, column, 0],
-            self.error.shape[1] * TILE_AREA,
-            min(size, self.field.rows - row) + 2 * MARGIN // TILE,
-            min(size, self.field.columns - column) + 2 * MARGIN // TILE,
-        )
-        weigh(&self.down, row, size, area.top, area.tiles.down * TILE, down)
-        weigh(&self.across, column, size, area.left, area.tiles.across * TILE, across)
-        for y in range(area.tiles.down):
-            for x in range(area.tiles.across):
-                for i in range(TILE):
-                    for j in range(TILE):
-                        out[j] = down[y * TILE + i] * across[x * TILE + j]
-                    out += TILE
-
-    cdef inline const int16_t *samples(self, const Area *area, Vector vector) noexcept nogil:
-        """Point at a displaced area. One that lies beyond the border is taken from the border."""
-        cdef Py_ssize_t phase = (vector.y & 3) * 4 + (vector.x & 3)
-        cdef int y = max(self.border + area.top + (vector.y >> 2), 0)
-        cdef int x = max(self.border + area.left + (vector.x >> 2), 0)
-        y = min(y, self.padded_height - area.tiles.down * TILE)
-        x = min(x, self.padded_width - area.tiles.across * TILE)
-        return self.phases[vector.reference] + (phase * self.padded_height + y) * self.padded_width + x
-
-    cdef void take(self, const Area *area, const Motion *motion, int sign) noexcept nogil:
-        take_prediction(
-            &area.tiles, area.window, self.samples(area, motion.first),
-            self.samples(area, last_of(motion)), self.padded_width, sign,
-        )
-
-    cdef void paint(self, const Motion *cells, int row, int column, int size, int sign) noexcept nogil:
-        """Take a block's share of the prediction by `cells` from the error, or give it back."""
-        cdef Area area
-        cdef int half = size // 2, child
-        if row >= self.field.rows or column >= self.field.columns:
-            return
-        if is_uniform(&self.field, cells, row, column, size):
-            self.place(&area, row, column, size)
-            self.take(&area, &cells[row * self.field.columns + column], sign)
-        else:
-            for child in range(4):
-                self.paint(cells, row + child // 2 * half, column + child % 2 * half, half, sign)
 
     cdef bint attempt(self, Block *block, Motion motion, Trial *trial) noexcept nogil:
         """Put a motion in the trial's place if it costs less, and say whether it does."""
@@ -177,11 +106,7 @@ cdef class Search:
             return False
         cdef float cost = self.worth * price(&self.field, self.prices, &block.menu, &motion, &leaf)
         if cost < trial.cost:
-            cost += cost_with(
-                &block.area.tiles, block.area.window, self.samples(&block.area, motion.first),
-                self.samples(&block.area, last_of(&motion)), self.padded_width, self.knee,
-                <int64_t> (1.001 * min(trial.cost - cost, 1e18)) + 1,
-            )
+            cost += distortion_with(&self.canvas, &block.area, &motion, trial.cost - cost)
         block.keys[slot], block.costs[slot] = key, cost
         if cost >= trial.cost:
             return False
@@ -288,18 +213,19 @@ cdef class Search:
             return False
         if self.breadth:
             self.polish(block, False)
-        self.attempt(block, self.field.cells[block.row * self.field.columns + block.column], &block.best)
+        cdef int at = block.row * self.field.columns + block.column
+        self.attempt(block, self.field.cells[at], &block.best)
         if self.exploring:
             self.explore(block, parent)
         self.polish(block, self.breadth > 0)
         return True
 
     cdef float flow_cost(self, Block *block) noexcept nogil:
-        cdef int16_t kept[WIDEST * WIDEST]
-        save(&block.area.tiles, kept)
-        self.paint(self.field.flow, block.row, block.column, block.size, 1)
-        cdef float cost = cost_of(&block.area.tiles, self.knee)
-        restore(&block.area.tiles, kept)
+        cdef int16_t kept[MOST_SAMPLES]
+        save(&block.area, kept)
+        paint(&self.canvas, self.field.flow, block.row, block.column, block.size, 1)
+        cdef float cost = distortion(&self.canvas, &block.area)
+        restore(&block.area, kept)
         return cost + self.worth * self.prices.kind[block.menu.level][FLOW]
 
     cdef float decide(
@@ -308,17 +234,17 @@ cdef class Search:
         """Choose a block's tree and motion, enter them in field and error, and return the bits."""
         cdef Block block
         cdef Leaf leaf
-        cdef int16_t without[WIDEST * WIDEST]
-        cdef int16_t standing[WIDEST * WIDEST]
+        cdef int16_t without[MOST_SAMPLES]
+        cdef int16_t standing[MOST_SAMPLES]
         cdef int at = row * self.field.columns + column, half = size // 2, child
         cdef float bits, split_bits = 0
         cdef const float *flag
         if row >= self.field.rows or column >= self.field.columns:
             return 0
         block.row, block.column, block.size, block.menu.level = row, column, size, level
-        self.place(&block.area, row, column, size)
-        save(&block.area.tiles, standing)
-        self.paint(self.field.cells, row, column, size, -1)
+        place(&self.canvas, &block.area, row, column, size)
+        save(&block.area, standing)
+        paint(&self.canvas, self.field.cells, row, column, size, -1)
         cdef float cost = self.flow_cost(&block)
         cdef bint busy = self.choose_motion(&block, parent, cost)
         if block.best.cost < cost:
@@ -332,39 +258,15 @@ cdef class Search:
             flag = self.prices.split[level][self.hints[row, column] < size]
             bits, cost, split_bits = bits + flag[0], cost + self.worth * flag[0], flag[1]
         if busy and size > self.smallest and (self.exploring or self.leaves[at].size <= size):
-            save(&block.area.tiles, without)
-            restore(&block.area.tiles, standing)
+            save(&block.area, without)
+            restore(&block.area, standing)
             for child in range(4):
                 split_bits += self.decide(
                     row + child // 2 * half, column + child % 2 * half, half, level + 1, &block
                 )
-            if cost_of(&block.area.tiles, self.knee) + self.worth * split_bits < cost:
+            if distortion(&self.canvas, &block.area) + self.worth * split_bits < cost:
                 return split_bits
-            restore(&block.area.tiles, without)
+            restore(&block.area, without)
         fill(&self.field, self.leaves, row, column, leaf, block.best.motion)
-        self.paint(self.field.cells, row, column, size, 1)
+        paint(&self.canvas, self.field.cells, row, column, size, 1)
         return bits
-
-
-cdef inline Vector last_of(const Motion *motion) noexcept nogil:
-    return motion.first if motion.second.reference == ABSENT else motion.second
-
-
-cdef inline void weigh(
-    const Axis *axis, int cell, int cells, int start, int count, int16_t *out
-) noexcept nogil:
-    cdef int at
-    for at in range(start, start + count):
-        out[at - start] = 2 * weight(axis, cell, cells, at) if 0 <= at < axis.length else 0
-
-
-cdef inline void save(const Tiles *tiles, int16_t *copy) noexcept nogil:
-    cdef int y, line = tiles.across * TILE_AREA
-    for y in range(tiles.down):
-        memcpy(copy + y * line, tiles.error + y * tiles.error_pitch, line * sizeof(int16_t))
-
-
-cdef inline void restore(const Tiles *tiles, const int16_t *copy) noexcept nogil:
-    cdef int y, line = tiles.across * TILE_AREA
-    for y in range(tiles.down):
-        memcpy(tiles.error + y * tiles.error_pitch, copy + y * line, line * sizeof(int16_t))

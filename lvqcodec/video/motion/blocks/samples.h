@@ -60,15 +60,22 @@ static inline void take_from_tile(const int16_t *error, const int16_t *__restric
     for (int i = 0; i < TILE_AREA; i++) out[i] = error[i] - sign * product(sum[i], window[i]);
 }
 
+/* Six of these stages make the 8×8 Hadamard transform, with a gain of 8. */
+static inline void butterflies(const int16_t *__restrict in, int16_t *__restrict out) {
+    for (int i = 0; i < TILE_AREA / 2; i++) {
+        out[2 * i] = in[i] + in[i + TILE_AREA / 2];
+        out[2 * i + 1] = in[i] - in[i + TILE_AREA / 2];
+    }
+}
+
 /* What coding a tile of errors would cost, as half a distortion. A Hadamard coefficient counts
    as its square up to the knee and grows linearly beyond, where it is cheaper to code than keep. */
 static inline int32_t tile_cost(int16_t *__restrict v, int16_t knee) {
-    enum { HALF = TILE_AREA / 2 };
     int16_t u[TILE_AREA];
     for (int stage = 0; stage < 3; stage++) {
-        for (int i = 0; i < HALF; i++) u[2 * i] = v[i] + v[i + HALF], u[2 * i + 1] = v[i] - v[i + HALF];
+        butterflies(v, u);
         for (int i = 0; i < TILE_AREA; i++) u[i] >>= 1;
-        for (int i = 0; i < HALF; i++) v[2 * i] = u[i] + u[i + HALF], v[2 * i + 1] = u[i] - u[i + HALF];
+        butterflies(u, v);
     }
     int32_t cost = 0;
     for (int i = 0; i < TILE_AREA; i++) {

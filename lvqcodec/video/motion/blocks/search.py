@@ -22,13 +22,12 @@ from lvqcodec.video.motion.blocks.field import (
 )
 from lvqcodec.video.motion.matching import Pyramid, match, pyramid_of
 from lvqcodec.video.motion.padding import padded
-from lvqcodec.video.tune import T
 
 _DROPPED_BITS = 2  # so that a Hadamard transform fits 16 bits
 _BORDER = 40
 _MARGIN = len(RAMPS[1]) // 2
-_WORTH = T("worth", 0.12)  # λ in squared steps
-_KNEE = T("knee", 0.35)  # in steps
+_WORTH = 0.11  # λ in squared steps
+_KNEE = 0.24  # in steps
 
 
 @dataclass(frozen=True)
@@ -74,7 +73,6 @@ class Searcher:
             goal.luma.shape, RAMPS[1], _WORTH * step**2 / 2, min(max(round(_KNEE * step), 2), 2000),
         )  # fmt: skip
         plan = _PLANS[goal.effort]
-        if goal.effort == 5: plan = _Plan(T('passes', plan.passes), T('breadth', plan.breadth))
         search.breadth, search.smallest = plan.breadth, plan.smallest
         search.begin()
         for kind in plan.passes:
