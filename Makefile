@@ -2,11 +2,12 @@
 
 PYTHON ?= python3
 VENV ?= .venv
+FUZZ_SECONDS ?= 600
 BIN := $(VENV)/bin
 BUILD_INPUTS := pyproject.toml setup.py \
 	$(shell find lvqcodec -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 
-.PHONY: demo test lint wheel-check clean
+.PHONY: demo test lint fuzz wheel-check clean
 
 demo: $(VENV)/installed
 	@mkdir -p out
@@ -23,6 +24,9 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+fuzz: $(VENV)/installed-dev
+	$(BIN)/python -m tests.fuzz --sanitize --seconds $(FUZZ_SECONDS)
 
 wheel-check: $(VENV)/installed-dev
 	.ci/check-wheel $(BIN)/python

@@ -6,7 +6,6 @@ import subprocess
 import sys
 import time
 from pathlib import Path
-from subprocess import PIPE
 
 import pytest
 
@@ -19,9 +18,13 @@ ENVIRONMENT = os.environ | {"PYTHONPATH": str(Path(lvqcodec.__file__).parents[1]
 
 def start(line, *python_options, **variables):
     words = [sys.executable, *python_options, "-m", "lvqcodec", *line.split()]
-    return subprocess.Popen(
-        words, stdin=PIPE, stdout=PIPE, stderr=PIPE, env=ENVIRONMENT | variables
-    )
+    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+    # A test run in the background ignores Ctrl-C, and its children would inherit that.
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        return subprocess.Popen(words, env=ENVIRONMENT | variables, **pipes)
+    finally:
+        signal.signal(signal.SIGINT, earlier)
 
 
 def imported_by(line):
