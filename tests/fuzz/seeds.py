@@ -11,11 +11,12 @@ from PIL import Image
 from lvqcodec import media
 from lvqcodec.api.files import FileEncoder
 from lvqcodec.api.settings import Encoding
-from lvqcodec.errors import UsageError
+from lvqcodec.errors import ModelError, TargetError, UsageError
 from lvqcodec.media import metadata
 from lvqcodec.picture import ClipFormat, Picture, sample_type
 from lvqcodec.schemes import scheme_class
 from lvqcodec.still.rate import Rate
+from lvqcodec.video.motion import MOTION_IDS
 from tests.media.helpers import saved, written
 
 _EXIF = Image.Exif()
@@ -31,7 +32,7 @@ PICTURES = [(37, 50, 3, 255), (33, 32, 1, 255), (9, 20, 4, 65535), (3, 1, 2, 255
 """Height, width, channels and maximum value."""
 CLIPS = [ClipFormat(34, 24), ClipFormat(17, 9, "444", 10), ClipFormat(72, 16, "mono")]
 RATES = [Rate(step=3), Rate(step=30), Rate(lossless=True)]
-STRUCTURES = [{}, {"keyint": 3}, {"low_delay": True}, {"motion": "regions"}]
+STRUCTURES = [{}, {"keyint": 3}, {"low_delay": True}, *({"motion": name} for name in MOTION_IDS)]
 
 
 def waves(height, width, maximum, shift=0):
@@ -97,7 +98,7 @@ def encoded(source, rate, scheme, options=(), model=None, **structure):
     with tempfile.TemporaryDirectory() as folder:
         try:
             return encode(source, encoding, Path(folder))
-        except UsageError:
+        except (UsageError, TargetError, ModelError):
             return None
 
 
