@@ -1,24 +1,24 @@
 """Ricordel and Labit's tree-structured lattice vector quantiser, on wavelet subbands."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from lvqcodec.entropy import Coder
 from lvqcodec.model.file import Model
 from lvqcodec.picture import Plane
 from lvqcodec.schemes.base import Job, Scheme
-from lvqcodec.schemes.options import Option, choice
+from lvqcodec.schemes.options import choice
+from lvqcodec.schemes.subbands import options as subband_options
 from lvqcodec.schemes.trained.planes import PlaneCoder
 from lvqcodec.schemes.trained.quantiser import CONTEXTS, BookQuantiser
 from lvqcodec.schemes.trained.shelf import checked_model
-from lvqcodec.transform.filterbank import bank_names, named_bank
+from lvqcodec.transform.filterbank import named_bank
 
 PICTURE_LEVELS, RESIDUAL_LEVELS = 5, 2
 
 LATTICE = choice("lattice", ("Z", "D4", "E8"), "the lattice that the tree embeds", stored=False)
 DESIGN = choice("design", ("grow", "prune"), "how the tree is unbalanced", stored=False)
-WAVELET = Option(
-    "wavelet", "sym4", "a PyWavelets name", "the filter bank", lambda name: name in bank_names()
-)
+WAVELET = replace(subband_options.WAVELET, default="sym4")
 _LEVELS = choice(
     "levels",
     ("auto", *"12345678"),

@@ -25,11 +25,11 @@ from lvqcodec.schemes.address.book import (
 )
 from lvqcodec.schemes.address.groups import choose_groups, means_and_shapes
 from lvqcodec.schemes.address.prediction import choose_addresses, prediction_errors
-from lvqcodec.training.codebooks.material import read_material
+from lvqcodec.training.codebooks.material import MEGAPIXELS, pixel_budget, read_material
 from lvqcodec.training.codebooks.start import starting_arrays
 from lvqcodec.training.request import Request
 
-OPTIONS = (ORDERING,)
+OPTIONS = ORDERING, MEGAPIXELS
 
 _BATCHES = {SAMPLES: 1 << 14, DIFFERENCES: 1 << 12}
 _MOST_GROUPS = 30_000
@@ -40,7 +40,7 @@ def train(request: Request) -> Model:
     traits = {"ordering": request.settings["ordering"]}
     arrays = starting_arrays(request, traits)
     rng = np.random.default_rng(request.seed)
-    material = read_material(request.files, rng)
+    material = read_material(request.files, pixel_budget(request.settings), rng)
     sources = {SAMPLES: material.pictures, DIFFERENCES: material.colours + material.residuals}
     if not request.start:  # both codebooks are needed, so make do with what there is
         samples = sources[SAMPLES] = material.pictures or material.first_frames

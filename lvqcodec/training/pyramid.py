@@ -16,12 +16,17 @@ from lvqcodec.model.file import Model
 from lvqcodec.schemes.options import whole_number
 from lvqcodec.schemes.pyramid import QUANTISER
 from lvqcodec.schemes.trained.shelf import PICTURE, RESIDUAL
+from lvqcodec.training.codebooks.material import MEGAPIXELS
 from lvqcodec.training.codebooks.start import Arrays
 from lvqcodec.training.codebooks.subbands import Layout, Recipe, train_subbands
 from lvqcodec.training.request import Request
 from lvqcodec.transform.qmf import QMF_9
 
-OPTIONS = QUANTISER, whole_number("words", 1024, 2, MOST_WORDS, "the most words of one codebook")
+OPTIONS = (
+    QUANTISER,
+    whole_number("words", 1024, 2, MOST_WORDS, "the most words of one codebook"),
+    MEGAPIXELS,
+)
 
 _DIMENSIONS = 8, 4, 2
 _ROUNDS, _ECVQ_ROUNDS = 3, 6

@@ -12,6 +12,7 @@ from lvqcodec.model.file import Model
 from lvqcodec.schemes.options import Option, whole_number
 from lvqcodec.schemes.trained.shelf import PICTURE, RESIDUAL
 from lvqcodec.schemes.tslvq import DESIGN, LATTICE, RESIDUAL_LEVELS, WAVELET
+from lvqcodec.training.codebooks.material import MEGAPIXELS
 from lvqcodec.training.codebooks.start import Arrays
 from lvqcodec.training.codebooks.subbands import Layout, Recipe, train_subbands
 from lvqcodec.training.request import Request
@@ -40,6 +41,7 @@ OPTIONS = (
     ),
     whole_number("depth", 3, 1, MOST_DEPTH, "how many lattices may lie within each other"),
     whole_number("leaves", 640, 1, MOST_WORDS, "the most leaves of one tree"),
+    MEGAPIXELS,
 )
 
 

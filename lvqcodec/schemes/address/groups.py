@@ -21,7 +21,6 @@ _FLAG_LENGTHS = np.array([0, 8], np.uint8)
 _FLAG_BITS = 2  # how much more a correction's flag costs than its absence, by that table
 _GAIN = 1 << 15  # against 2^24 for the trained table, which so counts for 512 symbols
 _MEMORY = 1 << 29
-_FIRST_BATCH, _LONGEST_BATCH = 32, 1024
 
 
 @dataclass(frozen=True)
@@ -91,12 +90,6 @@ def code_groups(coder: Coder, book: AddressBook, grid: Shape, groups: Groups | N
 def _code_learning(
     coder: Coder, lengths: Lengths, count: int, values: NDArray[np.integer] | None
 ) -> NDArray[np.int32]:
-    """Code symbols under a trained table that goes on to learn from them, batch by batch."""
+    """Code symbols under a trained table that goes on to learn from them."""
     tables = AdaptiveTables(tables_of(lengths).shares + 1, _GAIN, _MEMORY)
-    coded, start = np.empty(count, np.int32), 0
-    while start < count:
-        batch = slice(start, start + min(_FIRST_BATCH + start // 2, _LONGEST_BATCH))
-        rows = np.zeros(len(coded[batch]), np.intp)
-        coded[batch] = coder.adaptive(tables, rows, None if values is None else values[batch])
-        start = batch.stop
-    return coded
+    return coder.adaptive_run(tables, np.zeros(count, np.intp), values)

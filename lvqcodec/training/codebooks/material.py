@@ -1,7 +1,7 @@
 """A bounded sample of the user's files: crops of pictures, and clips' prediction errors."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -9,15 +9,17 @@ import numpy as np
 
 from lvqcodec.media import Clip, open_input
 from lvqcodec.picture import Picture, Plane
+from lvqcodec.schemes.options import whole_number
 from lvqcodec.still.planes import to_plane, to_planes
 from lvqcodec.video.motion import motion_class
 from lvqcodec.video.motion.base import LEVEL, Goal, Reference, Scene
 from lvqcodec.video.scales import Scale
 
-PIXELS = 4 << 20
-"""About how many samples of each kind are kept, however many the files hold."""
+MEGAPIXELS = whole_number(
+    "megapixels", 4, 1, 64, "about how many samples of each kind to learn from, in all the files"
+)
 
-_LEAST_SIDE = 256
+_LEAST_SIDE = 128
 _MOST_PAIRS = 6
 _SEARCH_STEP, _SEARCH_EFFORT = 16, 3
 
@@ -33,8 +35,12 @@ class Material:
     residuals: list[Plane] = field(default_factory=list)
 
 
-def read_material(files: Sequence[Path], rng: np.random.Generator) -> Material:
-    side = max(math.isqrt(PIXELS // len(files)), _LEAST_SIDE)
+def pixel_budget(settings: Mapping[str, str]) -> int:
+    return int(settings[MEGAPIXELS.name]) << 20
+
+
+def read_material(files: Sequence[Path], pixels: int, rng: np.random.Generator) -> Material:
+    side = max(math.isqrt(pixels // len(files)), _LEAST_SIDE)
     material = Material()
     for path in files:
         with open_input(path) as found:
@@ -43,7 +49,7 @@ def read_material(files: Sequence[Path], rng: np.random.Generator) -> Material:
             else:
                 _add_picture(material, found, side, rng)
     for planes in vars(material).values():
-        _thin(planes, rng)
+        _thin(planes, pixels, rng)
     return material
 
 
@@ -73,6 +79,6 @@ def prediction_errors(clip: Clip) -> Iterator[Plane]:
         yield frame - scale.compensated(model.compensate(scene, motion, 0)[0])
 
 
-def _thin(planes: list[Plane], rng: np.random.Generator) -> None:
+def _thin(planes: list[Plane], pixels: int, rng: np.random.Generator) -> None:
     shuffled = [planes[index] for index in rng.permutation(len(planes))]
-    planes[:] = shuffled[: 1 + np.cumsum([plane.size for plane in shuffled]).searchsorted(PIXELS)]
+    planes[:] = shuffled[: 1 + np.cumsum([plane.size for plane in shuffled]).searchsorted(pixels)]

@@ -16,7 +16,7 @@ from lvqcodec.picture import Plane
 from lvqcodec.schemes.base import UNIT
 from lvqcodec.schemes.trained.band import LOW, ORIENTATIONS, Band, Surroundings
 from lvqcodec.schemes.trained.shelf import PICTURE, RESIDUAL, book_name
-from lvqcodec.training.codebooks.material import PIXELS, read_material
+from lvqcodec.training.codebooks.material import pixel_budget, read_material
 from lvqcodec.training.codebooks.start import Arrays, starting_arrays
 from lvqcodec.training.request import Request
 from lvqcodec.transform.filterbank import FilterBank, split
@@ -59,29 +59,29 @@ def train_subbands(request: Request, recipe: Recipe, traits: Mapping[str, str]) 
     """
     old = starting_arrays(request, traits)
     rng = np.random.default_rng(request.seed)
-    material = read_material(request.files, rng)
+    pixels = pixel_budget(request.settings)
+    material = read_material(request.files, pixels, rng)
     pictures = material.pictures or ([] if old else material.first_frames)
     sources = {PICTURE: pictures, RESIDUAL: material.residuals}
     arrays = {key: array for key, array in old.items() if not sources.get(key.partition("/")[0])}
     sets = {
         name: samples
         for source, planes in sources.items()
-        for name, samples in _training_sets(recipe, source, planes, rng).items()
+        for name, samples in _training_sets(recipe, source, planes, pixels, rng).items()
     }
-    for done, (name, (vectors, activity)) in enumerate(sets.items()):
-        request.progress(done, len(sets))
-        arrays |= recipe.design(name, vectors, activity)
-    request.progress(len(sets), len(sets))
-    if f"{book_name(PICTURE, 1, 'both')}/words" not in arrays:
+    if pictures and book_name(PICTURE, 1, "both") not in sets:
         raise UsageError("there is too little to train on: give a picture of 2×2 samples or more")
+    for done, (name, (vectors, activity)) in enumerate(sets.items(), 1):
+        arrays |= recipe.design(name, vectors, activity)
+        request.progress(done, len(sets))
     return Model(recipe.scheme, arrays, traits)
 
 
 def _training_sets(
-    recipe: Recipe, source: str, planes: Sequence[Plane], rng: np.random.Generator
+    recipe: Recipe, source: str, planes: Sequence[Plane], pixels: int, rng: np.random.Generator
 ) -> dict[str, tuple[Vectors, Indices]]:
     """Measure each plane at a step of its own, or at several if there are few planes."""
-    visits = min(max(PIXELS // sum((plane.size for plane in planes), 1), 1), _MOST_VISITS)
+    visits = min(max(pixels // sum((plane.size for plane in planes), 1), 1), _MOST_VISITS)
     steps = np.geomspace(*_STEPS, visits * len(planes)) * UNIT
     found: dict[str, list[tuple[Vectors, Indices]]] = defaultdict(list)
     for plane, step in zip([*planes] * visits, steps.astype(int).tolist(), strict=True):

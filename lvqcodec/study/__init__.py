@@ -1,0 +1,1 @@
+"""Measuring and drawing: metrics, sweeps, peer codecs and plots."""
