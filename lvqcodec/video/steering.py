@@ -20,11 +20,10 @@ from lvqcodec.video.base import ClipOptions, Group
 from lvqcodec.video.passes import Attempt, CodedGroup
 
 _POWERS: Mapping[Measure, float] = {"size": -1.25, "error": 1.4}
-_KEY_LOADS: Mapping[Measure, float] = {"size": 14, "error": 0.6}  # in frames of the usual kind
 _AVERAGED_OVER = 100  # frames, when the length is unknown
 _HORIZON = 40  # frames in which a debt is then paid back
 _MEMORY = 40  # frames
-_MOST_CHANGE = 1.06  # of the step, from frame to frame
+_MOST_CHANGE = 1.15  # of the step, from frame to frame
 _SQUEEZE, _STRETCH = 0.4, 2.5  # what the frames to come can be made to take, of their share
 _LEAST_CHUNK_BYTES = 5
 
@@ -91,12 +90,11 @@ class Steering(ABC):
             self._steer(group)
         trial = self._exactly(attempt, corridor, self.step) or attempt(self.step, 1.0)
         if trial.result.step != LOSSLESS and not corridor.is_met(trial):
-            trial = self._corrected(attempt, corridor, trial)
+            trial = self._corrected(attempt, corridor, trial, group)
         value, step = corridor.value(trial), trial.result.step or self._target.level
         self._spent += value
         self._learn(group, value / step**self._target.power)
-        if not group.time:
-            self.step = step
+        self.step = storable((self.step * step) ** 0.5) if group.time else step
         return trial
 
     def _leaving(self, end: int, share: float, least: float = 0) -> Goal:
@@ -122,14 +120,16 @@ class Steering(ABC):
         return exact if corridor.allows(exact) else None
 
     def _corrected(
-        self, attempt: Attempt, corridor: Goal, trial: Trial[CodedGroup]
+        self, attempt: Attempt, corridor: Goal, trial: Trial[CodedGroup], group: Group
     ) -> Trial[CodedGroup]:
         """Search for a step that brings the group just inside the corridor."""
         measure, floor, ceiling = corridor.measure, corridor.floor, corridor.ceiling
+        # The size of one predicted frame jumps where its residual is dropped.
+        jumpy = measure == "size" and len(group.shots) == 1
         if corridor.allows(trial):
-            goal = Goal(measure, floor, min(1.3 * floor, ceiling))
+            goal = Goal(measure, floor, min((4 if jumpy else 1.3) * floor, ceiling))
         else:
-            goal = Goal(measure, max(0.8 * ceiling, floor), ceiling)
+            goal = Goal(measure, max(0 if jumpy else 0.8 * ceiling, floor), ceiling)
         curve = self._target.curve(self.step, goal.value(trial))
         trial = min(trial, find_step(attempt, goal, curve, self._target.finest), key=corridor.rank)
         if measure == "error" and not corridor.allows(trial) and self._target.can_be_lossless:
@@ -172,14 +172,21 @@ class ByExperience(Steering):
         target = self._target
         end = group.clip_length or self._length or max(_AVERAGED_OVER, group.end)
         later = end - group.end
-        if later and not group.time:  # with no experience yet, the first frame sets the step
-            key, frames = _KEY_LOADS[target.measure], min(end, self._keyint)
-            share = target.whole(end).aim / end * frames * key / (key + frames - 1)
-            most = target.whole(end if target.measure == "size" else 1).ceiling
+        if later and not group.time:  # with no experience yet, the first group sets the step
+            first, frames = self._worth(group), max(min(end, self._keyint), group.end)
+            share = target.whole(end).aim / end * frames * first / (first + frames - group.end)
+            most = target.whole(end if target.measure == "size" else group.end).ceiling
             return Goal(target.measure, 0.8 * share, min(1.2 * share, most - self._least * later))
         if target.measure == "error":  # a floor on quality must hold wherever the clip ends
             return Goal("error", 0, target.whole(group.end).ceiling - self._spent)
         return self._leaving(end, later * target.per_frame.aim, later * self._least)
+
+    def _worth(self, first: Group) -> float:
+        """Guess how many usual frames the first group counts for."""
+        if len(first.shots) > 1:
+            return len(first.shots)
+        # A key frame is planned to be the finer, the less the frames after it have to add.
+        return 3.5 / first.shots[0].scale ** 1.7 if self._target.measure == "size" else 0.6
 
     def _ahead(self, group: Group) -> tuple[int, float]:
         end = group.clip_length or self._length or max(_AVERAGED_OVER, group.time + _HORIZON)
@@ -188,6 +195,6 @@ class ByExperience(Steering):
     def _learn(self, group: Group, load: float) -> None:
         frames = len(group.shots)
         if not group.time:
-            load, frames = 2 * load / _KEY_LOADS[self._target.measure], 2
+            load, frames = 2 * load / self._worth(group), 2
         kept = (1 - 1 / _MEMORY) ** frames
         self._load, self._frames = kept * self._load + load, kept * self._frames + frames
