@@ -85,25 +85,25 @@ def _fixed_point(filters: Sequence[Sequence[float] | NDArray[np.float64]]) -> Fi
 
 def split(plane: Plane, bank: FilterBank) -> tuple[Plane, Details]:
     """Analyse one level."""
-    low, high = _analyse(plane.T, bank)
-    (smooth, down), (across, both) = _analyse(low.T, bank), _analyse(high.T, bank)
+    low, high = split_columns(plane.T, bank)
+    (smooth, down), (across, both) = split_columns(low.T, bank), split_columns(high.T, bank)
     return smooth, (across, down, both)
 
 
 def merge(low: Plane, details: Details, bank: FilterBank) -> Plane:
     """Synthesise one level: the inverse of `split`."""
     across, down, both = details
-    halves = _synthesise(low, down, bank).T, _synthesise(across, both, bank).T
-    return np.ascontiguousarray(_synthesise(*halves, bank).T)
+    halves = merge_columns(low, down, bank).T, merge_columns(across, both, bank).T
+    return np.ascontiguousarray(merge_columns(*halves, bank).T)
 
 
-def _analyse(lines: Plane, bank: FilterBank) -> tuple[Plane, Plane]:
+def split_columns(lines: Plane, bank: FilterBank) -> tuple[Plane, Plane]:
     """Split each column into its low and its high band."""
     length, half = len(lines), len(bank.analysis_low) // 2
     if length < 2:
         return lines.copy(), lines[:0]
     if bank.edge is Edge.WRAP and length % 2:
-        low, high = _analyse(lines[:-1], bank)
+        low, high = split_columns(lines[:-1], bank)
         return np.vstack([low, _scaled(lines[-1], _ROOT_TWO)]), high
     places = _fold(np.arange(1 - half, length + half), length, bank.edge)
     extended = lines[places].astype(np.int64, order="C")
@@ -113,13 +113,13 @@ def _analyse(lines: Plane, bank: FilterBank) -> tuple[Plane, Plane]:
     )
 
 
-def _synthesise(low: Plane, high: Plane, bank: FilterBank) -> Plane:
+def merge_columns(low: Plane, high: Plane, bank: FilterBank) -> Plane:
     """Join each column's two bands."""
     length, half = len(low) + len(high), len(bank.synthesis_low) // 2
     if length < 2:
         return low
     if bank.edge is Edge.WRAP and length % 2:
-        return np.vstack([_synthesise(low[:-1], high, bank), _scaled(low[-1], _ROOT_TWO // 2)])
+        return np.vstack([merge_columns(low[:-1], high, bank), _scaled(low[-1], _ROOT_TWO // 2)])
     pairs = np.arange(-(half // 2), len(low) + half // 2)
     bands = _extend_bands(low, high, pairs, bank.edge)
     sums = np.zeros((length, low.shape[1]), np.int64)

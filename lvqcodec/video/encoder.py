@@ -17,6 +17,7 @@ from lvqcodec.container import StreamReader
 from lvqcodec.errors import InputError, TargetError, UsageError, warn
 from lvqcodec.picture import ClipFormat, Frame, sample_type
 from lvqcodec.schemes.base import LOSSLESS, UNIT, Scheme
+from lvqcodec.schemes.volumes import VolumeScheme
 from lvqcodec.still.rate import Rate, psnr
 from lvqcodec.still.threads import Progress, no_progress
 from lvqcodec.video.base import COLOURS, ClipOptions
@@ -26,6 +27,7 @@ from lvqcodec.video.passes import FixedStep, Pilot, Recording, Workshop
 from lvqcodec.video.reports import EncodedClip
 from lvqcodec.video.steering import ByExperience, Target
 from lvqcodec.video.targets import Rehearsal, Take, first_guess, target_of
+from lvqcodec.video.temporal import check_options
 
 Write = Callable[[bytes], object]
 Recon = Callable[[Frame], object] | None
@@ -84,6 +86,8 @@ def encode_clip(
 def _check_call(clip: ClipFormat, scheme: Scheme, rate: Rate, options: ClipOptions) -> None:
     limits.check_frame_size(clip.width, clip.height)
     motion_class(options.motion)
+    if isinstance(scheme, VolumeScheme):
+        check_options(scheme, options)
     if not scheme.can_be_lossless:
         if rate.lossless:
             raise TargetError(f"{scheme.name} cannot be lossless: use --psnr, or the scheme lvq")

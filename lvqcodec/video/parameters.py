@@ -6,10 +6,12 @@ from lvqcodec.container import Fields, varint
 from lvqcodec.errors import StreamError
 from lvqcodec.picture import ClipFormat
 from lvqcodec.schemes.base import Scheme
+from lvqcodec.schemes.volumes import VolumeScheme
 from lvqcodec.video.base import GroupCoder
 from lvqcodec.video.motion import MOTION_IDS, motion_class
 from lvqcodec.video.predictive import PredictiveCoder
 from lvqcodec.video.scales import subsampling
+from lvqcodec.video.temporal import TemporalCoder
 
 
 @dataclass(frozen=True)
@@ -31,5 +33,7 @@ class Parameters:
         )
 
     def group_coder(self, scheme: Scheme, clip: ClipFormat) -> GroupCoder:
+        if isinstance(scheme, VolumeScheme):
+            return TemporalCoder(scheme, clip)
         model = motion_class(self.motion)(clip.shapes, subsampling(clip))
         return PredictiveCoder(scheme, model, clip, self.low_delay)

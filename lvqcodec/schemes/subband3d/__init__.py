@@ -1,0 +1,33 @@
+"""Senoo and Girod's coder for moving pictures: a DCT along time, then spatial subbands."""
+
+from collections.abc import Sequence
+
+from lvqcodec.entropy import Coder
+from lvqcodec.schemes.base import Job
+from lvqcodec.schemes.options import choice
+from lvqcodec.schemes.subband3d.group import code_group
+from lvqcodec.schemes.subband3d.layout import Layout
+from lvqcodec.schemes.trained.quantiser import CONTEXTS
+from lvqcodec.schemes.volumes import VolumeScheme
+from lvqcodec.transform.dct import Volume
+
+_BANDS = choice("bands", ("all", "paper"), "paper keeps only its 60 of the 104 subbands")
+_VECTORS = choice("vectors", ("on", "off"), "Z3 and Z2 in the finer bands; off is Z1 in all")
+
+
+class Subband3dScheme(VolumeScheme):
+    name = "subband3d"
+    options = _BANDS, _VECTORS, CONTEXTS
+    most_frames = 8
+
+    def code_volumes(
+        self, coder: Coder, job: Job, frames: int, source: Sequence[Volume] | None
+    ) -> list[Volume]:
+        pruned, vectors = self.settings["bands"] == "paper", self.settings["vectors"] == "on"
+        layout = Layout(job.shapes, frames, pruned, vectors)
+        wanted = None if source is None else layout.analyse(source)
+        contexts = self.settings["contexts"] == "on"
+        return layout.synthesise(code_group(coder, job, layout, contexts, wanted))
+
+
+SCHEME = Subband3dScheme

@@ -1,0 +1,126 @@
+"""The subbands of a group of frames: which there are, and the way to them and back."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from lvqcodec.picture import Plane, Shape
+from lvqcodec.schemes.trained.band import LOW, ORIENTATIONS
+from lvqcodec.transform import dct, filterbank, qmf
+from lvqcodec.transform.dct import Volume
+from lvqcodec.transform.lifting import detail_shapes, low_shape
+
+LEVELS = 4
+ACROSS, DOWN, BOTH = ORIENTATIONS
+
+_DIMENSIONS = {(1, ACROSS): 3, (1, DOWN): 2, (2, ACROSS): 2, (2, DOWN): 2}
+_TEMPORALLY_LOW = 2  # so many frequencies keep their finest level, which gives the paper's 60 bands
+
+
+class Slot(NamedTuple):
+    """The name of a subband."""
+
+    plane: int
+    frequency: int
+    """Along time."""
+    level: int
+    orientation: str
+
+
+Bands = Mapping[Slot, Plane]
+"""A band that is missing is all zero."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    planes: Sequence[Shape]
+    frames: int
+    pruned: bool
+    """Whether to leave out what the paper leaves out."""
+    vectors: bool
+
+    @cached_property
+    def shapes(self) -> dict[Slot, Shape]:
+        """The bands that may be coded, in their order."""
+        return {
+            slot: shape
+            for plane, frequency in product(range(len(self.planes)), range(self.frames))
+            for slot, shape in self._pyramid(plane, frequency)
+            if 0 not in shape
+        }
+
+    def dimension(self, slot: Slot) -> int:
+        return _DIMENSIONS.get((slot.level, slot.orientation), 1) if self.vectors else 1
+
+    def analyse(self, volumes: Sequence[Volume]) -> Bands:
+        bands = {}
+        for plane, volume in enumerate(volumes):
+            for frequency, low in enumerate(dct.forward(volume)):
+                for level in range(1, LEVELS + 1):
+                    low, details = qmf.split(low)
+                    for orientation, band in zip(ORIENTATIONS, details, strict=True):
+                        slot = Slot(plane, frequency, level, orientation)
+                        if slot in self.shapes:
+                            halve = band.shape != self.shapes[slot]
+                            bands[slot] = _halved(band, orientation) if halve else band
+                bands[Slot(plane, frequency, LEVELS, LOW)] = low
+        return bands
+
+    def synthesise(self, bands: Bands) -> list[Volume]:
+        return [
+            dct.inverse(np.stack([self._merged(bands, plane, f) for f in range(self.frames)]))
+            for plane in range(len(self.planes))
+        ]
+
+    def _pyramid(self, plane: int, frequency: int) -> Iterator[tuple[Slot, Shape]]:
+        yield Slot(plane, frequency, LEVELS, LOW), low_shape(self.planes[plane], LEVELS)
+        for level in range(LEVELS, 0, -1):
+            for slot, shape in self._details(plane, frequency, level):
+                if not self.pruned or (level > 1 and slot.orientation != BOTH):
+                    yield slot, shape
+                elif slot.orientation != BOTH and frequency < _TEMPORALLY_LOW:
+                    rows, columns = low_shape(shape)
+                    yield (
+                        slot,
+                        (rows, shape[1]) if slot.orientation == ACROSS else (shape[0], columns),
+                    )
+
+    def _details(self, plane: int, frequency: int, level: int) -> Iterator[tuple[Slot, Shape]]:
+        shapes = detail_shapes(low_shape(self.planes[plane], level - 1))
+        for orientation, shape in zip(ORIENTATIONS, shapes, strict=True):
+            yield Slot(plane, frequency, level, orientation), shape
+
+    def _merged(self, bands: Bands, plane: int, frequency: int) -> Plane:
+        low = bands.get(Slot(plane, frequency, LEVELS, LOW))
+        for level in range(LEVELS, 0, -1):
+            details = list(self._details(plane, frequency, level))
+            if low is None and not any(slot in bands for slot, _ in details):
+                continue
+            if low is None:
+                low = np.zeros(low_shape(self.planes[plane], level), np.int32)
+            across, down, both = (_in_full(bands, slot, shape) for slot, shape in details)
+            low = filterbank.merge(low, (across, down, both), qmf.QMF_9)
+        return np.zeros(self.planes[plane], np.int32) if low is None else low
+
+
+def _halved(band: Plane, orientation: str) -> Plane:
+    """Keep the lower half of the frequencies along the edges that the band responds to."""
+    if orientation == DOWN:
+        return _halved(band.T, ACROSS).T
+    return filterbank.split_columns(band, qmf.QMF_9)[0]
+
+
+def _doubled(band: Plane, orientation: str, shape: Shape) -> Plane:
+    if orientation == DOWN:
+        return _doubled(band.T, ACROSS, (shape[1], shape[0])).T
+    return filterbank.merge_columns(band, np.zeros((shape[0] // 2, shape[1]), np.int32), qmf.QMF_9)
+
+
+def _in_full(bands: Bands, slot: Slot, shape: Shape) -> Plane:
+    if (band := bands.get(slot)) is None:
+        return np.zeros(shape, np.int32)
+    return band if band.shape == shape else _doubled(band, slot.orientation, shape)
