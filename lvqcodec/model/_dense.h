@@ -8,6 +8,7 @@
 #include "_vectorised.h"
 
 #define LANES 32
+#define ACTIVATION_BITS 9
 #define WEIGHT_BITS 12
 
 typedef struct {
@@ -41,8 +42,16 @@ static void dense_portable(const Layer *layer, const int16_t *in, const ptrdiff_
     }
 }
 
-VECTORISED static void take_sizes(const int16_t *restrict in, int channels, int16_t *restrict out) {
-    for (int i = 0; i < channels * LANES; i++) out[i] = (int16_t)(in[i] < 0 ? -in[i] : in[i]);
+VECTORISED static void take_sizes(const int16_t *restrict in, ptrdiff_t count, int16_t *restrict out) {
+    for (ptrdiff_t i = 0; i < count; i++) out[i] = (int16_t)(in[i] < 0 ? -in[i] : in[i]);
+}
+
+VECTORISED static void apply_gates(const int16_t *restrict responses, ptrdiff_t count,
+                                   int16_t *restrict gates) {
+    for (ptrdiff_t i = 0; i < count; i++) {
+        const int32_t y = (gates[i] * responses[i] + (1 << (ACTIVATION_BITS - 1))) >> ACTIVATION_BITS;
+        gates[i] = (int16_t)(y < INT16_MIN ? INT16_MIN : y > INT16_MAX ? INT16_MAX : y);
+    }
 }
 
 /* Multiply two sets of channels, and add up the products in each lane. */

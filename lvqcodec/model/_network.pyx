@@ -15,7 +15,8 @@ cdef extern from "_dense.h":
         const Layer *, const int16_t *, const Py_ssize_t *, int16_t *, Py_ssize_t
     ) noexcept nogil
     DenseFunction dense_variant(int variant)
-    void take_sizes(const int16_t *source, int channels, int16_t *target) nogil
+    void take_sizes(const int16_t *source, Py_ssize_t count, int16_t *target) nogil
+    void apply_gates(const int16_t *responses, Py_ssize_t count, int16_t *gates) nogil
     void dot_channels(const int16_t *a, const int16_t *b, int channels, int32_t *sums) nogil
 
 
@@ -70,7 +71,7 @@ cdef class GatedKernel:
         cdef int16_t *gates = hidden
         cdef int i
         self.filters.run(expert, features, CONSECUTIVE, responses, PAIR)
-        take_sizes(responses, self.filters.outputs, features + self.inputs * LANES)
+        take_sizes(responses, self.filters.outputs * LANES, features + self.inputs * LANES)
         self.first.run(expert, features + self.filters.inputs * LANES, CONSECUTIVE, hidden, PAIR)
         self.second.run(expert, hidden, CONSECUTIVE, deeper, PAIR)
         self.last.run(expert, deeper, CONSECUTIVE, gates, PAIR)
@@ -100,10 +101,11 @@ cdef class ConvolutionKernel:
     def __call__(self, const int16_t[:, :, ::1] channels):
         """Map (inputs, height, width) to (outputs, height, width)."""
         cdef Py_ssize_t height = channels.shape[1], width = channels.shape[2]
-        cdef Py_ssize_t margin = max(self.dilations), c, y, x
+        cdef Py_ssize_t margin = max(self.dilations), last = len(self.layers) - 1, n, c, y, x
         widest = max(self.inputs, *[layer.outputs for layer in self.layers])
-        shape = widest // 2, height + 2 * margin, (width + LANES + 2 * margin) * 2
-        cdef int16_t[:, :, ::1] source = np.zeros(shape, np.int16), target = np.zeros(shape, np.int16)
+        buffers = np.zeros((3, widest // 2, height + 2 * margin, 2 * (width + LANES + 2 * margin)), "i2")
+        cdef int16_t[:, :, ::1] source = buffers[0], target = buffers[1], responses = buffers[2]
+        cdef Py_ssize_t size = source.shape[0] * source.shape[1] * source.shape[2]
         result = np.empty((self.outputs, height, width), np.int16)
         cdef int16_t[:, :, ::1] planar = result
         with nogil:
@@ -111,8 +113,14 @@ cdef class ConvolutionKernel:
                 for y in range(height):
                     for x in range(width):
                         source[c >> 1, margin + y, 2 * (margin + x) + (c & 1)] = channels[c, y, x]
-        for layer, dilation in zip(self.layers, self.dilations):
-            convolve(layer, dilation, source, target, margin, height, width)
+        convolve(self.layers[0], self.dilations[0], source, responses, margin, height, width)
+        with nogil:
+            take_sizes(&responses[0, 0, 0], size, &source[0, 0, 0])
+        for n in range(1, last + 1):
+            if n == last:
+                with nogil:
+                    apply_gates(&responses[0, 0, 0], size, &source[0, 0, 0])
+            convolve(self.layers[n], self.dilations[n], source, target, margin, height, width)
             source, target = target, source
         with nogil:
             for c in range(self.outputs):

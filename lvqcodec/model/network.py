@@ -9,6 +9,9 @@ mean and keep the scale, and the network is built so that it does:
 
 So it chooses, by the look of the neighbourhood, how to blend a bank of linear predictors. A layer
 may hold one set of weights for each of several experts, which cost no time, only space.
+
+The convolutional network has the same plan in layers of 3×3: filters, rectified layers on the
+responses' sizes, gates, and a last layer that mixes the gated responses.
 """
 
 from itertools import pairwise
@@ -53,14 +56,18 @@ def load_gated(model: Model, name: str) -> GatedKernel:
 
 
 def load_convolutions(model: Model, name: str) -> ConvolutionKernel:
-    """Load 3×3 layers, all but the last rectified. Inputs are ordered by row, column and channel."""
+    """Load the layers `name.0`, `name.1`, ... Their inputs are by row, column and channel."""
     dilations = model.array(f"{name}.dilations", np.uint8, None).tolist()
-    if not (0 < len(dilations) <= _DEEPEST and all(0 < d <= _DEEPEST for d in dilations)):
+    if not (3 <= len(dilations) <= _DEEPEST and all(0 < d <= _DEEPEST for d in dilations)):
         raise ModelError(f"the model is damaged: {name} has impossible dilations")
     layers = [
-        load_layer(model, f"{name}.{n}", rectified=n + 1 < len(dilations), widest=9 * WIDEST)
+        load_layer(model, f"{name}.{n}", rectified=0 < n < len(dilations) - 2, widest=9 * WIDEST)
         for n in range(len(dilations))
     ]
-    if layers[0].inputs % 18 or any(9 * a.outputs != b.inputs for a, b in pairwise(layers)):
+    if (
+        layers[0].inputs % 18
+        or layers[0].outputs != layers[-2].outputs
+        or any(9 * a.outputs != b.inputs for a, b in pairwise(layers))
+    ):
         raise ModelError(f"the model is damaged: the layers of {name} do not fit together")
     return ConvolutionKernel(layers, dilations)

@@ -22,14 +22,19 @@ def rotate(rgb: NDArray[np.int32]) -> list[Plane]:
 
     It rounds, so give it samples with fractional bits.
     """
-    return _mix(np.ascontiguousarray(rgb), ORTHONORMAL)
+    return _mix_in_place(np.ascontiguousarray(rgb), ORTHONORMAL)
 
 
 def rotate_back(planes: Sequence[Plane]) -> list[Plane]:
-    return _mix(np.array(planes, np.int32, order="C"), ORTHONORMAL.T)
+    return mix(planes, ORTHONORMAL.T)
 
 
-def _mix(stack: NDArray[np.int32], matrix: NDArray[np.int32]) -> list[Plane]:
+def mix(planes: Sequence[Plane], matrix: NDArray[np.int32]) -> list[Plane]:
+    """Multiply three planes by a matrix in units of 2^-20."""
+    return _mix_in_place(np.array(planes, np.int32, order="C"), matrix)
+
+
+def _mix_in_place(stack: NDArray[np.int32], matrix: NDArray[np.int32]) -> list[Plane]:
     _colour.mix(stack.reshape(3, -1), np.ascontiguousarray(matrix))
     return list(stack)
 

@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -50,16 +52,23 @@ def test_the_gated_network_agrees_with_plain_arithmetic(variant, peak):
 
 @pytest.mark.parametrize("shape", [(1, 1), (5, 32), (7, 67)])
 def test_convolutions_agree_with_plain_arithmetic(variant, shape):
-    arrays = random_layers({0: (1, 16, 9 * 4), 1: (1, 8, 9 * 16), 2: (1, 8, 9 * 8)}, 1500)
-    arrays["n.dilations"] = np.array([1, 3, 2], np.uint8)
+    arrays = random_layers(
+        dict(enumerate((1, b, 9 * a) for a, b in pairwise([4, 16, 8, 16, 8]))), 1500
+    )
+    arrays["n.dilations"] = np.array([1, 3, 2, 1], np.uint8)
     inputs = np.random.default_rng(0).integers(-3000, 3000, (4, *shape), np.int16)
-    values = np.moveaxis(inputs, 0, 2)
-    for n, d in enumerate(arrays["n.dilations"].tolist()):
+
+    def convolve(n, values, least=-32768):
+        d = int(arrays["n.dilations"][n])
         padded = np.pad(values, ((d, d), (d, d), (0, 0)))
         views = [
             padded[y:, x:][: shape[0], : shape[1]] for y in (0, d, 2 * d) for x in (0, d, 2 * d)
         ]
-        values = plain_layer(arrays, n, 0, np.dstack(views), -32768 if n == 2 else 0)
+        return plain_layer(arrays, n, 0, np.dstack(views), least)
+
+    responses = convolve(0, np.moveaxis(inputs, 0, 2))
+    gates = convolve(2, convolve(1, abs(responses), 0))
+    values = convolve(3, (gates.astype(int) * responses + 256 >> 9).clip(-32768, 32767))
     got = load_convolutions(Model("lvq", arrays), "n")(inputs)
     assert np.array_equal(got, np.moveaxis(values, 2, 0))
 

@@ -9,7 +9,7 @@ from lvqcodec.picture import Plane
 from lvqcodec.schemes.lvq._vectors import Vectors
 from lvqcodec.schemes.lvq.classes import CLASSES, COST_BITS, LATTICES, LEVEL_BITS, MAGNITUDES
 
-PRICE = 0.11
+PRICE = 0.105
 """λ: the squared error that one bit is worth, in steps²."""
 
 _TABLE = len(LATTICES), CLASSES

@@ -22,8 +22,10 @@ from lvqcodec.transform.lifting import low_shape
 
 PLANES = 3
 OUTPUTS = 16  # four for each plane, filled up to a width that the kernel takes
+OUTPUT_BITS = ACTIVATION_BITS + 3  # corrections are small, so they come in eighths of a step
 INPUTS = {"picture": 14, "residual": 22}
 
+_LEAST_EFFORT = 2
 _STRENGTHS = np.array([0, 2, 4, 5])  # in quarters
 _STRENGTH_TABLES = Tables([[2, 3, 10, 1], [4, 3, 8, 1]])  # for luma, and for chroma
 
@@ -40,7 +42,9 @@ class Restorer:
         """Write or read the strengths, and return the restored planes."""
         roles = np.minimum(np.arange(min(len(decoded), PLANES)), 1)
         corrections = choices = None
-        if source is not None:
+        if source is not None and job.effort < _LEAST_EFFORT:
+            choices = np.zeros_like(roles[:2])
+        elif source is not None:
             corrections = self._corrections(job, decoded)
             errors = [wanted - got for wanted, got in zip(source, decoded, strict=True)]
             choices = _choose(job, roles, errors, corrections)
@@ -57,7 +61,7 @@ class Restorer:
         corrections = []
         for number, shape in enumerate(job.shapes[:PLANES]):
             steps = _from_cells(outputs[4 * number : 4 * number + 4], shape, job.shapes[0])
-            corrections.append((steps * np.int64(job.step) >> ACTIVATION_BITS).astype(np.int32))
+            corrections.append((steps * np.int64(job.step) >> OUTPUT_BITS).astype(np.int32))
         return corrections
 
 

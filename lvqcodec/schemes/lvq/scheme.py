@@ -1,15 +1,22 @@
 """The `lvq` scheme as the rest of the codec sees it."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
-from lvqcodec.entropy import Coder
+import numpy as np
+
+from lvqcodec.entropy import Coder, Counter
 from lvqcodec.errors import ModelError
 from lvqcodec.model.file import Model
 from lvqcodec.picture import Plane
 from lvqcodec.schemes.base import Job, Scheme
 from lvqcodec.schemes.lvq.classes import LATTICES
 from lvqcodec.schemes.lvq.mode import MODES, ROLES, Mode, load_mode, mode_name
+from lvqcodec.schemes.lvq.pose import ORIENTATIONS, Pose, principal_turns
+from lvqcodec.schemes.lvq.quantiser import PRICE
 from lvqcodec.schemes.lvq.traversal import MOST_LEVELS, Traversal
+
+_ORIENTATIONS_BY_EFFORT = {6: 2, 7: 3, 8: 5, 9: ORIENTATIONS}
 
 
 class LvqScheme(Scheme):
@@ -28,11 +35,34 @@ class LvqScheme(Scheme):
         return "default"
 
     def code(self, coder: Coder, job: Job, source: Sequence[Plane] | None) -> list[Plane]:
-        mode = load_mode(self.model, mode_name(job))
+        pose = None if source is None else self._choose_pose(job, source)
+        return self._code_in_pose(coder, job, source, pose)
+
+    def _choose_pose(self, job: Job, source: Sequence[Plane]) -> Pose:
+        """Find the orientation of least d + λr among those that the effort allows."""
+
+        def price(pose: Pose) -> float:
+            counter = Counter()
+            decoded = self._code_in_pose(counter, job, source, pose)
+            pairs = zip(source, decoded, strict=True)
+            error = sum(np.square(a - b, dtype=np.float64).sum() for a, b in pairs)
+            return error / max(job.step, 1) ** 2 + PRICE * job.thrift * counter.bits
+
+        turns = principal_turns(job, source)
+        count = 1 if job.prediction else _ORIENTATIONS_BY_EFFORT.get(job.effort, 1)
+        poses = [Pose(orientation, turns) for orientation in range(count)]
+        return min(poses, key=price) if count > 1 else poses[0]
+
+    def _code_in_pose(
+        self, coder: Coder, job: Job, source: Sequence[Plane] | None, pose: Pose | None
+    ) -> list[Plane]:
+        mode, pose = load_mode(self.model, mode_name(job)), Pose.code(coder, job, pose)
+        job = replace(job, shapes=pose.shapes(job.shapes))
+        source = None if source is None else pose.apply(source)
         decoded = self.traverse(coder, mode, job, source)
         if mode.restorer and not job.reduce:
-            return mode.restorer.code(coder, job, decoded, source)
-        return decoded
+            decoded = mode.restorer.code(coder, job, decoded, source)
+        return pose.undo(decoded)
 
     def traverse(
         self, coder: Coder, mode: Mode, job: Job, source: Sequence[Plane] | None

@@ -128,7 +128,7 @@ LAYOUTS = {
             24, (Guide(_LUMA, 2, 13), Guide(_CHROMA, 0, 9)), 20, (48, 32, 32, 24), 8
         ),
         "residual.luma": Layout(
-            24, (Guide(_PREDICTION, 3, 15), Guide(_DOUBT, 0, 15)), 26, (64, 48, 32, 24), 4
+            24, (Guide(_PREDICTION, 3, 15), Guide(_DOUBT, 0, 15)), 26, (64, 48, 32, 24), 24
         ),
         "residual.chroma": Layout(
             12,
@@ -140,7 +140,7 @@ LAYOUTS = {
             ),
             16,
             (32, 32, 24, 16),
-            4,
+            24,
         ),
         "lossless.luma": Layout(72, (), 26, (64, 48, 32, 32), 0),
         "lossless.chroma": Layout(
@@ -148,15 +148,15 @@ LAYOUTS = {
         ),
     },
     "fast": {
-        "picture.luma": Layout(28, (), 10, (24, 16, 16, 16), 12),
+        "picture.luma": Layout(28, (), 10, (24, 16, 16, 16), 64),
         "picture.chroma": Layout(
-            8, (Guide(_LUMA, 2, 1), Guide(_CHROMA, 0, 1)), 10, (16, 16, 8, 8), 12
+            8, (Guide(_LUMA, 2, 1), Guide(_CHROMA, 0, 1)), 10, (16, 16, 8, 8), 64
         ),
         "residual.luma": Layout(
-            8, (Guide(_PREDICTION, 3, 5), Guide(_DOUBT, 0, 5)), 10, (16, 16, 8, 8), 12
+            8, (Guide(_PREDICTION, 3, 5), Guide(_DOUBT, 0, 5)), 10, (16, 16, 8, 8), 64
         ),
         "residual.chroma": Layout(
-            6, (Guide(_PREDICTION, 2, 3, False), Guide(_DOUBT, 0, 3, False)), 6, (16, 16, 8, 8), 12
+            6, (Guide(_PREDICTION, 2, 3, False), Guide(_DOUBT, 0, 3, False)), 6, (16, 16, 8, 8), 64
         ),
         "lossless.luma": Layout(28, (), 10, (16, 16, 8, 8), 0),
         "lossless.chroma": Layout(

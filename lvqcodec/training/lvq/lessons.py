@@ -26,7 +26,9 @@ from lvqcodec.training.lvq.watchers import (
 
 class Material(Protocol):
     repeats: int
-    """How many times longer to learn from each piece, where pieces are slow to make."""
+    """How many times longer the predictors learn from each piece, where pieces are slow to make."""
+    visits: int
+    """How often the restorer sees each place."""
 
     def code_some(self, scheme: Scheme, rng: np.random.Generator) -> None:
         """Put a random piece of the material through the scheme."""
@@ -70,7 +72,7 @@ class Lessons:
         if planes:
             name = f"{self._mode}.restorer"
             self._restorer = self._restorer or RestorerStudent(self._arrays, name)
-            self._restorer.learn(planes.examples, rates, rng)
+            self._restorer.learn(planes.examples, rates, material.visits, rng)
             self._arrays |= self._restorer.arrays()
 
     def fit_tables(self, material: Material, rng: np.random.Generator) -> None:

@@ -16,7 +16,7 @@ _STEPS = 4.0, 120.0
 
 
 class PictureMaterial:
-    repeats = 1
+    repeats, visits = 1, 6
 
     def __init__(self, pictures: Sequence[Picture], *, lossless: bool, varied: bool) -> None:
         """With `varied`, some crops are made soft, grainy, grey or 4:2:0, as other sources are."""

@@ -11,15 +11,14 @@ from torch import Tensor
 from torch.nn.functional import conv2d
 
 from lvqcodec.model.network import ACTIVATION_BITS
-from lvqcodec.schemes.lvq.restorer import INPUTS, OUTPUTS, PLANES
+from lvqcodec.schemes.lvq.restorer import INPUTS, OUTPUT_BITS, OUTPUTS, PLANES
 from lvqcodec.training.lvq.layers import Arrays, load_layer, new_layer, store_layer
 from lvqcodec.training.lvq.optimiser import Soap
 from lvqcodec.training.lvq.watchers import Restoration
 
 _WIDTH = 32
-_DILATIONS = 1, 1, 3, 2, 1
+_DILATIONS = 1, 1, 2, 1, 1
 _PATCH, _BATCH = 32, 8
-_VISITS = 6  # how often each cell of the material is seen
 
 
 def new_restorer(arrays: Arrays, mode: str, rng: np.random.Generator) -> Arrays:
@@ -56,21 +55,31 @@ class RestorerStudent:
 
     def predict(self, values: Tensor) -> Tensor:
         """From (batch, inputs, height, width) give the corrections, in steps."""
-        for n, (weights, biases) in enumerate(self._layers):
-            kernel = weights.view(weights.shape[1], 3, 3, -1).permute(0, 3, 1, 2)
-            reach = self._dilations[n]
-            values = values.relu_() if n else values
-            values = conv2d(values, kernel, biases.flatten(), padding=reach, dilation=reach)
-        return values[:, : 4 * PLANES]
+        last = len(self._layers) - 1
+        responses = self._convolve(0, values)
+        hidden = responses.abs()
+        for number in range(1, last - 1):
+            hidden = self._convolve(number, hidden).relu_()
+        outputs = self._convolve(last, self._convolve(last - 1, hidden) * responses)
+        return outputs[:, : 4 * PLANES] * 2.0 ** (ACTIVATION_BITS - OUTPUT_BITS)
+
+    def _convolve(self, number: int, values: Tensor) -> Tensor:
+        (weights, biases), reach = self._layers[number], self._dilations[number]
+        kernel = weights.view(weights.shape[1], 3, 3, -1).permute(0, 3, 1, 2)
+        return conv2d(values, kernel, biases.flatten(), padding=reach, dilation=reach)
 
     def learn(
-        self, examples: Sequence[Restoration], rates: tuple[float, float], rng: np.random.Generator
+        self,
+        examples: Sequence[Restoration],
+        rates: tuple[float, float],
+        visits: int,
+        rng: np.random.Generator,
     ) -> None:
-        """Learn from patches of these examples and the last rounds', at a moving rate."""
+        """Learn from patches of these examples and the last rounds', each cell `visits` times."""
         self._rounds.append([each for each in examples if min(each.inputs.shape[:2]) >= _PATCH])
         pool = [each for found in self._rounds for each in found]
         cells = sum(each.inputs[..., 0].size for each in self._rounds[-1])
-        for rate in np.linspace(*rates, _VISITS * cells // (_BATCH * _PATCH**2)):
+        for rate in np.linspace(*rates, visits * cells // (_BATCH * _PATCH**2)):
             patches = [_patch(pool[n], rng) for n in rng.integers(len(pool), size=_BATCH)]
             inputs, errors, weights = (
                 torch.from_numpy(np.stack(part)).float().permute(0, 3, 1, 2)
@@ -78,7 +87,7 @@ class RestorerStudent:
             )
             left = self.predict(inputs * 2.0**-ACTIVATION_BITS) - errors
             (left.square() * weights).mean().backward()
-            self._optimiser.step(rate / 2)
+            self._optimiser.step(rate / 3)
 
 
 def _patch(example: Restoration, rng: np.random.Generator) -> Restoration:
