@@ -95,7 +95,16 @@ def model(scheme, chance, folder):
     return use
 
 
-_SCHEMES = [name for name in SCHEME_IDS if find_spec(f"lvqcodec.schemes.{name}")]
+def _can_code(scheme):
+    """Say whether the scheme is there, with the model that it needs."""
+    if not find_spec(f"lvqcodec.schemes.{scheme}"):
+        return False
+    kind = scheme_class(scheme)
+    needed = kind.default_model({option.name: option.default for option in kind.options})
+    return needed is None or needed in shipped_names(scheme)
+
+
+_SCHEMES = list(filter(_can_code, SCHEME_IDS))
 TARGETS = {
     "pnm": partial(media_file, ["pnm"], mutate.damage_text),
     "y4m": partial(media_file, ["y4m"], mutate.damage_text),
