@@ -21,7 +21,7 @@ from lvqcodec.video.motion.blocks._price cimport Menu, Prices, complete_menu, pr
 cdef enum:
     MEMORY = 128  # trials remembered for each block
     MOST_MOVES = 6
-    QUIET = 16  # a block that costs less than this many bits' worth is not searched
+    QUIET = 24  # a block that costs less than this many bits' worth is not searched
 
 cdef enum:  # which vectors a descent moves
     FIRST, SECOND, BOTH
@@ -178,17 +178,19 @@ cdef class Search:
     cdef void explore(self, Block *block, const Block *parent) noexcept nogil:
         """Search each reference alone, then pair the best of them with the next best."""
         cdef int order[REFERENCES]
-        cdef int reference, at
-        for reference in range(self.field.references):
+        cdef int references = self.field.references, reference, at
+        if references > 2 and self.field.distances[1] > 0 and self.breadth < 2:
+            references = 2  # a B frame seldom wants the farther ones
+        for reference in range(references):
             self.explore_single(block, parent, reference)
             at = reference
             while at and block.singles[order[at - 1]].cost > block.singles[reference].cost:
                 order[at] = order[at - 1]
                 at -= 1
             order[at] = reference
-        for at in range(1, min(self.field.references, 1 + max(self.breadth, 1))):
+        for at in range(1, min(references, 1 + max(self.breadth, 1))):
             self.explore_pair(block, order[0], order[at])
-        if self.field.references == 1 and self.breadth:
+        if references == 1 and self.breadth:
             self.explore_pair(block, 0, 0)
 
     cdef void polish(self, Block *block, bint each_vector) noexcept nogil:
