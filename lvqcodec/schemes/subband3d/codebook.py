@@ -2,7 +2,7 @@
 
 Subbands are symmetric about zero, so a word is a point's magnitudes, and signs are sent as they
 are. The words fill a cube; a coordinate on its far face goes on in a code of its own. Each word
-has a reproduction vector, and a count in each class of activity.
+has a reproduction vector, and a count in each class of loudness.
 """
 
 from dataclasses import dataclass
@@ -16,7 +16,11 @@ from lvqcodec.codebook.numbers import Indices, Points, Vectors
 from lvqcodec.entropy import Coder, IntegerModel, Tables
 from lvqcodec.entropy.integers import ONE
 
-CLASSES = 14
+FINENESS = 512
+LOUDEST = 31
+"""A loudness is the bit length of a mean magnitude in 1 / FINENESS steps."""
+
+_CLASSES = 14  # of loudness; the last takes all that are louder
 FRACTION_BITS = 4
 """Reproduction vectors are in sixteenths of a step."""
 
@@ -24,7 +28,7 @@ _FACES = {1: 8, 2: 3, 3: 2}  # by dimension: the largest magnitude that a word h
 _MOST_ROOT = 1 << 16
 _MOST_OFFSET = 7
 _LEAST_ROOTS = 6  # a rarer word is not worth the bits of its centroid
-_MOST_REST = 1 << 26
+_REST_BITS = 28
 _SEARCHED_AT_ONCE = 1 << 16
 
 
@@ -39,6 +43,10 @@ def _word_numbers(points: Points) -> Indices:
     return np.minimum(np.abs(points), face) @ (face + 1) ** np.arange(points.shape[1])[::-1]
 
 
+def _classes(loudness: Indices) -> Indices:
+    return np.minimum(loudness, _CLASSES - 1)
+
+
 def _movable(dimension: int, roots: Indices) -> NDArray[np.bool_]:
     """Mark the coordinates of words that may leave their lattice point."""
     words = _words(dimension)
@@ -50,12 +58,12 @@ class Census:
 
     def __init__(self, dimension: int) -> None:
         self.dimension = dimension
-        self.counts = np.zeros((CLASSES, len(_words(dimension))), np.intp)
+        self.counts = np.zeros((_CLASSES, len(_words(dimension))), np.intp)
         self.sums = np.zeros(_words(dimension).shape)
 
-    def add(self, vectors: Vectors, classes: Indices, points: Points) -> None:
+    def add(self, vectors: Vectors, loudness: Indices, points: Points) -> None:
         numbers, size = _word_numbers(points), len(self.sums)
-        counts = np.bincount(classes * size + numbers, minlength=self.counts.size)
+        counts = np.bincount(_classes(loudness) * size + numbers, minlength=self.counts.size)
         self.counts += counts.reshape(self.counts.shape)
         for axis in range(self.dimension):
             self.sums[:, axis] += np.bincount(numbers, np.abs(vectors[:, axis]), size)
@@ -80,9 +88,9 @@ class CubicBook:
     def _tables(self) -> Tables:
         return Tables(32 * self.roots**2 + 1)
 
-    def choose(self, vectors: Vectors, classes: Indices, slope: float) -> tuple[Points, float]:
+    def choose(self, vectors: Vectors, loudness: Indices, slope: float) -> tuple[Points, float]:
         """Give the points of least distortion + slope × bits, and by how much they beat zeros."""
-        words, sizes = _words(vectors.shape[1]), np.abs(vectors)
+        words, sizes, classes = _words(vectors.shape[1]), np.abs(vectors), _classes(loudness)
         levels = (words + self.offsets / (1 << FRACTION_BITS)).astype(np.float32)
         bits = self._tables.bits + np.count_nonzero(words, axis=1).astype(np.float32)
         charges = np.square(levels).sum(axis=1) + slope * bits
@@ -102,29 +110,42 @@ class CubicBook:
         offsets = self.offsets[_word_numbers(points)]
         return (points.astype(np.int64) << FRACTION_BITS) + np.sign(points) * offsets
 
-    def code_points(
-        self,
-        coder: Coder,
-        rests: IntegerModel,
-        classes: Indices,
-        expected: Indices,
-        points: Points | None,
-    ) -> Points:
-        """Code words, then what lies beyond the cube, then signs. `expected` is in 1 / ONE."""
+    def code_points(self, coder: Coder, loudness: Indices, points: Points | None) -> Points:
+        """Code words, then what lies beyond the cube, then signs."""
         words = _words(self.offsets.shape[1])
         coder.label(part="words")
         wanted = None if points is None else _word_numbers(points)
-        coded, face = words.take(coder.symbols(self._tables, classes, wanted), 0), words[-1, 0]
-        if (beyond := coded == face).any():
+        coded = words.take(coder.symbols(self._tables, _classes(loudness), wanted), 0).ravel()
+        if not (signed := coded.nonzero()[0]).size:
+            return coded.reshape(len(loudness), -1)
+        if (beyond := (coded == words[-1, 0]).nonzero()[0]).size:
             coder.label(part="escapes")
-            more = None if points is None else np.abs(points[beyond]) - face
-            more = rests.code(coder, expected[beyond.nonzero()[0]], more)
-            coded[beyond] += np.minimum(more, _MOST_REST).astype(np.int32)
-        if (signed := coded.nonzero())[0].size:
-            coder.label(part="signs")
-            negative = None if points is None else (points[signed] < 0).astype(np.int32)
-            coded[signed] *= 1 - 2 * coder.digits(np.full(len(signed[0]), 2, np.int32), negative)
-        return coded
+            rests = None if points is None else np.abs(points.take(beyond)) - words[-1, 0]
+            coded[beyond] += _code_rests(coder, loudness.take(beyond // words.shape[1]), rests)
+        coder.label(part="signs")
+        negative = None if points is None else (points.take(signed) < 0).astype(np.int32)
+        coded[signed] *= 1 - 2 * coder.digits(np.full(len(signed), 2, np.int32), negative)
+        return coded.reshape(len(loudness), -1)
+
+
+@cache
+def _length_tables() -> Tables:
+    """For each loudness, the law of a rest's length: the odds against ≥ k are k (k + 2 m) / 3 m².
+
+    m is the expected rest: half a step more than the magnitudes nearby.
+    """
+    m = (FINENESS // 2 + (3 << np.arange(LOUDEST + 1)) // 4).astype(object)[:, None]
+    k = (FINENESS * ((1 << np.arange(_REST_BITS)) - 1)).astype(object)
+    tails = (3 * m * m << 30) // (3 * m * m + k * (k + 2 * m))
+    return Tables(-np.diff(tails.astype(np.int64), append=0))
+
+
+def _code_rests(coder: Coder, loudness: Indices, rests: Points | None) -> Points:
+    """Code rest + 1 as the place of its leading bit, then the bits below that."""
+    wanted = None if rests is None else np.frexp(rests + 1)[1] - 1
+    sizes = 1 << coder.symbols(_length_tables(), loudness, wanted)
+    places = coder.uniform(sizes, None if rests is None else rests + 1 - sizes)
+    return (sizes - 1 + places).astype(np.int32)
 
 
 def code_book(coder: Coder, dimension: int, book: CubicBook | None) -> CubicBook:
@@ -143,15 +164,15 @@ def _code_roots(coder: Coder, dimension: int, wanted: Indices | None) -> Indices
     inner = [
         _word_numbers(np.maximum(words - unit, 0)) for unit in np.eye(dimension, dtype=np.int32)
     ]
-    roots, norms = np.full((CLASSES, len(words)), _MOST_ROOT, np.intp), words.sum(axis=1)
-    used = coder.number(CLASSES + 1, None if wanted is None else _classes_in_use(wanted))
+    roots, norms = np.full((_CLASSES, len(words)), _MOST_ROOT, np.intp), words.sum(axis=1)
+    used = coder.number(_CLASSES + 1, None if wanted is None else _classes_in_use(wanted))
     roots[used:] = 0
     for norm in range(norms[-1] + 1):
         shell = np.flatnonzero(norms == norm)
         least = np.min([roots[:used, neighbours[shell]] for neighbours in inner], axis=0)
         expected = ONE * least // 2 if norm else np.full_like(least, 16 * ONE)
         if norm == 1:  # the quieter the class, the further its zero word is ahead
-            expected = expected >> (CLASSES - 3 - np.arange(used)[:, None]).clip(min=0) // 2
+            expected = expected >> (_CLASSES - 3 - np.arange(used)[:, None]).clip(min=0) // 2
         known = None if wanted is None else wanted[:used, shell].ravel()
         roots[:used, shell] = model.code(coder, expected.ravel() + 2, known).reshape(least.shape)
     return roots

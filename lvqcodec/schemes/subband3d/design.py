@@ -14,9 +14,9 @@ from lvqcodec.codebook.book import SLOPE, shrunk
 from lvqcodec.codebook.numbers import Indices, Points, Vectors
 from lvqcodec.picture import Plane
 from lvqcodec.schemes.base import Job
-from lvqcodec.schemes.subband3d.codebook import Census, CubicBook
+from lvqcodec.schemes.subband3d.codebook import FINENESS, LOUDEST, Census, CubicBook
 from lvqcodec.schemes.subband3d.layout import Bands, Layout, Slot
-from lvqcodec.schemes.subband3d.walk import FINENESS, LOUDEST, Walk
+from lvqcodec.schemes.subband3d.walk import Walk
 from lvqcodec.schemes.trained.band import Sites
 
 _DEAD_ZONE = 0.17  # in steps: about what the search for least d + λr comes to
@@ -56,7 +56,7 @@ def _improved(last: Design, job: Job, walk: Walk, source: Bands) -> Design:
     for slot in filter(last.loudness.__contains__, walk.layout.shapes):
         band, dimension = walk.band(slot, source[slot]), walk.layout.dimension(slot)
         chooser = _Chooser(band.vectors(dimension, job.step), last.books.get(dimension), slope)
-        points = walk.points(band, dimension, last.loudness[slot], chooser)
+        points = walk.points(slot, band, last.loudness[slot], chooser)
         if not last.books or chooser.saving > slope * _BAND_BITS:
             kept[slot] = points
             walk.keep(slot, band, points)
@@ -74,14 +74,14 @@ class _Chooser:
         self.saving = 0.0
         """Of distortion + λ × bits, over dropping the band."""
 
-    def __call__(self, sites: Sites, classes: Indices, expected: Indices) -> Points:
-        vectors = self._vectors[sites].reshape(len(classes), -1)
+    def __call__(self, sites: Sites, loudness: Indices) -> Points:
+        vectors = self._vectors[sites].reshape(len(loudness), -1)
         if self._book is None:
             points = _roughly(vectors)
         else:
-            points, saving = self._book.choose(vectors, classes, self._slope)
+            points, saving = self._book.choose(vectors, loudness, self._slope)
             self.saving += saving
-        self._passes.append((vectors, classes, points))
+        self._passes.append((vectors, loudness, points))
         return points
 
     def count(self, census: Census) -> None:

@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lvqcodec.codebook.numbers import Indices, Points
 from lvqcodec.entropy import Coder, IntegerModel
 from lvqcodec.entropy.integers import ONE
-from lvqcodec.picture import Plane
 from lvqcodec.schemes.base import Job
-from lvqcodec.schemes.subband3d.codebook import FRACTION_BITS, CubicBook, code_book
+from lvqcodec.schemes.subband3d.codebook import FRACTION_BITS, LOUDEST, CubicBook, code_book
 from lvqcodec.schemes.subband3d.design import Design, design
 from lvqcodec.schemes.subband3d.layout import Bands, Layout, Slot
-from lvqcodec.schemes.subband3d.walk import LOUDEST, Walk
+from lvqcodec.schemes.subband3d.walk import Walk
 from lvqcodec.schemes.subbands.blocks import from_vectors
 from lvqcodec.schemes.subbands.lowband import code_low_band
 from lvqcodec.schemes.trained.band import LOW, Sites
@@ -37,10 +37,11 @@ def code_group(
         dimension: code_book(coder, dimension, plan.books[dimension] if plan else None)
         for dimension in sorted({*map(layout.dimension, loudness)})
     }
-    bands = _BandCoder(coder, Walk(layout, contexts), job.step)
+    walk = Walk(layout, contexts)
     for slot, value in loudness.items():
         points = plan.points[slot] if plan else None
-        decoded[slot] = bands.code(slot, value, books[layout.dimension(slot)], points)
+        values = _code_band(coder, walk, slot, value, books[layout.dimension(slot)], points)
+        decoded[slot] = (values * job.step >> FRACTION_BITS).astype(np.int32)
     coder.label(level=None, frequency=None, lattice=None)
     return decoded
 
@@ -63,21 +64,19 @@ def _code_loudness(
     return {slot: value for slot, value in loudness.items() if value}
 
 
-class _BandCoder:
-    def __init__(self, coder: Coder, walk: Walk, step: int) -> None:
-        self._coder, self._walk, self._step = coder, walk, step
-        self._rests = IntegerModel()
+def _code_band(
+    coder: Coder, walk: Walk, slot: Slot, loudness: int, book: CubicBook, wanted: Points | None
+) -> NDArray[np.int64]:
+    """Return the decoded band in steps, with FRACTION_BITS."""
+    band, dimension = walk.band(slot), walk.layout.dimension(slot)
+    level = LOW if slot.orientation == LOW else str(slot.level)
+    coder.label(level=level, frequency=str(slot.frequency), lattice=f"Z{dimension}")
 
-    def code(self, slot: Slot, loudness: int, book: CubicBook, wanted: Points | None) -> Plane:
-        band, dimension = self._walk.band(slot), self._walk.layout.dimension(slot)
-        level = LOW if slot.orientation == LOW else str(slot.level)
-        self._coder.label(level=level, frequency=str(slot.frequency), lattice=f"Z{dimension}")
+    def code_pass(sites: Sites, expected: Indices) -> Points:
+        known = None if wanted is None else wanted[sites].reshape(-1, dimension)
+        return book.code_points(coder, expected, known)
 
-        def code_pass(sites: Sites, classes: Indices, expected: Indices) -> Points:
-            known = None if wanted is None else wanted[sites].reshape(-1, dimension)
-            return book.code_points(self._coder, self._rests, classes, expected, known)
-
-        points = self._walk.points(band, dimension, loudness, code_pass)
-        self._walk.keep(slot, band, points)
-        values = book.values(points.reshape(-1, dimension)) * self._step >> FRACTION_BITS
-        return from_vectors(values.astype(np.int32), band.block(dimension), band.shape)
+    points = walk.points(slot, band, loudness, code_pass)
+    walk.keep(slot, band, points)
+    values = book.values(points.reshape(-1, dimension))
+    return from_vectors(values, band.block(dimension), band.shape)

@@ -1,7 +1,8 @@
-"""The order of a band's vectors, and the class that each one's surroundings put it in."""
+"""The order of a band's vectors, and the loudness that each one's surroundings lead to expect."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 import numpy as np
 
@@ -9,22 +10,17 @@ from lvqcodec.codebook.escapes import UNKNOWN
 from lvqcodec.codebook.numbers import Indices, Points
 from lvqcodec.entropy.integers import ONE
 from lvqcodec.picture import Plane
-from lvqcodec.schemes.subband3d.codebook import CLASSES
+from lvqcodec.schemes.subband3d.codebook import FINENESS, LOUDEST
 from lvqcodec.schemes.subband3d.layout import Layout, Slot
-from lvqcodec.schemes.subbands.blocks import from_vectors
+from lvqcodec.schemes.subbands.blocks import from_vectors, grid_shape
 from lvqcodec.schemes.trained.band import LOW, ORIENTATIONS, Band, Sites, Surroundings
 
-FINENESS = 512
-"""Mean magnitudes are in 1 / FINENESS steps, and a band's loudness is the bit length of its own."""
+_MOST_MAGNITUDE = 1 << 18
+_POWERS = 1 << np.arange(LOUDEST)
+_SMALL = 400  # coefficients: in a band of so few, four passes take more time than they are worth
 
-LOUDEST = 31
-
-_STEP = 64  # the scale that magnitudes are remembered on, so that their means keep a fraction
-_MOST_MAGNITUDE = 1 << 22
-_CLASS_EDGES = 1 << np.arange(CLASSES - 1)
-
-Decide = Callable[[Sites, Indices, Indices], Points]
-"""Makes, writes or reads the points of a pass, given their classes and expected magnitudes."""
+Decide = Callable[[Sites, Indices], Points]
+"""Makes, writes or reads the points of a pass, given the loudness expected of each."""
 
 
 @dataclass
@@ -37,8 +33,7 @@ class Walk:
 
     def band(self, slot: Slot, source: Plane | None = None) -> Band:
         """Describe a band with its relatives in space, time and colour."""
-        earlier = () if slot.orientation == LOW else ORIENTATIONS
-        earlier = earlier[: earlier.index(slot.orientation)] if earlier else ()
+        earlier = takewhile(slot.orientation.__ne__, () if slot.orientation == LOW else ORIENTATIONS)
         siblings = [slot._replace(orientation=orientation) for orientation in earlier]
         before = range(max(slot.frequency - 2, 1), slot.frequency)
         siblings += [slot._replace(frequency=frequency) for frequency in before]
@@ -52,24 +47,32 @@ class Walk:
             luma=self._known.get(slot._replace(plane=0)),
         )
 
-    def points(self, band: Band, dimension: int, loudness: int, decide: Decide) -> Points:
-        """Return the band's points as (rows, columns, dimension)."""
-        surroundings, usual = (
-            Surroundings(band, dimension, _STEP * ONE // FINENESS),
-            1 << loudness - 1,
-        )
-        points = np.empty((*surroundings.grid, dimension), np.int32)
-        for sites, nearby in surroundings.passes():
-            if not nearby.size:
-                continue
-            if self.contexts and nearby[0] != UNKNOWN:
-                expected = nearby + (usual >> 2)
+    def points(self, slot: Slot, band: Band, loudness: int, decide: Decide) -> Points:
+        """Return the points of a band of this loudness, as (rows, columns, dimension)."""
+        dimension, usual = self.layout.dimension(slot), 1 << loudness - 1
+        grid = grid_shape(band.shape, band.block(dimension))
+        points = np.empty((*grid, dimension), np.int32)
+
+        def take(sites: Sites, nearby: Indices | None) -> Points:
+            part = points[sites]
+            if nearby is None:
+                expected = np.full(part.size // dimension, loudness)
             else:
-                expected = np.full_like(nearby, usual + (usual >> 1))
-            classes = _CLASS_EDGES.searchsorted(expected, "right")
-            decided = decide(sites, classes, expected // (FINENESS // ONE))
-            points[sites] = decided = decided.reshape(points[sites].shape)
-            surroundings.record(sites, _remembered(decided))
+                expected = _POWERS.searchsorted(nearby + (usual >> 2), "right")
+            part[:] = decide(sites, expected).reshape(part.shape)
+            return part
+
+        whole = slice(None), slice(None)
+        if not self.contexts:
+            return take(whole, None)
+        if (slot.plane or slot.frequency > 1) and dimension == 1 and points.size <= _SMALL:
+            related = band.related
+            return take(whole, None if related is None else (related.ravel() + usual) // 2)
+        surroundings = Surroundings(band, dimension, ONE)
+        for sites, nearby in surroundings.passes():
+            if nearby.size:
+                decided = take(sites, None if nearby[0] == UNKNOWN else nearby)
+                surroundings.record(sites, _remembered(decided))
         return points
 
     def keep(self, slot: Slot, band: Band, points: Points) -> None:
@@ -78,4 +81,4 @@ class Walk:
 
 
 def _remembered(points: Points) -> Points:
-    return np.minimum(np.abs(points), _MOST_MAGNITUDE) * _STEP
+    return np.minimum(np.abs(points), _MOST_MAGNITUDE) * FINENESS
