@@ -33,7 +33,9 @@ class Walk:
 
     def band(self, slot: Slot, source: Plane | None = None) -> Band:
         """Describe a band with its relatives in space, time and colour."""
-        earlier = takewhile(slot.orientation.__ne__, () if slot.orientation == LOW else ORIENTATIONS)
+        earlier = takewhile(
+            slot.orientation.__ne__, () if slot.orientation == LOW else ORIENTATIONS
+        )
         siblings = [slot._replace(orientation=orientation) for orientation in earlier]
         before = range(max(slot.frequency - 2, 1), slot.frequency)
         siblings += [slot._replace(frequency=frequency) for frequency in before]

@@ -6,7 +6,7 @@ from importlib import import_module
 from lvqcodec.errors import UsageError
 from lvqcodec.video.motion.base import AnyModel
 
-MOTION_IDS: Mapping[str, int] = {"blocks": 0}
+MOTION_IDS: Mapping[str, int] = {"blocks": 0, "regions": 1}
 """Each model's number in a stream. `motion.NAME` holds its class as `MODEL`."""
 
 

@@ -1,0 +1,37 @@
+"""Ricordel and Labit's motion: polygonal regions, each with an affine motion of its own."""
+
+from collections.abc import Sequence
+
+from lvqcodec.entropy import Coder
+from lvqcodec.picture import Plane, Shape
+from lvqcodec.video.motion.base import Goal, MotionModel, Scene, Statistics
+from lvqcodec.video.motion.regions import syntax
+from lvqcodec.video.motion.regions.compensation import compensate
+from lvqcodec.video.motion.regions.field import Grid, RegionField
+
+
+class RegionMotion(MotionModel[RegionField]):
+    def __init__(self, shapes: Sequence[Shape], factors: Sequence[Shape]) -> None:
+        super().__init__(shapes, factors)
+        self._grid = Grid.over(shapes[0])
+
+    def statistics(self) -> Statistics:
+        return syntax.initial_statistics()
+
+    def estimate(self, statistics: Statistics, scene: Scene, goal: Goal) -> RegionField:
+        from lvqcodec.video.motion.regions.search import search  # which a decoder need not import
+
+        return search(self._grid, scene, goal, syntax.Prices(statistics, scene, self._grid))
+
+    def code(
+        self, coder: Coder, statistics: Statistics, scene: Scene, motion: RegionField | None
+    ) -> RegionField:
+        regions = None if motion is None else motion.regions
+        return syntax.code_field(coder, statistics, scene, self._grid, regions)
+
+    def compensate(self, scene: Scene, motion: RegionField, plane: int) -> tuple[Plane, Plane]:
+        references = [reference.planes[plane] for reference in scene.references]
+        return compensate(motion, references, self.factors[plane])
+
+
+MODEL = RegionMotion

@@ -1,0 +1,109 @@
+"""Prediction by regions: exact warping and filling, with soft borders that suit a wavelet."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lvqcodec.picture import Plane, Shape
+from lvqcodec.video.motion.base import Stored
+from lvqcodec.video.motion.blocks.compensation import FILTERS
+from lvqcodec.video.motion.padding import padded
+from lvqcodec.video.motion.regions._warp import warp_tiles
+from lvqcodec.video.motion.regions.field import AFFINE_BITS, Affine, Outline, Path, RegionField
+
+Wide = NDArray[np.int64]
+
+_BORDER = 8
+_FILTERS = FILTERS.astype(np.int32)
+_IDENTITY = np.eye(2, 3, 1, np.int64) << AFFINE_BITS
+_SOFTNESS = 4  # luma samples on either side of a border
+
+
+def bordered(plane: Stored) -> Stored:
+    return padded(plane, _BORDER)
+
+
+def warped(
+    source: Stored, affines: Affine, corners: Wide, shape: Shape, factors: Shape = (1, 1)
+) -> NDArray[np.int32]:
+    """Predict tiles of a shape from a `bordered` plane, with one affine for all or one for each."""
+    maps = affines.reshape(-1, 2, 3) * (1, *factors)
+    maps[..., 0] += maps[..., 1] + maps[..., 2] >> 1  # a sample's centre is half a sample in
+    if factors != (1, 1):
+        maps //= np.array(factors)[:, None]
+    tiles = np.empty((len(corners), *shape), np.int32)
+    warp_tiles(source, _FILTERS, maps + _IDENTITY, corners, tiles)
+    return tiles
+
+
+def crossings(starts: Outline, ends: Outline, rows: Wide) -> tuple[Wide, Wide]:
+    """Say where each side crosses the middle of each row of unit squares: as (sides, rows).
+
+    Return its way, which is 1 down, -1 up or 0 for no crossing, and the nearest border of columns.
+    """
+    (y, x), (down, across) = starts.T[..., None], (ends - starts).T[..., None]
+    ways = (rows >= y).astype(np.int64) - (rows >= y + down)
+    places = x + (across * (2 * (rows - y) + 1) + down) // np.where(down, 2 * down, 1)
+    return ways, places
+
+
+def filled(outline: Outline, shape: Shape) -> NDArray[np.bool_]:
+    """Mark the unit squares whose centres lie within a polygon, by the even-odd rule."""
+    ways, places = crossings(outline, np.roll(outline, -1, axis=0), np.arange(shape[0]))
+    sides, rows = ways.nonzero()
+    flips = np.zeros((shape[0], shape[1] + 1), np.uint8)
+    np.add.at(flips, (rows, places[sides, rows].clip(0, shape[1])), 1)
+    return (flips[:, :-1].cumsum(axis=1, dtype=np.uint8) & 1).view(bool)
+
+
+def compensate(
+    field: RegionField, references: Sequence[Stored], factors: Shape
+) -> tuple[Plane, Plane]:
+    """Give the prediction and the doubt of one plane."""
+    source = cache(lambda number: bordered(references[number]))
+
+    def both(paths: Sequence[Path], corner: Wide, shape: Shape) -> NDArray[np.int32]:
+        other = paths[1] if len(paths) > 1 else _second_opinion(paths[0], field.distances)
+        first, second = (
+            warped(source(path.reference), path.affine, corner[None], shape, factors)[0]
+            for path in (paths[0], other)
+        )
+        doubt = first - second >> 1
+        return np.stack([first - doubt if len(paths) > 1 else first, doubt])
+
+    height, width = references[0].shape
+    planes = both(field.regions[0].paths, np.zeros(2, np.int64), (height, width))
+    radii = _SOFTNESS // np.array(factors)
+    for region in field.regions[1:]:
+        outline = region.outline * field.grid.cell // factors
+        top, left = corner = np.maximum(outline.min(axis=0) - radii - 1, 0)
+        bottom, right = outline.max(axis=0) + radii + 1
+        if (part := planes[:, top:bottom, left:right]).size:
+            shape = part.shape[1], part.shape[2]
+            cover = _box_sums(filled(outline - corner, shape), radii)
+            part += (
+                (both(region.paths, corner, shape) - part)
+                // np.prod(2 * radii + 1, dtype=np.int32)
+                * cover
+            )
+    return planes[0], planes[1]
+
+
+def _second_opinion(path: Path, distances: Sequence[int]) -> Path:
+    """Follow a lone path to another reference, as blocks do, or else three quarters of its way."""
+    if len(distances) == 1:
+        return path._replace(affine=3 * path.affine >> 2)
+    other = int(path.reference == 0)
+    return Path(other, distances[other], path.carried(distances[other]))
+
+
+def _box_sums(mask: NDArray[np.bool_], radii: Wide) -> NDArray[np.int32]:
+    """Count the marks within the radii of each place, with the edges repeated."""
+    sums = mask.astype(np.int32)
+    for radius in radii:
+        rows = np.arange(-radius - 1, len(sums) + radius)
+        totals = sums.take(rows, axis=0, mode="clip").cumsum(axis=0, dtype=np.int32)
+        sums = (totals[2 * radius + 1 :] - totals[: len(sums)]).T
+    return sums

@@ -1,0 +1,116 @@
+"""The encoder's search: segment, cut down to polygons, and choose how to send each one's motion."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from lvqcodec.video.motion.base import Goal, Scene
+from lvqcodec.video.motion.matching import match, pyramid_of
+from lvqcodec.video.motion.regions.field import (
+    FORMS,
+    FRACTION_BITS,
+    SENT,
+    STILL,
+    Affine,
+    Grid,
+    Outline,
+    Path,
+    Region,
+    RegionField,
+    Warp,
+    inherited,
+    path_of,
+)
+from lvqcodec.video.motion.regions.fitting import ONE, Canvas, Cells, Floats
+from lvqcodec.video.motion.regions.painting import owners, paint
+from lvqcodec.video.motion.regions.segmentation import segment
+from lvqcodec.video.motion.regions.syntax import BACKGROUND, CLASSES, POLYGON, SECOND, Prices
+
+_LARGEST_TERM = (1 << CLASSES - 1) - 1
+_ALL_FORMS = np.arange(FORMS)
+_UNITS = np.array([1, 2, 2]) * 0.5 ** FRACTION_BITS[:, None, None]
+_SHIFTS = np.array([0, 3])  # their places among the six terms
+
+
+def search(grid: Grid, scene: Scene, goal: Goal, prices: Prices) -> RegionField:
+    lumas = [reference.planes[0] for reference in scene.references[: 2 + goal.effort // 4]]
+    canvas, distances = Canvas(grid, goal.luma, lumas, goal.step), scene.distances.tolist()
+    found = segment(canvas, match(pyramid_of(goal.luma), pyramid_of(lumas[0])), goal.effort)
+    layers = paint(grid, found, prices)
+    labels = owners(layers).ravel()
+    nearest = Path(0, distances[0], found.affines[[layer.motion for layer in layers]])
+    fits = [
+        canvas.fit(number, labels, [nearest.carried(distances[number])], 2 + goal.effort // 3)
+        for number in range(len(lumas))
+    ]
+    regions: list[Region] = []
+    for number, layer in enumerate(layers):
+        ideals = [(fit.affines[number], fit.curvatures[number]) for fit in fits]
+        cells = np.flatnonzero(labels == number)
+        choice = _Choice(canvas, prices, distances, layer.outline, cells, ideals)
+        guide = regions[0].paths[0] if regions else inherited(scene)
+        regions.append(choice.region(POLYGON if regions else BACKGROUND, guide))
+    return RegionField(grid, regions, distances)
+
+
+@dataclass(frozen=True)
+class _Trial:
+    warps: list[Warp]
+    paths: list[Path]
+    errors: Floats
+    bits: float
+    cost: float
+
+
+@dataclass(frozen=True)
+class _Choice:
+    """Finds the warps of one region that take the fewest bits, with the errors that they leave."""
+
+    canvas: Canvas
+    prices: Prices
+    distances: Sequence[int]
+    outline: Outline
+    cells: Cells
+    ideals: Sequence[tuple[Affine, Floats]]
+    """For each reference, the best affine and the curvature of the cost around it."""
+
+    def region(self, role: int, guide: Path) -> Region:
+        best = min(self._trials(role, guide, None), key=lambda trial: trial.cost)
+        best = min([best, *self._trials(SECOND, best.paths[0], best)], key=lambda trial: trial.cost)
+        return Region(self.outline, best.warps, best.paths)
+
+    def _trials(self, role: int, guide: Path, first: _Trial | None) -> Iterator[_Trial]:
+        for reference, distance in enumerate(self.distances[: len(self.ideals)]):
+            if first and reference == first.warps[0].reference:
+                continue
+            for warp, bits in self._roundings(role, reference, guide):
+                path = path_of(warp, self.canvas.grid, self.outline, guide, distance)
+                errors = self.canvas.errors(reference, path.affine, self.cells)
+                warps, paths = [warp], [path]
+                if first:
+                    warps, paths = first.warps + warps, first.paths + paths
+                    errors, bits = (first.errors + errors) / 2, first.bits + bits
+                yield _Trial(warps, paths, errors, bits, bits + self.canvas.costs(errors).sum())
+
+    def _roundings(self, role: int, reference: int, guide: Path) -> Iterator[tuple[Warp, float]]:
+        """Round the ideal in every form, and yield the most promising forms with their bits."""
+        ideal, curvature = self.ideals[reference]
+        (y, x), (down, across) = self.canvas.grid.box(self.outline)
+        to_box = np.array([[1, 0, 0], [y, down, 0], [x, 0, across]], float)
+        from_box = np.zeros((6, 6))
+        from_box[:3, :3] = from_box[3:, 3:] = np.linalg.inv(to_box)
+        curvature = from_box @ curvature @ from_box.T / (4 if role == SECOND else 1)
+        wanted = (ideal - guide.carried(self.distances[reference])) @ to_box / ONE
+        terms = np.rint(wanted / _UNITS) * SENT[:, None]
+        # The shift makes up, as far as it can, for what the rounded slopes leave.
+        misses = ((terms * _UNITS - wanted) * [0, 1, 1]).reshape(-1, 6)
+        amends = np.linalg.solve(curvature[_SHIFTS][:, _SHIFTS], curvature[_SHIFTS] @ misses.T).T
+        terms[..., 0] = np.rint((wanted[:, 0] - amends) / _UNITS[..., 0]) * SENT[:, :1]
+        rounded = terms.clip(-_LARGEST_TERM, _LARGEST_TERM).astype(np.int32)
+        misses = (rounded * _UNITS - wanted).reshape(-1, 6)
+        misses[STILL] = (ideal @ to_box / ONE).ravel()
+        bits = self.prices.warps(role, reference, _ALL_FORMS, rounded)
+        best = np.argsort(((misses @ curvature) * misses).sum(axis=1) + bits)[:2]
+        for form in best.tolist():
+            yield Warp(reference, form, rounded[form]), float(bits[form])
