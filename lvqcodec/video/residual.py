@@ -10,6 +10,7 @@ from lvqcodec.errors import StreamError
 from lvqcodec.picture import Plane
 from lvqcodec.schemes.base import LOSSLESS, Job, Prediction, Scheme
 from lvqcodec.video.draft import Draft
+from lvqcodec.video.skipping import Skipper, energy_of
 from lvqcodec.video.steps import ROLES, StepCode
 
 NOTHING, LUMA, ALL = range(3)
@@ -18,7 +19,6 @@ NOTHING, LUMA, ALL = range(3)
 _GAIN_BITS = 3
 _GAINS = range(8, 40)  # in eighths
 _NEGLIGIBLE = 16  # a plane that stays below step / 16 is left out
-_WORTH = 0.11  # λ in squared steps
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,7 @@ class ResidualCoder:
         self._exactness = AdaptiveTables([[32, 1], [1, 32]], gain=64)
         self._extents = AdaptiveTables([[4, 2, 4]] * ROLES, gain=8, limit=1 << 8)
         self._steps = StepCode()
+        self._skipper = Skipper()
 
     def code_chroma_gain(self, coder: Coder, gain: float | None) -> None:
         """Set by how much lossy chroma is magnified, and so coded more finely than luma."""
@@ -56,7 +57,7 @@ class ResidualCoder:
         planes: list[Plane] = []
         if source is not None:
             job = self._at_nearest_step(job, role)
-            extent, planes = self._try(draft, job, source)
+            extent, planes = self._try(draft, job, role, source)
         if not (extent := coder.symbol(self._extents, role, extent)):
             return Residual()
         if job.step != LOSSLESS:
@@ -73,21 +74,24 @@ class ResidualCoder:
         step = self._steps.nearest(role, job.step)
         return replace(job, step=step, thrift=job.thrift * (job.step / step) ** 2)
 
-    def _try(self, draft: Draft, job: Job, source: Sequence[Plane]) -> tuple[int, list[Plane]]:
+    def _try(
+        self, draft: Draft, job: Job, role: int, source: Sequence[Plane]
+    ) -> tuple[int, list[Plane]]:
         """Draft the planes, and return the extent that is worth its bits."""
         busy = [bool(np.abs(plane).max() > job.step // _NEGLIGIBLE) for plane in source]
         if not (extent := ALL if any(busy[1:]) else LUMA if busy[0] else NOTHING):
             return NOTHING, []
-        planes = self._code_planes(draft, job, extent, source)
         if job.step == LOSSLESS or job.prediction is None:
-            return extent, planes
-        weights = 1, *[(self._gain / (1 << _GAIN_BITS)) ** 2] * 2
-        removed = sum(
-            weight * np.einsum("ij,ij", got, 2 * wanted - got, dtype=np.float64)
-            for weight, wanted, got in zip(weights, source, planes, strict=False)
-        )
-        pays = removed > _WORTH * job.thrift * job.step**2 * (draft.bits + 1)
-        return extent if pays else NOTHING, planes
+            return extent, self._code_planes(draft, job, extent, source)
+        gain = self._gain / (1 << _GAIN_BITS)
+        energy = energy_of(job, source, gain)
+        if self._skipper.is_hopeless(job, role, energy):
+            return NOTHING, []
+        planes = self._code_planes(draft, job, extent, source)
+        left = energy_of(job, [*map(np.subtract, source, planes), *source[len(planes) :]], gain)
+        return extent if self._skipper.pays(
+            job, role, energy, left, draft.bits
+        ) else NOTHING, planes
 
     def _code_planes(
         self, coder: Coder, job: Job, extent: int, source: Sequence[Plane] | None

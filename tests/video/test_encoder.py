@@ -192,3 +192,13 @@ def test_wrong_calls_are_refused():
     lossy = type("Lossy", (Scalar,), {"can_be_lossless": False})({}, None)
     with pytest.raises(TargetError, match="lossless"):
         encode([(luma, u, v)], rate=Rate(lossless=True), scheme=lossy)
+
+
+def test_a_sudden_change_is_coded_after_b_frames_that_needed_no_residual():
+    frames = pan(SMALL, 1) * 17
+    spoilt = frames[0][0].copy()
+    spoilt[8:14, 8:14] = 255
+    frames[13] = spoilt, *frames[0][1:]
+    coded = encode(frames, rate=Rate(step=6))
+    assert [frame.time for frame in coded.summary.frames if frame.step] == [0, 13]
+    assert coded.recon[13][0][9:13, 9:13].min() > 230
