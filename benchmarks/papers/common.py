@@ -30,6 +30,9 @@ class Result:
     encode_seconds: float
     decode_seconds: float
 
+    def __str__(self) -> str:
+        return f"{self.psnr:.2f} ({self.bpp:.3f})"
+
     @property
     def point(self) -> tuple[float, float]:
         return self.bpp, self.psnr

@@ -5,7 +5,8 @@ tree is pruned by the same cost; (3) each vector moves to the neighbour of least
 caller tries again with another step, and so another λ, until the rate is met.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from functools import cached_property
 
 from lvqcodec.entropy import Coder
 from lvqcodec.picture import Plane, Shape
@@ -18,9 +19,7 @@ from lvqcodec.schemes.product.quantiser import Band, Plan
 from lvqcodec.schemes.subbands.options import LEVELS, WAVELET
 from lvqcodec.transform.packets import BandPath
 
-_THOROUGH = (
-    7  # from this effort on, every node of the tree has its step chosen, not only the leaves
-)
+_THOROUGH = 7  # from this effort on, a step is chosen for every node, not only for the leaves
 _SMALLEST_PACKET = 16
 _STRIDE = 2
 _MOST_STRIDES = 6
@@ -45,10 +44,11 @@ class Eclvq(Scheme):
 
 
 class _Planes(PlaneCoder):
-    def __init__(self, coder: Coder, job: Job, settings: Mapping[str, str]) -> None:
-        super().__init__(coder, job, settings)
-        kind = ThreePartCode if settings["code"] == "3" else TwoPartCode
-        self._code = kind(LATTICES[settings["lattice"]], power=int(settings["norm"][1]))
+    @cached_property
+    def _code(self) -> ProductCode:
+        """All the bands share one code, and so the statistics of its types."""
+        kind = ThreePartCode if self.settings["code"] == "3" else TwoPartCode
+        return kind(LATTICES[self.settings["lattice"]], power=int(self.settings["norm"][1]))
 
     def draft(self, band: Band) -> Plan:
         plan = band.measure(self._code, band.natural_scale(self._code.lattice.spacing))
