@@ -38,7 +38,7 @@ class PlaneCoder(ABC):
     def __init__(self, coder: Coder, job: Job, settings: Mapping[str, str]) -> None:
         self.coder, self.job, self.settings = coder, job, settings
         self._bank = named_bank(settings["wavelet"])
-        self._bands = BandCoder(coder, job.step)
+        self._bands = BandCoder(coder, job.step, job.thrift)
         self._plane_flags, self._split_flags, self._band_flags = (
             AdaptiveTables(np.full((rows, 2), 16)) for rows in (1, 8, 2)
         )
@@ -93,7 +93,7 @@ class PlaneCoder(ABC):
 
     def _band(self, coefficients: Plane, path: BandPath) -> Band:
         gain, search = packets.energy_gain(self._bank, path), self.settings["search"] == "on"
-        return Band(coefficients, path, self.job.step, gain, self.job.thrift, search)
+        return Band(coefficients, path, self.job.step, gain, search)
 
     def _must_split(self, shape: Shape, path: BandPath) -> bool:
         return not any(path) and len(path) < depth_for(shape, int(self.settings["levels"]))

@@ -77,15 +77,13 @@ class Band:
     """The picture's step."""
     gain: float
     """The squared error in the picture that a unit error here makes."""
-    thrift: float
-    """A factor on λ."""
     search: bool
     """Whether a vector may go to another point than its nearest."""
 
     @property
     def slope(self) -> float:
         """λ: the squared error in the picture that a bit is worth."""
-        return SLOPE * self.thrift * self.step**2
+        return SLOPE * self.step**2
 
     @cached_property
     def values(self) -> Floats:
@@ -120,7 +118,9 @@ class Band:
 class Quantiser:
     """A band's grid of vectors and their points, with the lattice at its integer scale."""
 
-    def __init__(self, band: Band, code: ProductCode, scale: int) -> None:
+    def __init__(self, band: Band, code: ProductCode, scale: int, thrift: float = 1.0) -> None:
+        """Thrift, a factor on λ, acts only here: plans ignore it, so it moves sizes smoothly."""
+        self._thrift = thrift
         self._band, self._code, self._scale = band, code, scale
         self._unit_error = band.gain * scaled(band.step, scale) ** 2
         self._targets = np.ascontiguousarray(band.vectors(code.lattice.dimension, scale))
@@ -144,10 +144,11 @@ class Quantiser:
 
     def _search(self, prices: Floats) -> _quantiser.Search:
         """Most vectors need no search: the origin is nearest, or no other point can pay."""
-        moves, slope = shortest_vectors(self._code.lattice), self._band.slope / self._unit_error
+        moves = shortest_vectors(self._code.lattice)
+        slope = self._thrift * self._band.slope / self._unit_error
         dead_zones = np.full(len(prices), moves[0] @ moves[0] / 4, np.float32)
         if not self._band.search:
-            dead_zones *= self._band.thrift  # the only way left to fit a size finely
+            dead_zones *= self._thrift**3  # the only way left to fit a size finely
             return _quantiser.Search(self._code, moves[:0], prices, dead_zones, slope)
         least_bits = (prices[:, 1:-1] + self._code.position_bits[1:].min(axis=1)).min(axis=1)
         np.maximum(dead_zones, slope * (least_bits - prices[:, 0]), out=dead_zones)

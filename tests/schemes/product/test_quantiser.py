@@ -13,7 +13,7 @@ EVERYWHERE = np.s_[:, :]
 def quantise(code, search):
     """Return targets on the lattice's scale and their points, all under one row of prices."""
     values = np.random.default_rng(0).laplace(0, 0.8 * STEP, (16, 32)).astype(np.int32)
-    band = Band(values, (1,), STEP, gain=1, thrift=1, search=search)
+    band = Band(values, (1,), STEP, gain=1, search=search)
     quantiser, targets = Quantiser(band, code, 0), band.vectors(code.lattice.dimension, 0)
     rows = np.full(targets[..., 0].size, ROW)
     shells = quantiser.choose(EVERYWHERE, code.starting_prices[0], rows)
@@ -54,7 +54,7 @@ def test_without_the_search_every_vector_keeps_its_nearest_point(lattice):
 def test_a_band_of_zeros_but_one_is_measured_as_plain_arithmetic_says():
     values = np.full((8, 8), STEP // 8, np.int32)
     values[5, 2] = 5 * STEP + STEP // 4
-    band = Band(values, (1,), STEP, gain=2, thrift=1, search=False)
+    band = Band(values, (1,), STEP, gain=2, search=False)
     plan = band.measure(TwoPartCode(LATTICES["Z4"], power=1), 0)
     assert plan.distortion == pytest.approx(2 * STEP**2 * (63 / 64 + 1 / 16))
     assert plan.mean_shell == 5 / 16
