@@ -27,9 +27,9 @@ class Quantiser:
     ) -> None:
         self.spreads, self._spacings, self._levels = spreads, spacings, levels
         self._search_tables = (
-            costs / np.float32(1 << COST_BITS),
-            levels / np.float32(1 << LEVEL_BITS),
-            spacings / np.float32(1 << LEVEL_BITS),
+            (costs / (1 << COST_BITS)).astype(np.float32),
+            (levels / (1 << LEVEL_BITS)).astype(np.float32),
+            (spacings / (1 << LEVEL_BITS)).astype(np.float32),
         )
 
     @classmethod
@@ -50,7 +50,7 @@ class Quantiser:
         spreads = model.array(f"{name}.spreads", np.int8, *_TABLE).copy()
         spreads[[lattice.reed_muller for lattice in LATTICES]] = -1
         spacings = np.full(_TABLE, 1 << LEVEL_BITS, np.int16)
-        levels = spacings[..., None] * np.arange(MAGNITUDES, dtype=np.int16)
+        levels = (spacings[..., None] * np.arange(MAGNITUDES)).astype(np.int16)
         return cls(spreads, spacings, levels, np.zeros_like(levels))
 
     def vectors(self, classes: NDArray[np.uint8]) -> Vectors:

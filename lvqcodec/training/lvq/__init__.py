@@ -6,7 +6,7 @@ not trained stays as it is in the model that training started from.
 
 from lvqcodec.model.file import Model
 from lvqcodec.schemes.lvq.mode import MODES
-from lvqcodec.schemes.options import choice, whole_number
+from lvqcodec.schemes.options import Option, choice, whole_number
 from lvqcodec.training.request import Request
 
 LATTICE_CHOICES = "bw16", "e8", "d4", "z"
@@ -18,6 +18,13 @@ OPTIONS = (
     choice("networks", ["all", "predictors", "restorer"], "Which of a mode's networks to train."),
     choice("size", ["keep", "default", "fast"], "Begin the trained modes anew, at this size."),
     choice("lattice", LATTICE_CHOICES, "The densest lattice that the model may use."),
+    Option(
+        "skip",
+        "keep",
+        "keep|0..999",
+        "How much activity, in 1/16 steps, is too little to run the predictor; higher is faster.",
+        lambda text: text == "keep" or 0 <= int(text) <= 999,
+    ),
     choice("vary", ["off", "on"], "Also train on blurred, grainy, transposed and grey copies."),
 )
 

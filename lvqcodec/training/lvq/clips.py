@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from PIL import Image
 
-from lvqcodec.picture import ClipFormat, Frame, Samples
+from lvqcodec.picture import ClipFormat, Frame, Samples, sample_type
 from lvqcodec.schemes.base import Scheme
 from lvqcodec.still.rate import Rate
 from lvqcodec.video.base import ClipOptions
@@ -31,7 +31,7 @@ class ClipMaterial:
     def code_some(self, scheme: Scheme, rng: np.random.Generator) -> None:
         clip, frames = self._clips[rng.choice(len(self._clips), p=self._chances)]
         stride = rng.choice([1, 1, 2]) if len(frames) > 1.5 * _FRAMES else 1
-        first = rng.integers(max(len(frames) - _FRAMES * stride, 0) + 1)
+        first = int(rng.integers(max(len(frames) - _FRAMES * stride, 0) + 1))
         chosen = frames[first::stride][:_FRAMES][:: rng.choice([1, -1])]
         view = _View(clip, rng)
         options = ClipOptions(low_delay=bool(rng.random() < 0.4), effort=2, threads=1)
@@ -65,4 +65,4 @@ class _View:
         image = Image.fromarray(samples.astype(np.float32))
         seen = np.asarray(image.resize(shape[::-1], Image.Resampling.LANCZOS, tuple(box)))
         seen = seen[:: self._flips[0], :: self._flips[1]].round().clip(0, self._clip.maximum)
-        return np.ascontiguousarray(seen.T if self._turned else seen, samples.dtype)
+        return (seen.T if self._turned else seen).astype(sample_type(self._clip.maximum), "C")

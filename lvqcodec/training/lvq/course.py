@@ -36,7 +36,7 @@ def run_course(request: Request) -> Model:
             load_mode(request.start, mode)  # refuses a damaged model
     checkpoint = Checkpoint(request)
     arrays, done = checkpoint.resume()
-    steps = []
+    steps: list[Step] = []
     for mode in MODES:
         dense = LATTICES[LATTICE_CHOICES.index(request.settings["lattice"]) : DENSE_LATTICES]
         lessons = Lessons(arrays, mode, list(dense), int(request.settings["crops"]))
@@ -58,6 +58,8 @@ def _plan(
         yield partial(lessons.begin_anew, "default" if size == "keep" else size)
     if material is None:
         return
+    if settings["skip"] != "keep":
+        yield lambda _: lessons.skip_below(int(settings["skip"]))
     if networks == "restorer" or (anew and networks == "all" and size != "fast"):
         yield lessons.add_restorer
     peak = _RATE_ANEW if anew or networks == "restorer" else _RATE_TUNING

@@ -101,7 +101,8 @@ def _neighbours(band: int, phase: int) -> tuple[list[Tap], list[Tap]]:
 
     Those of its own band count as nearer than they are, the more so along the band's edges.
     """
-    known, unknown = [], []
+    known: list[tuple[float, Tap]] = []
+    unknown: list[tuple[float, Tap]] = []
     for index, (down, across) in itertools.product(range(4), _OFFSETS):
         y = 2 * down + _PLACES[index][0] - _PLACES[band + 1][0]
         x = 2 * across + _PLACES[index][1] - _PLACES[band + 1][1]
@@ -150,7 +151,7 @@ LAYOUTS = {
     "fast": {
         "picture.luma": Layout(28, (), 10, (24, 16, 16, 16), 64),
         "picture.chroma": Layout(
-            8, (Guide(_LUMA, 2, 1), Guide(_CHROMA, 0, 1)), 10, (16, 16, 8, 8), 64
+            8, (Guide(_LUMA, 2, 1), Guide(_CHROMA, 0, 1)), 10, (16, 16, 8, 8), 40
         ),
         "residual.luma": Layout(
             8, (Guide(_PREDICTION, 3, 5), Guide(_DOUBT, 0, 5)), 10, (16, 16, 8, 8), 64

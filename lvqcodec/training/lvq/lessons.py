@@ -51,6 +51,12 @@ class Lessons:
             self._arrays |= new_predictor(name, LAYOUTS[size][name], rng)
         self._fit(pools([np.empty(0, np.float32)] * CLASSES, 4096, rng), None, rng)
 
+    def skip_below(self, warmth: int) -> None:
+        """Chroma gets a lower threshold, since its means are worth more than its warmth shows."""
+        for role, least in zip(ROLES, (warmth, warmth * 3 // 5), strict=True):
+            name = f"{self._mode}.{role}.thresholds"
+            self._arrays[name] = np.array([least, self._arrays[name][1]], np.int16)
+
     def add_restorer(self, rng: np.random.Generator) -> None:
         if self._mode in INPUTS and not self._has_restorer():
             self._arrays |= new_restorer(self._arrays, self._mode, rng)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from lvqcodec.entropy import Counter
-from lvqcodec.picture import Picture, Plane, Samples
+from lvqcodec.picture import Picture, Plane, Samples, sample_type
 from lvqcodec.schemes.base import LOSSLESS, UNIT, Job, Scheme
 from lvqcodec.still.planes import to_planes
 from lvqcodec.transform.lifting import LEGALL_53, split
@@ -26,7 +26,7 @@ class PictureMaterial:
         """Code one crop. Finer steps get smaller crops, so that every rate has an equal say."""
         step = math.exp(rng.uniform(*np.log(_STEPS)))
         side = 160 if self._lossless else int(np.clip(52 * step**0.55, 150, 512))
-        picture = self._pictures[rng.integers(len(self._pictures))]
+        picture = self._pictures[int(rng.integers(len(self._pictures)))]
         samples = _crop(picture.samples, side, rng)
         if self._varied:
             samples = _vary(samples, picture.maximum, rng)
@@ -40,7 +40,7 @@ class PictureMaterial:
 
 
 def _crop(samples: Samples, side: int, rng: np.random.Generator) -> Samples:
-    samples = np.atleast_3d(samples)
+    samples = samples.reshape(*samples.shape[:2], -1)
     top, left = (rng.integers(max(length - side, 0) + 1) for length in samples.shape[:2])
     crop = samples[top : top + side, left : left + side, : 3 if samples.shape[2] > 2 else 1]
     return crop[:: rng.choice([1, -1]), :: rng.choice([1, -1])]
@@ -59,7 +59,7 @@ def _vary(samples: Samples, maximum: int, rng: np.random.Generator) -> Samples:
     if rng.random() < 0.25:
         grain = rng.standard_normal((*varied.shape[:2], 1), np.float32)
         varied += grain * (rng.uniform(0.5, 4) * maximum / 255)
-    return varied.round().clip(0, maximum).astype(samples.dtype)
+    return varied.round().clip(0, maximum).astype(sample_type(maximum))
 
 
 def _as_video(planes: Sequence[Plane]) -> list[Plane]:

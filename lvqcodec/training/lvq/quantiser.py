@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from lvqcodec.lattice.lattices import Lattice, cubic, reed_muller_words
+from lvqcodec.lattice.lattices import Lattice, cubic
 from lvqcodec.lattice.search import cheapest
 from lvqcodec.schemes.lvq.classes import (
     CLASSES,
@@ -129,7 +129,7 @@ def _costs(lattice: Lattice, counts: NDArray[np.integer]) -> tuple[Floats, float
     shares = (np.bincount(bins, counts) / np.bincount(bins))[bins] + 0.3 / (1 + magnitudes) ** 3
     shares /= shares.sum()
     residues = np.array([0, 1, 2, 1])[magnitudes % 4]
-    wanted = np.bincount(residues, shares)
+    wanted = np.bincount(residues, shares).astype(np.float64)
     masses = wanted.copy()
     for _ in range(60 if lattice.reed_muller else 0):
         nudged = _log_total(lattice, masses * (1 + 1e-5 * np.eye(3)))
@@ -139,13 +139,13 @@ def _costs(lattice: Lattice, counts: NDArray[np.integer]) -> tuple[Floats, float
     return -np.log2(weights), float(_log_total(lattice, masses))
 
 
-def _log_total(lattice: Lattice, masses: Floats) -> Floats:
+def _log_total(lattice: Lattice, masses: Floats) -> NDArray[np.float64]:
     """Sum a product measure over the lattice, given its masses on 0, ±1 and 2 modulo 4."""
     zero, odd, two = masses.T
     n = lattice.dimension
     if not lattice.reed_muller:
         return np.log2(zero + odd + two)
-    halves = len(reed_muller_words(n)) - 2
+    halves = 2 * n - 2  # the words that are half odd
     total = (zero + two) ** n + halves * ((zero + two) * odd) ** (n // 2) + odd**n
     if lattice.modulus == 4:
         total = (total + (zero - two) ** n) / 2

@@ -134,6 +134,9 @@ class RestorationWatcher:
             errors[number] = to_cells(wanted - got, job.shapes[0]) / np.float32(job.step)
             weights[number] = got.size / decoded[0].size
         weights /= np.mean(weights * np.square(errors).mean(axis=(2, 3))) + 0.002
-        inputs, errors = (np.moveaxis(a.reshape(-1, *a.shape[-2:]), 0, 2) for a in (inputs, errors))
-        example = Restoration(inputs.copy(), errors.astype("f2", "C"), weights.reshape(1, 1, -1))
+        example = Restoration(
+            np.moveaxis(inputs, 0, 2).copy(),
+            np.moveaxis(np.concatenate(errors), 0, 2).astype(np.float16, "C"),
+            weights.reshape(1, 1, -1),
+        )
         self.examples.append(example)
