@@ -1,7 +1,5 @@
 """Many files into one folder, on several processes. One bad file does not stop the rest."""
 
-import multiprocessing
-import signal
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -10,7 +8,8 @@ from pathlib import Path
 
 from lvqcodec import media
 from lvqcodec.api.reports import Report
-from lvqcodec.errors import LvqError, OutputError, UsageError
+from lvqcodec.api.workers import worker_pool
+from lvqcodec.errors import LvqError, LvqWarning, OutputError, UsageError, printable
 from lvqcodec.still.threads import thread_count
 
 Convert = Callable[[str, str], Report | None]
@@ -55,21 +54,25 @@ def share_cores(wanted: int | None, files: int) -> tuple[int, int]:
 
 def run(convert: Convert, outputs: dict[str, str], processes: int) -> Iterator[Outcome]:
     """Convert each input, and yield the outcomes in order."""
-    attempt = partial(_attempt, convert)
+    works = [partial(convert, source, output) for source, output in outputs.items()]
     if processes == 1:
-        yield from map(attempt, outputs.items())
+        yield from map(attempt, outputs, works)
         return
-    # Workers leave Ctrl-C to us; the pool then ends them in a way that lets them clean up.
-    with multiprocessing.Pool(processes, signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool:
-        yield from pool.imap(attempt, outputs.items())
+    with worker_pool(processes) as pool:
+        yield from pool.map(attempt, outputs, works)
 
 
-def _attempt(convert: Convert, paths: tuple[str, str]) -> Outcome:
+def attempt(source: str, work: Callable[[], Report | None]) -> Outcome:
+    """Do the work on one input, and collect what it has to say."""
     report, failure = None, None
     with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+        warnings.simplefilter("always", LvqWarning)
         try:
-            report = convert(*paths)
+            report = work()
         except LvqError as error:
             failure = str(error)
-    return Outcome(paths[0], report, [str(warning.message) for warning in caught], failure)
+    return Outcome(source, report, [str(warning.message) for warning in caught], failure)
+
+
+def about(source: str, message: str) -> str:
+    return message if printable(source) in message else f"{source}: {message}"

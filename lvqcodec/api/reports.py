@@ -56,6 +56,13 @@ def frame_report(frame: "CodedFrame | FrameReport", step: float | None) -> Repor
     }
 
 
-def finite(decibels: float) -> float | None:
-    """JSON has no infinity, so the PSNR of exact samples is null."""
-    return decibels if math.isfinite(decibels) else None
+def finite(value: Any) -> Any:
+    """JSON has no infinity, so the PSNR of exact samples is null, however deep in a report."""
+    match value:
+        case float() if not math.isfinite(value):
+            return None
+        case dict():
+            return {key: finite(item) for key, item in value.items()}
+        case list():
+            return [finite(item) for item in value]
+    return value

@@ -19,15 +19,11 @@ def convert_all(
     with terminal.progress_bar("file", quiet) as progress:
         for done, outcome in enumerate(batch.run(convert, outputs, processes), 1):
             for warning in outcome.warnings:
-                terminal.show_warning(_about(outcome.source, warning))
+                terminal.show_warning(batch.about(outcome.source, warning))
             if outcome.error:
-                terminal.show_error(_about(outcome.source, outcome.error))
+                terminal.show_error(batch.about(outcome.source, outcome.error))
                 status = 1
             elif show and outcome.report:
                 show(outcome.report)
             progress(done, len(outputs))
     return status
-
-
-def _about(source: str, message: str) -> str:
-    return message if source in message else f"{source}: {message}"

@@ -21,11 +21,16 @@ def no_progress(done: int, total: int | None) -> None:
     """The Progress that shows nothing."""
 
 
+def core_count() -> int:
+    """Count the cores that we may use."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
 def thread_count(wanted: int | None) -> int:
-    """Return the number asked for, or else one for each core that we may use, up to four."""
+    """Return the number asked for, or else one for each core, up to four."""
     if wanted is None:
-        affinity = getattr(os, "sched_getaffinity", None)
-        return min(len(affinity(0)) if affinity else os.cpu_count() or 1, _MOST_BY_DEFAULT)
+        return min(core_count(), _MOST_BY_DEFAULT)
     if not isinstance(wanted, Integral) or wanted < 1:
         raise UsageError(f"threads must be a whole number from 1 up, not {wanted!r}")
     return int(wanted)
