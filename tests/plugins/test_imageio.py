@@ -1,0 +1,55 @@
+import imageio.v2
+import imageio.v3 as iio
+import numpy as np
+import pytest
+
+import lvqcodec
+import lvqcodec.plugins
+from lvqcodec.picture import ClipFormat
+from lvqcodec.plugins.rgb import from_rgb, to_rgb
+
+
+def test_a_picture_is_written_and_read(photo, tmp_path):
+    iio.imwrite(path := tmp_path / "a.lvq", photo, bpp=0.5)
+    assert path.read_bytes() == lvqcodec.encode(photo, bpp=0.5)
+    expected = lvqcodec.decode(path.read_bytes())
+    for found in iio.imread(path), imageio.v2.imread(path), *iio.imiter(path):
+        assert np.array_equal(found, expected)
+    assert (iio.improps(path).shape, iio.improps(path).dtype) == (photo.shape, np.uint8)
+
+
+def test_bytes_keep_deep_colour_and_other_formats_are_left_alone(photo):
+    deep = photo[:16, :16].astype(np.uint16) * 251
+    assert np.array_equal(
+        iio.imread(iio.imwrite("<bytes>", deep, extension=".lvq", lossless=True)), deep
+    )
+    assert np.array_equal(iio.imread(iio.imwrite("<bytes>", photo, extension=".png")), photo)
+
+
+@pytest.mark.parametrize("channels", [slice(None), 0])
+def test_a_stack_of_frames_is_a_clip(photo, tmp_path, channels):
+    frames = np.stack([photo[:33, k : k + 47, channels] for k in range(3)])
+    iio.imwrite(path := tmp_path / "a.lvq", frames, step=3, fps=25, effort=1)
+    back = iio.imread(path)
+    assert np.abs(back.astype(int) - frames).mean() < 3
+    assert np.array_equal(list(iio.imiter(path)), back)
+    assert np.array_equal(iio.imread(path, index=-2), back[1])
+    assert (iio.improps(path).shape, iio.immeta(path)["fps"]) == (frames.shape, 25)
+    with pytest.raises(IndexError):
+        iio.imread(path, index=3)
+
+
+def test_a_refused_write_keeps_the_earlier_file(photo, tmp_path):
+    (path := tmp_path / "a.lvq").write_bytes(b"earlier")
+    with pytest.raises(lvqcodec.UsageError, match="YUV"):
+        iio.imwrite(path, [photo, photo], lossless=True)
+    assert path.read_bytes() == b"earlier"
+
+
+def test_colour_bars_have_the_levels_of_bt_601():
+    bars = np.array([[(255, 255, 255), (255, 0, 0), (0, 0, 255), (0, 0, 0)]], np.uint8)
+    planes = from_rgb(bars, clip := ClipFormat(4, 1, "444"))
+    assert np.dstack(planes).tolist() == [
+        [[235, 128, 128], [81, 90, 240], [41, 240, 110], [16, 128, 128]]
+    ]
+    assert np.abs(to_rgb(planes, clip).astype(int) - bars).max() <= 1

@@ -1,0 +1,54 @@
+import io
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import lvqcodec
+import lvqcodec.plugins
+
+
+def saved(image, **keywords):
+    image.save(file := io.BytesIO(), "LVQ", **keywords)
+    return file.getvalue()
+
+
+def test_save_and_open_agree_with_encode_and_decode(photo, tmp_path):
+    Image.fromarray(photo).save(path := tmp_path / "a.lvq", bpp=0.5)
+    assert path.read_bytes() == lvqcodec.encode(photo, bpp=0.5)
+    with Image.open(path) as image:
+        assert (image.format, image.mode, image.size) == ("LVQ", "RGB", (160, 128))
+        assert np.array_equal(image, lvqcodec.decode(path.read_bytes()))
+
+
+@pytest.mark.parametrize("mode", ["1", "L", "LA", "RGBA", "I;16", "P"])
+def test_each_mode_comes_back(photo, mode):
+    image = Image.fromarray(photo[:20, :30])
+    deep = Image.fromarray(photo[:20, :30, 0].astype(np.uint16) * 251)
+    image = deep if mode == "I;16" else image.convert(mode)
+    back = Image.open(io.BytesIO(saved(image, lossless=True)))
+    expected = image.convert("RGB") if mode == "P" else image
+    assert (back.mode, back.tobytes()) == (expected.mode, expected.tobytes())
+
+
+def test_metadata_comes_back():
+    (exif := Image.Exif())[0x0112] = 6
+    data = saved(Image.new("L", (8, 8)), exif=exif, icc_profile=b"profile", dpi=(300, 300))
+    back = Image.open(io.BytesIO(data))
+    assert (back.getexif()[0x0112], back.info["icc_profile"]) == (6, b"profile")
+    assert back.info["dpi"] == (300, 300)
+
+
+def test_deep_colour_is_cut_to_8_bits_with_a_warning():
+    data = lvqcodec.encode(np.full((4, 4, 3), 65535, np.uint16), lossless=True)
+    with pytest.warns(lvqcodec.LvqWarning, match="rescaled to 255"):
+        assert Image.open(io.BytesIO(data)).getpixel((0, 0)) == (255, 255, 255)
+
+
+def test_refusals_are_pillows_kinds_of_error():
+    with pytest.raises(OSError, match="truncated"):
+        Image.open(io.BytesIO(saved(Image.new("L", (8, 8)))[:-3]))
+    with pytest.raises(ValueError, match="bpp"):
+        saved(Image.new("L", (8, 8)), quality=80)
+    with pytest.raises(ValueError, match="integers"):
+        saved(Image.new("F", (8, 8)))
