@@ -10,9 +10,11 @@ import click
 
 from lvqcodec import __version__
 from lvqcodec.cli import terminal
+from lvqcodec.cli.compare import compare
 from lvqcodec.cli.decode import decode
 from lvqcodec.cli.encode import encode
 from lvqcodec.cli.info import info
+from lvqcodec.cli.sweep import sweep
 from lvqcodec.cli.train import train
 from lvqcodec.errors import LvqError, UsageError
 
@@ -36,7 +38,7 @@ class _Group(click.Group):
 
 @click.group(
     cls=_Group,
-    commands=[encode, decode, info, train],
+    commands=[encode, decode, info, compare, sweep, train],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="lvqcodec")

@@ -1,7 +1,7 @@
 """`lvqcodec encode`."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -42,18 +42,16 @@ def _scheme_options() -> Iterator[tuple[str, Sequence["Option"]]]:
     help="Higher is slower and smaller.  [default: 5]",
 )
 @options.threads
-@click.option("--strip", is_flag=True, help="Pictures: leave out profile, Exif and other metadata.")
+@options.strip
 @click.option("--lossy-alpha", is_flag=True, help="Pictures: code alpha like colour, not exactly.")
-@click.option("--low-delay", is_flag=True, help="Clips: write each frame before reading the next.")
-@click.option(
-    "--keyint", type=options.Whole(1), metavar="N", help="Clips: a key frame at least every N."
-)
-@click.option("--motion", type=click.Choice(["blocks", "regions"]), help="Clips: the motion model.")
+@options.low_delay
+@options.keyint
+@options.motion
 @options.frames
 @options.seek
-@click.option("--size", metavar="WxH|qcif|cif", help="Raw YUV: the size, if not in the name.")
-@click.option("--pix-fmt", metavar="NAME", help="Raw YUV: yuv420p, yuv444p10le, gray and so on.")
-@click.option("--fps", metavar="F", help="Clips: frames per second, such as 25 or 30000/1001.")
+@options.size
+@options.pix_fmt
+@options.fps
 @click.option("--recon", type=options.PATH, metavar="FILE", help="Also write the decoded result.")
 @options.out_dir
 @options.as_json
@@ -102,16 +100,17 @@ def encode(
 
 
 def _encoder(choices: dict[str, Any]) -> "FileEncoder":
-    """Sort the options into the settings that have fields of their names."""
     from lvqcodec.api.files import FileEncoder
     from lvqcodec.api.settings import Encoding, Excerpt
     from lvqcodec.media import RawOptions
     from lvqcodec.still.rate import Rate
 
-    def build(kind: Any) -> Any:
-        return kind(**{field.name: choices[field.name] for field in fields(kind)})
-
-    choices["rate"] = build(Rate)
-    encoding = build(Encoding)
+    choices["rate"] = options.build(Rate, choices)
+    encoding = options.build(Encoding, choices)
     encoding.open_scheme()  # a wrong scheme or option is refused before any input is waited for
-    return FileEncoder(encoding, build(RawOptions), build(Excerpt), choices["recon"])
+    return FileEncoder(
+        encoding,
+        options.build(RawOptions, choices),
+        options.build(Excerpt, choices),
+        choices["recon"],
+    )

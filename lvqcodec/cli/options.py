@@ -1,6 +1,7 @@
 """The options that several commands share, and help that lists each scheme's own."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -38,11 +39,15 @@ class CommandWithSettings(click.Command):
                 formatter.write_dl(rows or [("(no options)", "")])
 
 
+def key_and_value(pair: str) -> tuple[str, str]:
+    key, equals, value = pair.partition("=")
+    if not equals:
+        raise click.BadParameter(f"{pair!r} is not KEY=VALUE.")
+    return key, value
+
+
 def _parse_settings(_context: object, _option: object, pairs: Sequence[str]) -> dict[str, str]:
-    for pair in pairs:
-        if "=" not in pair:
-            raise click.BadParameter(f"{pair!r} is not KEY=VALUE.")
-    return dict(pair.split("=", 1) for pair in pairs)
+    return dict(map(key_and_value, pairs))
 
 
 def _complete_scheme(_context: object, _option: object, start: str) -> list[str]:
@@ -89,8 +94,30 @@ seek = click.option(
     metavar="N",
     help="Clips: start at this frame, counted from 0.",
 )
+strip = click.option(
+    "--strip", is_flag=True, help="Pictures: leave out profile, Exif and other metadata."
+)
+low_delay = click.option(
+    "--low-delay", is_flag=True, help="Clips: write each frame before reading the next."
+)
+keyint = click.option(
+    "--keyint", type=Whole(1), metavar="N", help="Clips: a key frame at least every N."
+)
+motion = click.option(
+    "--motion", type=click.Choice(["blocks", "regions"]), help="Clips: the motion model."
+)
+size = click.option("--size", metavar="WxH|qcif|cif", help="Raw YUV: the size, if not in the name.")
+pix_fmt = click.option(
+    "--pix-fmt", metavar="NAME", help="Raw YUV: yuv420p, yuv444p10le, gray and so on."
+)
+fps = click.option("--fps", metavar="F", help="Clips: frames per second, such as 25 or 30000/1001.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Report in JSON.")
 quiet = click.option("--quiet", "-q", is_flag=True, help="Show only warnings and errors.")
+
+
+def build(kind: Any, choices: Mapping[str, Any]) -> Any:
+    """Make a dataclass of the options that have the names of its fields."""
+    return kind(**{field.name: choices[field.name] for field in fields(kind)})
 
 
 def in_and_out(given: Sequence[str]) -> tuple[str, str]:

@@ -1,6 +1,6 @@
 """Reports as text for people."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from lvqcodec.errors import printable
@@ -31,6 +31,11 @@ def description(report: Report) -> str:
         headings = [key.replace("_", " ") for key in frames[0]]
         blocks.append(_table([headings, *([*map(_text, frame.values())] for frame in frames)]))
     return "\n\n".join("\n".join(block) for block in blocks)
+
+
+def titled_tables(tables: Iterable[tuple[str, Sequence[Sequence[str]]]]) -> str:
+    blocks = ("\n".join([title, *_table(rows)]).lstrip("\n") for title, rows in tables)
+    return "\n\n".join(blocks)
 
 
 def _shares(facet: str, bits: Mapping[str, float]) -> Iterator[str]:

@@ -1,0 +1,106 @@
+"""How far decoded samples are from the original ones. A picture counts as a clip of one frame."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+
+import numpy as np
+
+from lvqcodec.api.reports import Report
+from lvqcodec.errors import InputError
+from lvqcodec.media import Clip
+from lvqcodec.picture import Frame, Picture, Samples
+from lvqcodec.still.rate import psnr, squared_error
+from lvqcodec.study.similarity import WINDOW, similarities
+
+Material = Picture | Clip
+
+_ALPHA = "a"
+_CHANNELS = {1: "y", 2: "ya", 3: "rgb", 4: "rgba"}
+
+
+def frames_of(material: Material) -> Iterable[Frame]:
+    if isinstance(material, Clip):
+        return material
+    return [tuple(np.moveaxis(np.atleast_3d(material.samples), 2, 0))]
+
+
+def with_alpha(picture: Picture) -> Picture:
+    """Give a picture that has no alpha plane an opaque one."""
+    if picture.has_alpha:
+        return picture
+    opaque = np.full(picture.samples.shape[:2], picture.maximum, picture.samples.dtype)
+    return Picture(np.dstack([picture.samples, opaque]), picture.maximum)
+
+
+def measure(original: Material, decoded: Iterable[Frame]) -> Report:
+    """Give the scores of all colour samples together, and under "planes" those of each plane.
+
+    PSNR comes from the mean square error of all frames. The similarities are means, in which a
+    plane weighs as much as it has samples. Alpha counts only towards the largest error.
+    """
+    if isinstance(original, Clip):
+        names, maximum = "yuva"[: len(original.format.shapes)], original.format.maximum
+    else:
+        names, maximum = _CHANNELS[original.channels], original.maximum
+    planes = {name: _Tally(maximum) for name in names}
+    count = 0
+    for ours, theirs in zip_longest(frames_of(original), decoded):
+        if ours is None or theirs is None:
+            shorter = "first" if ours is None else "second"
+            raise InputError(f"the {shorter} clip ends after {count} frames: try --frames {count}")
+        for tally, a, b in zip(planes.values(), ours, theirs, strict=True):
+            tally.add(a, b)
+        count += 1
+    report = _scores([tally for name, tally in planes.items() if name != _ALPHA])
+    report["max_error"] = max(tally.largest for tally in planes.values())
+    if isinstance(original, Clip):
+        report |= {"psnr_yuv": _weighted_psnr([*planes.values()][:3]), "frame_count": count}
+    return report | {"planes": {name: _scores([tally]) for name, tally in planes.items()}}
+
+
+@dataclass
+class _Tally:
+    """The sums for one plane, over the frames so far."""
+
+    maximum: int
+    samples: int = 0
+    squares: int = 0
+    largest: int = 0
+    windowed: int = 0
+    """The samples in planes that are large enough to have a similarity."""
+    ssim: float = 0.0
+    ms_ssim: float = 0.0
+    is_flat: bool = True
+
+    def add(self, original: Samples, decoded: Samples) -> None:
+        self.samples += original.size
+        self.squares += squared_error(original, decoded)
+        distance = np.maximum(original, decoded) - np.minimum(original, decoded)
+        self.largest = max(self.largest, int(distance.max()))
+        self.is_flat = self.is_flat and not np.ptp(original)
+        if min(original.shape) >= WINDOW:
+            single, multiscale = similarities(original, decoded, self.maximum)
+            self.windowed += original.size
+            self.ssim += single * original.size
+            self.ms_ssim += multiscale * original.size
+
+
+def _scores(planes: Sequence[_Tally]) -> Report:
+    mean_square = sum(p.squares for p in planes) / sum(p.samples for p in planes)
+    windowed = sum(p.windowed for p in planes)
+    return {
+        "psnr": psnr(mean_square, planes[0].maximum),
+        "ssim": sum(p.ssim for p in planes) / windowed if windowed else None,
+        "ms_ssim": sum(p.ms_ssim for p in planes) / windowed if windowed else None,
+        "max_error": max(p.largest for p in planes),
+    }
+
+
+def _weighted_psnr(planes: Sequence[_Tally]) -> float:
+    """Weigh Y, U and V 6:1:1. Flat chroma would give any figure, so a grey clip gets that of Y."""
+    luma, *chroma = (_scores([plane])["psnr"] for plane in planes)
+    if all(plane.is_flat for plane in planes[1:]):
+        return luma
+    return (6 * luma + math.fsum(chroma)) / 8

@@ -1,0 +1,124 @@
+"""A sweep's rows, and their form in CSV and JSON.
+
+A row's `id` is the key of its task and a checksum of its figures. So a file may pass through a
+spreadsheet: whatever that does to names does not matter, and a figure that it alters is noticed.
+"""
+
+import codecs
+import csv
+import io
+import json
+import math
+import re
+import zlib
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from lvqcodec.api.reports import finite
+from lvqcodec.errors import InputError
+
+Row = dict[str, Any]
+
+LABELS = "file", "codec", "rate"
+DECIMALS: Mapping[str, int] = {
+    "bytes": 0,
+    "bpp": 6,
+    "kbps": 3,
+    **dict.fromkeys(["psnr", "psnr_y", "psnr_u", "psnr_v", "psnr_yuv"], 4),
+    "ssim": 6,
+    "ms_ssim": 6,
+    "max_error": 0,
+    "encode_seconds": 4,
+    "decode_seconds": 4,
+}
+COLUMNS = *LABELS, *DECIMALS, "settings", "id"
+
+_FORMULA = re.compile(r"'*\s*[=+\-@]")
+_NUMBER = re.compile(r"\d+([.,]\d*)?(e[+-]?\d+)?|inf", re.IGNORECASE | re.ASCII)
+
+
+def sealed(measured: Row, key: str) -> Row:
+    """Round the figures to what the files hold, and add the id."""
+    row = {column: measured.get(column) for column in COLUMNS}
+    for column, decimals in DECIMALS.items():
+        if (value := row[column]) is not None:
+            row[column] = round(value, decimals)
+    return row | {"id": f"r{key}-{_checksum(row)}"}
+
+
+def key_of(row: Row) -> str:
+    return str(row.get("id") or "").strip().lower().partition("-")[0].removeprefix("r")
+
+
+def is_intact(row: Row) -> bool:
+    return str(row.get("id")).strip().lower().endswith(f"-{_checksum(row)}")
+
+
+def _checksum(row: Row) -> str:
+    figures = (row.get(column) for column in DECIMALS)
+    texts = [f"{x:.6f}" if isinstance(x, int | float) else x for x in finite([*figures])]
+    return f"{zlib.crc32(ascii(texts).encode()):08x}"
+
+
+def to_csv(rows: Sequence[Row]) -> bytes:
+    """Columns that the user has added are kept."""
+    columns = list(dict.fromkeys([*COLUMNS, *(column for row in rows for column in row)]))
+    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
+    writer.writerow(columns)
+    writer.writerows([_cell(column, row.get(column)) for column in columns] for row in rows)
+    return text.getvalue().encode(errors="surrogateescape")
+
+
+def from_csv(data: bytes) -> list[Row]:
+    """Read our CSV, also as a spreadsheet saves it: in its encoding, separator and decimal mark."""
+    is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    text = data.decode(*(("utf-16", "replace") if is_wide else ("utf-8-sig", "surrogateescape")))
+    text = re.sub(r"\Asep=.\s*", "", text)
+    for separator in ",;\t|":
+        file = io.StringIO(text, newline="")
+        try:
+            lines = csv.reader(file, delimiter=separator, skipinitialspace=True)
+            header, *body = [line for line in lines if "".join(line).strip()] or [[]]
+        except csv.Error:
+            continue
+        columns = [_column(name, place) for place, name in enumerate(header, 1)]
+        if {*LABELS, "id"} <= {*columns}:
+            return [_parsed(zip(columns, line, strict=False)) for line in body]
+    raise InputError(f"its first row does not name the columns {', '.join(LABELS)} and id")
+
+
+def to_json(rows: Sequence[Row], summary: Mapping[str, object]) -> bytes:
+    return json.dumps(finite({**summary, "rows": rows}), indent=1).encode() + b"\n"
+
+
+def from_json(data: bytes) -> list[Row]:
+    try:
+        rows = json.loads(data)["rows"]
+    except (ValueError, LookupError, TypeError, RecursionError):
+        rows = None
+    if not (isinstance(rows, list) and all(isinstance(row, dict) for row in rows)):
+        raise InputError("it is not JSON with a list of rows")
+    return rows
+
+
+def _cell(column: str, value: object) -> object:
+    """Put an apostrophe before a name that a spreadsheet would run as a formula."""
+    if isinstance(value, float) and math.isfinite(value) and column in DECIMALS:
+        return f"{value:.{DECIMALS[column]}f}"
+    return f"'{value}" if column in COLUMNS and _FORMULA.match(str(value)) else value
+
+
+def _column(name: str, place: int) -> str:
+    ours = re.sub(r"\W+", "_", name.strip().lower())
+    return ours if ours in COLUMNS else name.strip() or f"column {place}"
+
+
+def _parsed(cells: Iterable[tuple[str, str]]) -> Row:
+    row: Row = {}
+    for column, cell in cells:
+        if column in DECIMALS and _NUMBER.fullmatch(cell.strip()):
+            number = float(cell.replace(",", "."))
+            row[column] = int(number) if number.is_integer() and not DECIMALS[column] else number
+        elif cell.strip():
+            row[column] = cell.removeprefix("'") if _FORMULA.match(cell) else cell
+    return row

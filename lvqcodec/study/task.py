@@ -1,0 +1,142 @@
+"""The unit of a sweep's work: one file, coded by one contender at one point."""
+
+import hashlib
+import os
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from pathlib import Path
+
+from lvqcodec import __version__, media
+from lvqcodec.api import batch
+from lvqcodec.api.reports import Report
+from lvqcodec.api.settings import Excerpt
+from lvqcodec.errors import InputError, OutputError, printable, warn
+from lvqcodec.picture import Frame
+from lvqcodec.study.contender import Contender, Point
+from lvqcodec.study.metrics import Material, measure
+
+_MUCH_METADATA = 500  # bytes
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How the files of a sweep are read."""
+
+    raw: media.RawOptions = field(default_factory=media.RawOptions)
+    excerpt: Excerpt = field(default_factory=Excerpt)
+    strip: bool = False
+
+    @contextmanager
+    def open(self, path: str) -> Iterator[Material]:
+        with media.open_input(path, self.raw) as found:
+            if isinstance(found, media.Clip):
+                yield found.part(self.excerpt.seek, self.excerpt.frames)
+            else:
+                yield media.strip(found) if self.strip else found
+
+
+@dataclass(frozen=True)
+class Original:
+    """A file that has proved readable."""
+
+    name: str
+    path: str
+    """Where it is on this machine."""
+    reading: Reading
+    kind: str
+    digest: str
+
+    @classmethod
+    def inspect(cls, path: str, reading: Reading) -> "Original":
+        if path == "-" or Path(path).is_fifo():
+            raise InputError("a sweep reads its inputs many times, so they cannot be pipes")
+        with reading.open(path) as found, Path(path).open("rb") as file:
+            digest = hashlib.file_digest(file, "sha256").hexdigest()
+        if isinstance(found, media.Clip):
+            return cls(path, path, reading, "clip", digest)
+        if (extra := sum(map(len, found.metadata.values()))) > _MUCH_METADATA:
+            warn(f"{extra} bytes of metadata count against our schemes only: try --strip")
+        return cls(path, path, reading, "picture", digest)
+
+
+@dataclass(frozen=True)
+class Task:
+    original: Original
+    contender: Contender
+    point: Point
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """The cells that tell people which row this is."""
+        names = {"file": self.original.name, "codec": self.contender.name, "rate": self.point}
+        return {column: printable(name) for column, name in names.items()}
+
+    @cached_property
+    def key(self) -> str:
+        """A hash of all that the row depends on."""
+        original, settings = self.original, self.contender.settings(self.point)
+        facts = self.labels, original.digest, original.reading, settings, __version__
+        return hashlib.sha256(ascii(facts).encode()).hexdigest()[:12]
+
+
+def perform(task: Task) -> batch.Outcome:
+    return batch.attempt(task.original.name, partial(_row, task))
+
+
+def _row(task: Task) -> Report:
+    contender, encoding, decoding = task.contender, _Stopwatch(), _Stopwatch()
+    settings = f"{contender.version()}: {contender.settings(task.point)}"
+    with task.original.reading.open(task.original.path) as original, scratch() as folder:
+        stream = folder / "stream"
+        with encoding.running():
+            contender.encode(original, task.point, stream)
+        scores = measure(original, decoding.timed(contender.decode(original, stream)))
+        size = stream.stat().st_size
+    row: Report = {**task.labels, "bytes": size}
+    if isinstance(original, media.Clip):
+        clip, bits = original.format, 8 * size / scores["frame_count"]
+        row |= {"bpp": bits / (clip.width * clip.height), "kbps": bits * clip.fps / 1000}
+        row |= {f"psnr_{name}": plane["psnr"] for name, plane in scores["planes"].items()}
+    else:
+        row["bpp"] = 8 * size / (original.width * original.height)
+    times = {"encode_seconds": encoding.seconds, "decode_seconds": decoding.seconds}
+    return row | scores | times | {"settings": settings}
+
+
+@contextmanager
+def scratch() -> Iterator[Path]:
+    try:
+        with tempfile.TemporaryDirectory(prefix="lvqcodec-") as folder:
+            yield Path(folder)
+    except OSError as error:
+        reason = error.strerror or error
+        raise OutputError(f"cannot use scratch files: {reason}; try another TMPDIR") from error
+
+
+class _Stopwatch:
+    """Sums the CPU time of this thread and of the programs that it runs."""
+
+    seconds = 0.0
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        start = self._now()
+        yield
+        self.seconds += self._now() - start
+
+    def timed(self, frames: Iterator[Frame]) -> Iterator[Frame]:
+        while True:
+            with self.running():
+                frame = next(frames, None)
+            if frame is None:
+                return
+            yield frame
+
+    @staticmethod
+    def _now() -> float:
+        times = os.times()
+        return time.thread_time() + times.children_user + times.children_system
