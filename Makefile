@@ -7,7 +7,7 @@ BIN := $(VENV)/bin
 BUILD_INPUTS := pyproject.toml setup.py \
 	$(shell find lvqcodec -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 
-.PHONY: demo test lint fuzz wheel-check clean
+.PHONY: demo test lint fuzz wheel-check bench papers clean
 
 demo: $(VENV)/installed
 	@mkdir -p out
@@ -30,6 +30,12 @@ fuzz: $(VENV)/installed-dev
 
 wheel-check: $(VENV)/installed-dev
 	.ci/check-wheel $(BIN)/python
+
+bench: $(VENV)/installed-dev
+	$(BIN)/python -m benchmarks.results "$(or $(DATA),$(error give DATA=folder))"
+
+papers: $(VENV)/installed-dev
+	$(BIN)/python -m benchmarks.papers "$(or $(DATA),$(error give DATA=folder))"
 
 clean:
 	rm -rf $(VENV) build dist out *.egg-info

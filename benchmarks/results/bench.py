@@ -1,0 +1,88 @@
+"""What the parts share: finding the files, sweeping them, and printing BD-rates."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import fmean
+
+from benchmarks.papers.common import print_table
+from lvqcodec.api.settings import Encoding, Excerpt
+from lvqcodec.cli import terminal
+from lvqcodec.errors import InputError, LvqError
+from lvqcodec.model.store import shipped_names
+from lvqcodec.study.contender import Contender, Point, ladder
+from lvqcodec.study.curves import METRICS, Comparison, comparisons
+from lvqcodec.study.own import Own, combinations
+from lvqcodec.study.peers import peer
+from lvqcodec.study.sweep import Sweep
+from lvqcodec.study.tables import per_cent
+from lvqcodec.study.task import Reading
+
+TESTDATA = Path(__file__).resolve().parents[2] / "testdata"
+PICTURE_RATES = ladder("bpp", 0.125, 0.25, 0.5, 1, 2)
+_SUFFIXES = ".png", ".pgm", ".ppm", ".jpg", ".webp", ".y4m"
+
+
+@dataclass(frozen=True)
+class Bench:
+    data: Path
+    plots: Path
+    rows: Path
+    files: int | None
+    frames: int | None
+    jobs: int | None
+
+    @property
+    def reading(self) -> Reading:
+        """Without metadata, since the peers carry none."""
+        return Reading(excerpt=Excerpt(frames=self.frames), strip=True)
+
+    def found(self, name: str, most: int | None = None) -> list[str]:
+        """List the files of a set, or at most so many, evenly spaced."""
+        paths = sorted(str(p) for p in (self.data / name).rglob("*") if p.suffix in _SUFFIXES)
+        if not paths:
+            raise InputError(f"there are no pictures or clips in {self.data / name}")
+        count = min(len(paths), most or len(paths), self.files or len(paths))
+        return [paths[(2 * k + 1) * len(paths) // (2 * count)] for k in range(count)]
+
+    def sweep(self, name: str, files: Sequence[str], contenders: Sequence[Contender]) -> Comparison:
+        def fail(message: str) -> None:
+            raise LvqError(message)
+
+        work = Sweep(files, contenders, self.reading, str(self.rows / f"{name}.csv"), self.jobs)
+        with terminal.progress_bar("row") as progress:
+            return comparisons(work.run(fail, progress))[0]
+
+
+def line_up(
+    points: Sequence[Point], peers: Sequence[str], low_delay: bool = False
+) -> tuple[list[Own], list[Contender]]:
+    """Return `lvq` under each shipped model, and the peers."""
+    base = Encoding(low_delay=low_delay)
+    own = combinations(base, points, models=shipped_names("lvq"))
+    return own, [peer(name, base, points) for name in peers]
+
+
+def names(contenders: Sequence[Contender]) -> list[str]:
+    return [contender.name for contender in contenders]
+
+
+def print_bd_rates(
+    title: str, comparison: Comparison, codecs: Sequence[str], anchors: Sequence[str]
+) -> None:
+    """Print the means, and for a small set each file's figures too."""
+    files, rows = comparison.common_files, []
+    for codec in codecs:
+        rates = [comparison.bd_rates(codec, anchor) for anchor in anchors]
+        for file in files if 1 < len(files) <= 4 else ():
+            rows.append([codec, Path(file).stem, *(per_cent(r.get(file)) for r in rates)])
+        means = (fmean(r.values()) if len(r) == len(files) else None for r in rates)
+        rows.append([codec, f"mean of {len(files)}", *map(per_cent, means)])
+    heading = f"{title}: BD-rate at equal {METRICS[comparison.metric]}; negative is smaller."
+    print_table(heading, ["codec", "file", *anchors], rows)
+
+
+def print_settings(comparison: Comparison) -> None:
+    firsts = {codec: next(iter(files.values()))[0] for codec, files in comparison.rows.items()}
+    rows = ([codec, f"`{row['settings']}`"] for codec, row in firsts.items())
+    print_table("Settings, at each codec's first point.", ["codec", "settings"], rows)

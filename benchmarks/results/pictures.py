@@ -1,0 +1,23 @@
+"""Lossy pictures against JPEG, WebP, JPEG 2000 and AVIF."""
+
+from dataclasses import replace
+
+from benchmarks.results.bench import (
+    PICTURE_RATES,
+    Bench,
+    line_up,
+    names,
+    print_bd_rates,
+    print_settings,
+)
+from lvqcodec.study.plots import draw_curves, save_figure
+
+
+def run(bench: Bench) -> None:
+    own, peers = line_up(PICTURE_RATES, ["avif", "webp", "jpeg2000", "jpeg"])
+    for name in "kodak", "classic":
+        comparison = bench.sweep(name, bench.found(name), [*own, *peers])
+        for metric in "psnr", "ms_ssim":
+            print_bd_rates(name, replace(comparison, metric=metric), names(own), names(peers))
+        save_figure(draw_curves([comparison], names(peers)), bench.plots / f"{name}.svg")
+    print_settings(comparison)

@@ -1,0 +1,98 @@
+"""CPU time on one thread, as ratios to peers in the same run, so that machines matter less."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import geometric_mean
+
+from benchmarks.papers.common import print_table
+from benchmarks.results.bench import Bench, line_up
+from lvqcodec.api.settings import Encoding
+from lvqcodec.errors import LvqError
+from lvqcodec.study.contender import Contender, Point
+from lvqcodec.study.peers.clips import FfmpegPeer
+from lvqcodec.study.peers.pictures import PillowPeer
+from lvqcodec.study.rows import Row
+from lvqcodec.study.task import Original, Task, perform
+
+_RUNS = 3
+Line = tuple[str, float, float, float]
+"""What is compared, our seconds, the other's, and their ratio."""
+
+
+def run(bench: Bench) -> None:
+    pictures = [list(_picture(Original.inspect(p, bench.reading))) for p in bench.found("kodak", 3)]
+    means = [
+        (same[0][0], *map(geometric_mean, zip(*(line[1:] for line in same), strict=True)))
+        for same in zip(*pictures, strict=True)
+    ]
+    clips = bench.found("video")
+    clip = next((path for path in clips if "foreman" in path), clips[0])
+    start = min(_seconds("-m", "lvqcodec", "--help") for _ in range(_RUNS))
+    numpy = min(_seconds("-c", "import numpy") for _ in range(_RUNS))
+    lines = [*means, *_clip(Original.inspect(clip, bench.reading))]
+    print_table(
+        f"CPU seconds on one thread. Pictures: geometric means over {len(pictures)} of kodak, all "
+        f"at the size of AVIF's quality 45, each the best of {_RUNS}. Clips: whole commands.",
+        ["task", "ours", "other", "ratio"],
+        (
+            (task, f"{ours:.3f}", f"{other:.3f}", ratio)
+            for task, ours, other, ratio in [
+                *lines,
+                _line("`--help` / import of NumPy", start, numpy),
+            ]
+        ),
+    )
+
+
+def _picture(original: Original) -> Iterator[Line]:
+    avif = _best(original, PillowPeer("avif", [Point("quality", 45)]))
+    jpeg2000 = _best(original, PillowPeer("jpeg2000", [Point("bpp", avif["bpp"])]))
+    for own in line_up([Point("bytes", avif["bytes"])], [])[0]:
+        ours = _best(original, own)
+        yield _line(
+            f"{own.name}: encode / AVIF speed 4", ours["encode_seconds"], avif["encode_seconds"]
+        )
+        yield _line(
+            f"{own.name}: decode / OpenJPEG", ours["decode_seconds"], jpeg2000["decode_seconds"]
+        )
+
+
+def _clip(original: Original) -> Iterator[Line]:
+    x265 = _best(original, FfmpegPeer("x265", [Point("crf", 26)], Encoding()), runs=1)
+    playing_time = 8 * x265["bytes"] / (1000 * x265["kbps"])
+    frames = original.reading.excerpt.frames
+    options = ["--step=14", "--threads=1", "--quiet", *[f"--frames={frames}"] * bool(frames)]
+    with tempfile.TemporaryDirectory() as folder:
+        stream, back = Path(folder, "a.lvq"), Path(folder, "a.y4m")
+        encode = _seconds("-m", "lvqcodec", "encode", original.path, stream, *options)
+        decode = min(_seconds("-m", "lvqcodec", "decode", stream, back) for _ in range(_RUNS))
+    name = Path(original.path).stem
+    yield _line(
+        f"{name}: encode at step 14 / x265 veryslow at CRF 26", encode, x265["encode_seconds"]
+    )
+    yield _line(f"{name}: decode / playing time", decode, playing_time)
+
+
+def _line(task: str, ours: float, other: float) -> Line:
+    return task, ours, other, ours / other
+
+
+def _best(original: Original, contender: Contender, runs: int = _RUNS) -> Row:
+    outcomes = [perform(Task(original, contender, contender.points[0])) for _ in range(runs)]
+    if error := outcomes[0].error:
+        raise LvqError(error)
+    rows = [outcome.report for outcome in outcomes if outcome.report]
+    return rows[0] | {k: min(row[k] for row in rows) for k in ("encode_seconds", "decode_seconds")}
+
+
+def _seconds(*arguments: str | Path) -> float:
+    """Run Python, and return the CPU time that it took."""
+    with subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise LvqError(f"python {' '.join(map(str, arguments))} has failed")
+    return usage.ru_utime + usage.ru_stime
