@@ -3,8 +3,8 @@ from numpy.typing import NDArray
 
 def warp_tiles(
     bordered: NDArray[np.int16],
-    filters: NDArray[np.int32],
-    maps: NDArray[np.int64],
+    taps: NDArray[np.int16],
+    affines: NDArray[np.int64],
     corners: NDArray[np.int64],
-    tiles: NDArray[np.int32],
+    tiles: NDArray[np.int16],
 ) -> None: ...

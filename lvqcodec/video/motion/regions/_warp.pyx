@@ -1,56 +1,86 @@
-"""Affine warping of rectangles of a plane, in integers."""
+"""Affine warping in integers. Each square of 4×4 samples moves as its centre does."""
 
-from libc.stdint cimport int16_t, int32_t, int64_t
+from libc.stdint cimport int16_t, int64_t
+from libc.string cimport memcpy
 
 
-cdef extern from "_warp.h" nogil:
+cdef extern from "video/motion/blocks/samples.h" nogil:
     enum:
         TAPS
-        PHASE_BITS
+        CENTRE_TAP
 
-    ctypedef struct Source:
-        const int16_t *samples
-        Py_ssize_t height, width
-        const int32_t *filters
+    void interpolate_run(const int16_t *, Py_ssize_t, const int16_t *, Py_ssize_t, int16_t *)
 
-    void warp_run(const Source *, int64_t, int64_t, int64_t, int64_t, Py_ssize_t, int32_t *)
+
+cdef enum:
+    SIDE = 4
+    BORDER = 16  # also the pitch of a square's working copy, which is thus one vector a row
+    PHASE_BITS = 4
+    AFFINE_BITS = 24
+
+
+cdef struct Source:
+    const int16_t *samples
+    Py_ssize_t height, width
+    const int16_t *taps
+
+
+cdef inline int64_t moved(const int64_t *row, int64_t y, int64_t x) noexcept nogil:
+    """Give one component of the motion of the square at (y, x), in sixteenths of a sample."""
+    cdef int64_t fine = row[0] + row[1] * (y + SIDE // 2) + row[2] * (x + SIDE // 2)
+    return (fine >> AFFINE_BITS - PHASE_BITS - 1) + 1 >> 1
+
+
+cdef inline Py_ssize_t first_tap(int64_t place, Py_ssize_t size) noexcept nogil:
+    """Bring a place that is far outside in to where all taps still read the repeated edge."""
+    return min(max(place + BORDER - CENTRE_TAP, 0), size - BORDER)
+
+
+cdef inline void warp_square(
+    const Source *source, const int64_t *affine, int64_t y, int64_t x, int16_t *out, Py_ssize_t pitch
+) noexcept nogil:
+    cdef int16_t middle[(SIDE + 1) * BORDER]
+    cdef int16_t work[(SIDE + TAPS) * BORDER]
+    cdef int64_t down = moved(affine, y, x), across = moved(affine + 3, y, x)
+    cdef const int16_t *first = source.samples + first_tap(x + (across >> PHASE_BITS), source.width)
+    cdef int row, last_phase = (1 << PHASE_BITS) - 1
+    first += first_tap(y + (down >> PHASE_BITS), source.height) * source.width
+    for row in range(SIDE + TAPS - 1):
+        memcpy(work + row * BORDER, first + row * source.width, BORDER * sizeof(int16_t))
+    interpolate_run(work, BORDER, source.taps + (down & last_phase) * TAPS, SIDE * BORDER, middle)
+    memcpy(middle + SIDE * BORDER, work, BORDER * sizeof(int16_t))  # read, but only into spare lanes
+    interpolate_run(middle, 1, source.taps + (across & last_phase) * TAPS, SIDE * BORDER, work)
+    for row in range(SIDE):
+        memcpy(out + row * pitch, work + row * BORDER, SIDE * sizeof(int16_t))
 
 
 def warp_tiles(
     const int16_t[:, ::1] bordered,
-    const int32_t[:, ::1] filters,
-    const int64_t[:, :, ::1] maps,
+    const int16_t[:, ::1] taps,
+    const int64_t[:, :, ::1] affines,
     const int64_t[:, ::1] corners,
-    int32_t[:, :, ::1] tiles,
+    int16_t[:, :, ::1] tiles,
 ):
-    """Fill each tile, whose top left sample is at its corner, through its own map or the only one.
-
-    A map times (1, y, x) gives the place (y, x) that a sample comes from.
-    """
-    cdef Py_ssize_t count = tiles.shape[0], tile, row
-    cdef const int64_t *m
-    cdef int64_t y, x
+    """Fill each tile, whose top left sample is at its corner, by its own affine or the only one."""
+    cdef Py_ssize_t count = tiles.shape[0], pitch = tiles.shape[2], tile, y, x
     cdef Source source
     if (
-        min(bordered.shape[0], bordered.shape[1]) < TAPS
-        or (filters.shape[0], filters.shape[1]) != (1 << PHASE_BITS, TAPS)
-        or (maps.shape[0] != 1 and maps.shape[0] != count)
-        or (maps.shape[1], maps.shape[2], corners.shape[0], corners.shape[1]) != (2, 3, count, 2)
+        min(bordered.shape[0], bordered.shape[1]) <= 2 * BORDER
+        or (taps.shape[0], taps.shape[1]) != (1 << PHASE_BITS, TAPS)
+        or (affines.shape[0] != 1 and affines.shape[0] != count)
+        or (affines.shape[1], affines.shape[2], corners.shape[0], corners.shape[1]) != (2, 3, count, 2)
     ):
         raise ValueError("the arrays do not fit each other")
-    source.samples, source.filters = &bordered[0, 0], &filters[0, 0]
-    source.height, source.width = bordered.shape[0], bordered.shape[1]
+    source = Source(&bordered[0, 0], bordered.shape[0], bordered.shape[1], &taps[0, 0])
     with nogil:
         for tile in range(count):
-            m, x = &maps[tile if maps.shape[0] > 1 else 0, 0, 0], corners[tile, 1]
-            for row in range(tiles.shape[1]):
-                y = corners[tile, 0] + row
-                warp_run(
-                    &source,
-                    m[0] + m[1] * y + m[2] * x,
-                    m[3] + m[4] * y + m[5] * x,
-                    m[2],
-                    m[5],
-                    tiles.shape[2],
-                    &tiles[tile, row, 0],
-                )
+            for y in range(tiles.shape[1] // SIDE):
+                for x in range(pitch // SIDE):
+                    warp_square(
+                        &source,
+                        &affines[tile if affines.shape[0] > 1 else 0, 0, 0],
+                        corners[tile, 0] + SIDE * y,
+                        corners[tile, 1] + SIDE * x,
+                        &tiles[tile, SIDE * y, SIDE * x],
+                        pitch,
+                    )

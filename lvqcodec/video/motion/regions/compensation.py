@@ -7,17 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lvqcodec.picture import Plane, Shape
-from lvqcodec.video.motion.base import Stored
-from lvqcodec.video.motion.blocks.compensation import FILTERS
+from lvqcodec.video.motion.base import FINE_BITS, Stored
+from lvqcodec.video.motion.blocks.compensation import TAPS
 from lvqcodec.video.motion.padding import padded
 from lvqcodec.video.motion.regions._warp import warp_tiles
-from lvqcodec.video.motion.regions.field import AFFINE_BITS, Affine, Outline, Path, RegionField
+from lvqcodec.video.motion.regions.field import Affine, Outline, Path, RegionField
 
 Wide = NDArray[np.int64]
 
-_BORDER = 8
-_FILTERS = FILTERS.astype(np.int32)
-_IDENTITY = np.eye(2, 3, 1, np.int64) << AFFINE_BITS
+_BORDER, _SQUARE = 16, 4  # as in the kernel
 _SOFTNESS = 4  # luma samples on either side of a border
 
 
@@ -25,17 +23,11 @@ def bordered(plane: Stored) -> Stored:
     return padded(plane, _BORDER)
 
 
-def warped(
-    source: Stored, affines: Affine, corners: Wide, shape: Shape, factors: Shape = (1, 1)
-) -> NDArray[np.int32]:
+def warped(source: Stored, affines: Affine, corners: Wide, shape: Shape) -> Stored:
     """Predict tiles of a shape from a `bordered` plane, with one affine for all or one for each."""
-    maps = affines.reshape(-1, 2, 3) * (1, *factors)
-    maps[..., 0] += maps[..., 1] + maps[..., 2] >> 1  # a sample's centre is half a sample in
-    if factors != (1, 1):
-        maps //= np.array(factors)[:, None]
-    tiles = np.empty((len(corners), *shape), np.int32)
-    warp_tiles(source, _FILTERS, maps + _IDENTITY, corners, tiles)
-    return tiles
+    tiles = np.empty((len(corners), *(side + -side % _SQUARE for side in shape)), np.int16)
+    warp_tiles(source, TAPS, affines.reshape(-1, 2, 3), corners, tiles)
+    return tiles[:, : shape[0], : shape[1]]
 
 
 def crossings(starts: Outline, ends: Outline, rows: Wide) -> tuple[Wide, Wide]:
@@ -51,10 +43,9 @@ def crossings(starts: Outline, ends: Outline, rows: Wide) -> tuple[Wide, Wide]:
 
 def filled(outline: Outline, shape: Shape) -> NDArray[np.bool_]:
     """Mark the unit squares whose centres lie within a polygon, by the even-odd rule."""
-    ways, places = crossings(outline, np.roll(outline, -1, axis=0), np.arange(shape[0]))
-    sides, rows = ways.nonzero()
+    ways, places = crossings(outline, np.vstack([outline[1:], outline[0]]), np.arange(shape[0]))
     flips = np.zeros((shape[0], shape[1] + 1), np.uint8)
-    np.add.at(flips, (rows, places[sides, rows].clip(0, shape[1])), 1)
+    np.add.at(flips, (ways.nonzero()[1], np.minimum(places[ways != 0], shape[1])), np.uint8(1))
     return (flips[:, :-1].cumsum(axis=1, dtype=np.uint8) & 1).view(bool)
 
 
@@ -63,31 +54,33 @@ def compensate(
 ) -> tuple[Plane, Plane]:
     """Give the prediction and the doubt of one plane."""
     source = cache(lambda number: bordered(references[number]))
+    rises, runs = np.array(factors)[:, None], np.array([1, *factors])
 
-    def both(paths: Sequence[Path], corner: Wide, shape: Shape) -> NDArray[np.int32]:
+    def sum_and_gap(paths: Sequence[Path], corner: Wide, shape: Shape) -> NDArray[np.int32]:
         other = paths[1] if len(paths) > 1 else _second_opinion(paths[0], field.distances)
         first, second = (
-            warped(source(path.reference), path.affine, corner[None], shape, factors)[0]
+            warped(source(path.reference), path.affine * runs // rises, corner[None], shape)[
+                0
+            ].astype(np.int32)
             for path in (paths[0], other)
         )
-        doubt = first - second >> 1
-        return np.stack([first - doubt if len(paths) > 1 else first, doubt])
+        return (
+            np.array([first + (second if len(paths) > 1 else first), first - second])
+            << FINE_BITS - 1
+        )
 
     height, width = references[0].shape
-    planes = both(field.regions[0].paths, np.zeros(2, np.int64), (height, width))
+    planes = sum_and_gap(field.regions[0].paths, np.zeros(2, np.int64), (height, width))
     radii = _SOFTNESS // np.array(factors)
+    whole = int(np.prod(2 * radii + 1))
     for region in field.regions[1:]:
         outline = region.outline * field.grid.cell // factors
-        top, left = corner = np.maximum(outline.min(axis=0) - radii - 1, 0)
+        top, left = corner = np.maximum(outline.min(axis=0) - radii - 1, 0) & -_SQUARE
         bottom, right = outline.max(axis=0) + radii + 1
         if (part := planes[:, top:bottom, left:right]).size:
             shape = part.shape[1], part.shape[2]
             cover = _box_sums(filled(outline - corner, shape), radii)
-            part += (
-                (both(region.paths, corner, shape) - part)
-                // np.prod(2 * radii + 1, dtype=np.int32)
-                * cover
-            )
+            part += (sum_and_gap(region.paths, corner, shape) - part) // whole * cover
     return planes[0], planes[1]
 
 

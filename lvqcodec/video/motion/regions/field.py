@@ -16,6 +16,9 @@ Outline = NDArray[np.int64]
 Affine = NDArray[np.int64]
 """(2, 3): times (1, y, x) in luma samples, it gives the displacement (y, x), with AFFINE_BITS."""
 
+Box = tuple[NDArray[np.int64], NDArray[np.int64]]
+"""The centre of an outline's bounding box, and its reach each way, in luma samples."""
+
 AFFINE_BITS = 24
 MOST_POLYGONS = 31
 MOST_VERTICES = 48
@@ -50,8 +53,7 @@ class Grid(NamedTuple):
     def frame(self) -> Outline:
         return np.array([[0, 0], [0, 1], [1, 1], [1, 0]], np.int64) * self[:2]
 
-    def box(self, outline: Outline) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        """Give the centre of an outline's bounding box, and its reach each way, in samples."""
+    def box(self, outline: Outline) -> Box:
         least, most = outline.min(axis=0), outline.max(axis=0)
         return (least + most) * self.cell // 2, np.maximum(most - least, 1) * self.cell // 2
 
@@ -75,7 +77,7 @@ class Path(NamedTuple):
 
     def carried(self, distance: int) -> Affine:
         """Follow the same motion, at an even speed, to a frame at another distance."""
-        return (self.affine * distance // self.distance).clip(-_LARGEST, _LARGEST)
+        return np.maximum(np.minimum(self.affine * distance // self.distance, _LARGEST), -_LARGEST)
 
 
 @dataclass(frozen=True)
@@ -111,11 +113,11 @@ def inherited(scene: Scene) -> Path:
     return Path(0, 1, np.zeros((2, 3), np.int64))
 
 
-def path_of(warp: Warp, grid: Grid, outline: Outline, guide: Path, distance: int) -> Path:
+def path_of(warp: Warp, box: Box, guide: Path, distance: int) -> Path:
     """Add a warp's terms to the motion that the guide leads to expect."""
     if warp.form == STILL:
         return Path(warp.reference, distance, np.zeros((2, 3), np.int64))
-    centre, reach = grid.box(outline)
+    centre, reach = box
     change = warp.terms.astype(np.int64) << AFFINE_BITS - FRACTION_BITS[warp.form]
     change[:, 1:] = 2 * change[:, 1:] // reach
     change[:, 0] -= change[:, 1:] @ centre

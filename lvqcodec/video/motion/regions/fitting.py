@@ -10,8 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csc_array
 
-from lvqcodec.video.motion.base import FINE_BITS, Stored
+from lvqcodec.video.motion.base import Stored
 from lvqcodec.video.motion.padding import padded
 from lvqcodec.video.motion.regions.compensation import bordered, warped
 from lvqcodec.video.motion.regions.field import AFFINE_BITS, Affine, Grid
@@ -48,7 +49,7 @@ class Canvas:
     def __init__(self, grid: Grid, luma: Stored, references: Sequence[Stored], step: float) -> None:
         self.grid = grid
         self._sources = [*map(bordered, references)]
-        self._scale = np.float32(1 / (step * (1 << FINE_BITS)))
+        self._scale = np.float32(1 / step)
         plane = padded(luma, 2, grid.cell) / np.float32(step)
         self._target = self._cut(plane[2:-2, 2:-2])
         gradients = _derivative(plane), _derivative(plane.T).T
@@ -65,7 +66,7 @@ class Canvas:
         """Give (cells, samples) in steps, for one affine or one for each cell."""
         corners, cell = self._corners[cells], self.grid.cell
         tiles = warped(self._sources[reference], affines, corners, (cell, cell))
-        return self._target[cells] - tiles.reshape(-1, cell * cell).astype(np.float32) * self._scale
+        return self._target[cells] - tiles.reshape(-1, cell * cell) * self._scale
 
     def costs(self, errors: Floats) -> Floats:
         knee = _KNEE * errors.shape[1]
@@ -74,7 +75,9 @@ class Canvas:
     def fit(self, reference: int, labels: Labels, starts: Sequence[Affine], rounds: int) -> Fit:
         """Improve, for each label, the best of several starts. All labels go in step."""
         count = len(starts[0])
-        members = labels == np.arange(count)[:, None]
+        members = csc_array(
+            (np.ones(len(labels)), labels, np.arange(len(labels) + 1)), (count, len(labels))
+        )
         affines, errors = starts[0].copy(), self.errors(reference, starts[0][labels])
         costs = self.costs(errors)
 
@@ -96,16 +99,15 @@ class Canvas:
             curvatures, changes = self._step(members, errors, costs)
         return Fit(affines, costs, curvatures)
 
-    def _step(
-        self, members: NDArray[np.bool_], errors: Floats, costs: Floats
-    ) -> tuple[Floats, Floats]:
+    def _step(self, members: csc_array, errors: Floats, costs: Floats) -> tuple[Floats, Floats]:
         """Give each label's curvature, and the change of its affine to the parabola's bottom."""
-        weights = members * (np.exp(costs * -_SLOPE / (_KNEE * errors.shape[1])) / _SLOPE)
-        weights = weights.astype(np.float64)
+        weights = np.exp(costs * (-_SLOPE / _KNEE / errors.shape[1]), dtype=np.float64) / _SLOPE
         pulls = np.einsum("nak,nk->na", self._gradients, errors)[:, :, None] * self._basis[:, None]
-        curvatures = (weights @ self._normals).reshape(-1, 6, 6)
+        curvatures = (members @ (weights[:, None] * self._normals)).reshape(-1, 6, 6)
         curvatures = curvatures * (1 + 1e-6 * np.eye(6)) + 1e-12 * np.eye(6)
-        changes = np.linalg.solve(curvatures, (weights @ pulls.reshape(-1, 6))[..., None])
+        changes = np.linalg.solve(
+            curvatures, (members @ (weights[:, None] * pulls.reshape(-1, 6)))[..., None]
+        )
         return curvatures, changes.reshape(-1, 2, 3).clip(-_LONGEST_STEP, _LONGEST_STEP)
 
     def _cut(self, plane: Floats) -> Floats:

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lvqcodec.video.motion.base import Goal, Scene
 from lvqcodec.video.motion.matching import match, pyramid_of
@@ -13,6 +15,7 @@ from lvqcodec.video.motion.regions.field import (
     SENT,
     STILL,
     Affine,
+    Box,
     Grid,
     Outline,
     Path,
@@ -22,12 +25,13 @@ from lvqcodec.video.motion.regions.field import (
     inherited,
     path_of,
 )
-from lvqcodec.video.motion.regions.fitting import ONE, Canvas, Cells, Floats
+from lvqcodec.video.motion.regions.fitting import ONE, Canvas, Floats
 from lvqcodec.video.motion.regions.painting import owners, paint
 from lvqcodec.video.motion.regions.segmentation import segment
 from lvqcodec.video.motion.regions.syntax import BACKGROUND, CLASSES, POLYGON, SECOND, Prices
 
 _LARGEST_TERM = (1 << CLASSES - 1) - 1
+_MANY_CELLS = 128  # from here on, the runner-up among the forms is tried too
 _ALL_FORMS = np.arange(FORMS)
 _UNITS = np.array([1, 2, 2]) * 0.5 ** FRACTION_BITS[:, None, None]
 _SHIFTS = np.array([0, 3])  # their places among the six terms
@@ -71,9 +75,20 @@ class _Choice:
     prices: Prices
     distances: Sequence[int]
     outline: Outline
-    cells: Cells
+    cells: NDArray[np.intp]
     ideals: Sequence[tuple[Affine, Floats]]
     """For each reference, the best affine and the curvature of the cost around it."""
+
+    @cached_property
+    def _box(self) -> Box:
+        return self.canvas.grid.box(self.outline)
+
+    @cached_property
+    def _bases(self) -> tuple[Floats, Floats]:
+        """The matrices that take an affine, and a curvature, to the box's coordinates."""
+        (y, x), (down, across) = self._box
+        to_box = np.array([[1, 0, 0], [y, down, 0], [x, 0, across]], float)
+        return to_box / ONE, np.kron(np.eye(2), np.linalg.inv(to_box))
 
     def region(self, role: int, guide: Path) -> Region:
         best = min(self._trials(role, guide, None), key=lambda trial: trial.cost)
@@ -85,7 +100,7 @@ class _Choice:
             if first and reference == first.warps[0].reference:
                 continue
             for warp, bits in self._roundings(role, reference, guide):
-                path = path_of(warp, self.canvas.grid, self.outline, guide, distance)
+                path = path_of(warp, self._box, guide, distance)
                 errors = self.canvas.errors(reference, path.affine, self.cells)
                 warps, paths = [warp], [path]
                 if first:
@@ -96,21 +111,18 @@ class _Choice:
     def _roundings(self, role: int, reference: int, guide: Path) -> Iterator[tuple[Warp, float]]:
         """Round the ideal in every form, and yield the most promising forms with their bits."""
         ideal, curvature = self.ideals[reference]
-        (y, x), (down, across) = self.canvas.grid.box(self.outline)
-        to_box = np.array([[1, 0, 0], [y, down, 0], [x, 0, across]], float)
-        from_box = np.zeros((6, 6))
-        from_box[:3, :3] = from_box[3:, 3:] = np.linalg.inv(to_box)
+        to_box, from_box = self._bases
         curvature = from_box @ curvature @ from_box.T / (4 if role == SECOND else 1)
-        wanted = (ideal - guide.carried(self.distances[reference])) @ to_box / ONE
+        wanted = (ideal - guide.carried(self.distances[reference])) @ to_box
         terms = np.rint(wanted / _UNITS) * SENT[:, None]
         # The shift makes up, as far as it can, for what the rounded slopes leave.
         misses = ((terms * _UNITS - wanted) * [0, 1, 1]).reshape(-1, 6)
         amends = np.linalg.solve(curvature[_SHIFTS][:, _SHIFTS], curvature[_SHIFTS] @ misses.T).T
         terms[..., 0] = np.rint((wanted[:, 0] - amends) / _UNITS[..., 0]) * SENT[:, :1]
-        rounded = terms.clip(-_LARGEST_TERM, _LARGEST_TERM).astype(np.int32)
+        rounded = np.minimum(np.maximum(terms, -_LARGEST_TERM), _LARGEST_TERM).astype(np.int32)
         misses = (rounded * _UNITS - wanted).reshape(-1, 6)
-        misses[STILL] = (ideal @ to_box / ONE).ravel()
+        misses[STILL] = (ideal @ to_box).ravel()
         bits = self.prices.warps(role, reference, _ALL_FORMS, rounded)
-        best = np.argsort(((misses @ curvature) * misses).sum(axis=1) + bits)[:2]
-        for form in best.tolist():
+        best = np.argsort(((misses @ curvature) * misses).sum(axis=1) + bits)
+        for form in best[: 1 if len(self.cells) < _MANY_CELLS else 2].tolist():
             yield Warp(reference, form, rounded[form]), float(bits[form])

@@ -120,7 +120,7 @@ def code_field(
         own, paths = [*islice(warps, 1 if pair[1] == _NO_SECOND else 2)], list[Path]()
         for warp in own:
             guide = paths[0] if paths else regions[0].paths[0] if regions else inherited(scene)
-            paths.append(path_of(warp, grid, outline, guide, distances[warp.reference]))
+            paths.append(path_of(warp, grid.box(outline), guide, distances[warp.reference]))
         regions.append(Region(outline, own, paths))
     return RegionField(grid, regions, distances)
 
