@@ -37,6 +37,7 @@ _GAINS = range(-32, 16, 2)
 """A plane's scale over the codebook's, in eighths of an octave."""
 
 _GAIN_SAMPLE = 512
+_LEAST_BITS = 0.25  # about what a block costs even when its address is as predicted
 
 
 def blocks_of(plane: Plane, scale: int = UNIT) -> Vectors:
@@ -126,13 +127,14 @@ def _best_gain(book: AddressBook, plane: Plane, job: Job) -> int | None:
     So the codebook also suits faint pictures, and the brightness plane of colour ones.
     """
     blocks = blocks_of(plane).reshape(-1, math.prod(BLOCK))
+    if energies(blocks).mean() <= SLOPE * job.thrift * (job.step / UNIT) ** 2 * _LEAST_BITS:
+        return None
     sample = blocks[:: len(blocks) // _GAIN_SAMPLE | 1]
     changes = [
         gain**2 * book.distortions(sample / gain).min(axis=1).mean()
         for gain in (2 ** (eighths / 8) for eighths in _GAINS)
     ]
-    worth = float(energies(blocks).mean()) > SLOPE * job.thrift * (job.step / UNIT) ** 2 / 8
-    return int(np.argmin(changes)) if worth else None
+    return int(np.argmin(changes))
 
 
 SCHEME = AddressScheme

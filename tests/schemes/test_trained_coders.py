@@ -1,0 +1,175 @@
+"""What tslvq, pyramid and address must do."""
+
+import contextlib
+
+import numpy as np
+import pytest
+
+import lvqcodec
+from lvqcodec.entropy import Counter, Reader, Writer
+from lvqcodec.errors import ModelError, StreamError, TargetError, UsageError
+from lvqcodec.media import read_picture
+from lvqcodec.model.file import Model
+from lvqcodec.schemes import open_scheme, scheme_class
+from lvqcodec.schemes.address import blocks_of
+from lvqcodec.schemes.address.prediction import prediction_errors
+from lvqcodec.schemes.base import UNIT, Job, Prediction
+from lvqcodec.still.steps import COARSEST, FINEST
+
+NAMES = ["tslvq", "pyramid", "address"]
+KINDS = ["cubic", "ecvq", "lbg", "kd", "hadamard-kd", "ternary-kd", "scalar"]
+VARIANTS = [
+    *(
+        f"tslvq lattice={name} design={way}"
+        for name in ("Z", "D4", "E8")
+        for way in ("grow", "prune")
+    ),
+    "tslvq branches=on wavelet=db2 levels=2",
+    "tslvq contexts=off",
+    *(f"pyramid quantiser={kind}" for kind in KINDS),
+    "pyramid allocation=distortion contexts=off",
+    "pyramid allocation=distortion quantiser=lbg",
+    *(f"pyramid levels=0 quantiser={kind}" for kind in ("lattice", "lbg", "hadamard-kd")),
+    "address ordering=none",
+    "address ordering=strong addresses=vq",
+]
+
+
+def scheme_for(call):
+    name, *settings = call.split()
+    return open_scheme(name, dict(setting.split("=") for setting in settings))
+
+
+def round_trip(call, planes, step, residual=False):
+    """Return the stream and the decoded planes, having checked the reader against the writer."""
+    prediction = Prediction(planes, planes, 0) if residual else None
+    scheme, job = scheme_for(call), Job([p.shape for p in planes], int(step), prediction, effort=3)
+    coded = scheme.code(writer := Writer(), job, planes)
+    stream = writer.finish()
+    for written, read in zip(coded, scheme.code(Reader(stream), job, None), strict=True):
+        assert read.dtype == np.int32
+        assert np.array_equal(written, read)
+    assert [plane.shape for plane in coded] == job.shapes
+    return stream, coded
+
+
+def rms(a, b=0):
+    return np.sqrt(np.square((a - b) / UNIT).mean())
+
+
+def noise(shape, size=128 * UNIT):
+    return np.random.default_rng(5).integers(-size, size, shape, np.int32)
+
+
+@pytest.fixture(scope="module")
+def plane(photo):
+    return (photo[:42, :70, 1].astype(np.int32) - 128) * UNIT
+
+
+@pytest.mark.parametrize("call", NAMES + VARIANTS)
+def test_every_option_codes_a_photograph_with_a_shipped_model(call, plane):
+    stream, (decoded,) = round_trip(call, [plane], 24 * UNIT)
+    assert rms(plane, decoded) < 14
+    assert 8 * len(stream) < 2 * plane.size
+
+
+@pytest.mark.parametrize("call", [*NAMES, "pyramid quantiser=lbg", "address addresses=vq"])
+@pytest.mark.parametrize("shape", [(1, 1), (19, 1), (2, 35), (9, 11)])
+def test_planes_of_any_size_are_coded_with_subsampled_ones(call, shape):
+    half = -(-shape[0] // 2), -(-shape[1] // 2)
+    planes = [np.full(size, level * UNIT, np.int32) for size, level in [(shape, 90), (half, -40)]]
+    for residual in False, True:
+        _, decoded = round_trip(call, planes, 4 * UNIT, residual)
+        has_no_escape = residual and "lbg" in call
+        assert max(map(rms, planes, decoded)) < (80 if has_no_escape else 12)
+
+
+@pytest.mark.parametrize("call", ["tslvq", "tslvq lattice=E8", "pyramid", "pyramid quantiser=kd"])
+def test_escapes_keep_the_error_within_any_step(call):
+    plane = noise((20, 24))
+    for step in 16 * FINEST, UNIT, COARSEST:
+        assert rms(plane, round_trip(call, [plane], step)[1][0]) < 0.6 * step / UNIT
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_faint_residual_costs_a_few_bytes_and_adds_nothing(name):
+    planes = [noise(shape, UNIT) for shape in [(144, 176), (72, 88), (72, 88)]]
+    stream, decoded = round_trip(name, planes, 16 * UNIT, residual=True)
+    assert len(stream) <= 3
+    assert not any(plane.any() for plane in decoded)
+
+
+def test_branches_pay_on_a_picture_that_repeats_what_training_never_saw():
+    plane = np.tile(noise((4, 4)), (16, 16))
+    stump, grown = (
+        round_trip(f"tslvq levels=1 branches={b}", [plane], UNIT) for b in ("off", "on")
+    )
+    assert len(grown[0]) < 0.6 * len(stump[0])
+    assert np.array_equal(grown[1], stump[1])
+
+
+def test_addresses_are_predicted_along_the_direction_that_changed_less():
+    errors, _ = prediction_errors(np.array([[10, 90, 91], [11, 93, 200], [60, 62, 64]]), 0)
+    assert errors[1:, 1:].tolist() == [[93 - 90, 200 - 93], [(62 - 93) % 256, (64 - 200) % 256]]
+
+
+def test_no_block_loses_more_than_max_loss_to_quantised_addresses(plane):
+    plane = plane[:40, :68]
+    exact, rough = (
+        np.square(blocks_of(plane - round_trip(call, [plane], FINEST)[1][0])).mean(axis=2)
+        for call in ("address", "address addresses=vq max-loss=30")
+    )
+    assert 10 < (rough - exact).max() <= 30.1
+
+
+@pytest.mark.parametrize("call", [*NAMES, "tslvq branches=on", "address addresses=vq"])
+def test_any_bytes_decode_to_planes_or_to_our_error(call):
+    rng, scheme = np.random.default_rng(0), scheme_for(call)
+    for step in FINEST, 8 * UNIT, COARSEST:
+        with contextlib.suppress(StreamError):
+            (plane,) = scheme.code(Reader(rng.bytes(400)), Job([(13, 18)], step), None)
+            assert plane.shape == (13, 18)
+
+
+@pytest.mark.parametrize(
+    "call", ["tslvq", "pyramid quantiser=kd", "pyramid quantiser=lbg", "address"]
+)
+def test_a_model_with_a_cut_array_is_refused(call):
+    good = scheme_for(call)
+    first = min(good.model.arrays).rpartition("/")[0]
+    for key in (key for key in good.model.arrays if key.startswith(f"{first}/")):
+        arrays = {**good.model.arrays, key: good.model.arrays[key][:-1]}
+        with pytest.raises(ModelError, match="damaged"):
+            scheme_class(good.name)({}, Model(good.name, arrays, good.model.settings))
+
+
+def test_options_that_contradict_the_model_or_each_other_are_refused():
+    with pytest.raises(UsageError, match="trained with quantiser='kd'"):
+        open_scheme("pyramid", {"quantiser": "ecvq"}, "kd")
+    with pytest.raises(UsageError, match="needs addresses=vq"):
+        scheme_for("address max-loss=50")
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_every_bit_is_labelled(name, plane):
+    scheme_for(name).code(counter := Counter(), Job([plane.shape], 16 * UNIT), [plane])
+    assert sum(counter.ledger.facets["part"].values()) == pytest.approx(counter.bits)
+
+
+def test_address_names_its_smallest_size_and_says_when_it_cannot_fill_a_budget(photo):
+    with pytest.raises(TargetError, match="smallest"):
+        lvqcodec.encode(photo[:32, :32], scheme="address", bytes=8)
+    with pytest.warns(lvqcodec.LvqWarning, match="cannot use all"):
+        assert len(lvqcodec.encode(photo[:32, :32], scheme="address", bytes=2500)) < 250
+
+
+@pytest.mark.parametrize(
+    ("name", "scheme", "bpp", "least"),
+    [("lena", "pyramid", 0.136, 30.9), ("peppers", "address", 0.33, 29.6)],
+)
+@pytest.mark.filterwarnings("ignore:.*cannot use all")
+def test_the_papers_pictures_reach_their_quality(shared, name, scheme, bpp, least):
+    picture = read_picture(shared / "data" / "classic" / f"{name}.pgm").samples
+    stream = lvqcodec.encode(picture, scheme=scheme, bpp=bpp, effort=3)
+    assert 8 * len(stream) <= bpp * picture.size
+    assert 10 * np.log10(255**2 / np.mean((1.0 * picture - lvqcodec.decode(stream)) ** 2)) >= least
