@@ -1,5 +1,8 @@
 """What a stream or a model holds, and where a stream's bits went."""
 
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
 from lvqcodec import media
 from lvqcodec.api.files import holds_clip, naming
 from lvqcodec.api.reports import Report, frame_report, stream_report
@@ -13,19 +16,27 @@ from lvqcodec.model.store import shipped_name
 from lvqcodec.schemes import scheme_class
 from lvqcodec.schemes.base import UNIT, Scheme
 from lvqcodec.schemes.signature import scheme_of
+from lvqcodec.schemes.volumes import VolumeScheme
 from lvqcodec.still.decoder import PictureStream
 from lvqcodec.still.tile import typical_step
 
+if TYPE_CHECKING:
+    from lvqcodec.video.base import CodedFrame
 
-def describe(path: media.PathName, model: ModelName | None = None) -> Report:
+Watch = Callable[["Model | CodedFrame"], object]
+
+
+def describe(path: media.PathName, model: ModelName | None = None, watch: Watch = id) -> Report:
+    """`watch` is shown the model that the file holds, or each frame of its clip."""
     with media.open_source(path) as source:
         if source.head.startswith(model_file.MAGIC):
             data = bytes(source.read(model_file.MOST_BYTES))
-            return _model(Model.from_bytes(data, source.name), len(data))
+            watch(found := Model.from_bytes(data, source.name))
+            return _model(found, len(data))
         with naming(source.name):
             reader = StreamReader(source.file)
             if holds_clip(reader):
-                return _clip(reader, scheme_of(reader.header.signature, model))
+                return _clip(reader, scheme_of(reader.header.signature, model), watch)
             return _picture(reader, _scheme_if_at_hand(reader.header, model))
 
 
@@ -54,20 +65,20 @@ def _picture(reader: StreamReader, scheme: Scheme | None) -> Report:
     }
 
 
-def _clip(reader: StreamReader, scheme: Scheme) -> Report:
+def _clip(reader: StreamReader, scheme: Scheme, watch: Watch) -> Report:
     """Frames can be told apart only by decoding them, so a clip needs its model."""
     from lvqcodec.video.decoder import decode_clip
     from lvqcodec.video.parameters import Parameters
 
     parameters, ledger = Parameters.from_bytes(reader.header.parameters), Ledger()
-    frames = [
-        frame_report(frame, frame.step and frame.step / UNIT)
-        for frame in decode_clip(reader, scheme, ledger=ledger)
-    ]
+    frames = []
+    for frame in decode_clip(reader, scheme, ledger=ledger):
+        watch(frame)
+        frames.append(frame_report(frame, frame.step and frame.step / UNIT))
     report = stream_report(reader.header, reader.position, frames[0]["step"], len(frames))
     del report["step"]  # a stream holds only those of its frames
     return report | {
-        "motion": parameters.motion,
+        "motion": None if isinstance(scheme, VolumeScheme) else parameters.motion,
         "low_delay": parameters.low_delay,
         "bits": _bits(ledger),
         "frames": frames,

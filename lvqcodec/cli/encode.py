@@ -14,13 +14,10 @@ if TYPE_CHECKING:
 
 
 def _scheme_options() -> Iterator[tuple[str, Sequence["Option"]]]:
-    from importlib.util import find_spec
-
     from lvqcodec.schemes import SCHEME_IDS, scheme_class
 
     for name in SCHEME_IDS:
-        if find_spec(f"lvqcodec.schemes.{name}"):
-            yield f"--scheme {name}", scheme_class(name).options
+        yield f"--scheme {name}", scheme_class(name).options
 
 
 @click.command(cls=options.CommandWithSettings, tables=_scheme_options)

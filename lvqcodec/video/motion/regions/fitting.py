@@ -27,7 +27,7 @@ ALL = slice(None)
 ONE = 1 << AFFINE_BITS
 
 _KNEE = 0.1
-_SLOPE = 0.1  # the squared error, in steps², that one bit of motion is worth
+_SLOPE = 0.12  # the squared error, in steps², that one bit of motion is worth
 _DAMPING = 1e-3  # a gradient's square that is added in every direction, over the frame's mean
 _LONGEST_STEP = 1 << 10  # samples
 
