@@ -71,6 +71,8 @@ def attempt(source: str, work: Callable[[], Report | None]) -> Outcome:
             report = work()
         except LvqError as error:
             failure = str(error)
+        except MemoryError:
+            failure = "out of memory: try fewer files at once"
     return Outcome(source, report, [str(warning.message) for warning in caught], failure)
 
 

@@ -12,9 +12,10 @@ if TYPE_CHECKING:
     from lvqcodec.study.contender import Contender
 
 _RATES = "bpp", "bytes", "kbps", "psnr", "step"
+_SEPARATORS = r",;\s\ufeff"  # a list may come from a file with a byte-order mark
 
 
-def _items(texts: Sequence[str], separators: str = r",;\s") -> list[str]:
+def _items(texts: Sequence[str], separators: str = _SEPARATORS) -> list[str]:
     """Split lists as people type them, and drop repeats."""
     items = (item.strip() for text in texts for item in re.split(f"[{separators}]", text))
     if texts and not (found := [*filter(None, items)]):
@@ -24,7 +25,7 @@ def _items(texts: Sequence[str], separators: str = r",;\s") -> list[str]:
 
 def _list_option(name: str, kind: click.ParamType, help: str, **more: Any) -> Callable[[Any], Any]:  # type: ignore[type-arg]
     def parse(context: click.Context, option: click.Parameter, texts: Sequence[str]) -> list[Any]:
-        items = _items(texts, "," if kind is options.PATH else r",;\s")
+        items = _items(texts, "," if kind is options.PATH else _SEPARATORS)
         return [kind.convert(item, option, context) for item in items]
 
     return click.option(name, multiple=True, metavar="LIST", callback=parse, help=help, **more)

@@ -45,7 +45,8 @@ class LvqPlugin(PluginV3):
 
     def read(self, *, index: Any = None, model: ModelName | None = None) -> Samples:
         if self._is_stack(index):
-            return np.stack(list(self.iter(model=model)))
+            frames: list[Any] = list(self.iter(model=model))
+            return np.stack(frames)
         start = (index or 0) + (self._count(model) if index and index < 0 else 0)
         with suppress(UsageError, StopIteration):  # both say that the stream ends before it
             return next(self._images(start, model))

@@ -1,5 +1,7 @@
 """A clip's frames as the RGB arrays that imageio's users expect, by ITU-R BT.601."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -17,8 +19,8 @@ def to_rgb(frame: Frame, clip: ClipFormat) -> Samples:
     down, across = CHROMA_FACTORS.get(clip.chroma, (1, 1))
     chroma = (p.repeat(down, 0).repeat(across, 1)[: clip.height, : clip.width] for p in frame[1:3])
     zeros, gains = _levels(clip)
-    rgb = (np.dstack([frame[0], *chroma]) - zeros) / gains @ _TO_RGB.T
-    return np.dstack([_rounded(rgb, clip), *frame[3:]])
+    rgb = (np.stack([frame[0], *chroma], -1, dtype=np.float64) - zeros) / gains @ _TO_RGB.T
+    return _rounded(np.dstack([rgb, *frame[3:]]), clip)
 
 
 def from_rgb(samples: Samples, clip: ClipFormat) -> Frame:
@@ -42,5 +44,5 @@ def _levels(clip: ClipFormat) -> tuple[NDArray[np.float64], NDArray[np.float64]]
     return np.array([16, 128, 128]) * scale, np.array([219, 224, 224]) * scale / clip.maximum
 
 
-def _rounded(values: NDArray[np.float64], clip: ClipFormat) -> Samples:
+def _rounded(values: NDArray[Any], clip: ClipFormat) -> Samples:
     return np.rint(values).clip(0, clip.maximum).astype(sample_type(clip.maximum))

@@ -81,6 +81,7 @@ def from_csv(data: bytes) -> list[Row]:
             header, *body = [line for line in lines if "".join(line).strip()] or [[]]
         except csv.Error:
             continue
+        header += [""] * (max(map(len, body), default=0) - len(header))
         columns = [_column(name, place) for place, name in enumerate(header, 1)]
         if {*LABELS, "id"} <= {*columns}:
             return [_parsed(zip(columns, line, strict=False)) for line in body]

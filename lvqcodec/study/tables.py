@@ -16,8 +16,8 @@ _HEADINGS: Mapping[str, tuple[str, int]] = {
     "ssim": ("SSIM", 5),
     "ms_ssim": ("MS-SSIM", 5),
     "max_error": ("largest error", 0),
-    "encode_seconds": ("encode s", 2),
-    "decode_seconds": ("decode s", 2),
+    "encode_seconds": ("encode s", 3),
+    "decode_seconds": ("decode s", 3),
 }
 """Each figure's heading and decimals."""
 

@@ -11,9 +11,7 @@ CURVE = [(0.25, 30), (0.5, 33), (1, 37), (2, 40)]
 @pytest.mark.parametrize("seed", range(5))
 def test_bd_rate_agrees_with_the_bjontegaard_package(seed):
     random = np.random.default_rng(seed)
-    anchor, tested = (
-        random.uniform((0.1, 1), (0.5, 4), (n, 2)).cumsum(0) + 25 for n in (6, 4)
-    )
+    anchor, tested = (random.uniform((0.1, 1), (0.5, 4), (n, 2)).cumsum(0) + 25 for n in (6, 4))
     expected = bjontegaard.bd_rate(
         *anchor.T, *tested.T, method="pchip", require_matching_points=False, min_overlap=0
     )

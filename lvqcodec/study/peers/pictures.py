@@ -55,7 +55,7 @@ FORMATS: Mapping[str, _Format] = {
         "webp", "libwebp", _webp, [*ladder("quality", 0, 10, 30, 55, 75, 88, 96), LOSSLESS]
     ),
     "jpeg2000": _Format("jpg_2000", "OpenJPEG", _jpeg2000, [*_RATES, LOSSLESS]),
-    "avif": _Format("avif", "libavif", _avif, ladder("quality", 8, 25, 42, 60, 77, 92)),
+    "avif": _Format("avif", "libavif", _avif, ladder("quality", 8, 22, 36, 50, 64, 78, 92)),
     "png": _Format("zlib", "zlib", _png, [LOSSLESS]),
 }
 
