@@ -41,14 +41,7 @@ def _scheme_options() -> Iterator[tuple[str, Sequence["Option"]]]:
 @options.threads
 @options.strip
 @click.option("--lossy-alpha", is_flag=True, help="Pictures: code alpha like colour, not exactly.")
-@options.low_delay
-@options.keyint
-@options.motion
-@options.frames
-@options.seek
-@options.size
-@options.pix_fmt
-@options.fps
+@options.for_coding_clips
 @click.option("--recon", type=options.PATH, metavar="FILE", help="Also write the decoded result.")
 @options.out_dir
 @options.as_json

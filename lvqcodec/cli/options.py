@@ -115,6 +115,12 @@ as_json = click.option("--json", "as_json", is_flag=True, help="Report in JSON."
 quiet = click.option("--quiet", "-q", is_flag=True, help="Show only warnings and errors.")
 
 
+def for_coding_clips(command: Callable[..., int]) -> Callable[..., int]:
+    for option in reversed([low_delay, keyint, motion, frames, seek, size, pix_fmt, fps]):
+        command = option(command)
+    return command
+
+
 def build(kind: Any, choices: Mapping[str, Any]) -> Any:
     """Make a dataclass of the options that have the names of its fields."""
     return kind(**{field.name: choices[field.name] for field in fields(kind)})

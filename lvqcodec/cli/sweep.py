@@ -59,14 +59,7 @@ def _parse_settings(_context: object, _option: object, pairs: Sequence[str]) -> 
 @_list_option("--effort", options.Whole(1, 9), "Each from 1 to 9.  [default: 5]")
 @_list_option("--against", click.STRING, "Peers: jpeg, webp, jpeg2000, avif, png; x264, x265, av1.")
 @options.strip
-@options.low_delay
-@options.keyint
-@options.motion
-@options.frames
-@options.seek
-@options.size
-@options.pix_fmt
-@options.fps
+@options.for_coding_clips
 @click.option("-o", "--output", type=options.PATH, metavar="FILE", help="The rows: .csv or .json.")
 @click.option("--plot", type=options.PATH, metavar="FILE", help="The curves: .png, .svg or .pdf.")
 @click.option(
