@@ -18,7 +18,6 @@ from lvqcodec.schemes.base import DEFAULT_EFFORT
 from lvqcodec.schemes.signature import scheme_of
 from lvqcodec.still.rate import Rate
 from lvqcodec.still.threads import Progress, no_progress, thread_count
-from lvqcodec.still.tile import shrink
 from lvqcodec.transform.lifting import low_shape
 from lvqcodec.video.base import ClipOptions
 from lvqcodec.video.decoder import decode_clip
@@ -158,6 +157,10 @@ def decode_with(
         raise UsageError("the stream holds a picture, not a clip: use decode")
     scheme = scheme_of(reader.header.signature, decoding.model)
     coded = islice(decode_clip(reader, scheme, seek=excerpt.seek, on_loss=on_loss), excerpt.frames)
+    if not levels:
+        return clip, (frame.samples for frame in coded)
+    from lvqcodec.still.tile import shrink
+
     height, width = low_shape((clip.height, clip.width), levels)
     frames = (tuple(shrink(p, clip.maximum, levels) for p in frame.samples) for frame in coded)
     return replace(clip, width=width, height=height), frames

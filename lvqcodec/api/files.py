@@ -1,6 +1,6 @@
 """A file to a stream's file, and back, whether it holds a picture or a clip.
 
-The video coder is imported only for clips, so that a picture need not wait for it.
+The coder of pictures and that of clips are each imported only when a file needs it.
 """
 
 from collections.abc import Iterator
@@ -9,7 +9,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from lvqcodec import media
-from lvqcodec.api import picture_files
 from lvqcodec.api.reports import Report
 from lvqcodec.api.settings import Decoding, Encoding, Excerpt, Output
 from lvqcodec.container import StreamReader
@@ -50,6 +49,8 @@ class FileEncoder:
 
                     report = clip_files.encode(item, *work)
                 else:
+                    from lvqcodec.api import picture_files
+
                     report = picture_files.encode(item, *work)
             file.flush()  # so that a full disk shows before the reconstruction is in place
         return {"input": source, "output": output} | report
@@ -72,6 +73,8 @@ class FileDecoder:
 
                     loss = clip_files.decode(*work, progress)
                 else:
+                    from lvqcodec.api import picture_files
+
                     picture_files.decode(*work)
             if loss:
                 raise loss

@@ -43,7 +43,7 @@ def key_and_value(pair: str) -> tuple[str, str]:
     key, equals, value = pair.partition("=")
     if not equals:
         raise click.BadParameter(f"{pair!r} is not KEY=VALUE.")
-    return key, value
+    return key.strip(), value.strip()
 
 
 def _parse_settings(_context: object, _option: object, pairs: Sequence[str]) -> dict[str, str]:

@@ -34,7 +34,7 @@ def _list_option(name: str, kind: click.ParamType, help: str, **more: Any) -> Ca
 def _parse_settings(_context: object, _option: object, pairs: Sequence[str]) -> dict[str, Any]:
     lists: dict[str, list[str]] = {}
     for key, values in map(options.key_and_value, pairs):
-        lists.setdefault(key.strip(), []).append(values)
+        lists.setdefault(key, []).append(values)
     return {key: _items(values) for key, values in lists.items()}
 
 

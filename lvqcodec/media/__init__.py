@@ -1,6 +1,5 @@
 """The files that people bring and take away: pictures and clips, on disk or in pipes."""
 
-from lvqcodec.errors import printable
 from lvqcodec.media.clip import Clip
 from lvqcodec.media.convert import strip
 from lvqcodec.media.output import check_distinct, open_output
@@ -29,7 +28,6 @@ __all__ = [
     "open_output",
     "open_source",
     "output_format",
-    "printable",
     "read_media",
     "read_picture",
     "strip",

@@ -2,7 +2,6 @@
 
 import io
 import os
-import secrets
 import signal
 import stat
 import sys
@@ -116,7 +115,7 @@ def _replacing(
 ) -> Iterator[_Destination]:
     """Write to a hidden file beside the final one, and rename it."""
     final = Path(os.path.realpath(name))
-    draft = final.with_name(f".lvqcodec-{secrets.token_hex(6)}.part")
+    draft = final.with_name(f".lvqcodec-{os.urandom(6).hex()}.part")
 
     def publish() -> None:
         if draft.exists():

@@ -112,7 +112,7 @@ def _rate_tag(fps: Fraction) -> str:
 
 def _agrees(tag: str, format: ClipFormat) -> bool:
     """Say whether a tag, which may come from any stream, can stand in this clip's header."""
-    if not re.fullmatch(r"[^WH\s\u0100-\U0010ffff][^\s\u0100-\U0010ffff]*", tag, re.ASCII):
+    if not re.fullmatch(r"[^WH\s]\S*", tag, re.ASCII) or max(tag) > "\xff":
         return False
     if tag[0] == "C":
         return _colour_space(tag) == (format.chroma, format.depth)

@@ -11,6 +11,7 @@ from lvqcodec.api.reports import Report
 from lvqcodec.errors import InputError
 from lvqcodec.media import Clip
 from lvqcodec.picture import Frame, Picture, Samples
+from lvqcodec.still.planes import interleave
 from lvqcodec.still.rate import psnr, squared_error
 from lvqcodec.study.similarity import WINDOW, similarities
 
@@ -31,7 +32,7 @@ def with_alpha(picture: Picture) -> Picture:
     if picture.has_alpha:
         return picture
     opaque = np.full(picture.samples.shape[:2], picture.maximum, picture.samples.dtype)
-    return Picture(np.dstack([picture.samples, opaque]), picture.maximum)
+    return Picture(interleave([picture.samples, opaque]), picture.maximum)
 
 
 def measure(original: Material, decoded: Iterable[Frame]) -> Report:

@@ -8,7 +8,7 @@ from typing import Any
 
 from lvqcodec import __version__
 from lvqcodec.api import clips, pictures
-from lvqcodec.api.settings import Decoding, Encoding, Excerpt, scheme_for
+from lvqcodec.api.settings import DEFAULT_SCHEME, Decoding, Encoding, Excerpt, scheme_for
 from lvqcodec.container import StreamReader
 from lvqcodec.errors import ModelError, UsageError
 from lvqcodec.media import Clip
@@ -68,9 +68,8 @@ class Own:
 
 def clip_words(encoding: Encoding) -> list[str]:
     """Spell the choices that bind the peers too."""
-    return ["low-delay"] * encoding.low_delay + [f"keyint={encoding.keyint}"] * bool(
-        encoding.keyint
-    )
+    words = ["low-delay"] if encoding.low_delay else []
+    return [*words, f"keyint={encoding.keyint}"] if encoding.keyint else words
 
 
 def combinations(
@@ -83,7 +82,7 @@ def combinations(
 ) -> list[Own]:
     """Make a contender of each combination. A model or an option goes to the schemes it suits."""
     options, points = options or {}, points or DEFAULT_POINTS
-    schemes = schemes or list(dict.fromkeys(map(scheme_for, models or [None])))
+    schemes = schemes or list(dict.fromkeys(map(scheme_for, models))) or [DEFAULT_SCHEME]
     for point in points:
         _rate(point)
     keys = {
@@ -92,9 +91,7 @@ def combinations(
     suited = {name: [model for model in models if _suits(model, name)] for name in schemes}
     for key in options:
         if not any(key in known for known in keys.values()):
-            replace(
-                base, scheme=schemes[0], options={key: ""}
-            ).open_scheme()  # names the valid ones
+            replace(base, scheme=schemes[0], options={key: ""}).open_scheme()  # lists the keys
     for model in models:
         if not any(model in fitting for fitting in suited.values()):
             replace(base, scheme=schemes[0], model=model).open_scheme()  # says what is wrong

@@ -5,7 +5,6 @@ It knows nothing of chunks, files or rate targets.
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from typing import Literal, Self
 
@@ -13,7 +12,7 @@ from lvqcodec.entropy import Coder
 from lvqcodec.errors import UsageError
 from lvqcodec.picture import Frame
 from lvqcodec.schemes.base import DEFAULT_EFFORT
-from lvqcodec.video.motion.base import Motion
+from lvqcodec.video.motion.base import Motion, Pool
 
 DEFAULT_KEYINT = 300
 
@@ -84,7 +83,7 @@ class Request:
     step: int
     thrift: float = 1.0
     effort: int = DEFAULT_EFFORT
-    pool: Executor | None = None
+    pool: Pool | None = None
 
 
 @dataclass(frozen=True)
@@ -113,7 +112,7 @@ class GroupCoder(ABC):
         frames: Iterable[Frame],
         options: ClipOptions,
         step: Callable[[], int],
-        pool: Executor | None,
+        pool: Pool | None,
     ) -> Iterator[Group]:
         """Cut a clip into groups for about the given step, reading only so far ahead."""
 

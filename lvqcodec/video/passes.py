@@ -1,7 +1,6 @@
 """One pass over a clip: plan its groups, and code each into a chunk at a pilot's step."""
 
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
 from math import fsum
@@ -15,6 +14,7 @@ from lvqcodec.schemes.signature import signature_of
 from lvqcodec.still.search import Trial
 from lvqcodec.video.base import COLOURS, ClipOptions, Group, GroupCoder, Request
 from lvqcodec.video.draft import Draft
+from lvqcodec.video.motion.base import Pool
 from lvqcodec.video.parameters import Parameters
 from lvqcodec.video.reports import FrameReport, frame_error, report
 
@@ -90,7 +90,7 @@ class Workshop:
     scheme: Scheme
     clip: ClipFormat
     options: ClipOptions
-    pool: Executor | None
+    pool: Pool | None
     progress: Callable[[int], None]
     """Told how many frames the pass has coded."""
     keeps_frames: bool = False

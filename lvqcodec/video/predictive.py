@@ -1,7 +1,6 @@
 """Groups that use motion: a key frame alone, or B frames and the P frame after them."""
 
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor
 from copy import copy, deepcopy
 from typing import Self
 
@@ -10,7 +9,7 @@ from lvqcodec.picture import ClipFormat, Frame
 from lvqcodec.schemes.base import Scheme
 from lvqcodec.video.base import LONGEST_GROUP, ClipOptions, CodedFrame, Group, GroupCoder, Request
 from lvqcodec.video.frames import FrameCoder
-from lvqcodec.video.motion.base import AnyModel, Reference, Scene
+from lvqcodec.video.motion.base import AnyModel, Pool, Reference, Scene
 from lvqcodec.video.structure import History, between
 
 _LONGEST_RUN = 15  # of unmarked frames, as a context
@@ -36,7 +35,7 @@ class PredictiveCoder(GroupCoder):
         frames: Iterable[Frame],
         options: ClipOptions,
         step: Callable[[], int],
-        pool: Executor | None,
+        pool: Pool | None,
     ) -> Iterator[Group]:
         from lvqcodec.video import planning  # a decoder starts sooner without it
 

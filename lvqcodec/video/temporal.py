@@ -1,7 +1,6 @@
 """Groups without motion, for a scheme that transforms along time. Each stands alone."""
 
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor
 from itertools import islice
 from typing import Self
 
@@ -14,6 +13,7 @@ from lvqcodec.schemes.base import Job
 from lvqcodec.schemes.volumes import VolumeScheme
 from lvqcodec.video.base import COLOURS, ClipOptions, CodedFrame, Group, GroupCoder, Request, Shot
 from lvqcodec.video.draft import bits_so_far
+from lvqcodec.video.motion.base import Pool
 from lvqcodec.video.scales import Scale
 from lvqcodec.video.steps import KEY, StepCode
 
@@ -42,7 +42,7 @@ class TemporalCoder(GroupCoder):
         frames: Iterable[Frame],
         options: ClipOptions,
         step: Callable[[], int],
-        pool: Executor | None,
+        pool: Pool | None,
     ) -> Iterator[Group]:
         """Read one group ahead, so that rate control knows when the clip is about to end."""
         length, shots = min(self._scheme.most_frames, options.keyint), map(Shot, frames)

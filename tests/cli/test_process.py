@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import lvqcodec
+from lvqcodec.api import batch
 from lvqcodec.cli import command
 from lvqcodec.schemes import scheme_class
 
@@ -37,6 +38,13 @@ def test_help_and_decoding_import_nothing_heavy(lvq):
     lvq("encode a.png a.lvq")
     heavy = {"scipy", "torch", "pywt", "PIL", "tqdm", "matplotlib", "lvqcodec.video"}
     assert {"numpy", *heavy} & imported_by("decode a.lvq b.ppm") == {"numpy"}
+
+
+def test_a_clip_imports_only_its_own_coder(lvq):
+    needless = {"scipy", "torch", "pywt", "PIL", "tqdm", "matplotlib", "lvqcodec.still.encoder"}
+    assert {"numpy", *needless} & imported_by("encode a.y4m a.lvq --frames 2") == {"numpy"}
+    needless |= {"logging", "lvqcodec.video.encoder", "lvqcodec.video.motion.blocks.search"}
+    assert {"numpy", *needless} & imported_by("decode a.lvq b.y4m") == {"numpy"}
 
 
 @pytest.mark.parametrize("name", command.commands)
@@ -95,3 +103,12 @@ def test_an_interrupted_batch_leaves_no_process_and_no_part_of_a_file(lvq, testd
         process.send_signal(ending)
         assert process.stderr.read() == b""  # which ends only when the workers have ended
     assert not list(Path().glob("coded/.*"))
+
+
+def _kill_own_process(source, output):
+    os.kill(os.getpid(), signal.SIGKILL)
+
+
+def test_a_batch_ends_with_an_error_if_a_worker_is_killed():
+    with pytest.raises(lvqcodec.LvqError, match="a worker process was killed"):
+        list(batch.run(_kill_own_process, {"a.png": "a.lvq", "b.png": "b.lvq"}, processes=2))

@@ -5,7 +5,6 @@ import random
 import warnings
 from dataclasses import replace
 from functools import partial
-from importlib.util import find_spec
 from unittest import mock
 
 from lvqcodec import limits, media
@@ -95,23 +94,13 @@ def model(scheme, chance, folder):
     return use
 
 
-def _can_code(scheme):
-    """Say whether the scheme is there, with the model that it needs."""
-    if not find_spec(f"lvqcodec.schemes.{scheme}"):
-        return False
-    kind = scheme_class(scheme)
-    needed = kind.default_model({option.name: option.default for option in kind.options})
-    return needed is None or needed in shipped_names(scheme)
-
-
-_SCHEMES = list(filter(_can_code, SCHEME_IDS))
 TARGETS = {
     "pnm": partial(media_file, ["pnm"], mutate.damage_text),
     "y4m": partial(media_file, ["y4m"], mutate.damage_text),
     "png": partial(media_file, ["png"], mutate.damage_png),
     "pillow": partial(media_file, ["tiff", "jpeg", "bmp", "webp"], mutate.damage),
-    **{f"picture-{name}": partial(stream, name, False) for name in _SCHEMES if name != "subband3d"},
-    **{f"clip-{name}": partial(stream, name, True) for name in _SCHEMES},
-    **{f"model-{name}": partial(model, name) for name in _SCHEMES if shipped_names(name)},
+    **{f"picture-{name}": partial(stream, name, False) for name in SCHEME_IDS},
+    **{f"clip-{name}": partial(stream, name, True) for name in SCHEME_IDS},
+    **{f"model-{name}": partial(model, name) for name in SCHEME_IDS if shipped_names(name)},
 }
 """Each takes a random generator and a folder, makes a damaged file, and returns how to use it."""

@@ -31,7 +31,9 @@ def start(tmp_path):
         yield started
 
 
-def test_with_a_worker_killed_midway_the_rows_equal_a_local_runs(lvq, start, tmp_path):
+def test_with_a_worker_killed_midway_the_rows_equal_a_local_runs(lvq, start, tmp_path, monkeypatch):
+    # Otherwise the other worker may call on the dead one for 30 s.
+    monkeypatch.setenv("DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT", "5s")
     (elsewhere := tmp_path / "elsewhere").mkdir()  # where the sweep's relative paths lead nowhere
     card = elsewhere / "scheduler.json"
     start(f"dask scheduler {LOOPBACK_ONLY} --port 0 --scheduler-file {card.name}", elsewhere)

@@ -4,8 +4,7 @@ It knows nothing of frame order, residuals or rate targets.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from concurrent.futures import Executor
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, Protocol, TypeVar
 
@@ -77,6 +76,15 @@ class Scene:
         return np.array([reference.time - self.time for reference in self.references], np.int32)
 
 
+T = TypeVar("T")
+
+
+class Pool(Protocol):
+    """Threads, as an Executor offers them. A decoder starts sooner without importing that."""
+
+    def map(self, function: Callable[..., T], /, *arguments: Iterable[Any]) -> Iterator[T]: ...
+
+
 @dataclass(frozen=True)
 class Goal:
     """What a search for motion aims at."""
@@ -85,8 +93,8 @@ class Goal:
     step: float
     """That of the residual, on the scale of `luma`. It sets the worth of a bit."""
     effort: int
-    pool: Executor | None = None
-    """Threads to use. The result must not depend on them."""
+    pool: Pool | None = None
+    """The result must not depend on it."""
 
 
 M = TypeVar("M", bound=Motion)

@@ -2,12 +2,12 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor
 from dataclasses import replace
 
 from lvqcodec.picture import ClipFormat, Frame
 from lvqcodec.schemes.base import LOSSLESS
 from lvqcodec.video.base import ClipOptions, Group, Shot
+from lvqcodec.video.motion.base import Pool
 from lvqcodec.video.planning.chroma import chroma_gain
 from lvqcodec.video.planning.cuts import Glance, Run, glances, runs
 from lvqcodec.video.planning.filtering import MOST_REACH, Filter
@@ -23,7 +23,7 @@ def plan(
     clip: ClipFormat,
     options: ClipOptions,
     step: Callable[[], int],
-    pool: Executor | None,
+    pool: Pool | None,
 ) -> Iterator[Group]:
     seen = glances(frames, clip.depth, options.keyint)
     groups: Iterator[Group]

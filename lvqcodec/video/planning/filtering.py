@@ -5,7 +5,6 @@ then spoils their prediction. So the encoder aims at a weighted mean of them all
 """
 
 from collections.abc import Callable, Iterable
-from concurrent.futures import Executor
 from functools import partial
 
 import numpy as np
@@ -13,7 +12,7 @@ import numpy as np
 from lvqcodec.picture import ClipFormat, Frame, Plane
 from lvqcodec.schemes.base import UNIT
 from lvqcodec.video.base import COLOURS, Shot
-from lvqcodec.video.motion.base import LEVEL, Goal, Reference, Scene
+from lvqcodec.video.motion.base import LEVEL, Goal, Pool, Reference, Scene
 from lvqcodec.video.motion.blocks import BlockMotion
 from lvqcodec.video.motion.padding import padded
 from lvqcodec.video.planning.cuts import Glance
@@ -32,7 +31,7 @@ _EFFORT = 1
 
 class Filter:
     def __init__(
-        self, clip: ClipFormat, effort: int, step: Callable[[], int], pool: Executor | None
+        self, clip: ClipFormat, effort: int, step: Callable[[], int], pool: Pool | None
     ) -> None:
         self._clip, self._reach, self._step, self._pool = clip, _REACH[effort], step, pool
         self._scale = Scale(clip.depth)

@@ -8,13 +8,12 @@ step that falls as the root of the weight. This is x264's macroblock tree, for w
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from concurrent.futures import Executor
 from dataclasses import dataclass
 
 import numpy as np
 
 from lvqcodec.schemes.base import UNIT
-from lvqcodec.video.motion.base import FINE_BITS, LEVEL, Goal, Reference, Scene
+from lvqcodec.video.motion.base import FINE_BITS, LEVEL, Goal, Pool, Reference, Scene
 from lvqcodec.video.motion.blocks import BlockMotion
 from lvqcodec.video.motion.blocks.field import ABSENT, CELL, BlockField
 from lvqcodec.video.planning.cuts import Run
@@ -49,7 +48,7 @@ class Study:
 class Analyst:
     """Studies frames with a quick motion search between the sources."""
 
-    def __init__(self, step: Callable[[], int], pool: Executor | None) -> None:
+    def __init__(self, step: Callable[[], int], pool: Pool | None) -> None:
         self._step = step
         self._pool = pool
         self._anchor: list[Reference] = []

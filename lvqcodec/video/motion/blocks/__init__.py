@@ -1,6 +1,8 @@
 """Overlapped blocks on a quadtree, each predicted from one or two frames at quarter samples."""
 
 from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,14 +13,21 @@ from lvqcodec.video.motion.blocks import syntax
 from lvqcodec.video.motion.blocks._field import derive
 from lvqcodec.video.motion.blocks.compensation import compensate
 from lvqcodec.video.motion.blocks.field import BlockField, grid_of, outlook
-from lvqcodec.video.motion.blocks.search import Searcher
+
+if TYPE_CHECKING:
+    from lvqcodec.video.motion.blocks.search import Searcher
 
 
 class BlockMotion(MotionModel[BlockField]):
     def __init__(self, shapes: Sequence[Shape], factors: Sequence[Shape]) -> None:
         super().__init__(shapes, factors)
         self._grid = grid_of(shapes[0])
-        self._searcher = Searcher()
+
+    @cached_property
+    def _searcher(self) -> "Searcher":
+        from lvqcodec.video.motion.blocks.search import Searcher  # a decoder needs none
+
+        return Searcher()
 
     def statistics(self) -> Statistics:
         return syntax.initial_statistics()

@@ -54,8 +54,14 @@ cdef inline Vector moved(Vector vector, Vector change) noexcept nogil:
     return Vector(vector.reference, bounded(vector.y + change.y), bounded(vector.x + change.x))
 
 
+cdef inline Motion paired(Vector first, Vector second) noexcept nogil:
+    cdef Motion motion  # Motion(first, second) would make Cython emit unused conversions
+    motion.first, motion.second = first, second
+    return motion
+
+
 cdef inline Motion alone(Vector vector) noexcept nogil:
-    return Motion(vector, Vector(ABSENT, 0, 0))
+    return paired(vector, Vector(ABSENT, 0, 0))
 
 
 cdef inline bint same_vector(Vector a, Vector b) noexcept nogil:

@@ -4,7 +4,7 @@ from libc.stdlib cimport abs
 
 from lvqcodec.video.motion.blocks._field cimport (
     ABSENT, CANDIDATES, COPY, PAIR, REFERENCES, SHIFT, SINGLE, Field, Leaf, Motion, Vector,
-    expected, same, shifted,
+    expected, paired, same, shifted,
 )
 
 cdef enum:
@@ -71,7 +71,9 @@ cdef inline float price(
     cdef Vector first = motion.first, second = motion.second
     cdef const Motion *candidate
     cdef Motion result
-    cdef Leaf leaf = Leaf(0, COPY, 0, Motion(Vector(0, 0, 0), Vector(0, 0, 0)))
+    cdef Leaf leaf
+    leaf.size, leaf.kind, leaf.pick = 0, COPY, 0
+    leaf.change = paired(Vector(0, 0, 0), Vector(0, 0, 0))
     cdef float least = 1e9
     cdef int pick
     for pick in range(menu.count):

@@ -13,7 +13,7 @@ from lvqcodec.video.motion.blocks._canvas cimport (
 )
 from lvqcodec.video.motion.blocks._field cimport (
     ABSENT, CELL, FLOW, LONGEST, REFERENCES, ROOT, Field, Leaf, Motion, Vector,
-    alone, field_of, fill, list_candidates, moved, roots, shifted, towards,
+    alone, field_of, fill, list_candidates, moved, paired, roots, shifted, towards,
 )
 from lvqcodec.video.motion.blocks._overlap cimport MARGIN, Axis
 from lvqcodec.video.motion.blocks._price cimport Menu, Prices, complete_menu, price
@@ -110,7 +110,7 @@ cdef class Search:
         block.keys[slot], block.costs[slot] = key, cost
         if cost >= trial.cost:
             return False
-        trial[0] = Trial(motion, cost)
+        trial.motion, trial.cost = motion, cost
         if cost < block.best.cost:
             block.best = trial[0]
         return True
@@ -167,10 +167,11 @@ cdef class Search:
     cdef void explore_pair(self, Block *block, int one, int other) noexcept nogil:
         cdef Vector first = block.singles[min(one, other)].motion.first
         cdef Vector second = block.singles[max(one, other)].motion.first
-        cdef Trial trial = Trial(Motion(first, second), NEVER)
+        cdef Trial trial
+        trial.motion, trial.cost = paired(first, second), NEVER
         self.attempt(block, trial.motion, &trial)
-        self.attempt(block, Motion(first, towards(&self.field, first, second.reference)), &trial)
-        self.attempt(block, Motion(towards(&self.field, second, first.reference), second), &trial)
+        self.attempt(block, paired(first, towards(&self.field, first, second.reference)), &trial)
+        self.attempt(block, paired(towards(&self.field, second, first.reference), second), &trial)
         if trial.cost < 1.1 * block.best.cost + 6 * self.worth:
             self.descend(block, &trial, SECOND, 1)
             self.descend(block, &trial, FIRST, 1)

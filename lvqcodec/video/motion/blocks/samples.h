@@ -1,14 +1,8 @@
-/* The innermost loops of block motion. They are plain C that compilers vectorise, and on
-   x86-64 with glibc each is built a second time for AVX2 and chosen when the module loads. */
-
+/* The innermost loops of block motion, in plain C that compilers vectorise. */
+#pragma once
 #include <stddef.h>
-#include <stdint.h>
 
-#if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
-#define VECTORISED __attribute__((target_clones("avx2", "default"), unused)) static
-#else
-#define VECTORISED static inline
-#endif
+#include "_vectorised.h"
 
 enum { TAPS = 8, CENTRE_TAP = 3, TILE = 8, TILE_AREA = TILE * TILE };
 
@@ -19,9 +13,10 @@ static inline int16_t product(int16_t a, int16_t b) {
 
 /* Interpolate between samples that lie `stride` apart. The taps weigh differences from the
    centre sample, so a flat area comes through exactly. */
-VECTORISED void interpolate_run(const int16_t *__restrict in, ptrdiff_t stride,
-                                const int16_t *__restrict taps, ptrdiff_t count,
-                                int16_t *__restrict out) {
+VECTORISED static inline
+void interpolate_run(const int16_t *__restrict in, ptrdiff_t stride,
+                     const int16_t *__restrict taps, ptrdiff_t count,
+                     int16_t *__restrict out) {
     for (ptrdiff_t i = 0; i < count; i++) {
         int16_t centre = in[i + CENTRE_TAP * stride], sum = centre;
         for (int k = 0; k < TAPS; k++)
@@ -31,10 +26,11 @@ VECTORISED void interpolate_run(const int16_t *__restrict in, ptrdiff_t stride,
 }
 
 /* Add a + b to `sum` and a - other to `gap`, under the window down[y] × across[x]. */
-VECTORISED void add_windowed(const int16_t *a, const int16_t *b, const int16_t *other,
-                             ptrdiff_t pitch, const int16_t *down, int rows,
-                             const int16_t *across, int columns, int32_t *__restrict sum,
-                             int32_t *__restrict gap, ptrdiff_t out_pitch) {
+VECTORISED static inline
+void add_windowed(const int16_t *a, const int16_t *b, const int16_t *other,
+                  ptrdiff_t pitch, const int16_t *down, int rows,
+                  const int16_t *across, int columns, int32_t *__restrict sum,
+                  int32_t *__restrict gap, ptrdiff_t out_pitch) {
     for (int y = 0; y < rows; y++)
         for (int x = 0; x < columns; x++) {
             int16_t weight = down[y] * across[x];
@@ -86,8 +82,9 @@ static inline int32_t tile_cost(int16_t *__restrict v, int16_t knee) {
 }
 
 /* Take sign × the windowed mean of a and b from the errors. */
-VECTORISED void take_prediction(const Tiles *tiles, const int16_t *window, const int16_t *a,
-                                const int16_t *b, ptrdiff_t pitch, int16_t sign) {
+VECTORISED static inline
+void take_prediction(const Tiles *tiles, const int16_t *window, const int16_t *a,
+                     const int16_t *b, ptrdiff_t pitch, int16_t sign) {
     for (int y = 0; y < tiles->down; y++)
         for (int x = 0; x < tiles->across; x++, window += TILE_AREA) {
             int16_t *error = tiles->error + y * tiles->error_pitch + x * TILE_AREA;
@@ -97,8 +94,9 @@ VECTORISED void take_prediction(const Tiles *tiles, const int16_t *window, const
 }
 
 /* The cost of the errors if that mean were taken from them, or any value above `enough`. */
-VECTORISED int64_t cost_with(const Tiles *tiles, const int16_t *window, const int16_t *a,
-                             const int16_t *b, ptrdiff_t pitch, int16_t knee, int64_t enough) {
+VECTORISED static inline
+int64_t cost_with(const Tiles *tiles, const int16_t *window, const int16_t *a,
+                  const int16_t *b, ptrdiff_t pitch, int16_t knee, int64_t enough) {
     int64_t cost = 0;
     for (int y = 0; y < tiles->down && cost <= enough; y++)
         for (int x = 0; x < tiles->across; x++, window += TILE_AREA) {
@@ -112,7 +110,8 @@ VECTORISED int64_t cost_with(const Tiles *tiles, const int16_t *window, const in
 }
 
 /* The cost of the errors as they are. */
-VECTORISED int64_t cost_of(const Tiles *tiles, int16_t knee) {
+VECTORISED static inline
+int64_t cost_of(const Tiles *tiles, int16_t knee) {
     int64_t cost = 0;
     for (int y = 0; y < tiles->down; y++)
         for (int x = 0; x < tiles->across; x++) {

@@ -1,6 +1,5 @@
 """The encoder's search for block motion: a wide coarse match, then passes under the overlap."""
 
-from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -8,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lvqcodec.picture import Shape
-from lvqcodec.video.motion.base import MOST_REFERENCES, Goal, Reference, Scene, Stored
+from lvqcodec.video.motion.base import MOST_REFERENCES, Goal, Pool, Reference, Scene, Stored
 from lvqcodec.video.motion.blocks._search import Search
 from lvqcodec.video.motion.blocks.compensation import RAMPS, quarter_phases
 from lvqcodec.video.motion.blocks.field import (
@@ -107,7 +106,7 @@ def _tiled(luma: Stored, grid: Shape) -> Stored:
     return np.ascontiguousarray(tiles).reshape(rows, columns, -1)
 
 
-def _sweep(search: Search, grid: Shape, pool: Executor | None) -> None:
+def _sweep(search: Search, grid: Shape, pool: Pool | None) -> None:
     """Decide all roots along a wavefront, which gives the same result as row by row."""
     height, width = (-(-cells // SIZES[0]) for cells in grid)
     for front in range(width + 2 * (height - 1)):
