@@ -12,13 +12,15 @@ from lvqcodec.picture import ClipFormat, Frame
 from lvqcodec.schemes.base import LOSSLESS, UNIT, Job, Prediction, Scheme
 from lvqcodec.still.steps import storable
 from lvqcodec.video.base import COLOURS, CodedFrame, Request
-from lvqcodec.video.draft import bits_so_far
+from lvqcodec.video.draft import Draft, bits_so_far
 from lvqcodec.video.motion.base import LEVEL, AnyModel, Goal, Motion, Reference, Scene, Stored
 from lvqcodec.video.residual import ResidualCoder
 from lvqcodec.video.scales import Scale, stored
 from lvqcodec.video.steps import ALPHA, KEY, MARKED
 
 _LOSSLESS_SEARCH_STEP = 3 * UNIT
+_RIVALS = {8: (1.0, 0.75), 9: (1.0, 0.7, 1.4)}
+"""By effort: motion is searched with the step times each of these, and judged by coding with it."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class _Order:
     target: Frame
     step: int
     request: Request
+    search_scale: float = 1.0
 
     @classmethod
     def of(cls, request: Request, scene: Scene) -> Self:
@@ -48,6 +51,16 @@ class _Part:
     prediction: Frame | None
 
 
+@dataclass(frozen=True)
+class _Trial:
+    """One way to code a frame, with its d / λ + r."""
+
+    cost: float
+    draft: Draft
+    result: tuple[CodedFrame, Reference]
+    after: "FrameCoder"
+
+
 class FrameCoder:
     """Codes the frames from one key frame up to the next, learning as it goes."""
 
@@ -65,12 +78,35 @@ class FrameCoder:
     ) -> tuple[CodedFrame, Reference]:
         """Code the frame at the scene's time, as a key frame if there are no references."""
         order = None if request is None else _Order.of(request, scene)
+        if not (order and scene.references and order.request.effort in _RIVALS):
+            return self._code(coder, scene, marked, order)
+        rivals = (replace(order, search_scale=scale) for scale in _RIVALS[order.request.effort])
+        best = min((self._try(scene, marked, rival) for rival in rivals), key=lambda t: t.cost)
+        best.draft.commit(coder)
+        self._statistics, self._residuals = best.after._statistics, best.after._residuals
+        return best.result
+
+    def _try(self, scene: Scene, marked: bool, order: _Order) -> _Trial:
+        twin, draft, scale = self.fork(), Draft(), Scale(self._clip.depth)
+        result = twin._code(draft, scene, marked, order)
+        cost = draft.bits
+        if order.step != LOSSLESS:
+            pairs = zip(order.target[:COLOURS], result[0].samples, strict=False)
+            errors = [scale.plane(wanted) - scale.plane(got) for wanted, got in pairs]
+            job = Job(self._clip.shapes, order.step, thrift=order.request.thrift)
+            cost += self._residuals.energy(job, errors)
+        return _Trial(cost, draft, result, twin)
+
+    def _code(
+        self, coder: Coder, scene: Scene, marked: bool, order: _Order | None
+    ) -> tuple[CodedFrame, Reference]:
         start = bits_so_far(coder)
         motion = self._code_motion(coder, scene, order) if scene.references else None
         middle = bits_so_far(coder)
         coder.label(part="header", level=None, lattice=None)
         if motion is None:
-            self._residuals.code_chroma_gain(coder, request.group.chroma_gain if request else None)
+            gain = order.request.group.chroma_gain if order else None
+            self._residuals.code_chroma_gain(coder, gain)
         role = KEY if motion is None else MARKED if marked else scene.layer
         planes = range(len(self._clip.shapes))
         parts = [self._code_part(coder, scene, motion, planes[:COLOURS], role, order)]
@@ -95,6 +131,7 @@ class FrameCoder:
         motion = None
         if order:
             step = (order.step or _LOSSLESS_SEARCH_STEP) * order.request.thrift**0.5
+            step *= order.search_scale
             luma = stored(order.target[0], self._clip.depth)
             goal = Goal(luma, step * LEVEL / UNIT, order.request.effort, order.request.pool)
             motion = self._model.estimate(self._statistics, scene, goal)

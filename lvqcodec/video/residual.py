@@ -67,6 +67,10 @@ class ResidualCoder:
         draft.commit(coder)
         return Residual(job.step, planes or self._code_planes(coder, job, extent, None))
 
+    def energy(self, job: Job, errors: Sequence[Plane]) -> float:
+        """Return the bits that these errors are worth."""
+        return energy_of(job, errors, self._gain / (1 << _GAIN_BITS))
+
     def _at_nearest_step(self, job: Job, role: int) -> Job:
         """Keep λ as it was wished, so that size and error still vary smoothly with the wish."""
         if job.step == LOSSLESS:
@@ -83,15 +87,13 @@ class ResidualCoder:
             return NOTHING, []
         if job.step == LOSSLESS or job.prediction is None:
             return extent, self._code_planes(draft, job, extent, source)
-        gain = self._gain / (1 << _GAIN_BITS)
-        energy = energy_of(job, source, gain)
+        energy = self.energy(job, source)
         if self._skipper.is_hopeless(job, role, energy):
             return NOTHING, []
         planes = self._code_planes(draft, job, extent, source)
-        left = energy_of(job, [*map(np.subtract, source, planes), *source[len(planes) :]], gain)
-        return extent if self._skipper.pays(
-            job, role, energy, left, draft.bits
-        ) else NOTHING, planes
+        left = self.energy(job, [*map(np.subtract, source, planes), *source[len(planes) :]])
+        pays = self._skipper.pays(job, role, energy, left, draft.bits)
+        return extent if pays else NOTHING, planes
 
     def _code_planes(
         self, coder: Coder, job: Job, extent: int, source: Sequence[Plane] | None

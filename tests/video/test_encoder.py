@@ -9,6 +9,7 @@ from lvqcodec.schemes import open_scheme
 from lvqcodec.still.rate import Rate
 from lvqcodec.video.base import ClipOptions
 from lvqcodec.video.encoder import encode_clip
+from lvqcodec.video.frames import _RIVALS
 from tests.video.helpers import (
     SCALAR,
     SMALL,
@@ -114,6 +115,27 @@ def test_low_delay_writes_each_frame_before_it_reads_the_next():
 
     encode_clip(camera(), SMALL, SCALAR, Rate(), written.append, ClipOptions(low_delay=True))
     assert seen == [1, 2, 3, 4, 5, 6]
+
+
+@pytest.mark.parametrize("rate", [Rate(step=8), Rate(lossless=True)], ids=["lossy", "lossless"])
+def test_the_highest_effort_decodes_to_the_rival_that_it_kept(rate):
+    frames = pan(SMALL, 6, (1, 2), noise=6)
+    coded = encode(frames, rate=rate, effort=9)
+    assert same(decode(coded.data), frames if rate.lossless else coded.recon)
+    for report, read in zip(coded.summary.frames, inspect(coded.data), strict=True):
+        assert report.motion_bits == pytest.approx(read.motion_bits, abs=0.01)
+
+
+def test_the_highest_effort_keeps_the_cheapest_of_its_rivals(monkeypatch):
+    frames = pan(SMALL, 2, (1, 2), noise=6)
+
+    def bits(*search_scales):
+        monkeypatch.setitem(_RIVALS, 9, search_scales)
+        last = encode(frames, rate=Rate(lossless=True), effort=9).summary.frames[-1]
+        return last.motion_bits + last.residual_bits
+
+    alone = bits(1), bits(4), bits(16)
+    assert bits(1, 4, 16) == bits(16, 4, 1) == min(alone) < max(alone)
 
 
 def test_threads_do_not_change_the_bytes():
