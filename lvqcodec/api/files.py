@@ -84,7 +84,8 @@ class FileDecoder:
         is_clip = False
         with suppress(LvqError), open_stream(source) as reader:  # a bad file fails in its turn
             is_clip = holds_clip(reader)
-        return self.decoding.format or media.output_format("-", video=is_clip)
+        chosen = (self.decoding.format or "").strip(". ").lower()
+        return chosen or media.output_format("-", video=is_clip)
 
 
 def holds_clip(reader: StreamReader) -> bool:

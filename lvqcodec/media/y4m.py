@@ -30,8 +30,21 @@ def read(source: Source) -> Clip:
         raise InputError(f"{source.name} is truncated in its Y4M header")
     format = _parse_header([tag.decode("latin-1") for tag in line.split()[1:]], source.name)
     marks = _Marks(source)
-    if source.size is None:
-        return pipe_clip(source, format, marks.read)
+    try:
+        if source.size is None:
+            return pipe_clip(source, format, marks.read)
+        return _scanned(source, format, marks)
+    except InputError as error:
+        if not _is_cut_by_ffmpeg(format):
+            raise
+        raise InputError(
+            f"{error}. Above 8 bits, ffmpeg 5 cuts the rows of an odd width short: use raw YUV"
+        ) from error
+
+
+def _scanned(source: Source, format: ClipFormat, marks: "_Marks") -> Clip:
+    """Find all the frames of a file."""
+    assert source.size
     offsets, size, flaw = array("q"), frame_bytes(format), None
     try:
         while marks.read(len(offsets)):
@@ -41,8 +54,15 @@ def read(source: Source) -> Clip:
             offsets.append(start)
             source.file.seek(start + size)
     except InputError as error:
+        if len(offsets) < 2 and _is_cut_by_ffmpeg(format):
+            raise  # the first frame has taken bytes from the second
         flaw = f"{error}; --frames {len(offsets)} takes the whole ones" if offsets else str(error)
     return file_clip(source, format, offsets, flaw)
+
+
+def _is_cut_by_ffmpeg(format: ClipFormat) -> bool:
+    """It halves a row's bytes and not its samples, and cannot read the result itself."""
+    return format.depth > 8 and format.width % 2 == 1 and format.chroma in ("420", "422")
 
 
 def header(format: ClipFormat) -> bytes:

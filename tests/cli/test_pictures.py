@@ -112,4 +112,5 @@ def test_a_bad_file_among_many_is_named_and_stops_no_other(lvq):
     assert [json.loads(line)["kind"] for line in done.out.splitlines()] == ["picture", "clip"]
     assert Path("coded/a.lvq").read_bytes() == lvq("encode a.png -").out
     lvq("decode coded/a.lvq coded/clip.lvq --out-dir back --threads 1")
-    assert sorted(path.name for path in Path("back").iterdir()) == ["a.png", "clip.y4m"]
+    lvq("decode coded/a.lvq --out-dir back --format .PPM")
+    assert sorted(path.name for path in Path("back").iterdir()) == ["a.png", "a.ppm", "clip.y4m"]

@@ -155,6 +155,7 @@ def test_a_cut_last_frame_is_an_error_in_a_file_and_a_warning_in_a_pipe(lost):
         (y4m("W2 H2 F-1:1"), "frame rate"),
         (y4m("W2 H2 Crgb"), "colour space Crgb"),
         (y4m("W2 H2 Cmono"), "frame 1 does not begin with FRAME"),
+        (y4m("W1 H1 C420p10").replace(b"\0FRAME", b"FRAME"), "ffmpeg 5 cuts"),
         (y4m("W3 H1 Cmono9"), "frame 2 of a has a sample of 514, which 9 bits cannot hold"),
     ],
 )
