@@ -14,7 +14,7 @@ from lvqcodec.study.model_plots import draw_model
 from lvqcodec.training.codebooks.material import read_material
 
 _MODELS = {"none": "none", "fair": "default", "strong": "strong"}
-_TRAINING_FILES = "1[0-5]*.png"
+_TRAINING_FILES = "train-images/1[0-5]*.png", "train-video/*.y4m"
 _NEAREST = 0.01  # at this step a bit is worth nothing, so each block takes its nearest word
 
 
@@ -48,7 +48,7 @@ def run(data: Path, plots: Path) -> None:
 
 
 def _table_1(data: Path) -> None:
-    files = sorted((data / "train-images").glob(_TRAINING_FILES))
+    files = [path for pattern in _TRAINING_FILES for path in sorted(data.glob(pattern))]
     planes = read_material(files, 4 << 20, np.random.default_rng(0)).pictures
     vectors = np.concatenate([blocks_of(plane).reshape(-1, 16) for plane in planes])
     rows = []

@@ -4,12 +4,12 @@ Each training vector pulls its nearest word towards itself, and with it the word
 addresses lie within a radius. The pull and the radius both shrink from pass to pass.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
 from lvqcodec.codebook import _kohonen
-from lvqcodec.codebook.numbers import Vectors
+from lvqcodec.codebook.numbers import Indices, Vectors
 
 ORDERINGS: Mapping[str, float] = {"fair": 0.925, "none": 0.0, "strong": 0.95}
 """The radius's factor per pass: Cammarota and Poggi's S_N for their codes B, A and C."""
@@ -17,6 +17,7 @@ ORDERINGS: Mapping[str, float] = {"fair": 0.925, "none": 0.0, "strong": 0.95}
 PASSES = 80
 _FIRST_RADIUS = 64
 _FIRST_RATE, _LAST_RATE = 0.2, 0.005
+_LONGEST_SWAP = 2
 
 
 def self_organise(
@@ -28,6 +29,31 @@ def self_organise(
         radius = int(_FIRST_RADIUS * ORDERINGS[ordering] ** number)
         _kohonen.present(vectors[rng.integers(len(vectors), size=batch)], columns, rate, radius)
         yield columns.T.copy()
+
+
+def tidied_order(pictures: Iterable[Indices], size: int) -> Indices:
+    """Swap close words for as long as that brings the addresses of adjacent blocks closer.
+
+    Once the radius is 0 the words drift past each other, and nothing in Kohonen's rule puts them
+    back. A jump of d between adjacent addresses is taken to cost log(1 + d).
+    """
+    meetings = np.zeros((size, size))
+    for addresses in pictures:
+        for grid in addresses, addresses.T:
+            np.add.at(meetings, (grid[1:], grid[:-1]), 1)
+    meetings = (meetings + meetings.T) * (1 - np.eye(size))
+    order = np.arange(size)
+    jumps = np.abs(order[:, None] - order)
+    prices = np.log1p(jumps)
+    while True:
+        counts = meetings[np.ix_(order, order)]
+        moves = counts @ prices  # what each word would cost at each address
+        moves -= moves.diagonal()[:, None].copy()
+        changes = (moves + moves.T + 2 * counts * prices) * (jumps <= _LONGEST_SWAP)
+        if changes.min() > -1:
+            return order
+        pair = np.array(divmod(changes.argmin(), size))
+        order[pair] = order[pair[::-1]]
 
 
 def successive_distance(words: Vectors) -> float:

@@ -6,9 +6,10 @@ from itertools import count
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import gaussian_filter1d
 
-from lvqcodec.codebook.clustering import lbg
-from lvqcodec.codebook.kohonen import PASSES, self_organise
+from lvqcodec.codebook.clustering import full_search, lbg
+from lvqcodec.codebook.kohonen import PASSES, self_organise, tidied_order
 from lvqcodec.codebook.numbers import Vectors, code_lengths, energies, fixed_words
 from lvqcodec.model.file import Model
 from lvqcodec.picture import Plane
@@ -34,6 +35,7 @@ OPTIONS = ORDERING, MEGAPIXELS
 _BATCHES = {SAMPLES: 1 << 14, DIFFERENCES: 1 << 12}
 _MOST_GROUPS = 30_000
 _USUAL_LOSS = 50
+_RARE, _BLUR, _FLOOR = 6, 3, 0.1
 
 
 def train(request: Request) -> Model:
@@ -69,6 +71,11 @@ def _train_book(
         tick()
     if name == DIFFERENCES:  # where nothing has changed, nothing may be added
         words[energies(words).argmin()] = 0
+    if ordering == "fair":  # `strong` keeps its radius to the end, and gains nothing
+        nearest = (
+            full_search(p.reshape(-1, p.shape[2]), words).reshape(p.shape[:2]) for p in pictures
+        )
+        words = words[tidied_order(nearest, WORDS)]
     return _measured(words, pictures, rng)
 
 
@@ -100,11 +107,13 @@ def _shapes(rests: Vectors, rng: np.random.Generator) -> NDArray[np.int16]:
 
 
 def _error_lengths(pictures: Sequence[Addresses], first: int) -> Lengths:
-    counts = np.full((CONTEXTS, WORDS), 0.5)
+    """Count the errors in each context. A rare error says as much about those next to it."""
+    counts = np.zeros((CONTEXTS, WORDS))
     for addresses in pictures:
         errors, contexts = prediction_errors(addresses, first)
         np.add.at(counts, (contexts, errors), 1)
-    return code_lengths(counts)
+    rare = np.minimum(counts, _RARE)
+    return code_lengths(counts - rare + gaussian_filter1d(rare, _BLUR, mode="wrap") + _FLOOR)
 
 
 def _lengths(symbols: Sequence[Addresses], size: int) -> Lengths:

@@ -7,7 +7,7 @@ from lvqcodec.codebook.clustering import ecvq, full_search, lbg
 from lvqcodec.codebook.fitting import cell_means
 from lvqcodec.codebook.grids import grid_of
 from lvqcodec.codebook.kdtree import KdTree, build_kd_tree
-from lvqcodec.codebook.kohonen import self_organise, successive_distance
+from lvqcodec.codebook.kohonen import self_organise, successive_distance, tidied_order
 from lvqcodec.codebook.lattice_tree import FullTree, in_range
 from lvqcodec.codebook.numbers import MISSING
 
@@ -105,3 +105,9 @@ def test_a_slower_shrinking_neighbourhood_orders_the_codebook_more():
         )
     ]
     assert distances == sorted(distances, reverse=True)
+
+
+def test_tidying_puts_back_words_that_have_changed_places():
+    order = np.array([0, 1, 3, 2, 4, 7, 6, 5, 8, 9])
+    ramp = np.tile(order, (20, 1))
+    assert np.array_equal(tidied_order([ramp], len(order)), order)

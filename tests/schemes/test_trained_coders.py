@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 
 import lvqcodec
+from lvqcodec.codebook.numbers import tables_of
 from lvqcodec.entropy import Counter, Reader, Writer
 from lvqcodec.errors import ModelError, StreamError, TargetError, UsageError
 from lvqcodec.media import read_picture
 from lvqcodec.model.file import Model
 from lvqcodec.schemes import open_scheme, scheme_class
 from lvqcodec.schemes.address import blocks_of
-from lvqcodec.schemes.address.prediction import prediction_errors
+from lvqcodec.schemes.address.prediction import choose_addresses, prediction_errors
 from lvqcodec.schemes.base import UNIT, Job, Prediction
 from lvqcodec.still.steps import COARSEST, FINEST
 
@@ -110,7 +111,19 @@ def test_branches_pay_on_a_picture_that_repeats_what_training_never_saw():
 
 def test_addresses_are_predicted_along_the_direction_that_changed_less():
     errors, _ = prediction_errors(np.array([[10, 90, 91], [11, 93, 200], [60, 62, 64]]), 0)
-    assert errors[1:, 1:].tolist() == [[93 - 90, 200 - 93], [(62 - 93) % 256, (64 - 200) % 256]]
+    towards_the_other_neighbour = [[90 - 93, 93 - 200], [93 - 62, 200 - 64]]
+    assert np.array_equal(errors[1:, 1:], np.mod(towards_the_other_neighbour, 256))
+
+
+def test_the_chosen_addresses_have_the_least_distortion_and_bits_in_turn(plane):
+    book, blocks = scheme_for("address").books["samples"], blocks_of(plane)[4:7, 5:9]
+    addresses, bits = choose_addresses(book, blocks, 400), tables_of(book.error_lengths).bits
+    for place in (1, 1), (1, 3), (2, 1), (2, 2):
+        costs, trial = book.distortions(blocks[place]), addresses.copy()
+        for trial[place] in range(len(costs)):
+            errors, contexts = prediction_errors(trial, book.first)
+            costs[trial[place]] += 400 * bits[contexts[place], errors[place]]
+        assert costs.argmin() == addresses[place]
 
 
 def test_no_block_loses_more_than_max_loss_to_quantised_addresses(plane):
@@ -173,3 +186,14 @@ def test_the_papers_pictures_reach_their_quality(shared, name, scheme, bpp, leas
     stream = lvqcodec.encode(picture, scheme=scheme, bpp=bpp, effort=3)
     assert 8 * len(stream) <= bpp * picture.size
     assert 10 * np.log10(255**2 / np.mean((1.0 * picture - lvqcodec.decode(stream)) ** 2)) >= least
+
+
+def test_ordering_saves_a_tenth_on_peppers_at_the_same_quality(shared):
+    picture = read_picture(shared / "data" / "classic" / "peppers.pgm").samples
+    none, fair = (
+        lvqcodec.encode(picture, scheme="address", options={"ordering": name})
+        for name in ("none", "fair")
+    )
+    errors = [np.mean((1.0 * picture - lvqcodec.decode(stream)) ** 2) for stream in (none, fair)]
+    assert len(fair) <= 0.9 * len(none)
+    assert abs(10 * np.log10(errors[0] / errors[1])) <= 0.2

@@ -15,8 +15,12 @@ GROUP = 2, 2
 WORDS = 256
 SHAPES = 64
 
-CONTEXT_EDGES = np.array([1, 4, 10, 24, 60])
-CONTEXTS = len(CONTEXT_EDGES) + 1
+GAP_EDGES = np.array([1, 2, 3, 5, 8, 13, 24, 48])
+CORNER_EDGES = np.array([1, 4, 12, 32])
+"""They class the distances from a predicted address to the other neighbour's and the corner's."""
+
+CORNER_CLASSES = 2 * len(CORNER_EDGES) + 1
+CONTEXTS = (len(GAP_EDGES) + 1) * CORNER_CLASSES
 
 SAMPLES, DIFFERENCES = "samples", "differences"
 """A model's two codebooks: for brightness, and for colour planes and residuals."""
