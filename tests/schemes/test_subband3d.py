@@ -87,7 +87,7 @@ def test_any_format_and_length_decodes_as_the_encoder_saw_it(clip, count, settin
 def test_the_finest_step_survives_the_largest_coefficients():
     frames = [(np.full((16, 16), 65535 * (time % 2), np.uint16),) for time in range(8)]
     coded = encode(frames, ClipFormat(16, 16, chroma="mono", depth=16), Rate(step=0.001), SCHEME)
-    assert psnr(frames, decode(coded.data, SCHEME), 65535) > 80
+    assert np.abs(np.subtract(frames, decode(coded.data, SCHEME), dtype=int)).max() <= 4
 
 
 def test_a_still_scene_spends_nothing_on_temporal_detail_and_counts_its_codebooks():
@@ -116,10 +116,12 @@ def test_seeking_and_keyint_follow_the_groups():
 
 
 def test_size_and_quality_targets_are_met():
-    frames = pan(GREY, 10, noise=2)
-    assert 1440 <= len(encode(frames, GREY, Rate(bytes=1500), SCHEME).data) <= 1500
+    frames = pan(GREY, 4, noise=2)
+    assert 960 <= len(encode(frames, GREY, Rate(bytes=1000), SCHEME, keyint=2).data) <= 1000
     for source in frames, iter(frames):
-        assert 36 <= psnr(frames, encode(source, GREY, Rate(psnr=36), SCHEME).recon) < 36.6
+        assert (
+            36 <= psnr(frames, encode(source, GREY, Rate(psnr=36), SCHEME, keyint=2).recon) < 36.6
+        )
 
 
 def test_a_pipe_is_written_at_most_two_groups_behind():

@@ -68,8 +68,9 @@ class Walk:
         if not self.contexts:
             return take(whole, None)
         if (slot.plane or slot.frequency > 1) and dimension == 1 and points.size <= _SMALL:
-            related = band.related
-            return take(whole, None if related is None else (related.ravel() + usual) // 2)
+            if band.related is None:
+                return take(whole, None)
+            return take(whole, (band.related.ravel().astype(np.intp) + usual) // 2)
         surroundings = Surroundings(band, dimension, ONE)
         for sites, nearby in surroundings.passes():
             if nearby.size:
