@@ -7,6 +7,9 @@ BIN := $(VENV)/bin
 BUILD_INPUTS := pyproject.toml setup.py \
 	$(shell find lvqcodec -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 
+# Without cached bytecode, each of the tests' many processes would compile NumPy again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint fuzz wheel-check bench papers clean
 
 demo: $(VENV)/installed
@@ -32,7 +35,7 @@ wheel-check: $(VENV)/installed-dev
 	.ci/check-wheel $(BIN)/python
 
 bench: $(VENV)/installed-dev
-	$(BIN)/python -m benchmarks.results "$(or $(DATA),$(error give DATA=folder))"
+	$(BIN)/python -m benchmarks.results "$(or $(DATA),$(error give DATA=folder))" $(ARGS)
 
 papers: $(VENV)/installed-dev
 	$(BIN)/python -m benchmarks.papers "$(or $(DATA),$(error give DATA=folder))"

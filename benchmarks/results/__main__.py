@@ -3,13 +3,15 @@
 import os
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 import click
 
 from lvqcodec import LvqError
 from lvqcodec.cli import terminal
 
-PARTS = "pictures", "lossless", "video", "lattices", "speed", "crop"
+PARTS = "pictures", "lossless", "video", "lattices", "effort", "speed", "crop"
+_OPTIONAL = "default", "fast", "jpeg", "webp", "jpeg2000", "avif", "png", "x264", "x265"
 _ROOT = Path(__file__).resolve().parents[2]
 _FOLDER = click.Path(file_okay=False, path_type=Path)
 
@@ -22,7 +24,10 @@ _FOLDER = click.Path(file_okay=False, path_type=Path)
 @click.option("--files", type=click.IntRange(1), help="Use only so many files of each set.")
 @click.option("--frames", type=click.IntRange(1), help="Use only so many frames of each clip.")
 @click.option("--jobs", type=click.IntRange(1), help="Processes.  [default: all cores]")
-def main(data: Path, parts: tuple[str, ...], plots: Path, rows: Path, **limits: int | None) -> None:
+@click.option(
+    "--without", type=click.Choice(_OPTIONAL), multiple=True, help="Leave out a model or a peer."
+)
+def main(data: Path, parts: tuple[str, ...], plots: Path, rows: Path, **limits: Any) -> None:
     """Print the tables as Markdown, and draw the plots.
 
     DATA has the folders kodak, classic and video, and for the part `lattices` train-images. The
@@ -32,8 +37,7 @@ def main(data: Path, parts: tuple[str, ...], plots: Path, rows: Path, **limits: 
     from benchmarks.results.bench import Bench
 
     try:
-        for folder in plots, rows:
-            folder.mkdir(parents=True, exist_ok=True)
+        plots.mkdir(parents=True, exist_ok=True)
         with terminal.warnings_as_lines():
             for name in parts or PARTS:
                 click.echo(f"## {name}\n")

@@ -8,7 +8,7 @@ from statistics import fmean
 from benchmarks.papers.common import print_table
 from lvqcodec.api.settings import Encoding, Excerpt
 from lvqcodec.cli import terminal
-from lvqcodec.errors import InputError, LvqError
+from lvqcodec.errors import InputError, LvqError, UsageError
 from lvqcodec.model.store import shipped_names
 from lvqcodec.study.contender import Contender, Point, ladder
 from lvqcodec.study.curves import METRICS, Comparison, comparisons
@@ -31,11 +31,19 @@ class Bench:
     files: int | None
     frames: int | None
     jobs: int | None
+    without: Sequence[str]
+    """Peers and shipped models."""
 
     @property
     def reading(self) -> Reading:
         """Without metadata, since the peers carry none."""
         return Reading(excerpt=Excerpt(frames=self.frames), strip=True)
+
+    @property
+    def clip(self) -> str:
+        """The one that is timed."""
+        clips = self.found("video")
+        return next((path for path in clips if "foreman" in path), clips[0])
 
     def found(self, name: str, most: int | None = None) -> list[str]:
         """List the files of a set, or at most so many, evenly spaced."""
@@ -45,22 +53,37 @@ class Bench:
         count = min(len(paths), most or len(paths), self.files or len(paths))
         return [paths[(2 * k + 1) * len(paths) // (2 * count)] for k in range(count)]
 
-    def sweep(self, name: str, files: Sequence[str], contenders: Sequence[Contender]) -> Comparison:
+    def line_up(
+        self, points: Sequence[Point], peers: Sequence[str], low_delay: bool = False
+    ) -> tuple[list[Own], list[Contender]]:
+        """Return `lvq` under each shipped model, and the peers, less those that are left out."""
+        base = Encoding(low_delay=low_delay)
+        models = [name for name in shipped_names("lvq") if name not in self.without]
+        own = combinations(base, points, models=models) if models else []
+        return own, [peer(name, base, points) for name in peers if name not in self.without]
+
+    def sweep(
+        self, name: str, files: Sequence[str], own: Sequence[Own], peers: Sequence[Contender] = ()
+    ) -> Comparison:
+        """Keep the peers' rows apart from ours, which a change to the code makes stale."""
+
         def fail(message: str) -> None:
             raise LvqError(message)
 
-        work = Sweep(files, contenders, self.reading, str(self.rows / f"{name}.csv"), self.jobs)
-        with terminal.progress_bar("row") as progress:
-            return comparisons(work.run(fail, progress))[0]
+        rows = []
+        for side, contenders in ("own", own), ("peers", peers):
+            if contenders:
+                output = str(self.folder(side) / f"{name}.csv")
+                work = Sweep(files, contenders, self.reading, output, self.jobs)
+                with terminal.progress_bar("row") as progress:
+                    rows += work.run(fail, progress)
+        if not rows:
+            raise UsageError(f"--without leaves nothing to measure for {name}")
+        return comparisons(rows)[0]
 
-
-def line_up(
-    points: Sequence[Point], peers: Sequence[str], low_delay: bool = False
-) -> tuple[list[Own], list[Contender]]:
-    """Return `lvq` under each shipped model, and the peers."""
-    base = Encoding(low_delay=low_delay)
-    own = combinations(base, points, models=shipped_names("lvq"))
-    return own, [peer(name, base, points) for name in peers]
+    def folder(self, side: str) -> Path:
+        (folder := self.rows / side).mkdir(parents=True, exist_ok=True)
+        return folder
 
 
 def names(contenders: Sequence[Contender]) -> list[str]:
@@ -80,6 +103,16 @@ def print_bd_rates(
         rows.append([codec, f"mean of {len(files)}", *map(per_cent, means)])
     heading = f"{title}: BD-rate at equal {METRICS[comparison.metric]}; negative is smaller."
     print_table(heading, ["codec", "file", *anchors], rows)
+
+
+def print_means(title: str, comparison: Comparison, codecs: Sequence[str]) -> None:
+    rate, metric = "bpp" if comparison.kind == "picture" else "kbps", comparison.metric
+    means = (mean for codec in codecs for mean in comparison.means(codec))
+    print_table(
+        f"{title}: the mean of {len(comparison.common_files)}.",
+        ["codec", "asked for", rate, METRICS[metric]],
+        ([m["codec"], m["rate"], f"{m[rate]:.4g}", m[metric]] for m in means),
+    )
 
 
 def print_settings(comparison: Comparison) -> None:

@@ -23,7 +23,7 @@ def run(bench: Bench) -> None:
     training = (
         bench.found("train-images", _FITTED_ON) if has_training else [str(TESTDATA / "cat.png")]
     )
-    models = [str(_refitted(lattice, training, bench.rows)) for lattice in _LATTICES]
+    models = [str(_refitted(lattice, training, bench.folder("own"))) for lattice in _LATTICES]
     own = combinations(Encoding(), ladder("step", 4, 8, 16, 32, 64), models=models)
     own = [replace(one, name=name) for one, name in zip(own, _LATTICES.values(), strict=True)]
     comparison = bench.sweep("lattices", bench.found("kodak", _MEASURED_ON), own)

@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import geometric_mean
 
 from benchmarks.papers.common import print_table
-from benchmarks.results.bench import Bench, line_up
+from benchmarks.results.bench import Bench
 from lvqcodec.api.settings import Encoding
 from lvqcodec.errors import LvqError
 from lvqcodec.study.contender import Contender, Point
@@ -24,34 +24,29 @@ Line = tuple[str, float, float, float]
 
 
 def run(bench: Bench) -> None:
-    pictures = [list(_picture(Original.inspect(p, bench.reading))) for p in bench.found("kodak", 3)]
-    means = [
+    paths = [] if {"avif", "jpeg2000"} & {*bench.without} else bench.found("kodak", 3)
+    pictures = [list(_picture(bench, Original.inspect(path, bench.reading))) for path in paths]
+    lines = [
         (same[0][0], *map(geometric_mean, zip(*(line[1:] for line in same), strict=True)))
         for same in zip(*pictures, strict=True)
     ]
-    clips = bench.found("video")
-    clip = next((path for path in clips if "foreman" in path), clips[0])
+    if "x265" not in bench.without:
+        lines += _clip(Original.inspect(bench.clip, bench.reading))
     start = min(_seconds("-m", "lvqcodec", "--help") for _ in range(_RUNS))
     numpy = min(_seconds("-c", "import numpy") for _ in range(_RUNS))
-    lines = [*means, *_clip(Original.inspect(clip, bench.reading))]
+    lines.append(_line("`--help` / import of NumPy", start, numpy))
     print_table(
         f"CPU seconds on one thread. Pictures: geometric means over {len(pictures)} of kodak, all "
         f"at the size of AVIF's quality 45, each the best of {_RUNS}. Clips: whole commands.",
         ["task", "ours", "other", "ratio"],
-        (
-            (task, f"{ours:.3f}", f"{other:.3f}", ratio)
-            for task, ours, other, ratio in [
-                *lines,
-                _line("`--help` / import of NumPy", start, numpy),
-            ]
-        ),
+        ((task, f"{ours:.3f}", f"{other:.3f}", ratio) for task, ours, other, ratio in lines),
     )
 
 
-def _picture(original: Original) -> Iterator[Line]:
+def _picture(bench: Bench, original: Original) -> Iterator[Line]:
     avif = _best(original, PillowPeer("avif", [Point("quality", 45)]))
     jpeg2000 = _best(original, PillowPeer("jpeg2000", [Point("bpp", avif["bpp"])]))
-    for own in line_up([Point("bytes", avif["bytes"])], [])[0]:
+    for own in bench.line_up([Point("bytes", avif["bytes"])], [])[0]:
         ours = _best(original, own)
         yield _line(
             f"{own.name}: encode / AVIF speed 4", ours["encode_seconds"], avif["encode_seconds"]
