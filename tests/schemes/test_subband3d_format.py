@@ -31,10 +31,10 @@ def shape_of(plane, level, way):
 
 
 def band_shapes(planes, frames, paper):
-    shapes, pyramid = {}, [(4, "low"), *product((4, 3, 2, 1), WAYS)]
+    shapes, pyramid = {}, [(4 - paper, "low"), *product(range(4 - paper, 0, -1), WAYS)]
     for p, f, (level, way) in product(range(len(planes)), range(frames), pyramid):
         height, width = shape_of(planes[p], level, way)
-        if paper and (way == "both" or (level == 1 and f >= 2)):
+        if paper and level == 1 and (way == "both" or f >= 2):
             continue
         if paper and level == 1:
             height, width = (
@@ -130,7 +130,7 @@ def read_band(reader, book, name, shape, block, loudness, known):
     return whole[:, : shape[0], : shape[1]]
 
 
-def merged(bands, plane, p, f):
+def merged(bands, plane, p, f, levels):
     def full(level, way):
         shape = shape_of(plane, level, way)
         band = bands.get((p, f, level, way), np.zeros(shape)).astype(np.int32)
@@ -140,15 +140,16 @@ def merged(bands, plane, p, f):
             return merge_columns(band.T, np.zeros_like(band.T[: shape[1] // 2]), QMF_9).T
         return band
 
-    low = full(4, "low")
-    for level in 4, 3, 2, 1:
+    low = full(levels, "low")
+    for level in range(levels, 0, -1):
         low = merge(low, tuple(full(level, way) for way in WAYS), QMF_9)
     return low
 
 
 def plain_decode(reader, planes, frames, step, settings):
-    shapes = band_shapes(planes, frames, settings.get("bands") == "paper")
-    lowest = [(p, 0, 4, "low") for p in range(len(planes))]
+    paper = settings.get("bands") == "paper"
+    shapes, levels = band_shapes(planes, frames, paper), 4 - paper
+    lowest = [(p, 0, levels, "low") for p in range(len(planes))]
     bands = {name: code_low_band(reader, shapes.pop(name), step, None) for name in lowest}
     loudness, blocks = (
         read_loudness(reader, shapes, frames),
@@ -165,7 +166,8 @@ def plain_decode(reader, planes, frames, step, settings):
     k, t = np.indices((frames, frames))
     w = np.rint(2**22 * np.sqrt((1 + (k > 0)) / frames) * np.cos(np.pi * k * (t + 0.5) / frames))
     spectra = (
-        [merged(bands, plane, p, f) for f in range(frames)] for p, plane in enumerate(planes)
+        [merged(bands, plane, p, f, levels) for f in range(frames)]
+        for p, plane in enumerate(planes)
     )
     return [np.einsum("kt,kyx->tyx", w.astype(int), each) + 2**21 >> 22 for each in spectra]
 

@@ -11,7 +11,9 @@ from lvqcodec.schemes.trained.quantiser import CONTEXTS
 from lvqcodec.schemes.volumes import VolumeScheme
 from lvqcodec.transform.dct import Volume
 
-_BANDS = choice("bands", ("all", "paper"), "paper keeps only its 60 of the 104 subbands")
+_BANDS = choice(
+    "bands", ("all", "paper"), "paper has only its 60 subbands, without the finest diagonals"
+)
 _VECTORS = choice("vectors", ("on", "off"), "Z3 and Z2 in the finer bands; off is Z1 in all")
 
 

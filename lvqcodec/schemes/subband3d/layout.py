@@ -14,9 +14,9 @@ from lvqcodec.transform import dct, filterbank, qmf
 from lvqcodec.transform.dct import Volume
 from lvqcodec.transform.lifting import detail_shapes, low_shape
 
-LEVELS = 4
 ACROSS, DOWN, BOTH = ORIENTATIONS
 
+_LEVELS, _PAPERS_LEVELS = 4, 3
 _DIMENSIONS = {(1, ACROSS): 3, (1, DOWN): 2, (2, ACROSS): 2, (2, DOWN): 2}
 _TEMPORALLY_LOW = 2  # so many frequencies keep their finest level, which gives the paper's 60 bands
 
@@ -43,6 +43,10 @@ class Layout:
     """Whether to leave out what the paper leaves out."""
     vectors: bool
 
+    @property
+    def levels(self) -> int:
+        return _PAPERS_LEVELS if self.pruned else _LEVELS
+
     @cached_property
     def shapes(self) -> dict[Slot, Shape]:
         """The bands that may be coded, in their order."""
@@ -60,14 +64,14 @@ class Layout:
         bands = {}
         for plane, volume in enumerate(volumes):
             for frequency, low in enumerate(dct.forward(volume)):
-                for level in range(1, LEVELS + 1):
+                for level in range(1, self.levels + 1):
                     low, details = qmf.split(low)
                     for orientation, band in zip(ORIENTATIONS, details, strict=True):
                         slot = Slot(plane, frequency, level, orientation)
                         if slot in self.shapes:
                             halve = band.shape != self.shapes[slot]
                             bands[slot] = _halved(band, orientation) if halve else band
-                bands[Slot(plane, frequency, LEVELS, LOW)] = low
+                bands[Slot(plane, frequency, self.levels, LOW)] = low
         return bands
 
     def synthesise(self, bands: Bands) -> list[Volume]:
@@ -77,10 +81,10 @@ class Layout:
         ]
 
     def _pyramid(self, plane: int, frequency: int) -> Iterator[tuple[Slot, Shape]]:
-        yield Slot(plane, frequency, LEVELS, LOW), low_shape(self.planes[plane], LEVELS)
-        for level in range(LEVELS, 0, -1):
+        yield Slot(plane, frequency, self.levels, LOW), low_shape(self.planes[plane], self.levels)
+        for level in range(self.levels, 0, -1):
             for slot, shape in self._details(plane, frequency, level):
-                if not self.pruned or (level > 1 and slot.orientation != BOTH):
+                if not self.pruned or level > 1:
                     yield slot, shape
                 elif slot.orientation != BOTH and frequency < _TEMPORALLY_LOW:
                     rows, columns = low_shape(shape)
@@ -95,8 +99,8 @@ class Layout:
             yield Slot(plane, frequency, level, orientation), shape
 
     def _merged(self, bands: Bands, plane: int, frequency: int) -> Plane:
-        low = bands.get(Slot(plane, frequency, LEVELS, LOW))
-        for level in range(LEVELS, 0, -1):
+        low = bands.get(Slot(plane, frequency, self.levels, LOW))
+        for level in range(self.levels, 0, -1):
             details = list(self._details(plane, frequency, level))
             if low is None and not any(slot in bands for slot, _ in details):
                 continue
