@@ -1,13 +1,14 @@
 """Compute the tables and plots of docs/papers.md: python -m benchmarks.papers DATA [PAPER...]"""
 
 import pkgutil
+import warnings
 from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 
 import click
 
-from lvqcodec import LvqError
+from lvqcodec import LvqError, LvqWarning
 
 HERE = Path(__file__).resolve().parent
 
@@ -36,6 +37,7 @@ def main(data: Path, papers: tuple[str, ...], plots: Path) -> None:
 
     DATA has the folders classic, video, train-images and train-video.
     """
+    warnings.simplefilter("ignore", LvqWarning)  # of budgets not used up: the tables give the rates
     try:
         plots.mkdir(parents=True, exist_ok=True)
         for name in papers or EXPERIMENTS:

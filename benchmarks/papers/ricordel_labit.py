@@ -12,11 +12,11 @@ from lvqcodec.codebook.lattice_tree import FullTree, reach
 from lvqcodec.codebook.numbers import Vectors, energies
 from lvqcodec.entropy import Writer
 
-_VECTORS = 60_000
+_VECTORS = 150_000
 _DEPTH = 3
 _SLOPES = 2.0, 0.6, 0.3, 0.1, 0.04
 _LEAF_BITS = 150  # keeps cells that hold few vectors whole, as the paper's training ratio does
-_RATES = 0.25, 0.5, 1.0, 1.5
+_RATES = 1.0, 1.25, 1.5
 _VARIANTS = (
     {},
     {"lattice": "D4"},
@@ -33,22 +33,21 @@ def run(data: Path, plots: Path) -> None:
     rows = (
         [
             " ".join(f"`{key}={value}`" for key, value in options.items()) or "defaults",
-            measure(lena, "tslvq", bpp=0.25, options=options).psnr,
+            measure(lena, "tslvq", bpp=0.25, options=options),
         ]
         for options in _VARIANTS
     )
-    print_table(
-        "Lena at 0.25 bpp", ["options", "PSNR"], [*rows, ["JPEG 2000", jpeg2000(lena, 0.25)[1]]]
-    )
+    peer = "JPEG 2000", "{1:.2f} ({0:.3f})".format(*jpeg2000(lena, 0.25))
+    print_table("Lena within 0.25 bpp", ["options", "PSNR in dB (bits per pixel)"], [*rows, peer])
 
 
 def figure_1(plots: Path) -> None:
     curves = {}
     for dimension in 4, 8:
-        vectors = np.random.default_rng(0).standard_normal((_VECTORS, dimension), np.float32)
+        sets = np.random.default_rng(0).standard_normal((2, _VECTORS, dimension), np.float32)
         for dense in False, True:
             grid = grid_of(dimension, dense)
-            curves[grid.name] = _curve(grid, vectors)
+            curves[grid.name] = _curve(grid, *sets)
     print_table(
         "Figure 1: SNR of greedily grown trees on a Gaussian source, by bits per sample",
         ["lattice", "first split: bits", "SNR", *_RATES],
@@ -63,14 +62,18 @@ def figure_1(plots: Path) -> None:
     plot(plots / "tslvq-gaussian.png", title, curves, "bits per sample", "SNR (dB)")
 
 
-def _curve(grid: Grid, vectors: Vectors) -> list[tuple[float, float]]:
-    """Measure on the training sequence, scaled by the paper's F so that the tree just holds it."""
+def _curve(grid: Grid, vectors: Vectors, test: Vectors) -> list[tuple[float, float]]:
+    """Scale by the paper's F, so that the tree just holds the training sequence.
+
+    A test vector whose cell has no leaf gets an index of its own, and is decoded as zero.
+    """
     factor = reach(grid, _DEPTH) / float(np.sqrt(energies(vectors).max()))
     scaled = factor * vectors
     full, points = FullTree(grid, _DEPTH, scaled, _LEAF_BITS), []
     for slope in _SLOPES:
         tree = full.subtree(full.grow(slope * factor**2), len(vectors), 1)
-        leaves, writer = tree.locate(scaled), Writer()
-        write_indices(writer, leaves, leaves, len(tree))
-        points.append(rate_and_snr(writer, vectors, cell_means(tree, scaled)[leaves] / factor))
+        leaves, writer = tree.locate(factor * test) + 1, Writer()
+        write_indices(writer, tree.locate(scaled) + 1, leaves, len(tree) + 1)
+        words = np.pad(cell_means(tree, scaled), ((1, 0), (0, 0))) / factor
+        points.append(rate_and_snr(writer, test, words[leaves]))
     return points

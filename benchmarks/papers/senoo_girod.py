@@ -30,7 +30,7 @@ _VARIANTS = (
     {"allocation": "distortion"},
     {"contexts": "off"},
     *({"quantiser": name} for name in QUANTISER.valid.split("|")[1:]),
-    {"levels": "0", "quantiser": "ecvq", "contexts": "off"},
+    {"levels": "0", "quantiser": "lbg"},
 )
 
 

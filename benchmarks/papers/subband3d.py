@@ -17,7 +17,8 @@ _VARIANTS = (
     {"vectors": "off"},
     {"contexts": "off"},
     {"contexts": "off", "vectors": "off"},
-    {"contexts": "off", "bands": "paper"},
+    {"bands": "paper"},
+    {"bands": "paper", "contexts": "off"},
 )
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.papers.clips import ClipResult, footage, measure_clip
-from benchmarks.papers.common import plot, print_table, save
+from benchmarks.papers.common import plot, print_table
 from lvqcodec.codebook.book import ESCAPE
 from lvqcodec.container import StreamReader
 from lvqcodec.entropy import Coder, Ledger, Tables
@@ -17,14 +17,12 @@ from lvqcodec.picture import Plane
 from lvqcodec.schemes import open_scheme
 from lvqcodec.schemes.base import Job, Scheme
 from lvqcodec.still.rate import Rate
-from lvqcodec.study.motion_plots import draw_motion
 from lvqcodec.video.base import ClipOptions, CodedFrame
 from lvqcodec.video.decoder import decode_clip
 
 _RATE = Rate(bpp=0.16)
 _PAPER = ClipOptions(low_delay=True, motion="regions")
 _BANDS = "low", *(f"{level} {way}" for level in (2, 1) for way in ("across", "down", "both"))
-_DRAWN = 20
 
 
 class _Tap(Coder):
@@ -76,7 +74,6 @@ def run(data: Path, plots: Path) -> None:
     tapped, ledger = _Tapped(), Ledger()
     stream = StreamReader(io.BytesIO(results["regions"].stream))
     frames = list(decode_clip(stream, tapped, ledger=ledger))
-    save(draw_motion(frames[_DRAWN]), plots / "videophone-regions.png")
     _print_maps(frames[1:], ledger)
     _print_subbands(tapped, sum(frame.samples[0].size for frame in frames[1:]))
 

@@ -33,8 +33,8 @@ def draw_motion(frame: CodedFrame) -> Figure:
         PolyCollection(outlines, facecolor="none", edgecolor=_BORDERS, linewidth=0.8)
     )
     colours = [_EARLIER if patch.distance < 0 else _LATER for patch in patches]
-    arrows = {"angles": "xy", "scale_units": "xy", "scale": 1 / gain, "width": 0.004}
-    axes.quiver(*centres.T, *vectors.T, color=colours, **arrows)
+    arrows = *centres.T, *vectors.T
+    axes.quiver(*arrows, color=colours, angles="xy", scale_units="xy", scale=1 / gain, width=0.004)
     axes.set(xlim=(0, width), ylim=(height, 0))
     axes.set_title(
         f"Frame {frame.time} ({frame.kind}): {len(patches)} patches, "
