@@ -1,7 +1,7 @@
 """Clips in Python: frames go in and come out one at a time."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import chain, islice
 from typing import TYPE_CHECKING, BinaryIO
@@ -94,7 +94,7 @@ class Video:
     """One of "420", "422", "444", "411", "mono" and "444alpha"."""
     depth: int
     fps: Fraction
-    _frames: Iterator[Frame]
+    _frames: Iterator[Frame] = field(repr=False)
 
     def __iter__(self) -> Iterator[Frame]:
         return self

@@ -138,7 +138,9 @@ def test_the_highest_effort_keeps_the_cheapest_of_its_rivals(monkeypatch):
     assert bits(1, 4, 16) == bits(16, 4, 1) == min(alone) < max(alone)
 
 
-def test_threads_do_not_change_the_bytes():
+@pytest.mark.parametrize("large", [0, 1 << 20], ids=["as-a-large-frame", "as-a-small-frame"])
+def test_threads_do_not_change_the_bytes(monkeypatch, large):
+    monkeypatch.setattr("lvqcodec.video.planning.filtering._LARGE", large)
     clip = ClipFormat(200, 72)
     frames = pan(clip, 5, (1, 2), noise=5)
     one, three = (encode(frames, clip, effort=4, threads=threads).data for threads in (1, 3))

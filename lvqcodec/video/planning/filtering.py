@@ -27,13 +27,16 @@ _REACH = {1: 0, 2: 0, 3: 0.6, 4: 1.2, 5: 2.0, 6: 2.4, 7: 2.8, 8: 3.2, 9: 3.2}
 _STRENGTH = 1.0  # the weight of a neighbour that matches
 _TOLERANCE = 0.5  # the mismatch, in steps, that halves it
 _EFFORT = 1
+_LARGE = 1 << 20  # pixels: such frames share out one search, since each search takes much memory
 
 
 class Filter:
     def __init__(
         self, clip: ClipFormat, effort: int, step: Callable[[], int], pool: Pool | None
     ) -> None:
-        self._clip, self._reach, self._step, self._pool = clip, _REACH[effort], step, pool
+        self._clip, self._reach, self._step = clip, _REACH[effort], step
+        is_large = clip.width * clip.height > _LARGE
+        self._frame_pool, self._search_pool = (None, pool) if is_large else (pool, None)
         self._scale = Scale(clip.depth)
 
     def shot(self, glance: Glance, scale: float, near: Iterable[Glance]) -> Shot:
@@ -56,7 +59,7 @@ class Filter:
         own = [*map(self._scale.plane, glance.frame[:COLOURS])]
         sums = [np.zeros((2, *plane.shape), np.float32) for plane in own]
         align = partial(self._aligned, glance, scale)
-        for aligned in (self._pool.map if self._pool else map)(align, others):
+        for aligned in (self._frame_pool.map if self._frame_pool else map)(align, others):
             for (moves, weights), ours, theirs in zip(sums, own, aligned, strict=True):
                 difference = (theirs - ours).astype(np.float32)
                 mismatch = _blurred(np.square(difference / (_TOLERANCE * self._step())))
@@ -70,9 +73,8 @@ class Filter:
         model = BlockMotion(self._clip.shapes, subsampling(self._clip))
         planes = [stored(plane, self._clip.depth) for plane in other.frame[:COLOURS]]
         scene = Scene(glance.time, [Reference(other.time, planes)])
-        goal = Goal(
-            stored(glance.frame[0], self._clip.depth), scale * self._step() * LEVEL / UNIT, _EFFORT
-        )
+        luma = stored(glance.frame[0], self._clip.depth)
+        goal = Goal(luma, scale * self._step() * LEVEL / UNIT, _EFFORT, self._search_pool)
         motion = model.estimate(model.statistics(), scene, goal)
         return [
             self._scale.compensated(model.compensate(scene, motion, plane)[0])
