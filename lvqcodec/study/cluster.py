@@ -42,7 +42,10 @@ def _connected(address: str) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError as error:
-        raise UsageError("--scheduler needs Dask: pip install 'lvqcodec[cluster]'") from error
+        raise UsageError(
+            "--scheduler needs Dask, from the extra 'cluster': "
+            "in lvqcodec's source folder, run pip install '.[cluster]'"
+        ) from error
     try:
         client = Client(address, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -31,7 +31,7 @@ def with_alpha(picture: Picture) -> Picture:
     """Give a picture that has no alpha plane an opaque one."""
     if picture.has_alpha:
         return picture
-    opaque = np.full(picture.samples.shape[:2], picture.maximum, picture.samples.dtype)
+    opaque = np.full_like(np.atleast_3d(picture.samples)[..., 0], picture.maximum)
     return Picture(interleave([picture.samples, opaque]), picture.maximum)
 
 

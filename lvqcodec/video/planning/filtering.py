@@ -36,7 +36,8 @@ class Filter:
     ) -> None:
         self._clip, self._reach, self._step = clip, _REACH[effort], step
         is_large = clip.width * clip.height > _LARGE
-        self._frame_pool, self._search_pool = (None, pool) if is_large else (pool, None)
+        self._frame_pool = None if is_large else pool
+        self._search_pool = pool if is_large else None
         self._scale = Scale(clip.depth)
 
     def shot(self, glance: Glance, scale: float, near: Iterable[Glance]) -> Shot:
