@@ -95,11 +95,18 @@ class Codebook:
     def values(self, choice: Choice) -> NDArray[np.int64]:
         """Return the decoded vectors, in 2^-VALUE_BITS steps."""
         values = np.zeros((len(choice.kinds), self.grid.dimension), np.int64)
-        words = self.words.take(choice.words, axis=0).astype(np.int64)
-        values[choice.kinds == WORD] = words * ((1 << VALUE_BITS) // WORD_UNIT)
-        spacing = np.rint(self.grid.spacing * (1 << VALUE_BITS)).astype(np.int64)
-        values[choice.kinds == ESCAPE] = choice.points * spacing
+        words, spacing = self._fine
+        if len(choice.words):
+            values[(choice.kinds == WORD).nonzero()] = words.take(choice.words, axis=0)
+        if len(choice.points):
+            values[(choice.kinds == ESCAPE).nonzero()] = choice.points * spacing
         return values
+
+    @cached_property
+    def _fine(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """The words and the lattice's spacing, in 2^-VALUE_BITS steps."""
+        spacing = np.rint(self.grid.spacing * (1 << VALUE_BITS)).astype(np.int64)
+        return self.words.astype(np.int64) * ((1 << VALUE_BITS) // WORD_UNIT), spacing
 
     def choose(
         self, vectors: Vectors, activity: Indices, slope: float, shrinks: Sequence[float] = SHRINKS

@@ -60,7 +60,7 @@ class Band:
         """Guess each coefficient's magnitude from the same place in other bands."""
         shifted = [(self.parent, 1), (self.luma, 2), *((sibling, 0) for sibling in self.siblings)]
         guesses = [
-            _resized(np.abs(plane.clip(-_MOST_MAGNITUDE, _MOST_MAGNITUDE)) >> shift, self.shape)
+            _resized(_magnitudes(plane) >> shift, self.shape)
             for plane, shift in shifted
             if plane is not None and plane.size
         ]
@@ -100,6 +100,10 @@ class Surroundings:
     def record(self, sites: Sites, decoded: NDArray[np.int32]) -> None:
         """Take note of a pass's vectors, as (rows, columns, dimension)."""
         self._known[1:, 1:][sites] = _sums(decoded)
+
+
+def _magnitudes(plane: Plane) -> Plane:
+    return np.abs(np.maximum(np.minimum(plane, _MOST_MAGNITUDE), -_MOST_MAGNITUDE))
 
 
 def _block_sums(magnitudes: Plane, block: Shape) -> Magnitudes:

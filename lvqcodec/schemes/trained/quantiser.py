@@ -138,10 +138,11 @@ def _code_choice(
     coder.label(part="kinds")
     kinds = coder.symbols(book.kind_tables, classes, None if choice is None else choice.kinds)
     coder.label(part="words")
-    words = np.zeros((kinds == WORD).sum(), np.int32)
+    worded = classes[kinds == WORD]
+    words = np.zeros(len(worded), np.int32)
     if len(words) and len(book.words) > 1:
         wanted = None if choice is None else choice.words
-        words = coder.symbols(book.word_tables, classes[kinds == WORD], wanted)
+        words = coder.symbols(book.word_tables, worded, wanted)
     coder.label(part="escapes")
     around, points = activity[kinds == ESCAPE], None if choice is None else choice.points
     if not len(around):

@@ -10,6 +10,7 @@ from lvqcodec.picture import Plane, Shape
 from lvqcodec.video.motion.base import FINE_BITS, Stored
 from lvqcodec.video.motion.blocks.compensation import TAPS
 from lvqcodec.video.motion.padding import padded
+from lvqcodec.video.motion.regions._fill import blend, fill
 from lvqcodec.video.motion.regions._warp import warp_tiles
 from lvqcodec.video.motion.regions.field import Affine, Outline, Path, RegionField
 
@@ -30,23 +31,10 @@ def warped(source: Stored, affines: Affine, corners: Wide, shape: Shape) -> Stor
     return tiles[:, : shape[0], : shape[1]]
 
 
-def crossings(starts: Outline, ends: Outline, rows: Wide) -> tuple[Wide, Wide]:
-    """Say where each side crosses the middle of each row of unit squares: as (sides, rows).
-
-    Return its way, which is 1 down, -1 up or 0 for no crossing, and the nearest border of columns.
-    """
-    (y, x), (down, across) = starts.T[..., None], (ends - starts).T[..., None]
-    ways = (rows >= y).astype(np.int64) - (rows >= y + down)
-    places = x + (across * (2 * (rows - y) + 1) + down) // np.where(down, 2 * down, 1)
-    return ways, places
-
-
 def filled(outline: Outline, shape: Shape) -> NDArray[np.bool_]:
     """Mark the unit squares whose centres lie within a polygon, by the even-odd rule."""
-    ways, places = crossings(outline, np.vstack([outline[1:], outline[0]]), np.arange(shape[0]))
-    flips = np.zeros((shape[0], shape[1] + 1), np.uint8)
-    np.add.at(flips, (ways.nonzero()[1], np.minimum(places[ways != 0], shape[1])), np.uint8(1))
-    return (flips[:, :-1].cumsum(axis=1, dtype=np.uint8) & 1).view(bool)
+    fill(outline, mask := np.zeros(shape, np.uint8))
+    return mask.view(bool)
 
 
 def compensate(
@@ -72,15 +60,14 @@ def compensate(
     height, width = references[0].shape
     planes = sum_and_gap(field.regions[0].paths, np.zeros(2, np.int64), (height, width))
     radii = _SOFTNESS // np.array(factors)
-    whole = int(np.prod(2 * radii + 1))
     for region in field.regions[1:]:
         outline = region.outline * field.grid.cell // factors
         top, left = corner = np.maximum(outline.min(axis=0) - radii - 1, 0) & -_SQUARE
         bottom, right = outline.max(axis=0) + radii + 1
         if (part := planes[:, top:bottom, left:right]).size:
             shape = part.shape[1], part.shape[2]
-            cover = _box_sums(filled(outline - corner, shape), radii)
-            part += (sum_and_gap(region.paths, corner, shape) - part) // whole * cover
+            mask = filled(outline - corner, shape).view(np.uint8)
+            blend(part, sum_and_gap(region.paths, corner, shape), mask, *radii)
     return planes[0], planes[1]
 
 
@@ -90,13 +77,3 @@ def _second_opinion(path: Path, distances: Sequence[int]) -> Path:
         return path._replace(affine=3 * path.affine >> 2)
     other = int(path.reference == 0)
     return Path(other, distances[other], path.carried(distances[other]))
-
-
-def _box_sums(mask: NDArray[np.bool_], radii: Wide) -> NDArray[np.int32]:
-    """Count the marks within the radii of each place, with the edges repeated."""
-    sums = mask.astype(np.int32)
-    for radius in radii:
-        rows = np.arange(-radius - 1, len(sums) + radius)
-        totals = sums.take(rows, axis=0, mode="clip").cumsum(axis=0, dtype=np.int32)
-        sums = (totals[2 * radius + 1 :] - totals[: len(sums)]).T
-    return sums

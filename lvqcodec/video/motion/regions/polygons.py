@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from lvqcodec.video.motion.regions.compensation import crossings
+from lvqcodec.video.motion.regions.compensation import Wide
 from lvqcodec.video.motion.regions.field import MOST_VERTICES, Outline
 from lvqcodec.video.motion.regions.fitting import Floats
 
@@ -46,7 +46,7 @@ def cut_down(border: Outline, savings: Floats, side_bits: Callable[[Outline], Fl
     to_the_left = np.zeros((len(rows), savings.shape[1] + 1))
     np.cumsum(savings[rows], axis=1, out=to_the_left[:, 1:])
     ends, starts = np.tril_indices(count + 1, -1)
-    ways, places = crossings(corners[starts], corners[ends], rows)
+    ways, places = _crossings(corners[starts], corners[ends], rows)
     places += np.arange(len(rows)) * to_the_left.shape[1]
     worth = np.zeros((count + 1, count + 1))
     worth[ends, starts] = np.einsum("sr,sr->s", ways, to_the_left.take(places, mode="clip"))
@@ -60,3 +60,14 @@ def cut_down(border: Outline, savings: Floats, side_bits: Callable[[Outline], Fl
     while kept[-1]:
         kept.append(before[kept[-1]])
     return corners[kept[::-1]]
+
+
+def _crossings(starts: Outline, ends: Outline, rows: Wide) -> tuple[Wide, Wide]:
+    """Say where each side crosses the middle of each row of unit squares: as (sides, rows).
+
+    Return its way, which is 1 down, -1 up or 0 for no crossing, and the nearest border of columns.
+    """
+    (y, x), (down, across) = starts.T[..., None], (ends - starts).T[..., None]
+    ways = (rows >= y).astype(np.int64) - (rows >= y + down)
+    places = x + (across * (2 * (rows - y) + 1) + down) // np.where(down, 2 * down, 1)
+    return ways, places
