@@ -46,7 +46,7 @@ def run(data: Path, plots: Path) -> None:
 def print_counts() -> None:
     def row(dimension: int, norm: int) -> list[object]:
         shells = Leaders(lp_weights(1, 1, norm), dimension, norm)
-        return [dimension, norm, shells.leader_counts[norm], f"{shells.shell_sizes[norm]:.3g}"]
+        return [dimension, norm, shells.leader_counts[norm], f"{shells.shell_sizes[norm]:.4g}"]
 
     cases = (3, 5), (5, 5), (8, 20), (32, 20), (128, 20), (128, 60)
     header = ["dimension", "l1 norm", "leaders", "points"]

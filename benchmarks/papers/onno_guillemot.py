@@ -44,6 +44,11 @@ def run(data: Path, plots: Path) -> None:
         ["target", *CLASSICS],
         ([bpp, *(coded(name, bpp, scheme="zerotree") for name in CLASSICS)] for bpp in (0.25, 0.5)),
     )
+    print_table(
+        "JPEG 2000 at 0.5 bpp",
+        CLASSICS,
+        [[jpeg2000(classic(data, name), 0.5)[1] for name in CLASSICS]],
+    )
     curves = {
         "EC-LVQ, packets": [coded("barbara", bpp).point for bpp in RATES],
         "LVQ, packets": [coded("barbara", bpp, "search=off").point for bpp in RATES],
