@@ -8,3 +8,10 @@
 #else
 #define VECTORISED
 #endif
+
+/* ALIGNED keeps an array's vectors from straddling cache lines. */
+#ifdef __GNUC__
+#define ALIGNED __attribute__((aligned(64)))
+#else
+#define ALIGNED
+#endif

@@ -8,7 +8,7 @@
 #include "_vectorised.h"
 
 #define LANES 32
-#define ACTIVATION_BITS 9
+#define PAIR (2 * LANES)
 #define WEIGHT_BITS 12
 
 typedef struct {
@@ -18,17 +18,14 @@ typedef struct {
     int16_t least; /* 0 rectifies; INT16_MIN leaves the layer linear */
 } Layer;
 
-/* Input pair p starts at in + places[p]; output pair q goes to out + q * stride. */
-typedef void Dense(const Layer *layer, const int16_t *in, const ptrdiff_t *places, int16_t *out,
-                   ptrdiff_t stride);
+typedef void Dense(const Layer *layer, const int16_t *in, int16_t *out);
 
-static void dense_portable(const Layer *layer, const int16_t *in, const ptrdiff_t *places,
-                           int16_t *out, ptrdiff_t stride) {
+static void dense_portable(const Layer *layer, const int16_t *in, int16_t *out) {
     for (int j = 0; j < layer->outputs; j++) {
         const int16_t *w = layer->weights + (j / 8 * layer->pairs * 8 + j % 8) * 2;
         uint32_t even[LANES] = {0}, odd[LANES] = {0};
         for (int p = 0; p < layer->pairs; p++, w += 16) {
-            const int16_t *x = in + places[p];
+            const int16_t *x = in + p * PAIR;
             for (int s = 0; s < LANES; s++) {
                 even[s] += (uint32_t)(x[2 * s] * w[0]);
                 odd[s] += (uint32_t)(x[2 * s + 1] * w[1]);
@@ -37,21 +34,13 @@ static void dense_portable(const Layer *layer, const int16_t *in, const ptrdiff_
         for (int s = 0; s < LANES; s++) {
             int32_t y = (int32_t)(even[s] + odd[s] + (uint32_t)layer->biases[j]) >> WEIGHT_BITS;
             y = y < layer->least ? layer->least : y > INT16_MAX ? INT16_MAX : y;
-            out[j / 2 * stride + 2 * s + j % 2] = (int16_t)y;
+            out[j / 2 * PAIR + 2 * s + j % 2] = (int16_t)y;
         }
     }
 }
 
 VECTORISED static void take_sizes(const int16_t *restrict in, ptrdiff_t count, int16_t *restrict out) {
     for (ptrdiff_t i = 0; i < count; i++) out[i] = (int16_t)(in[i] < 0 ? -in[i] : in[i]);
-}
-
-VECTORISED static void apply_gates(const int16_t *restrict responses, ptrdiff_t count,
-                                   int16_t *restrict gates) {
-    for (ptrdiff_t i = 0; i < count; i++) {
-        const int32_t y = (gates[i] * responses[i] + (1 << (ACTIVATION_BITS - 1))) >> ACTIVATION_BITS;
-        gates[i] = (int16_t)(y < INT16_MIN ? INT16_MIN : y > INT16_MAX ? INT16_MAX : y);
-    }
 }
 
 /* Multiply two sets of channels, and add up the products in each lane. */
@@ -66,45 +55,51 @@ VECTORISED static void dot_channels(const int16_t *a, const int16_t *b, int chan
 #include <immintrin.h>
 #include <string.h>
 
-/* The same layer in vector instructions: two vectors of lanes by BLOCK outputs at a time. */
+/* sum += x * weight, pair by pair. Left to itself, GCC copies every sum in every round. */
+#define ADD_PRODUCTS(sum, x, weight)                                                             \
+    do {                                                                                         \
+        __typeof__(sum) products;                                                                \
+        __asm__("vpmaddwd %3, %2, %1; vpaddd %1, %0, %0"                                         \
+                : "+v"(sum), "=&v"(products)                                                     \
+                : "v"(x), "v"(weight));                                                          \
+    } while (0)
+
+#define EVERY(i, count) _Pragma("GCC unroll 8") for (int i = 0; i < count; i++)
+#define IN_PAIRS 0x09080100, 0x0b0a0302, 0x0d0c0504, 0x0f0e0706
+static const int32_t INTERLEAVE[16] = {IN_PAIRS, IN_PAIRS, IN_PAIRS, IN_PAIRS};
+
+/* The same layer in vector instructions: all the lanes by BLOCK outputs at a time. */
 #define DENSE_VECTOR(name, isa, V, op, bits, BLOCK)                                              \
     __attribute__((target(isa))) static void name(const Layer *layer, const int16_t *in,         \
-                                                  const ptrdiff_t *places, int16_t *out,         \
-                                                  ptrdiff_t stride) {                            \
-        static const int32_t order[4] = {0x09080100, 0x0b0a0302, 0x0d0c0504, 0x0f0e0706};        \
-        const int width = bits / 16, pairs = layer->pairs;                                       \
-        int32_t orders[16], both;                                                                \
-        for (int k = 0; k < 16; k++) orders[k] = order[k % 4];                                   \
-        const V interleave = op##_loadu_si##bits((const V *)orders);                             \
+                                                  int16_t *out) {                                \
+        enum { WIDTH = bits / 16, VECTORS = PAIR / WIDTH };                                      \
+        const V interleave = op##_loadu_si##bits((const V *)INTERLEAVE);                         \
         const V least = op##_set1_epi16(layer->least);                                           \
-        for (int at = 0; at < 2 * LANES; at += 2 * width)                                        \
-            for (int j = 0; j < layer->outputs; j += BLOCK) {                                    \
-                const int16_t *w = layer->weights + (j / 8 * pairs * 8 + j % 8) * 2;             \
-                V sum[2][BLOCK];                                                                 \
-                for (int k = 0; k < BLOCK; k++)                                                  \
-                    sum[0][k] = sum[1][k] = op##_set1_epi32(layer->biases[j + k]);               \
-                for (int p = 0; p < pairs; p++, w += 16) {                                       \
-                    const V a = op##_loadu_si##bits((const V *)(in + places[p] + at));           \
-                    const V b = op##_loadu_si##bits((const V *)(in + places[p] + at + width));   \
-                    for (int k = 0; k < BLOCK; k++) {                                            \
-                        memcpy(&both, w + 2 * k, sizeof both);                                   \
-                        const V weight = op##_set1_epi32(both);                                  \
-                        sum[0][k] = op##_add_epi32(op##_madd_epi16(a, weight), sum[0][k]);       \
-                        sum[1][k] = op##_add_epi32(op##_madd_epi16(b, weight), sum[1][k]);       \
-                    }                                                                            \
+        const size_t pairs = layer->pairs, outputs = layer->outputs;                             \
+        for (size_t j = 0; j < outputs; j += BLOCK) {                                            \
+            const int16_t *w = layer->weights + (j / 8 * pairs * 8 + j % 8) * 2;                 \
+            V sum[VECTORS][BLOCK], x[VECTORS];                                                   \
+            EVERY(v, VECTORS) EVERY(k, BLOCK) sum[v][k] = op##_set1_epi32(layer->biases[j + k]); \
+            size_t p = 0;                                                                        \
+            do {                                                                                 \
+                EVERY(v, VECTORS) x[v] = op##_loadu_si##bits((const V *)(in + p * PAIR) + v);    \
+                EVERY(k, BLOCK) {                                                                \
+                    int32_t both;                                                                \
+                    memcpy(&both, w + 16 * p + 2 * k, sizeof both);                              \
+                    const V weight = op##_set1_epi32(both);                                      \
+                    EVERY(v, VECTORS) ADD_PRODUCTS(sum[v][k], x[v], weight);                     \
                 }                                                                                \
-                for (int k = 0; k < BLOCK; k += 2)                                               \
-                    for (int half = 0; half < 2; half++) {                                       \
-                        V y = op##_packs_epi32(op##_srai_epi32(sum[half][k], WEIGHT_BITS),       \
-                                               op##_srai_epi32(sum[half][k + 1], WEIGHT_BITS));  \
-                        y = op##_max_epi16(op##_shuffle_epi8(y, interleave), least);             \
-                        op##_storeu_si##bits(                                                    \
-                            (V *)(out + (j + k) / 2 * stride + at + half * width), y);           \
-                    }                                                                            \
+            } while (++p < pairs);                                                               \
+            EVERY(k, BLOCK / 2) EVERY(v, VECTORS) {                                              \
+                V y = op##_packs_epi32(op##_srai_epi32(sum[v][2 * k], WEIGHT_BITS),              \
+                                       op##_srai_epi32(sum[v][2 * k + 1], WEIGHT_BITS));         \
+                y = op##_max_epi16(op##_shuffle_epi8(y, interleave), least);                     \
+                op##_storeu_si##bits((V *)(out + (j / 2 + k) * PAIR) + v, y);                    \
             }                                                                                    \
+        }                                                                                        \
     }
 
-DENSE_VECTOR(dense_avx2, "avx2", __m256i, _mm256, 256, 4)
+DENSE_VECTOR(dense_avx2, "avx2", __m256i, _mm256, 256, 2)
 DENSE_VECTOR(dense_avx512, "avx512bw", __m512i, _mm512, 512, 8)
 
 /* Return variant 0 (portable), 1 (AVX2) or 2 (AVX-512), or NULL if this processor lacks it. */

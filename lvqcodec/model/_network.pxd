@@ -5,15 +5,19 @@ cdef enum:
     PAIR = 2 * LANES  # int16 values in one pair of channels
     WIDEST = 256  # channels in any layer
 
+cdef extern from *:
+    """
+    #include "_vectorised.h"
+    typedef int16_t Channels[2 * 256 * 32] ALIGNED;
+    """
+    ctypedef int16_t Channels[2 * WIDEST * LANES]
+
 cdef class Dense:
     cdef const int16_t[:, ::1] weights
     cdef const int32_t[:, ::1] biases
     cdef readonly int inputs, outputs
     cdef int16_t least
-    cdef void run(
-        self, int expert, const int16_t *source, const Py_ssize_t *places,
-        int16_t *target, Py_ssize_t stride,
-    ) noexcept nogil
+    cdef void run(self, int expert, const int16_t *source, int16_t *target) noexcept nogil
 
 cdef class GatedKernel:
     cdef Dense filters, first, second, last

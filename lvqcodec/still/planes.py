@@ -53,14 +53,14 @@ def to_planes(samples: Samples, maximum: int, lossless: bool = False) -> list[Pl
     stack = to_plane(channels, maximum, lossless)
     if len(stack) == 1:
         return list(stack)
-    return colour.to_ycocg(list(stack)) if lossless else colour.rotate(stack)
+    return colour.subtract_green(list(stack)) if lossless else colour.rotate(list(stack))
 
 
 def from_planes(planes: Sequence[Plane], maximum: int, lossless: bool = False) -> Samples:
     """The inverse of `to_planes`."""
     if len(planes) == 1:
         return from_plane(planes[0], maximum, lossless)
-    rgb = colour.from_ycocg(planes) if lossless else colour.rotate_back(planes)
+    rgb = colour.add_green(planes) if lossless else colour.rotate_back(planes)
     return interleave([from_plane(plane, maximum, lossless) for plane in rgb])
 
 

@@ -18,6 +18,7 @@ from lvqcodec.transform.lifting import CDF_97, split
 
 _HALVING = replace(CDF_97, low_gain=round(CDF_97.low_gain / 2**0.5))  # keeps the samples' scale
 _HARDLY_SMALLER = 0.85
+_EXACT_FILTERED = 2  # exact levels are subsampled with no filter, so we filter the last ones here
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,8 @@ class TileCoder:
         if step == LOSSLESS and not self.scheme.can_be_lossless:
             raise StreamError(f"the stream is damaged: {self.scheme.name} is never lossless")
         shapes = [(shape[0], shape[1])] * (shape[2] if len(shape) > 2 else 1)
-        job = Job(shapes, step, reduce=min(reduce, self.scheme.reducible))
+        unread = max(reduce - _EXACT_FILTERED, 0) if step == LOSSLESS else reduce
+        job = Job(shapes, step, reduce=min(unread, self.scheme.reducible))
         planes = self.scheme.code(Reader(chunk.payload[STEP_BYTES:], ledger), job, None)
         samples = from_planes(planes, self.maximum, step == LOSSLESS)
         return shrink(samples, self.maximum, reduce - job.reduce)

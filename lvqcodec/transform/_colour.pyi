@@ -1,4 +1,5 @@
-import numpy as np
-from numpy.typing import NDArray
+from collections.abc import Sequence
 
-def mix(pixels: NDArray[np.int32], matrix: NDArray[np.int32]) -> None: ...
+from lvqcodec.picture import Plane
+
+def mix(planes: Sequence[Plane], matrix: Plane, mixed: Plane) -> None: ...

@@ -1,7 +1,4 @@
-"""Colour transforms on integers: an orthonormal one for lossy coding, a reversible one for exact.
-
-Both give brightness, then red against blue, then green against the other two.
-"""
+"""Colour transforms on integers: an orthonormal one for lossy coding, differences for exact."""
 
 from collections.abc import Sequence
 
@@ -17,12 +14,9 @@ ORTHONORMAL = np.array(
 """(1, 1, 1)/√3, (1, 0, −1)/√2 and (−1, 2, −1)/√6 in units of 2^-20. It keeps squared error."""
 
 
-def rotate(rgb: NDArray[np.int32]) -> list[Plane]:
-    """Apply the orthonormal transform to (3, height, width), which it may overwrite.
-
-    It rounds, so give it samples with fractional bits.
-    """
-    return _mix_in_place(np.ascontiguousarray(rgb), ORTHONORMAL)
+def rotate(rgb: Sequence[Plane]) -> list[Plane]:
+    """Apply the orthonormal transform. It rounds, so give it samples with fractional bits."""
+    return mix(rgb, ORTHONORMAL)
 
 
 def rotate_back(planes: Sequence[Plane]) -> list[Plane]:
@@ -31,25 +25,17 @@ def rotate_back(planes: Sequence[Plane]) -> list[Plane]:
 
 def mix(planes: Sequence[Plane], matrix: NDArray[np.int32]) -> list[Plane]:
     """Multiply three planes by a matrix in units of 2^-20."""
-    return _mix_in_place(np.array(planes, np.int32, order="C"), matrix)
+    mixed = np.empty((3, *planes[0].shape), np.int32)
+    _colour.mix([p.ravel() for p in planes], np.ascontiguousarray(matrix), mixed.reshape(3, -1))
+    return list(mixed)
 
 
-def _mix_in_place(stack: NDArray[np.int32], matrix: NDArray[np.int32]) -> list[Plane]:
-    _colour.mix(stack.reshape(3, -1), np.ascontiguousarray(matrix))
-    return list(stack)
-
-
-def to_ycocg(rgb: Sequence[Plane]) -> list[Plane]:
-    """Apply Malvar and Sullivan's YCoCg-R: two lifting steps, so exactly reversible."""
+def subtract_green(rgb: Sequence[Plane]) -> list[Plane]:
+    """Any better transform would round, and the noise of that costs more than it saves."""
     red, green, blue = rgb
-    orange = red - blue
-    purple = blue + (orange >> 1)
-    greenness = green - purple
-    return [purple + (greenness >> 1), orange, greenness]
+    return [green, red - green, blue - green]
 
 
-def from_ycocg(planes: Sequence[Plane]) -> list[Plane]:
-    luma, orange, greenness = planes
-    purple = luma - (greenness >> 1)
-    blue = purple - (orange >> 1)
-    return [blue + orange, greenness + purple, blue]
+def add_green(planes: Sequence[Plane]) -> list[Plane]:
+    green, redness, blueness = planes
+    return [redness + green, green, blueness + green]

@@ -1,4 +1,4 @@
-"""The 9/7 and 5/3 wavelets by integer lifting, on planes of any size.
+"""Wavelets by integer lifting, on planes of any size.
 
 Lifting alternately adds to each odd sample a multiple of the sum of its two even neighbours,
 and to each even sample a multiple of its odd neighbours. Edges are mirrored, so n samples give
@@ -15,7 +15,8 @@ from lvqcodec.transform import _lifting
 Details = tuple[Plane, Plane, Plane]
 """The bands that are high across, high down, and high both ways."""
 
-_DETAIL_PHASES = (0, 1), (1, 0), (1, 1)
+DETAIL_PHASES = (0, 1), (1, 0), (1, 1)
+"""The parities of the rows and columns that each of them stands for."""
 
 
 @dataclass(frozen=True)
@@ -30,8 +31,11 @@ class Wavelet:
 CDF_97 = Wavelet((-1663182, -55554, 925799, 465051), low_gain=1205448, high_gain=912119)
 """Nearly orthonormal. Rounding makes it inexact, so give it samples with fractional bits."""
 
-LEGALL_53 = Wavelet((-(1 << 19), 1 << 18))
-"""Exactly reversible; the low band keeps the scale of the samples."""
+CDF_97_DUAL = Wavelet((0, *(-w for w in CDF_97.weights)), CDF_97.high_gain, CDF_97.low_gain)
+"""Its analysis projects on the basis functions of the 9/7's synthesis, except at the edges."""
+
+INTERPOLATING = Wavelet((-(1 << 19),))
+"""The low band is every other sample, and a detail is what linear interpolation misses."""
 
 
 def low_shape(shape: Shape, levels: int = 1) -> Shape:
@@ -39,30 +43,28 @@ def low_shape(shape: Shape, levels: int = 1) -> Shape:
 
 
 def detail_shapes(shape: Shape) -> list[Shape]:
-    return [((shape[0] + 1 - y) // 2, (shape[1] + 1 - x) // 2) for y, x in _DETAIL_PHASES]
+    return [((shape[0] + 1 - y) // 2, (shape[1] + 1 - x) // 2) for y, x in DETAIL_PHASES]
 
 
 def split(plane: Plane, wavelet: Wavelet) -> tuple[Plane, Details]:
-    """Analyse one level. The bands are strided views of one new array."""
-    mixed = np.array(plane, np.int32, order="C")
-    _lifting.analyse(mixed, wavelet.weights, wavelet.low_gain, wavelet.high_gain)
-    return mixed[::2, ::2], (mixed[::2, 1::2], mixed[1::2, ::2], mixed[1::2, 1::2])
+    """Analyse one level. The bands are views of one new array."""
+    height, width = plane.shape
+    bands = np.empty((4, *low_shape(plane.shape)), np.int32)
+    _lifting.analyse(np.array(plane, np.int32, order="C"), wavelet, bands)
+    down, across = height // 2, width // 2
+    return bands[0], (bands[1, :, :across], bands[2, :down], bands[3, :down, :across])
 
 
 def merge(low: Plane, details: Details, wavelet: Wavelet) -> Plane:
     """Synthesise one level: the inverse of `split`."""
-    mixed = np.empty((len(low) + len(details[2]), low.shape[1] + details[2].shape[1]), np.int32)
-    mixed[::2, ::2] = low
-    for (y, x), band in zip(_DETAIL_PHASES, details, strict=True):
-        mixed[y::2, x::2] = band
-    _lifting.synthesise(mixed, wavelet.weights, wavelet.low_gain, wavelet.high_gain)
-    return mixed
+    plane = np.empty((len(low) + len(details[2]), low.shape[1] + details[2].shape[1]), np.int32)
+    _lifting.synthesise((low, *details), wavelet, plane)
+    return plane
 
 
 def enlarge(low: Plane, shape: Shape, wavelet: Wavelet) -> Plane:
     """Synthesise one level whose details are all zero."""
-    mixed = np.zeros(shape, np.int32)
-    if low.any():
-        mixed[::2, ::2] = low
-        _lifting.synthesise(mixed, wavelet.weights, wavelet.low_gain, wavelet.high_gain)
-    return mixed
+    if not low.any():
+        return np.zeros(shape, np.int32)
+    a, b, c = (np.zeros(each, np.int32) for each in detail_shapes(shape))
+    return merge(low, (a, b, c), wavelet)

@@ -98,7 +98,7 @@ def layer(model, name, number, x, least=-32768):
 
 def predict(model, role, number, sources, y, x, q, side):
     """Return the means and classes of the coefficients at these places."""
-    taps = []
+    shape, y, x, taps = y.shape, y.ravel(), x.ravel(), []
     for source, index, down, across, shift in model[f"{role}.taps"][number]:
         values = sources[source][index]
         row, column = (y // 2 + PAD, x // 2 + PAD) if index >= 8 else (y + PAD, x + PAD)
@@ -120,8 +120,9 @@ def predict(model, role, number, sources, y, x, q, side):
     hidden = layer(model, f"{role}.first", number, np.hstack([sizes, abs(responses)]), 0)
     o = layer(model, f"{role}.last", number, layer(model, f"{role}.second", number, hidden, 0))
     classes = (24 + (loudness + (o[:, 0] >> 1) >> 6)).clip(1, 119)
-    means = (((o * responses[:, : o.shape[1]])[:, 1:].sum(axis=1) >> 6) * r << e) + 2**11 >> 12
-    return np.where(classes < model[f"{role}.thresholds"][1], 0, means), classes
+    unit = np.minimum(r << e, q >> 1) if role.endswith("refiner") else r << e
+    means = ((o * responses[:, : o.shape[1]])[:, 1:].sum(axis=1) >> 6) * unit + 2**11 >> 12
+    return means.reshape(shape), classes.reshape(shape)
 
 
 class Vector:
@@ -209,27 +210,51 @@ def read_offsets(decoder, model, classes, q):
     return offsets
 
 
+def in_runs(flags):
+    """Spread each flag over its run of four."""
+    runs = np.logical_or.reduceat(flags, range(0, flags.shape[1], 4), axis=1)
+    return runs.repeat(4, axis=1)[:, : flags.shape[1]]
+
+
+def begin_pass(maps, band, phase, shape):
+    """Renew the sums, and return the pass's rows and columns, and its cells."""
+    y, x = np.mgrid[PHASES[phase][0] : shape[0] : 2, PHASES[phase][1] : shape[1] : 2]
+    cells = y // 2 + PAD, x // 2 + PAD
+    for summed, index in (15 + band, 12 + band), (18, 11):
+        around = (maps[index][cells[0] + i - 1, cells[1] + j - 1] for i, j in np.ndindex(3, 3))
+        maps[summed][cells] = sum(around)
+    return y, x, cells
+
+
 def read_band(decoder, model, role, sources, band, shape, stage, q, side):
-    maps = sources[0]
-    for phase, (top, left) in enumerate(PHASES):
-        y, x = np.mgrid[top : shape[0] : 2, left : shape[1] : 2]
+    maps, (warmth, least_class, least_mean) = sources[0], model[f"{role}.thresholds"]
+    for phase in range(4):
+        y, x, cells = begin_pass(maps, band, phase, shape)
         if not y.size:
             continue
-        cells = y // 2 + PAD, x // 2 + PAD
-        for summed, index in (15 + band, 12 + band), (18, 11):
-            around = (maps[index][cells[0] + i - 1, cells[1] + j - 1] for i, j in np.ndindex(3, 3))
-            maps[summed][cells] = sum(around)
-        runs = np.maximum.reduceat(maps[18][cells], range(0, x.shape[1], 4), axis=1)
-        live = runs.repeat(4, axis=1)[:, : x.shape[1]] > model[f"{role}.thresholds"][0] * q >> 4
-        predicted = predict(model, role, 4 * band + phase, sources, y.ravel(), x.ravel(), q, side)
-        means, classes = np.where(live.ravel() | (stage < 2), predicted, 0)
-        offsets = read_offsets(decoder, model, classes, q).reshape(y.shape)
-        values, sites = means.reshape(y.shape) + offsets, (y + PAD, x + PAD)
+        if phase == 0:
+            leads = np.ones(y.shape, bool)
+        lively = leads[: y.shape[0], : y.shape[1]] | (maps[15 + band][cells] > 0)
+        live = in_runs(maps[18][cells] > warmth * q >> 4) & in_runs(lively) | (stage < 2)
+        means, classes = live * predict(model, role, 4 * band + phase, sources, y, x, q, side)
+        if phase == 0:
+            leads = (classes >= least_class) | (abs(means) > least_mean * q >> 8)
+        offsets = read_offsets(decoder, model, classes.ravel(), q).reshape(y.shape)
+        values, sites = means + offsets, (y + PAD, x + PAD)
         maps[1 + band][sites], maps[4 + band][sites] = values, abs(offsets).clip(max=2**22)
         maps[7][sites] += abs(values).clip(max=2**22)
         maps[12 + band][cells] += maps[4 + band][sites]
         maps[11][cells] += 2 * maps[4 + band][sites]
-    return maps[1 + band][PAD:, PAD:][: shape[0], : shape[1]]
+
+
+def refine(model, role, sources, shapes, q, side):
+    maps, warmth = sources[0], model[f"{role}.thresholds"][0]
+    for number, (band, phase) in enumerate(np.ndindex(2, 2)):
+        y, x, cells = begin_pass(maps, band, phase, shapes[band])
+        if y.size:
+            live = in_runs(maps[18][cells] > warmth * q >> 4) & in_runs(maps[15 + band][cells] > 0)
+            means, _ = predict(model, role, number, sources, y, x, q, side)
+            maps[1 + band][y + PAD, x + PAD] += live * means
 
 
 def times(x, factor):
@@ -261,45 +286,23 @@ def read_planes(decoder, model, shape, count, q):
             sources, before[p] = [maps, *before[: min(p, 2)], 0 * maps, 0 * maps], maps
             side = [256 * min(len(shapes) - 1 - stage, 4) - 384, 512 * (stage == 0), 256 * (p > 1)]
             side += [0, log(q) - 4096 >> 1]
-            common = decoder, model, "chroma" if p else "luma", sources
+            role = "chroma" if p else "luma"
             if stage == 0:
-                lows[p] = read_band(*common, 2, shape, stage, q, side)
+                read_band(decoder, model, role, sources, 2, shape, stage, q, side)
+                lows[p] = maps[3, PAD:-PAD, PAD:-PAD]
                 continue
             mixed = np.zeros(shape, np.int64)
-            mixed[::2, ::2] = lows[p]
-            for band, view in enumerate([mixed[::2, 1::2], mixed[1::2, ::2], mixed[1::2, 1::2]]):
-                view[...] = read_band(*common, band, view.shape, stage, q, side)
+            views = [mixed[y::2, x::2] for y, x in np.ndindex(2, 2)]
+            finest = stage == len(shapes) - 1 and f"{role}.finest.taps" in model
+            for band, view in enumerate(views[1:]):
+                name = f"{role}.finest" if finest else role
+                read_band(decoder, model, name, sources, band, view.shape, stage, q, side)
+            if f"{role}.refiner.taps" in model:
+                refine(model, f"{role}.refiner", sources, [v.shape for v in views[1:]], q, side)
+            for index, view in enumerate(views):
+                view[...] = maps[index, PAD:, PAD:][: view.shape[0], : view.shape[1]]
             lows[p] = synthesise(mixed)
     return np.array(lows)
-
-
-def restore(decoder, model, planes, q):
-    choices = [decoder.symbol(counts) for counts in [(2, 3, 10, 1), (4, 3, 8, 1)][: len(planes)]]
-    strengths = np.array([0, 2, 4, 5])[[*choices, choices[-1]][: len(planes)]]
-    count, height, width = planes.shape
-    even = np.pad(planes, ((0, 0), (0, height % 2), (0, width % 2)), "edge")
-    cells = np.stack([even[:, i::2, j::2] for i, j in np.ndindex(2, 2)], axis=1)
-    sums = np.pad(cells.sum(axis=1), ((0, 0), (1, 1), (1, 1)), "edge")
-    sums = sums[:, :-2] + 2 * sums[:, 1:-1] + sums[:, 2:]
-    means = sums[..., :-2] + 2 * sums[..., 1:-1] + sums[..., 2:] >> 6
-    limit, (rows, columns) = min(16 * q, 2**21), cells.shape[2:]
-    values = np.zeros((rows, columns, 14), np.int64) + np.r_[[0] * 12, log(q) - 4096 >> 1, 256]
-    steps = ((cells - means[:, None]).clip(-limit, limit) << 9) // q
-    values[..., : 4 * count] = np.moveaxis(steps.reshape(-1, rows, columns), 0, 2)
-
-    def convolve(n, values, least=-32768):
-        d = model["restorer.dilations"][n]
-        padded = np.pad(values, ((d, d), (d, d), (0, 0)))
-        views = [padded[i * d :, j * d :][:rows, :columns] for i, j in np.ndindex(3, 3)]
-        return layer(model, f"restorer.{n}", 0, np.dstack(views), least)
-
-    responses, last = convolve(0, values), len(model["restorer.dilations"]) - 1
-    values = abs(responses)
-    for n in range(1, last - 1):
-        values = convolve(n, values, 0)
-    y = convolve(last, (convolve(last - 1, values) * responses + 256 >> 9).clip(-32768, 32767))
-    y = y.reshape(rows, columns, 4, 2, 2).transpose(2, 0, 3, 1, 4).reshape(4, 2 * rows, -1)
-    return planes + ((y[:count, :height, :width] * q >> 12) * strengths[:, None, None] >> 2)
 
 
 def mix(matrix, planes):
@@ -324,8 +327,6 @@ def decode(stream, model_file):
     planes = read_planes(
         decoder, model, (width, height) if orientation & 1 else (height, width), count, q
     )
-    if "restorer.dilations" in model:
-        planes = restore(decoder, model, planes, q)
     planes = planes.swapaxes(1, 2) if orientation & 1 else planes
     planes = planes[:, :: -1 if orientation & 2 else 1, :: -1 if orientation & 4 else 1]
     if count == 3:

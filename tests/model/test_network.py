@@ -1,12 +1,10 @@
-from itertools import pairwise
-
 import numpy as np
 import pytest
 
 from lvqcodec.errors import ModelError
 from lvqcodec.model import _network
 from lvqcodec.model.file import Model
-from lvqcodec.model.network import GATED_LAYERS, load_convolutions, load_gated
+from lvqcodec.model.network import GATED_LAYERS, load_gated
 
 
 @pytest.fixture(params=_network.VARIANTS, ids=lambda n: ["portable", "avx2", "avx512"][n])
@@ -48,29 +46,6 @@ def test_the_gated_network_agrees_with_plain_arithmetic(variant, peak):
         scale, *gates = plain_layer(arrays, "last", expert, hidden, -32768)
         mean = np.dot(np.array(gates, np.int64), responses[1:8]).astype(np.int32)
         assert network(expert, inputs) == (mean, scale)
-
-
-@pytest.mark.parametrize("shape", [(1, 1), (5, 32), (7, 67)])
-def test_convolutions_agree_with_plain_arithmetic(variant, shape):
-    arrays = random_layers(
-        dict(enumerate((1, b, 9 * a) for a, b in pairwise([4, 16, 8, 16, 8]))), 1500
-    )
-    arrays["n.dilations"] = np.array([1, 3, 2, 1], np.uint8)
-    inputs = np.random.default_rng(0).integers(-3000, 3000, (4, *shape), np.int16)
-
-    def convolve(n, values, least=-32768):
-        d = int(arrays["n.dilations"][n])
-        padded = np.pad(values, ((d, d), (d, d), (0, 0)))
-        views = [
-            padded[y:, x:][: shape[0], : shape[1]] for y in (0, d, 2 * d) for x in (0, d, 2 * d)
-        ]
-        return plain_layer(arrays, n, 0, np.dstack(views), least)
-
-    responses = convolve(0, np.moveaxis(inputs, 0, 2))
-    gates = convolve(2, convolve(1, abs(responses), 0))
-    values = convolve(3, (gates.astype(int) * responses + 256 >> 9).clip(-32768, 32767))
-    got = load_convolutions(Model("lvq", arrays), "n")(inputs)
-    assert np.array_equal(got, np.moveaxis(values, 2, 0))
 
 
 @pytest.mark.parametrize("layer", GATED_LAYERS)

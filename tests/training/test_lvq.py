@@ -7,7 +7,7 @@ from PIL import Image
 import lvqcodec
 from lvqcodec.errors import UsageError
 from lvqcodec.model.file import Model
-from lvqcodec.model.network import load_convolutions, load_gated
+from lvqcodec.model.network import load_gated
 from lvqcodec.model.store import load_model
 from lvqcodec.schemes.options import resolve
 from lvqcodec.training import lvq
@@ -105,14 +105,12 @@ def test_the_predictor_in_training_is_the_one_that_codes():
     assert np.allclose(whole / [512**2, 512], np.c_[means, scales], atol=0.03)
 
 
-def test_the_restorer_in_training_is_the_one_that_codes():
-    from lvqcodec.training.lvq.restorer import RestorerStudent
-
-    model = load_model("lvq", "default")
-    inputs = np.random.default_rng(0).integers(-500, 500, (14, 9, 12), np.int16)
-    student = RestorerStudent(model.arrays, "picture.restorer")
-    floats = student.predict(torch.tensor(inputs[None] / 512).float()).detach().numpy()[0]
-    assert np.allclose(
-        load_convolutions(model, "picture.restorer")(inputs)[:12] / 4096, floats, atol=0.02
+def test_training_reaches_the_refiners(photo, tmp_path):
+    Image.fromarray(photo).save(tmp_path / "a.png")
+    start = load_model("lvq", "default")
+    mute = {k: 0 * a for k, a in start.arrays.items() if "refiner.last.weights" in k}
+    request = request_for(
+        [tmp_path / "a.png"], tmp_path, mode="picture", lattice="z", rounds=1, crops=1
     )
-    assert abs(floats).max() > 0.05
+    arrays = lvq.train(replace(request, start=Model("lvq", {**start.arrays, **mute}))).arrays
+    assert arrays["picture.luma.refiner.last.weights"].any()

@@ -13,6 +13,6 @@ def test_rotation_is_the_rounded_product_with_an_orthonormal_matrix():
     assert np.abs(np.subtract(colour.rotate_back(list(plain)), RGB)).max() <= 2
 
 
-def test_ycocg_is_exactly_reversible_and_leaves_grey_without_chroma():
-    assert np.array_equal(colour.from_ycocg(colour.to_ycocg(RGB)), RGB)
-    assert not np.any(colour.to_ycocg([RGB[0]] * 3)[1:])
+def test_subtracting_green_is_exactly_reversible_and_leaves_grey_without_chroma():
+    assert np.array_equal(colour.add_green(colour.subtract_green(RGB)), RGB)
+    assert not np.any(colour.subtract_green([RGB[0]] * 3)[1:])

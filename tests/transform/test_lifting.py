@@ -4,7 +4,16 @@ import pywt
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lvqcodec.transform.lifting import CDF_97, LEGALL_53, detail_shapes, low_shape, merge, split
+from lvqcodec.transform.lifting import (
+    CDF_97,
+    CDF_97_DUAL,
+    INTERPOLATING,
+    Wavelet,
+    detail_shapes,
+    low_shape,
+    merge,
+    split,
+)
 
 shapes = st.tuples(st.integers(1, 19), st.integers(1, 19))
 
@@ -35,15 +44,25 @@ def test_9_7_agrees_with_pywavelets_bior4_4(shape):
 @given(shapes)
 def test_the_kernel_agrees_with_plain_lifting(shape):
     plane = noise(shape)
-    want = plain_lifting(plain_lifting(plane, LEGALL_53.weights).T, LEGALL_53.weights).T
-    low, details = split(plane, LEGALL_53)
+    want = plain_lifting(plain_lifting(plane, CDF_97.weights).T, CDF_97.weights).T
+    low, details = split(plane, Wavelet(CDF_97.weights))
     assert np.array_equal(low, want[::2, ::2])
     assert np.array_equal(details[2], want[1::2, 1::2])
     assert [low.shape, *(d.shape for d in details)] == [low_shape(shape), *detail_shapes(shape)]
 
 
 @given(shapes)
-def test_5_3_is_exactly_reversible_and_9_7_nearly(shape):
+def test_interpolation_is_exactly_reversible_and_9_7_nearly(shape):
     plane = noise(shape)
-    assert np.array_equal(merge(*split(plane, LEGALL_53), LEGALL_53), plane)
+    assert np.array_equal(merge(*split(plane, INTERPOLATING), INTERPOLATING), plane)
     assert np.abs(merge(*split(plane, CDF_97), CDF_97) - plane).max() < 12
+
+
+def test_the_dual_analysis_projects_on_the_basis_of_the_synthesis():
+    plane, blank = noise((24, 24)), np.zeros((12, 12), np.int32)
+    impulse = blank.copy()
+    impulse[5, 6] = 1 << 20
+    for band in range(3):
+        basis = merge(blank, [impulse if n == band else blank for n in range(3)], CDF_97) / 2**20
+        projection = split(plane, CDF_97_DUAL)[1][band][5, 6]
+        assert projection == pytest.approx(np.sum(basis * plane), abs=20)

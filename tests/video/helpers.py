@@ -27,7 +27,7 @@ class Scalar(Scheme):
     can_be_lossless = True
 
     def code(self, coder, job, source):
-        wavelet, step = (lifting.CDF_97, job.step) if job.step else (lifting.LEGALL_53, 1)
+        wavelet, step = (lifting.CDF_97, job.step) if job.step else (lifting.INTERPOLATING, 1)
         sources = source or [np.zeros(shape, np.int32) for shape in job.shapes]
         pyramids = []
         for plane in sources:

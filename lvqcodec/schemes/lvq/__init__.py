@@ -4,10 +4,12 @@ The papers' product code is near ideal when all the coordinates of a vector shar
 distribution. So a network predicts a mean and a scale class for each coefficient from what is
 already decoded, and each vector is formed from coefficients of like class.
 
-    traversal   the order of coding           quantiser   vectors, lattices and levels
+    scheme      the whole                     stage       a level's passes
+    mode        the parts of a model          predictor   mean and class, and the refiner
+    pose        orientation and colour axes   aim         what the encoder quantises
+    masking     a step for each block         quantiser   vectors, lattices and levels
+    traversal   the order of the levels       ranks       the quantiser's place in exact coding
     maps        what is known so far          product     norm, position and signs
-    predictor   mean and class                restorer    the filter after the transform
-    mode        the parts of a model        pose        orientation and colour axes
 """
 
 from lvqcodec.schemes.lvq.scheme import LvqScheme

@@ -6,5 +6,10 @@ from lvqcodec.picture import Plane
 from lvqcodec.schemes.lvq._vectors import Vectors
 
 def code_points(
-    coder: Coder, tables: Tables, shifts: NDArray[np.uint8], vectors: Vectors, points: Plane | None
+    coder: Coder,
+    tables: Tables,
+    shifts: NDArray[np.uint8],
+    vectors: Vectors,
+    points: Plane | None,
+    has_signs: bool,
 ) -> Plane: ...

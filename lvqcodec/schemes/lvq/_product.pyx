@@ -40,7 +40,7 @@ cdef enum:  # the columns of a table of parts, the runs of coordinates still to 
     SHELL, FIRST, LOG_LENGTH, SUM, PART_COLUMNS
 
 
-def code_points(coder, tables, const uint8_t[:, ::1] shifts, Vectors vectors, points):
+def code_points(coder, tables, const uint8_t[:, ::1] shifts, Vectors vectors, points, bint has_signs):
     cdef Syntax syntax = Syntax.__new__(Syntax)
     syntax.coder, syntax.tables, syntax.writing = coder, tables, points is not None
     if points is None:
@@ -51,8 +51,9 @@ def code_points(coder, tables, const uint8_t[:, ::1] shifts, Vectors vectors, po
         syntax.part = "position"
         syntax.code_words()
         syntax.code_splits()
-        syntax.part = "signs"
-        syntax.code_signs()
+        if has_signs:
+            syntax.part = "signs"
+            syntax.code_signs()
     return points
 
 

@@ -7,6 +7,6 @@ cdef struct Vector:
     int32_t octaves  # how far above that class it really is
 
 cdef class Vectors:
-    cdef int32_t *order
+    cdef int32_t *places
     cdef Vector *vector
     cdef readonly Py_ssize_t size, count

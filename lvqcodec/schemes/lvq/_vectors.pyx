@@ -1,7 +1,8 @@
 """Cutting a pass into vectors of like coefficients, and quantising them."""
 
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
-from libc.stdint cimport int8_t, int16_t, int32_t, int64_t, uint8_t
+from libc.stdint cimport int8_t, int16_t, int32_t, int64_t, uint8_t, uint64_t
+from libc.string cimport memcpy
 
 from lvqcodec.lattice._search cimport Geometry, Prices, cheapest_point, geometry_of
 
@@ -29,22 +30,21 @@ cdef class Vectors:
 
     def __cinit__(self, const uint8_t[::1] classes, const int8_t[:, ::1] spreads):
         self.size = classes.shape[0]
-        self.order = <int32_t *>PyMem_Malloc(self.size * sizeof(int32_t))
+        self.places = <int32_t *>PyMem_Malloc(self.size * sizeof(int32_t))
         self.vector = <Vector *>PyMem_Malloc(self.size * sizeof(Vector))
-        if not self.order or not self.vector:
+        if not self.places or not self.vector:
             raise MemoryError
         with nogil:
-            sort_by_class(&classes[0], self.size, self.order)
-            self.count = cut(&classes[0], self.order, self.size, &spreads[0, 0], self.vector)
+            sort_by_class(&classes[0], self.size, self.places)
+            self.count = cut(&classes[0], self.places, self.size, &spreads[0, 0], self.vector)
 
     def __dealloc__(self):
-        PyMem_Free(self.order)
+        PyMem_Free(self.places)
         PyMem_Free(self.vector)
 
-    def describe(self):
-        """Return the sorted order, and a row (start, lattice, class, octaves) for each vector."""
-        order = np.array(<int32_t[:self.size]>self.order)
-        return order, np.array(<int32_t[:self.count, :4]><int32_t *>self.vector)
+    def order(self):
+        """Return the place in the pass of each coefficient of the sorted order."""
+        return np.array(<int32_t[:self.size]>self.places)
 
     def quantise(
         self, const int32_t[::1] offsets, int32_t step, float price,
@@ -68,7 +68,7 @@ cdef class Vectors:
                     for i in range(MAGNITUDES):
                         priced[i] = price * costs[v.lattice, v.kind, i]
                 for i in range(GEOMETRY[v.lattice].dimension):
-                    target[i] = offsets[self.order[v.start + i]] * per_step
+                    target[i] = offsets[self.places[v.start + i]] * per_step
                 cheapest_point(GEOMETRY[v.lattice], &prices, target, &points[v.start])
         return all_points
 
@@ -85,6 +85,8 @@ cdef class Vectors:
         with nogil:
             for n in range(self.count):
                 v = self.vector[n]
+                if is_origin(&points[v.start], GEOMETRY[v.lattice].dimension):
+                    continue
                 for i in range(v.start, v.start + GEOMETRY[v.lattice].dimension):
                     if points[i]:
                         size = -<int64_t>points[i] if points[i] < 0 else points[i]
@@ -93,29 +95,47 @@ cdef class Vectors:
                         else:
                             size *= spacings[v.lattice, v.kind]
                         size = (size * step + (1 << LEVEL_BITS - 1)) >> LEVEL_BITS
-                        offsets[self.order[i]] = <int32_t>(-size if points[i] < 0 else size)
+                        offsets[self.places[i]] = <int32_t>(-size if points[i] < 0 else size)
         return all_offsets
 
 
+cdef inline bint is_origin(const int32_t *point, Py_ssize_t dimension) noexcept nogil:
+    cdef int32_t bits = 0
+    cdef Py_ssize_t i
+    for i in range(dimension):
+        bits |= point[i]
+    return not bits
+
+
+cdef inline bint eight_zeros(const uint8_t *classes, Py_ssize_t left) noexcept nogil:
+    cdef uint64_t word = 1
+    if left >= 8:
+        memcpy(&word, classes, 8)
+    return not word
+
+
 cdef void sort_by_class(const uint8_t *classes, Py_ssize_t size, int32_t *order) noexcept nogil:
-    """A counting sort. Class 0 comes in long runs, so it has a counter of its own."""
+    """A counting sort. Class 0 comes in long runs, so it is taken eight at a time."""
     cdef int32_t first[256]
     cdef int32_t place = 0
-    cdef Py_ssize_t i
+    cdef Py_ssize_t start, i
     for i in range(256):
         first[i] = 0
-    for i in range(size):
-        if classes[i]:
-            first[classes[i]] += 1
-    for i in range(255, 0, -1):
+    for start in range(0, size, 8):
+        if not eight_zeros(classes + start, size - start):
+            for i in range(start, min(start + 8, size)):
+                first[classes[i]] += 1
+    for i in range(255, -1, -1):
         first[i], place = place, place + first[i]
-    for i in range(size):
-        if classes[i]:
-            order[first[classes[i]]] = i
-            first[classes[i]] += 1
+    for start in range(0, size, 8):
+        if eight_zeros(classes + start, size - start):
+            for i in range(8):
+                order[first[0] + i] = start + i
+            first[0] += 8
         else:
-            order[place] = i
-            place += 1
+            for i in range(start, min(start + 8, size)):
+                order[first[classes[i]]] = i
+                first[classes[i]] += 1
 
 
 cdef Py_ssize_t cut(

@@ -5,6 +5,7 @@ is also one per coefficient of the parent level. All have a margin, so that taps
 A coefficient's *surprise* is the size of its lattice coordinate: how far off its mean was.
 """
 
+from collections.abc import Sequence
 from enum import IntEnum
 
 import numpy as np
@@ -43,6 +44,16 @@ class Map(IntEnum):
 
 MAP_COUNT = Map.WARMTH + 1
 
+# Once glibc has freed a block this large, it keeps smaller ones for reuse. Otherwise it hands each
+# level's maps back to the system, and faulting them in again takes a tenth of a fast decode.
+np.empty(30 << 20, np.uint8)
+
+
+def pass_of(bands: Sequence[Plane], number: int) -> Plane:
+    """Return a view of the coefficients of pass 4 × band + phase."""
+    y, x = PHASES[number & 3]
+    return bands[number >> 2][y::2, x::2]
+
 
 def _maps(count: int, shape: Shape) -> Plane:
     """The right margin is wider, because the kernel reads whole runs of coefficients."""
@@ -62,6 +73,7 @@ class Level:
         Both sides have a guide such as the prediction in full. Its bands come as `known`, and it
         has no further maps. Other levels have one fine map to spare, which stays blank.
         """
+        self.low = low
         self.shape: Shape = low.shape
         self.band_shapes = detail_shapes(shape)
         self.fine = _maps(Map.SURPRISE if known else Map.PARENT + 1, low.shape)
@@ -72,16 +84,13 @@ class Level:
         padded[:MARGIN], padded[MARGIN + height :] = padded[MARGIN], padded[MARGIN + height - 1]
         padded[:, :MARGIN] = padded[:, MARGIN, None]
         padded[:, MARGIN + width :] = padded[:, MARGIN + width - 1, None]
-        for index, values in enumerate(known or (), start=Map.BAND):
-            _inside(self.fine[index], values.shape)[...] = values
+        a, b, c = map(_inside, self.fine[Map.BAND : Map.SURPRISE], self.band_shapes)
+        self.details: Details = a, b, c
+        for band, values in zip(self.details, known or (), strict=False):
+            band[...] = values
 
     def inherit(self, parent: "Level") -> None:
         self.coarse[: Map.CELL - Map.PARENT] = parent.fine[Map.SURPRISE : Map.PARENT]
 
     def warm(self, heat: Plane) -> None:
         _inside(self.coarse[Map.HEAT - Map.PARENT], heat.shape)[...] += heat
-
-    @property
-    def details(self) -> Details:
-        a, b, c = (_inside(self.fine[Map.BAND + i], self.band_shapes[i]) for i in range(3))
-        return a, b, c

@@ -1,5 +1,6 @@
 """A mode is the part of a model that codes one kind of plane: pictures, residuals, or exactly."""
 
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -8,7 +9,7 @@ from lvqcodec.schemes.base import LOSSLESS, Job
 from lvqcodec.schemes.lvq.predictor import Predictor
 from lvqcodec.schemes.lvq.product import ProductCode
 from lvqcodec.schemes.lvq.quantiser import Quantiser
-from lvqcodec.schemes.lvq.restorer import Restorer
+from lvqcodec.schemes.lvq.ranks import Ranker
 
 MODES = "picture", "residual", "lossless"
 ROLES = "luma", "chroma"
@@ -17,11 +18,11 @@ ROLES = "luma", "chroma"
 @dataclass(frozen=True)
 class Mode:
     name: str
-    predictors: tuple[Predictor, ...]
-    """One for each of the ROLES."""
-    quantiser: Quantiser
+    networks: Mapping[str, Predictor]
+    """A predictor for each of the ROLES. `ROLE.finest` may stand in for it at the finest level,
+    which has the most coefficients and the least to predict, and `ROLE.refiner` may follow it."""
+    quantiser: Quantiser | Ranker
     product: ProductCode
-    restorer: Restorer | None
 
 
 def mode_name(job: Job) -> str:
@@ -30,11 +31,18 @@ def mode_name(job: Job) -> str:
 
 @lru_cache(maxsize=8)
 def load_mode(model: Model, name: str) -> Mode:
-    predictors = tuple(Predictor.load(model, f"{name}.{role}") for role in ROLES)
-    restorer = Restorer(model, name) if f"{name}.restorer.dilations" in model.arrays else None
-    quantiser, product = load_quantiser(model, name), ProductCode.load(model, name)
-    return Mode(name, predictors, quantiser, product, restorer)
+    networks = {
+        network: Predictor.load(model, f"{name}.{network}")
+        for network in network_names(model.arrays, name)
+    }
+    return Mode(name, networks, load_quantiser(model, name), ProductCode.load(model, name))
 
 
-def load_quantiser(model: Model, name: str) -> Quantiser:
-    return Quantiser.exact(model, name) if name == "lossless" else Quantiser.load(model, name)
+def network_names(arrays: Container[str], mode: str) -> list[str]:
+    kinds = ["finest"] if mode == "lossless" else ["finest", "refiner"]
+    further = (f"{role}.{kind}" for role in ROLES for kind in kinds)
+    return [*ROLES, *(name for name in further if f"{mode}.{name}.taps" in arrays)]
+
+
+def load_quantiser(model: Model, name: str) -> Quantiser | Ranker:
+    return Ranker(model, name) if name == "lossless" else Quantiser.load(model, name)

@@ -26,18 +26,19 @@ from lvqcodec.schemes.lvq.rows import ALPHABET, ROW_COUNT
 
 
 class ProductCode:
-    def __init__(self, roots: NDArray[np.uint8], shifts: NDArray[np.uint8]) -> None:
+    def __init__(self, roots: NDArray[np.uint8], shifts: NDArray[np.uint8], signed: bool) -> None:
         """Take the fourth roots of the frequencies, and how many bits of each norm go raw."""
         self.tables = Tables(np.square(np.square(roots, dtype=np.int64)))
-        self._shifts = shifts
+        self._shifts, self._signed = shifts, signed
 
     @classmethod
     def load(cls, model: Model, name: str) -> "ProductCode":
         return cls(
             model.array(f"{name}.tables", np.uint8, ROW_COUNT, ALPHABET),
             model.array(f"{name}.shifts", np.uint8, len(LATTICES), CLASSES),
+            signed=name != "lossless",
         )
 
     def code(self, coder: Coder, vectors: Vectors, points: Plane | None) -> Plane:
         """Write or read the points of a pass, which are in sorted order."""
-        return _product.code_points(coder, self.tables, self._shifts, vectors, points)
+        return _product.code_points(coder, self.tables, self._shifts, vectors, points, self._signed)

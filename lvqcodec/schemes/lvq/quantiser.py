@@ -44,15 +44,6 @@ class Quantiser:
             model.array(f"{name}.costs", np.int16, *_TABLE, MAGNITUDES),
         )
 
-    @classmethod
-    def exact(cls, model: Model, name: str) -> "Quantiser":
-        """Round to whole steps on Z^n. A model chooses the vectors' lengths, and nothing else."""
-        spreads = model.array(f"{name}.spreads", np.int8, *_TABLE).copy()
-        spreads[[lattice.reed_muller for lattice in LATTICES]] = -1
-        spacings = np.full(_TABLE, 1 << LEVEL_BITS, np.int16)
-        levels = (spacings[..., None] * np.arange(MAGNITUDES)).astype(np.int16)
-        return cls(spreads, spacings, levels, np.zeros_like(levels))
-
     def vectors(self, classes: NDArray[np.uint8]) -> Vectors:
         return Vectors(classes, self.spreads)
 

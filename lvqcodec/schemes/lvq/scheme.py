@@ -11,16 +11,21 @@ from lvqcodec.model.file import Model
 from lvqcodec.picture import Plane
 from lvqcodec.schemes.base import Job, Scheme
 from lvqcodec.schemes.lvq.classes import LATTICES
-from lvqcodec.schemes.lvq.mode import MODES, ROLES, Mode, load_mode, mode_name
+from lvqcodec.schemes.lvq.masking import Masking
+from lvqcodec.schemes.lvq.mode import MODES, Mode, load_mode, mode_name
 from lvqcodec.schemes.lvq.pose import ORIENTATIONS, Pose, principal_turns
 from lvqcodec.schemes.lvq.quantiser import PRICE
 from lvqcodec.schemes.lvq.traversal import MOST_LEVELS, Traversal
+from lvqcodec.schemes.options import choice
 
 _ORIENTATIONS_BY_EFFORT = {6: 2, 7: 3, 8: 5, 9: ORIENTATIONS}
 
 
 class LvqScheme(Scheme):
     name = "lvq"
+    options = (
+        choice("tune", ["psnr", "visual"], "With visual, a picture's step varies by region."),
+    )
     can_be_lossless = True
     reducible = MOST_LEVELS
     model: Model
@@ -59,16 +64,21 @@ class LvqScheme(Scheme):
         mode, pose = load_mode(self.model, mode_name(job)), Pose.code(coder, job, pose)
         job = replace(job, shapes=pose.shapes(job.shapes))
         source = None if source is None else pose.apply(source)
-        decoded = self.traverse(coder, mode, job, source)
-        if mode.restorer and not job.reduce:
-            decoded = mode.restorer.code(coder, job, decoded, source)
+        is_masked = self.settings["tune"] == "visual" and mode.name == "picture"
+        masking = Masking(coder, job, source) if is_masked else None
+        decoded = self.traverse(coder, mode, job, masking, source)
         return pose.undo(decoded)
 
     def traverse(
-        self, coder: Coder, mode: Mode, job: Job, source: Sequence[Plane] | None
+        self,
+        coder: Coder,
+        mode: Mode,
+        job: Job,
+        masking: Masking | None,
+        source: Sequence[Plane] | None,
     ) -> list[Plane]:
         """Code the coefficients. Training looks on by overriding this."""
-        return Traversal(coder, mode, job).code(source)
+        return Traversal(coder, mode, job, masking, None).code(source)
 
     def describe_model(self) -> dict[str, object]:
         return {name: self._describe_mode(name) for name in MODES}
@@ -76,10 +86,9 @@ class LvqScheme(Scheme):
     def _describe_mode(self, name: str) -> dict[str, object]:
         mode = load_mode(self.model, name)
         described: dict[str, object] = {
-            f"{role} inputs": predictor.network.inputs
-            for role, predictor in zip(ROLES, mode.predictors, strict=True)
+            f"{network} inputs": predictor.network.inputs
+            for network, predictor in mode.networks.items()
         }
-        described["restorer"] = mode.restorer is not None
         for lattice, spreads in zip(LATTICES, mode.quantiser.spreads, strict=True):
             if (used := (spreads >= 0).nonzero()[0]).size:
                 described[f"{lattice.name} classes"] = f"{used[0]}-{used[-1]}"

@@ -12,10 +12,9 @@ from lvqcodec.training.request import Request
 LATTICE_CHOICES = "bw16", "e8", "d4", "z"
 
 OPTIONS = (
-    whole_number("rounds", 6, 0, 10_000, "Rounds for each network; 0 fits the tables alone."),
+    whole_number("rounds", 6, 0, 10_000, "Rounds for each mode; 0 fits the tables alone."),
     whole_number("crops", 32, 1, 1000, "Crops coded in a round."),
     choice("mode", ["auto", *MODES], "What to train; auto is all that the files allow."),
-    choice("networks", ["all", "predictors", "restorer"], "Which of a mode's networks to train."),
     choice("size", ["keep", "default", "fast"], "Begin the trained modes anew, at this size."),
     choice("lattice", LATTICE_CHOICES, "The densest lattice that the model may use."),
     Option(
@@ -25,7 +24,9 @@ OPTIONS = (
         "How much activity, in 1/16 steps, is too little to run the predictor; higher is faster.",
         lambda text: text == "keep" or 0 <= int(text) <= 999,
     ),
-    choice("vary", ["off", "on"], "Also train on blurred, grainy, transposed and grey copies."),
+    choice(
+        "vary", ["off", "on"], "Also train on copies made soft, grainy, striped, grey and so on."
+    ),
 )
 
 

@@ -21,7 +21,7 @@ _FRAMES = 17
 
 
 class ClipMaterial:
-    repeats, visits = 2, 3
+    repeats = 2
 
     def __init__(self, clips: Sequence[tuple[ClipFormat, Sequence[Frame]]]) -> None:
         self._clips = clips

@@ -52,7 +52,7 @@ def run_course(request: Request) -> Model:
 def _plan(
     lessons: Lessons, material: Material | None, settings: Mapping[str, str], from_nothing: bool
 ) -> Iterator[Step]:
-    size, networks = settings["size"], settings["networks"]
+    size = settings["size"]
     anew = from_nothing or (material is not None and size != "keep")
     if anew:
         yield partial(lessons.begin_anew, "default" if size == "keep" else size)
@@ -60,13 +60,9 @@ def _plan(
         return
     if settings["skip"] != "keep":
         yield lambda _: lessons.skip_below(int(settings["skip"]))
-    if networks == "restorer" or (anew and networks == "all" and size != "fast"):
-        yield lessons.add_restorer
-    peak = _RATE_ANEW if anew or networks == "restorer" else _RATE_TUNING
-    for rates in _rates(int(settings["rounds"]), peak):
-        yield partial(lessons.train_networks, material, networks, rates)
-    if networks != "restorer":
-        yield partial(lessons.fit_tables, material)
+    for rates in _rates(int(settings["rounds"]), _RATE_ANEW if anew else _RATE_TUNING):
+        yield partial(lessons.train_networks, material, rates)
+    yield partial(lessons.fit_tables, material)
 
 
 def _rates(rounds: int, peak: float) -> Iterator[tuple[float, float]]:

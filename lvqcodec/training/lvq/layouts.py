@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lvqcodec.schemes.lvq.maps import MARGIN, PHASES, Map, Source
+from lvqcodec.schemes.lvq.predictor import EXPERTS, REFINED
 
 _PLACES = (0, 0), (0, 1), (1, 0), (1, 1)  # of the low band and the three details, when merged
 _OFFSETS = list(itertools.product(range(-MARGIN, MARGIN + 1), repeat=2))
@@ -41,11 +42,12 @@ class Layout:
     unsigned: int
     widths: tuple[int, int, int, int]
     """Of the filters and of the three layers on them."""
-    least_warmth: int
-    least_class: int = 0
+    thresholds: tuple[int, int, int] = 0, 0, 0
+    """The least warmth, lead and mean: see Predictor."""
+    refining: bool = False
 
     def taps(self) -> NDArray[np.int8]:
-        passes = itertools.product(range(3), range(len(PHASES)))
+        passes = [divmod(n, len(PHASES)) for n in (REFINED if self.refining else range(EXPERTS))]
         return np.array([[*self._signed(*p), *self._unsigned(*p)] for p in passes], np.int8)
 
     def fits(self) -> NDArray[np.int16]:
@@ -57,12 +59,12 @@ class Layout:
         return np.array(fits, np.int16).reshape(-1, 3)
 
     def _signed(self, band: int, phase: int) -> list[Tap]:
-        known, unknown = _neighbours(band, phase)
-        nothing = unknown[0]  # the coefficient itself, which is still zero
-        own = [*known, *[nothing] * self.own][: self.own]
+        known, unknown = _neighbours(band, phase, self.refining)
+        itself = Tap(Source.OWN, Map.BAND + band)  # still zero for a predictor, so it fills up
+        own = [*known, *[itself] * self.own][: self.own]
         taps = list(own)
         for guide in self.guides:
-            twins = [*(own if guide.fitted else []), *unknown[: guide.ahead]]
+            twins = [*(own if guide.fitted else []), *[*unknown, itself][: guide.ahead]]
             taps += [t._replace(source=guide.source, shift=t.shift + guide.shift) for t in twins]
         return taps
 
@@ -71,7 +73,7 @@ class Layout:
         own, others = Source.OWN, [(band + 1) % 3, (band + 2) % 3]
         surprises = [
             tap._replace(map=tap.map - Map.BAND + Map.SURPRISE)
-            for tap in _neighbours(band, phase)[0]
+            for tap in _neighbours(band, phase, self.refining)[0]
             if tap.map != Map.LOW
         ]
         surprises += [Tap(own, Map.SURPRISE + band)] * 16
@@ -96,7 +98,7 @@ def _ring(index: int, offsets: Iterable[tuple[int, ...]], shift: int) -> list[Ta
     return [Tap(Source.OWN, index, down, across, shift) for down, across in offsets]
 
 
-def _neighbours(band: int, phase: int) -> tuple[list[Tap], list[Tap]]:
+def _neighbours(band: int, phase: int, all_coded: bool) -> tuple[list[Tap], list[Tap]]:
     """Return the coded and the uncoded coefficients around one, the nearest first.
 
     Those of its own band count as nearer than they are, the more so along the band's edges.
@@ -113,7 +115,7 @@ def _neighbours(band: int, phase: int) -> tuple[list[Tap], list[Tap]]:
             coded = PHASES.index(place) < phase
             distance = math.hypot(y * (0.6, 0.8, 0.7)[band], x * (0.8, 0.6, 0.7)[band])
         if index != Map.LOW:
-            (known if coded else unknown).append((distance, tap))
+            (known if coded or all_coded else unknown).append((distance, tap))
         elif down or across:  # a low tap is a difference from the centre, and larger than details
             known.append((distance, tap._replace(shift=2 if distance < 4.2 else 3)))
     return [tap for _, tap in sorted(known)], [tap for _, tap in sorted(unknown)]
@@ -122,46 +124,44 @@ def _neighbours(band: int, phase: int) -> tuple[list[Tap], list[Tap]]:
 _LUMA, _CHROMA = Source.LUMA, Source.CHROMA
 _PREDICTION, _DOUBT = Source.PREDICTION, Source.DOUBT
 
+_PLANES = Guide(_LUMA, 2, 13), Guide(_CHROMA, 0, 9)
+_PLANES_IN_BRIEF = Guide(_LUMA, 2, 1), Guide(_CHROMA, 0, 1)
+_MOTION = Guide(_PREDICTION, 3, 15), Guide(_DOUBT, 0, 15)
+_MOTION_IN_BRIEF = Guide(_PREDICTION, 3, 5), Guide(_DOUBT, 0, 5)
+_MOTION_UNFITTED = Guide(_PREDICTION, 2, 3, False), Guide(_DOUBT, 0, 3, False)
+_MOTION_AND_PLANES = (
+    Guide(_PREDICTION, 2, 9),
+    Guide(_DOUBT, 0, 9),
+    Guide(_LUMA, 2, 5),
+    Guide(_CHROMA, 0, 5),
+)
+
 LAYOUTS = {
     "default": {
-        "picture.luma": Layout(80, (), 26, (80, 64, 48, 32), 12),
-        "picture.chroma": Layout(
-            24, (Guide(_LUMA, 2, 13), Guide(_CHROMA, 0, 9)), 20, (48, 32, 32, 24), 8
+        "picture.luma": Layout(80, (), 26, (80, 64, 48, 32), (48, 13, 20)),
+        "picture.luma.finest": Layout(56, (), 20, (56, 40, 32, 24), (72, 14, 24)),
+        "picture.luma.refiner": Layout(56, (), 12, (40, 32, 24, 24), (110, 0, 0), refining=True),
+        "picture.chroma": Layout(24, _PLANES, 20, (48, 32, 32, 24), (32, 10, 6)),
+        "picture.chroma.finest": Layout(
+            12, (Guide(_LUMA, 2, 5), Guide(_CHROMA, 0, 3)), 12, (32, 24, 16, 16), (40, 10, 6)
         ),
-        "residual.luma": Layout(
-            24, (Guide(_PREDICTION, 3, 15), Guide(_DOUBT, 0, 15)), 26, (64, 48, 32, 24), 24
+        "picture.chroma.refiner": Layout(
+            24, (Guide(_LUMA, 2, 1),), 12, (32, 32, 24, 24), (110, 0, 0), refining=True
         ),
-        "residual.chroma": Layout(
-            12,
-            (
-                Guide(_PREDICTION, 2, 9),
-                Guide(_DOUBT, 0, 9),
-                Guide(_LUMA, 2, 5),
-                Guide(_CHROMA, 0, 5),
-            ),
-            16,
-            (32, 32, 24, 16),
-            24,
-        ),
-        "lossless.luma": Layout(72, (), 26, (64, 48, 32, 32), 0),
+        "residual.luma": Layout(24, _MOTION, 26, (64, 48, 32, 24), (24, 11, 12)),
+        "residual.chroma": Layout(12, _MOTION_AND_PLANES, 16, (32, 32, 24, 16), (24, 10, 6)),
+        "lossless.luma": Layout(72, (), 26, (80, 64, 48, 32)),
         "lossless.chroma": Layout(
-            32, (Guide(_LUMA, 1, 17), Guide(_CHROMA, 0, 17)), 20, (64, 48, 32, 32), 0
+            32, (Guide(_LUMA, 2, 17), Guide(_CHROMA, 0, 17)), 20, (64, 48, 32, 32)
         ),
     },
     "fast": {
-        "picture.luma": Layout(28, (), 10, (24, 16, 16, 16), 64),
-        "picture.chroma": Layout(
-            8, (Guide(_LUMA, 2, 1), Guide(_CHROMA, 0, 1)), 10, (16, 16, 8, 8), 40
-        ),
-        "residual.luma": Layout(
-            8, (Guide(_PREDICTION, 3, 5), Guide(_DOUBT, 0, 5)), 10, (16, 16, 8, 8), 64
-        ),
-        "residual.chroma": Layout(
-            6, (Guide(_PREDICTION, 2, 3, False), Guide(_DOUBT, 0, 3, False)), 6, (16, 16, 8, 8), 64
-        ),
-        "lossless.luma": Layout(28, (), 10, (16, 16, 8, 8), 0),
-        "lossless.chroma": Layout(
-            12, (Guide(_LUMA, 1, 1), Guide(_CHROMA, 0, 1)), 10, (16, 16, 8, 8), 0
-        ),
+        "picture.luma": Layout(28, (), 10, (24, 16, 16, 16), (64, 14, 40)),
+        "picture.luma.finest": Layout(16, (), 8, (16, 8, 8, 8), (130, 16, 64)),
+        "picture.chroma": Layout(8, _PLANES_IN_BRIEF, 10, (16, 16, 8, 8), (72, 12, 24)),
+        "residual.luma": Layout(8, _MOTION_IN_BRIEF, 10, (16, 16, 8, 8), (64, 14, 40)),
+        "residual.chroma": Layout(6, _MOTION_UNFITTED, 6, (16, 16, 8, 8), (64, 12, 24)),
+        "lossless.luma": Layout(28, (), 10, (16, 16, 8, 8)),
+        "lossless.chroma": Layout(12, _PLANES_IN_BRIEF, 10, (16, 16, 8, 8)),
     },
 }

@@ -8,18 +8,15 @@ from lvqcodec.lattice.lattices import Lattice
 from lvqcodec.model.file import Model
 from lvqcodec.schemes.base import Scheme
 from lvqcodec.schemes.lvq.classes import CLASSES
-from lvqcodec.schemes.lvq.mode import ROLES, load_quantiser
-from lvqcodec.schemes.lvq.restorer import INPUTS
+from lvqcodec.schemes.lvq.mode import load_quantiser, network_names
 from lvqcodec.training.lvq.layers import Arrays
 from lvqcodec.training.lvq.layouts import LAYOUTS
-from lvqcodec.training.lvq.predictor import PredictorStudent, new_predictor
+from lvqcodec.training.lvq.predictor import PredictorStudent, RefinerStudent, new_predictor
 from lvqcodec.training.lvq.quantiser import Floats, cubic_spreads, fit_quantiser, pools
-from lvqcodec.training.lvq.restorer import RestorerStudent, new_restorer
 from lvqcodec.training.lvq.tables import rehearse, table_roots
 from lvqcodec.training.lvq.watchers import (
     ExampleWatcher,
     OffsetWatcher,
-    RestorationWatcher,
     WatchedScheme,
 )
 
@@ -27,8 +24,6 @@ from lvqcodec.training.lvq.watchers import (
 class Material(Protocol):
     repeats: int
     """How many times longer the predictors learn from each piece, where pieces are slow to make."""
-    visits: int
-    """How often the restorer sees each place."""
 
     def code_some(self, scheme: Scheme, rng: np.random.Generator) -> None:
         """Put a random piece of the material through the scheme."""
@@ -40,46 +35,41 @@ class Lessons:
     def __init__(self, arrays: Arrays, mode: str, dense: list[Lattice], pieces: int) -> None:
         """`pieces` is how much material one step codes; `dense`, the lattices that may be used."""
         self._arrays, self._mode, self._dense, self._pieces = arrays, mode, dense, pieces
-        self._predictors: list[PredictorStudent] = []
-        self._restorer: RestorerStudent | None = None
+        self._students: dict[str, PredictorStudent] = {}
 
     def begin_anew(self, size: str, rng: np.random.Generator) -> None:
         for key in [key for key in self._arrays if key.startswith(f"{self._mode}.")]:
             del self._arrays[key]
-        for role in ROLES:
-            name = f"{self._mode}.{role}"
-            self._arrays |= new_predictor(name, LAYOUTS[size][name], rng)
+        for name, layout in LAYOUTS[size].items():
+            if name.startswith(f"{self._mode}."):
+                self._arrays |= new_predictor(name, layout, rng)
         self._fit(pools([np.empty(0, np.float32)] * CLASSES, 4096, rng), None, rng)
 
     def skip_below(self, warmth: int) -> None:
         """Chroma gets a lower threshold, since its means are worth more than its warmth shows."""
-        for role, least in zip(ROLES, (warmth, warmth * 3 // 5), strict=True):
-            name = f"{self._mode}.{role}.thresholds"
-            self._arrays[name] = np.array([least, self._arrays[name][1]], np.int16)
-
-    def add_restorer(self, rng: np.random.Generator) -> None:
-        if self._mode in INPUTS and not self._has_restorer():
-            self._arrays |= new_restorer(self._arrays, self._mode, rng)
+        for network in network_names(self._arrays, self._mode):
+            name = f"{self._mode}.{network}.thresholds"
+            least = warmth if network.startswith("luma") else warmth * 3 // 5
+            self._arrays[name] = np.array([least, *self._arrays[name][1:]], np.int16)
 
     def train_networks(
-        self, material: Material, which: str, rates: tuple[float, float], rng: np.random.Generator
+        self, material: Material, rates: tuple[float, float], rng: np.random.Generator
     ) -> None:
-        """Run one round for `which`: the predictors, the restorer, or all."""
-        passes = ExampleWatcher(rng) if which != "restorer" else None
-        planes = RestorationWatcher() if which != "predictors" and self._has_restorer() else None
-        self._code(material, WatchedScheme(self._model(), self._mode, passes, planes), rng)
-        if passes:
-            self._predictors = self._predictors or [
-                PredictorStudent(self._arrays, f"{self._mode}.{role}") for role in ROLES
-            ]
-            for role, student in enumerate(self._predictors):
-                student.learn(passes.take(role), rates, material.repeats, rng)
-                self._arrays |= student.arrays()
-        if planes:
-            name = f"{self._mode}.restorer"
-            self._restorer = self._restorer or RestorerStudent(self._arrays, name)
-            self._restorer.learn(planes.examples, rates, material.visits, rng)
-            self._arrays |= self._restorer.arrays()
+        """Run one round."""
+        watcher = ExampleWatcher(rng)
+        self._code(material, WatchedScheme(self._model(), self._mode, watcher), rng)
+        self._students = self._students or self._enrol()
+        for network, student in self._students.items():
+            student.learn(watcher.take(network, student.experts), rates, material.repeats, rng)
+            self._arrays |= student.arrays()
+
+    def _enrol(self) -> dict[str, PredictorStudent]:
+        return {
+            name: (RefinerStudent if name.endswith(".refiner") else PredictorStudent)(
+                self._arrays, f"{self._mode}.{name}"
+            )
+            for name in network_names(self._arrays, self._mode)
+        }
 
     def fit_tables(self, material: Material, rng: np.random.Generator) -> None:
         watcher = OffsetWatcher()
@@ -104,9 +94,6 @@ class Lessons:
 
     def _model(self) -> Model:
         return Model("lvq", dict(self._arrays))
-
-    def _has_restorer(self) -> bool:
-        return f"{self._mode}.restorer.dilations" in self._arrays
 
     def _code(self, material: Material, scheme: Scheme, rng: np.random.Generator) -> None:
         for _ in range(self._pieces):

@@ -4,23 +4,21 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import ndimage
 
 from lvqcodec.entropy import Counter
-from lvqcodec.picture import Picture, Plane, Samples, sample_type
+from lvqcodec.picture import Picture, Plane, Samples
 from lvqcodec.schemes.base import LOSSLESS, UNIT, Job, Scheme
 from lvqcodec.still.planes import to_planes
-from lvqcodec.transform.lifting import LEGALL_53, split
+from lvqcodec.training.lvq.variations import vary
 
 _STEPS = 4.0, 120.0
 
 
 class PictureMaterial:
-    repeats, visits = 1, 6
-
     def __init__(self, pictures: Sequence[Picture], *, lossless: bool, varied: bool) -> None:
-        """With `varied`, some crops are made soft, grainy, grey or 4:2:0, as other sources are."""
+        """With `varied`, some crops are changed to look like those of other sources."""
         self._pictures, self._lossless, self._varied = pictures, lossless, varied
+        self.repeats = 1 if lossless else 2
 
     def code_some(self, scheme: Scheme, rng: np.random.Generator) -> None:
         """Code one crop. Finer steps get smaller crops, so that every rate has an equal say."""
@@ -29,14 +27,12 @@ class PictureMaterial:
         picture = self._pictures[int(rng.integers(len(self._pictures)))]
         samples = _crop(picture.samples, side, rng)
         if self._varied:
-            samples = _vary(samples, picture.maximum, rng)
+            samples = vary(samples, picture.maximum, rng)
         planes = to_planes(samples, picture.maximum, self._lossless)
         if self._varied and len(planes) == 3 and rng.random() < 0.1:
             planes = _as_video(planes)
-        job = Job(
-            [plane.shape for plane in planes], LOSSLESS if self._lossless else int(step * UNIT)
-        )
-        scheme.code(Counter(), job, planes)
+        shapes, units = [plane.shape for plane in planes], int(step * UNIT)
+        scheme.code(Counter(), Job(shapes, LOSSLESS if self._lossless else units, effort=1), planes)
 
 
 def _crop(samples: Samples, side: int, rng: np.random.Generator) -> Samples:
@@ -46,21 +42,10 @@ def _crop(samples: Samples, side: int, rng: np.random.Generator) -> Samples:
     return crop[:: rng.choice([1, -1]), :: rng.choice([1, -1])]
 
 
-def _vary(samples: Samples, maximum: int, rng: np.random.Generator) -> Samples:
-    if rng.random() < 0.5:
-        samples = samples.swapaxes(0, 1)
-    if rng.random() < 0.15:
-        samples = samples[..., rng.permutation(samples.shape[2])]
-    varied = samples.astype(np.float32)
-    if rng.random() < 0.12:
-        varied = varied.mean(axis=2, keepdims=True)
-    if rng.random() < 0.25:
-        varied = ndimage.gaussian_filter(varied, (*rng.uniform(0.3, 0.8, 2), 0))
-    if rng.random() < 0.25:
-        grain = rng.standard_normal((*varied.shape[:2], 1), np.float32)
-        varied += grain * (rng.uniform(0.5, 4) * maximum / 255)
-    return varied.round().clip(0, maximum).astype(sample_type(maximum))
-
-
 def _as_video(planes: Sequence[Plane]) -> list[Plane]:
-    return [planes[0], *(split(plane, LEGALL_53)[0] for plane in planes[1:])]
+    return [planes[0], *(_halved(plane) for plane in planes[1:])]
+
+
+def _halved(plane: Plane) -> Plane:
+    padded = np.pad(plane, [(0, side % 2) for side in plane.shape], "edge")
+    return (padded[::2, ::2] + padded[::2, 1::2] + padded[1::2, ::2] + padded[1::2, 1::2] + 2) >> 2

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from torch import Tensor
 
 from lvqcodec.model.network import ACTIVATION_BITS, GATED_LAYERS
-from lvqcodec.schemes.lvq.predictor import EXPERTS, SIDE_INPUTS
+from lvqcodec.schemes.lvq.predictor import SIDE_INPUTS
 from lvqcodec.training.lvq.layers import Arrays, load_layer, new_layer, store_layer, trainable
 from lvqcodec.training.lvq.layouts import Layout
 from lvqcodec.training.lvq.optimiser import Soap
@@ -31,22 +31,22 @@ def new_predictor(name: str, layout: Layout, rng: np.random.Generator) -> Arrays
     """Make a predictor that gives no mean, and the taps' joint size as the scale."""
     taps, fits = layout.taps(), layout.fits()
     signed = taps.shape[1] - layout.unsigned + len(fits)
-    filters, first, second, last = layout.widths
+    experts, (filters, first, second, last) = len(taps), layout.widths
     sizes = filters + layout.unsigned + 1 + SIDE_INPUTS
     return {
         f"{name}.taps": taps,
         f"{name}.fits": fits,
-        f"{name}.thresholds": np.array([layout.least_warmth, layout.least_class], np.int16),
-        **new_layer(f"{name}.filters", (EXPERTS, filters, signed), 1, rng),
-        **new_layer(f"{name}.first", (EXPERTS, first, sizes), 1, rng, EXPERTS),
-        **new_layer(f"{name}.second", (1, second, first), 1.4, rng, EXPERTS),
-        **new_layer(f"{name}.last", (1, last, second), 0, rng, EXPERTS),
+        f"{name}.thresholds": np.array(layout.thresholds, np.int16),
+        **new_layer(f"{name}.filters", (experts, filters, signed), 1, rng),
+        **new_layer(f"{name}.first", (experts, first, sizes), 1, rng, experts),
+        **new_layer(f"{name}.second", (1, second, first), 1.4, rng, experts),
+        **new_layer(f"{name}.last", (1, last, second), 0, rng, experts),
     }
 
 
 class PredictorStudent:
     def __init__(self, arrays: Mapping[str, NDArray[Any]], name: str) -> None:
-        self._name = name
+        self._name, self.experts = name, len(arrays[f"{name}.taps"])
         self._rounds: deque[Sequence[Examples]] = deque(maxlen=4)
         self._layers = [load_layer(arrays, f"{name}.{layer}") for layer in GATED_LAYERS]
         # For each Gaussian: its log scale beside the class's, its logit, and that logit's slope.
@@ -68,8 +68,10 @@ class PredictorStudent:
         responses = inputs[..., :signed] @ filters.mT
         hidden = torch.cat([inputs[..., signed:], responses.abs()], dim=2)
         for weights, biases in first, second:
-            hidden = torch.baddbmm(biases.mT, hidden, weights.mT.expand(EXPERTS, -1, -1)).relu_()
-        outputs = torch.baddbmm(last[1].mT, hidden, last[0].mT.expand(EXPERTS, -1, -1))
+            hidden = torch.baddbmm(
+                biases.mT, hidden, weights.mT.expand(self.experts, -1, -1)
+            ).relu_()
+        outputs = torch.baddbmm(last[1].mT, hidden, last[0].mT.expand(self.experts, -1, -1))
         scale, gates = outputs.split([1, outputs.shape[2] - 1], dim=2)
         return (gates * responses[..., 1 : outputs.shape[2]]).sum(dim=2), scale[..., 0]
 
@@ -99,10 +101,17 @@ class PredictorStudent:
             return
         self._rounds.appendleft(examples)
         mixed = [_mix(rounds) for rounds in zip(*self._rounds, strict=True)]
-        steps = max(repeats * sum(len(each.inputs) for each in mixed) // (EXPERTS * _BATCH), 8)
+        steps = max(repeats * sum(len(each.inputs) for each in mixed) // (self.experts * _BATCH), 8)
         for rate, batch in zip(np.linspace(*rates, steps), _batches(mixed, rng), strict=False):
             self.loss(*batch).backward()
             self._optimiser.step(rate)
+
+
+class RefinerStudent(PredictorStudent):
+    def loss(self, inputs: Tensor, facts: Tensor) -> Tensor:
+        """Squared error, in about the same unit as a predictor's loss."""
+        errors, sizes, _ = facts
+        return (errors - self.predict(inputs)[0] * sizes).square().mean() / _VARIANCE_FLOOR
 
 
 def _mix(rounds: Sequence[Examples]) -> Examples:

@@ -12,6 +12,7 @@ from lvqcodec.schemes.lvq._vectors import Vectors
 from lvqcodec.schemes.lvq.classes import CLASSES, LATTICES
 from lvqcodec.schemes.lvq.product import ProductCode
 from lvqcodec.schemes.lvq.quantiser import Quantiser
+from lvqcodec.schemes.lvq.ranks import Ranker
 from lvqcodec.schemes.lvq.rows import ALPHABET, GROUPS
 from lvqcodec.training.lvq.quantiser import Floats
 from lvqcodec.training.lvq.watchers import Tally
@@ -20,14 +21,14 @@ _STEP = 1 << 10
 
 
 def rehearse(
-    quantiser: Quantiser, samples: Sequence[Floats]
+    quantiser: Quantiser | Ranker, samples: Sequence[Floats]
 ) -> tuple[NDArray[np.uint8], NDArray[np.int64]]:
     """Code every class's samples on every lattice, and return the shifts and the counts.
 
     These counts give sound tables also to the rows that real pictures seldom reach.
     """
     shifts = np.zeros((len(LATTICES), CLASSES), np.uint8)
-    code = ProductCode(np.ones((rows.ROW_COUNT, ALPHABET), np.uint8), shifts)
+    code = ProductCode(np.ones((rows.ROW_COUNT, ALPHABET), np.uint8), shifts, signed=False)
     counts = np.zeros((rows.ROW_COUNT, ALPHABET), np.int64)
     tally = Tally(counts, Counter())
     for number, kind, vectors, points in _trials(quantiser, samples):
@@ -40,13 +41,14 @@ def rehearse(
 
 
 def _trials(
-    quantiser: Quantiser, samples: Sequence[Floats]
+    quantiser: Quantiser | Ranker, samples: Sequence[Floats]
 ) -> Iterator[tuple[int, int, Vectors, Plane]]:
     for number, lattice in enumerate(LATTICES):
         only = np.full_like(quantiser.spreads, -1)
         only[number] = 0
         for kind, pool in enumerate(samples):
-            if lattice.reed_muller or quantiser.spreads[number, kind] >= 0:
+            dense = lattice.reed_muller and isinstance(quantiser, Quantiser)
+            if dense or quantiser.spreads[number, kind] >= 0:
                 offsets = (pool[: 2048 * lattice.dimension] * _STEP).astype(np.int32)
                 vectors = Vectors(np.full(len(offsets), kind, np.uint8), only)
                 yield number, kind, vectors, quantiser.quantise(vectors, offsets, _STEP, 1.0)

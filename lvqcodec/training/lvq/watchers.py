@@ -2,23 +2,26 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lvqcodec.entropy import Coder, Tables
+from lvqcodec.entropy import Coder, Counter, Tables
 from lvqcodec.entropy.coder import Integers, Symbols
 from lvqcodec.model.file import Model
 from lvqcodec.picture import Plane
 from lvqcodec.schemes.base import Job
+from lvqcodec.schemes.lvq._vectors import Vectors
 from lvqcodec.schemes.lvq.classes import CLASSES, UNIT_CLASS
+from lvqcodec.schemes.lvq.masking import Masking
 from lvqcodec.schemes.lvq.mode import Mode
-from lvqcodec.schemes.lvq.predictor import EXPERTS
-from lvqcodec.schemes.lvq.restorer import PLANES, restorer_inputs, to_cells
+from lvqcodec.schemes.lvq.product import ProductCode
 from lvqcodec.schemes.lvq.rows import ALPHABET, ROW_COUNT
 from lvqcodec.schemes.lvq.scheme import LvqScheme
-from lvqcodec.schemes.lvq.traversal import Pass, Traversal, Watcher
+from lvqcodec.schemes.lvq.stage import Pass, Watcher
+from lvqcodec.schemes.lvq.traversal import Traversal
 
 
 class Tally(Coder):
@@ -37,44 +40,50 @@ class Tally(Coder):
         return self._coder.digits(sizes, values)
 
 
-class WatchedScheme(LvqScheme):
-    """Codes as usual, while counting one mode's symbols and showing its work to watchers."""
+class _Unwritten(ProductCode):
+    def __init__(self) -> None:
+        pass
 
-    def __init__(
-        self,
-        model: Model,
-        mode: str,
-        passes: Watcher | None = None,
-        planes: "RestorationWatcher | None" = None,
-    ) -> None:
+    def code(self, coder: Coder, vectors: Vectors, points: Plane | None) -> Plane:
+        assert points is not None
+        return points
+
+
+class WatchedScheme(LvqScheme):
+    """Codes as usual, while counting one mode's symbols and showing its work to a watcher."""
+
+    def __init__(self, model: Model, mode: str, watcher: Watcher | None = None) -> None:
         super().__init__({}, model)
         self.counts = np.zeros((ROW_COUNT, ALPHABET), np.int64)
-        self._mode, self._passes, self._planes = mode, passes, planes
+        self._mode, self._watcher = mode, watcher
 
     def traverse(
-        self, coder: Coder, mode: Mode, job: Job, source: Sequence[Plane] | None
+        self,
+        coder: Coder,
+        mode: Mode,
+        job: Job,
+        masking: Masking | None,
+        source: Sequence[Plane] | None,
     ) -> list[Plane]:
         if mode.name != self._mode:
-            return super().traverse(coder, mode, job, source)
-        decoded = Traversal(Tally(self.counts, coder), mode, job, self._passes).code(source)
-        if self._planes and source:
-            self._planes(job, decoded, source)
-        return decoded
+            return super().traverse(coder, mode, job, masking, source)
+        if isinstance(coder, Counter) and self._watcher:
+            mode = replace(mode, product=_Unwritten())  # nobody asks for these bits
+        return Traversal(Tally(self.counts, coder), mode, job, masking, self._watcher).code(source)
 
 
 class Examples(NamedTuple):
     inputs: NDArray[np.int16]
     facts: NDArray[np.float32]
-    """A row for each: the coefficient and the taps' joint size, both in steps, and a weight."""
+    """A row for each: the coefficient and the unit of its mean, both in steps, and a weight."""
 
 
 class ExampleWatcher:
-    """Collects examples for each role and expert. Quiet places are sampled less, and weigh more."""
+    """Collects examples by network and expert. Quiet places are sampled less, and weigh more."""
 
     def __init__(self, rng: np.random.Generator) -> None:
         self._rng = rng
-        self._found: dict[tuple[int, int], list[Examples]] = defaultdict(list)
-        self.count = 0
+        self._found: dict[tuple[str, int], list[Examples]] = defaultdict(list)
 
     def __call__(self, seen: Pass) -> None:
         live = np.flatnonzero(seen.classes)
@@ -82,15 +91,16 @@ class ExampleWatcher:
         errors = values - seen.means[live] / np.float32(seen.step)
         scales = np.exp2((seen.classes[live] - np.float32(UNIT_CLASS)) / 4)
         chances = np.maximum(1.2 * scales, 1.5 * np.square(errors)).clip(0.04, 1)
+        if seen.is_refiner:  # a refiner's classes mean nothing
+            chances = np.full(len(live), 0.5, np.float32)
         chosen = np.flatnonzero(self._rng.random(len(live), np.float32) < chances)
         inputs, sizes = seen.bands.inputs(live[chosen])
         facts = np.stack([values[chosen], sizes / seen.step, 1 / chances[chosen]], 1, dtype="f4")
-        self._found[seen.role, seen.number].append(Examples(inputs, facts))
-        self.count += len(chosen)
+        self._found[seen.network, seen.expert].append(Examples(inputs, facts))
 
-    def take(self, role: int) -> list[Examples]:
-        """Hand over a role's examples by expert; none at all unless every expert has some."""
-        found = [self._found.pop((role, expert), []) for expert in range(EXPERTS)]
+    def take(self, network: str, experts: int) -> list[Examples]:
+        """Hand over a network's examples by expert; none at all unless every expert has some."""
+        found = [self._found.pop((network, expert), []) for expert in range(experts)]
         if not all(sum(len(piece.inputs) for piece in pieces) for pieces in found):
             return []
         return [Examples(*map(np.concatenate, zip(*pieces, strict=True))) for pieces in found]
@@ -104,39 +114,11 @@ class OffsetWatcher:
         self._classes: list[NDArray[np.uint8]] = []
 
     def __call__(self, seen: Pass) -> None:
-        self._offsets.append((seen.values - seen.means).astype(np.float32) / np.float32(seen.step))
-        self._classes.append(seen.classes)
+        if not seen.is_refiner:
+            self._offsets.append(np.divide(seen.values - seen.means, seen.step, dtype=np.float32))
+            self._classes.append(seen.classes)
 
     def by_class(self) -> list[NDArray[np.float32]]:
         offsets = np.concatenate([np.empty(0, np.float32), *self._offsets])
         classes = np.concatenate([np.empty(0, np.uint8), *self._classes])
         return [offsets[classes == kind] for kind in range(CLASSES)]
-
-
-class Restoration(NamedTuple):
-    """One decoded picture or frame, with the channels last."""
-
-    inputs: NDArray[np.int16]
-    errors: NDArray[np.float16]
-    """What should be added, in steps."""
-    weights: NDArray[np.float32]
-
-
-class RestorationWatcher:
-    def __init__(self) -> None:
-        self.examples: list[Restoration] = []
-
-    def __call__(self, job: Job, decoded: Sequence[Plane], source: Sequence[Plane]) -> None:
-        inputs = restorer_inputs(job, decoded)
-        errors = np.zeros((PLANES, 4, *inputs.shape[1:]), np.float32)
-        weights = np.zeros((PLANES, 4), np.float32)
-        for number, (got, wanted) in enumerate(zip(decoded[:PLANES], source, strict=False)):
-            errors[number] = to_cells(wanted - got, job.shapes[0]) / np.float32(job.step)
-            weights[number] = got.size / decoded[0].size
-        weights /= np.mean(weights * np.square(errors).mean(axis=(2, 3))) + 0.002
-        example = Restoration(
-            np.moveaxis(inputs, 0, 2).copy(),
-            np.moveaxis(np.concatenate(errors), 0, 2).astype(np.float16, "C"),
-            weights.reshape(1, 1, -1),
-        )
-        self.examples.append(example)

@@ -4,9 +4,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lvqcodec.entropy import Ledger, Reader, Writer
+from lvqcodec.model.file import Model
+from lvqcodec.model.store import load_model
 from lvqcodec.picture import ClipFormat
 from lvqcodec.schemes import open_scheme
 from lvqcodec.schemes.base import LOSSLESS, UNIT, Job, Prediction
+from lvqcodec.schemes.lvq.quantiser import PRICE
+from lvqcodec.schemes.lvq.scheme import LvqScheme
 from lvqcodec.still.planes import to_planes
 
 MODELS = "default", "fast"
@@ -96,10 +100,43 @@ def test_reducing_does_not_read_the_finer_levels(photo):
 
 
 def test_more_effort_gives_a_cheaper_coding(photo):
-    planes, step = to_planes(photo, 255), 16 * UNIT
-
     def price(effort):
-        data, decoded = through(planes, step, effort=effort)
-        return mean_square(decoded, planes) * photo.size / step**2 + 0.11 * 8 * len(data)
+        total, step = 0, 16 * UNIT
+        for part in np.split(photo, 4):
+            planes = to_planes(part, 255)
+            data, decoded = through(planes, step, effort=effort)
+            total += mean_square(decoded, planes) * part.size / step**2 + PRICE * 8 * len(data)
+        return total
 
     assert price(9) < price(5) < price(1)
+
+
+def test_the_refiners_lessen_the_error(photo):
+    planes, arrays = to_planes(photo, 255), load_model("lvq", "default").arrays
+    job = Job([plane.shape for plane in planes], 24 * UNIT, effort=1)
+    without = {name: array for name, array in arrays.items() if "refiner" not in name}
+    refined, plain = (
+        mean_square(LvqScheme({}, Model("lvq", each)).code(Writer(), job, planes), planes)
+        for each in (arrays, without)
+    )
+    assert refined < 0.997 * plain
+
+
+@given(clip=formats, octaves=st.integers(-10, 12))
+@settings(max_examples=30)
+def test_both_sides_agree_on_steps_that_vary(clip, octaves):
+    planes, scheme = noise(clip, 127 * UNIT), open_scheme("lvq", {"tune": "visual"})
+    job, writer = Job([plane.shape for plane in planes], int(UNIT * 2.0**octaves)), Writer()
+    expected = scheme.code(writer, job, planes)
+    assert mean_square(scheme.code(Reader(writer.finish()), job, None), expected) == 0
+
+
+def test_visual_tuning_moves_error_from_calm_regions_to_busy_ones():
+    plane = np.random.default_rng(0).normal(0, np.repeat([4, 40], 64) * UNIT, (128, 128))
+    job, planes = Job([plane.shape], 5 * UNIT), [plane.astype(np.int32)]
+
+    def busy_over_calm(tune):
+        errors = (open_scheme("lvq", {"tune": tune}).code(Writer(), job, planes)[0] - plane) ** 2
+        return errors[:, 64:].mean() / errors[:, :64].mean()
+
+    assert busy_over_calm("psnr") < 1.2 and busy_over_calm("visual") > 3
