@@ -35,7 +35,7 @@ def _refitted(lattice: str, files: Sequence[str], folder: Path) -> Path:
     origin = zlib.crc32(ascii(files).encode(), zlib.crc32(load_model("lvq", "default").hash))
     path = folder / f"{lattice}-{origin:08x}.lvqm"
     if not path.exists():
-        settings = "mode=picture", "rounds=0", "networks=predictors", f"lattice={lattice}"
+        settings = "mode=picture", "rounds=0", f"lattice={lattice}"
         call = [sys.executable, "-m", "lvqcodec", "train", *files, "-o", str(path), "--quiet"]
         if subprocess.run([*call, "--from=default", *(f"--set={s}" for s in settings)]).returncode:
             raise LvqError(f"cannot fit a model for the lattice {lattice}")

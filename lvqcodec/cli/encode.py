@@ -38,6 +38,11 @@ def _scheme_options() -> Iterator[tuple[str, Sequence["Option"]]]:
     metavar="1..9",
     help="Higher is slower and smaller.  [default: 5]",
 )
+@click.option(
+    "--tune",
+    type=click.Choice(["psnr", "visual"]),
+    help="Pictures: visual hides errors in busy regions.  [default: psnr]",
+)
 @options.threads
 @options.strip
 @click.option("--lossy-alpha", is_flag=True, help="Pictures: code alpha like colour, not exactly.")
@@ -96,6 +101,8 @@ def _encoder(choices: dict[str, Any]) -> "FileEncoder":
     from lvqcodec.still.rate import Rate
 
     choices["rate"] = options.build(Rate, choices)
+    if choices["tune"] == "visual":
+        choices["options"] |= {"tune": "visual"}
     encoding = options.build(Encoding, choices)
     encoding.open_scheme()  # a wrong scheme or option is refused before any input is waited for
     return FileEncoder(

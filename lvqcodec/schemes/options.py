@@ -1,9 +1,13 @@
 """The KEY=VALUE options of schemes and trainers."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from lvqcodec.errors import UsageError
+
+_PLAIN = re.compile(r"[A-Za-z0-9.,+^-]+")
+"""Python's numbers would also take "1_0", and the digits of other scripts."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,7 @@ def resolve(owner: str, options: Sequence[Option], given: Mapping[str, str]) -> 
             valid = f"its options are {', '.join(known)}" if known else "it has none"
             raise UsageError(f"{owner} has no option {key!r}: {valid}")
         try:
-            accepted = known[key].accepts(value)
+            accepted = _PLAIN.fullmatch(value) and known[key].accepts(value)
         except ValueError:
             accepted = False
         if not accepted:

@@ -88,6 +88,8 @@ def _check_call(clip: ClipFormat, scheme: Scheme, rate: Rate, options: ClipOptio
     motion_class(options.motion)
     if isinstance(scheme, VolumeScheme):
         check_options(scheme, options)
+    if scheme.settings.get("tune") == "visual":
+        raise UsageError("--tune visual is for pictures, not clips")
     if not scheme.can_be_lossless:
         if rate.lossless:
             raise TargetError(f"{scheme.name} cannot be lossless: use --psnr, or the scheme lvq")

@@ -20,7 +20,7 @@ _WINDOW_LEVELS = 3  # variances are taken over 8×8
 _GRADES, _PLAIN_GRADE = 6, 2  # half an octave apart
 _QUARTER_OCTAVES = np.array([4096, 4871, 5793, 6889])
 _BY_LEVEL = 3, 1  # quarter octaves, from the finest level up
-_STRENGTH = 0.7
+_STRENGTH = 0.6
 _SSIM_C = (0.03 * 255) ** 2
 
 
@@ -53,7 +53,7 @@ def _grades(planes: Sequence[Plane]) -> Plane:
     squares, means = (_block_means(x, _WINDOW_LEVELS) for x in (brightness**2, brightness))
     weights = _SSIM_C / (2 * np.maximum(squares - means**2, 0) + _SSIM_C)
     half_octaves = -_STRENGTH * np.log2(_block_means(weights, _BLOCK_LEVELS - _WINDOW_LEVELS))
-    return (half_octaves + 0.5).round().clip(0, _GRADES - 1).astype(np.int32)
+    return half_octaves.round().clip(0, _GRADES - 1).astype(np.int32)
 
 
 def _block_means(values: NDArray[np.floating], levels: int) -> NDArray[np.floating]:
