@@ -114,3 +114,16 @@ def test_a_bad_file_among_many_is_named_and_stops_no_other(lvq):
     lvq("decode coded/a.lvq coded/clip.lvq --out-dir back --threads 1")
     lvq("decode coded/a.lvq --out-dir back --format .PPM")
     assert sorted(path.name for path in Path("back").iterdir()) == ["a.png", "a.ppm", "clip.y4m"]
+
+
+def test_visual_tuning_travels_in_the_stream_and_is_refused_for_clips(lvq):
+    lvq("encode a.png a.lvq --tune visual --recon recon.png")
+    lvq("decode a.lvq b.png")
+    assert np.array_equal(samples("b.png"), samples("recon.png"))
+    assert json.loads(lvq("info a.lvq --json").out)["options"] == {"tune": "visual"}
+    assert "for pictures" in lvq("encode a.y4m b.lvq --tune visual", 2).err
+
+
+@pytest.mark.parametrize("three", ["０３", "0_3", "٣"])
+def test_an_option_takes_plain_digits_only(lvq, three):
+    assert "1..8" in lvq(f"encode a.png a.lvq --scheme zerotree --set levels={three}", 2).err
