@@ -22,6 +22,7 @@ from lvqcodec.video.motion.blocks.field import (
     Ints,
     Outlook,
 )
+from lvqcodec.video.motion.numbers import classes_of, code_places
 
 _FAMILIES = 4  # P frames, and B frames that are 1, 2 or more frames after their first reference
 _ROLES = 4  # a change belongs to a SHIFT, a SINGLE, or to a PAIR as its first or second
@@ -138,17 +139,12 @@ def _code_changes(
         changes[free, 0] = coder.adaptive(
             statistics["reference"], roles[free], None if wanted is None else wanted[free, 0]
         )
-    known = None if wanted is None else np.frexp(wanted[:, 1:])[1]
+    known = None if wanted is None else classes_of(wanted[:, 1:])
     classes = np.empty((len(roles), 2), np.int32)
     classes[:, 0] = coder.adaptive(statistics["y"], roles, None if known is None else known[:, 0])
     contexts = roles * _Y_CONTEXTS + np.minimum(classes[:, 0], _Y_CONTEXTS - 1)
     classes[:, 1] = coder.adaptive(
         statistics["x"], contexts, None if known is None else known[:, 1]
     )
-    moving = classes > 0
-    sizes = 1 << classes[moving]
-    values = None if wanted is None else wanted[:, 1:][moving]
-    # Class c holds ±2^(c−1) .. ±(2^c − 1). Negative values take the digits below 2^(c−1).
-    digits = coder.digits(sizes, None if values is None else values + (values < 0) * (sizes - 1))
-    changes[:, 1:][moving] = digits - (2 * digits < sizes) * (sizes - 1)
+    changes[:, 1:] = code_places(coder, classes, None if wanted is None else wanted[:, 1:])
     return changes
