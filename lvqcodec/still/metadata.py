@@ -19,8 +19,10 @@ def pack_metadata(metadata: Mapping[str, bytes]) -> bytes:
 
 
 def unpack_metadata(payload: bytes) -> dict[str, bytes]:
-    entries = _inflate(payload[1:]) if payload.startswith(_DEFLATED) else payload[1:]
-    fields = Fields(entries)
+    form, entries = payload[:1], payload[1:]
+    if form not in (_PLAIN, _DEFLATED):
+        raise StreamError("the stream is damaged: its metadata has an unknown form")
+    fields = Fields(_inflate(entries) if form == _DEFLATED else entries)
     metadata: dict[str, bytes] = {}
     for _ in range(_MOST_ENTRIES):
         if not fields.left:

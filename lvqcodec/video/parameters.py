@@ -24,7 +24,10 @@ class Parameters:
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "Parameters":
-        number, low_delay = divmod(Fields(data).varint(), 2)
+        fields = Fields(data)
+        number, low_delay = divmod(fields.varint(), 2)
+        if fields.left:
+            raise StreamError("the stream is damaged or needs a newer lvqcodec: its header goes on")
         for name, known in MOTION_IDS.items():
             if known == number:
                 return cls(name, bool(low_delay))

@@ -86,3 +86,10 @@ def test_random_payloads_give_frames_or_our_error(coded):
         except StreamError:
             outcomes.add("refused")
     assert outcomes == {SMALL.shapes, "refused"}
+
+
+def test_a_header_with_parameters_that_we_do_not_know_is_refused(coded):
+    header, file = StreamReader(io.BytesIO(coded.data)).header, io.BytesIO()
+    StreamWriter(file.write, replace(header, parameters=header.parameters + b"\0")).finish()
+    with pytest.raises(StreamError, match="header goes on"):
+        decode(file.getvalue())
