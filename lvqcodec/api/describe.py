@@ -71,13 +71,15 @@ def _clip(reader: StreamReader, scheme: Scheme, watch: Watch) -> Report:
     from lvqcodec.video.parameters import Parameters
 
     parameters, ledger = Parameters.from_bytes(reader.header.parameters), Ledger()
-    frames = []
+    frames, lossless = [], True
     for frame in decode_clip(reader, scheme, ledger=ledger):
         watch(frame)
+        lossless &= frame.lossless
         frames.append(frame_report(frame, frame.step and frame.step / UNIT))
-    report = stream_report(reader.header, reader.position, frames[0]["step"], len(frames))
+    report = stream_report(reader.header, reader.position, 0, len(frames))
     del report["step"]  # a stream holds only those of its frames
     return report | {
+        "lossless": lossless,
         "motion": None if isinstance(scheme, VolumeScheme) else parameters.motion,
         "low_delay": parameters.low_delay,
         "bits": _bits(ledger),

@@ -6,6 +6,7 @@ It knows nothing of chunks, files or rate targets.
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from numbers import Integral
 from typing import Literal, Self
 
 from lvqcodec.entropy import Coder
@@ -34,7 +35,7 @@ class ClipOptions:
     threads: int = 1
 
     def __post_init__(self) -> None:
-        if not isinstance(self.keyint, int) or self.keyint < 1:
+        if not isinstance(self.keyint, Integral) or self.keyint < 1:
             raise UsageError(f"keyint must be a whole number from 1 up, not {self.keyint!r}")
         if self.effort not in range(1, 10):
             raise UsageError(f"effort must be a whole number from 1 to 9, not {self.effort!r}")
@@ -96,6 +97,8 @@ class CodedFrame:
     layer: int = 0
     step: int | None = None
     """In UNITs, or LOSSLESS; None if the frame is its prediction alone."""
+    lossless: bool = False
+    """Whether its colour is exact, with or without a residual."""
     motion_bits: float = 0.0
     residual_bits: float = 0.0
     motion: Motion | None = None

@@ -46,6 +46,7 @@ class _Part:
     """The colour or the alpha of a frame, as decoded."""
 
     step: int | None
+    lossless: bool
     samples: Frame
     stored: Sequence[Stored]
     prediction: Frame | None
@@ -119,6 +120,7 @@ class FrameCoder:
             kind="I" if motion is None else "B" if scene.layer else "P",
             layer=scene.layer,
             step=parts[0].step,
+            lossless=parts[0].lossless,
             motion_bits=middle - start,
             residual_bits=bits_so_far(coder) - middle,
             motion=motion,
@@ -163,7 +165,8 @@ class FrameCoder:
         decoded = [*map(np.add, bases, residual.planes), *bases[len(residual.planes) :]]
         kept = [*map(scale.stored, decoded)]
         prediction = tuple(map(scale.samples, bases)) if order else None
-        return _Part(residual.step, tuple(map(scale.samples, decoded)), kept, prediction)
+        samples = tuple(map(scale.samples, decoded))
+        return _Part(residual.step, scale.lossless, samples, kept, prediction)
 
     def _predict(self, scene: Scene, motion: Motion, planes: range, scale: Scale) -> Prediction:
         fine = [self._model.compensate(scene, motion, plane) for plane in planes]

@@ -47,3 +47,13 @@ def test_seeking_reducing_and_salvaging(lvq):
     assert not Path("rest.yuv").exists()
     assert "6 frames were saved" in lvq("decode bad.lvq rest.yuv --salvage", 1).err
     assert np.array_equal(frames("rest.yuv"), frames("all.yuv")[4:])
+
+
+@pytest.mark.parametrize("rate", ["--lossless", "--step=20"])
+def test_info_tells_lossless_from_lossy_after_a_frame_with_no_residual(lvq, rate):
+    grey, ramp = np.full(256, 128, np.uint8), np.arange(256, dtype=np.uint8)
+    np.stack([grey, ramp]).tofile("fade_16x16.yuv")
+    lvq(f"encode fade_16x16.yuv a.lvq --pix-fmt gray {rate}")
+    listed = json.loads(lvq("info a.lvq --json").out)
+    assert listed["frames"][0]["step"] is None
+    assert listed["lossless"] == (rate == "--lossless")
