@@ -66,7 +66,10 @@ def as_samples(array: ArrayLike, maximum: int | None) -> tuple[Samples, int]:
     if maximum is None:
         maximum = {"b1": 1, "u1": 255, "u2": 65535}.get(samples.dtype.str[1:])
         if maximum is None:
-            raise UsageError(f"samples of type {samples.dtype} need maximum=, the value of white")
+            raise UsageError(
+                f"samples of type {samples.dtype} need maximum=, the value of white, "
+                "or in a clip depth="
+            )
     elif not (isinstance(maximum, Integral) and 1 <= maximum <= 65535):
         raise UsageError(f"maximum must be a whole number from 1 to 65535, not {maximum!r}")
     elif samples.min() < 0 or samples.max() > maximum:

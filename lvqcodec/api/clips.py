@@ -1,9 +1,11 @@
 """Clips in Python: frames go in and come out one at a time."""
 
+import io
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import chain, islice
+from numbers import Integral
 from typing import TYPE_CHECKING, BinaryIO
 
 import numpy as np
@@ -61,14 +63,16 @@ def encode_video(
         file: It is flushed after each chunk.
         fps: Frames per second.
         depth: Bits per sample, from 8 to 16; by default all that the type holds.
-        count: The number of frames that an iterator will give. `bytes` needs it.
+        count: The most frames to take from an iterator. `bytes` needs it.
         kbps: A ceiling on the kilobits per second.
         low_delay: Write each frame before taking the next.
         keyint: The most frames from one key frame to the next.
         motion: "blocks" or "regions".
     """
-    if not hasattr(file, "write"):
+    if not hasattr(file, "write") or isinstance(file, io.TextIOBase):
         raise UsageError(f"a clip is written to an open binary file, not to {type(file).__name__}")
+    if count is not None and not (isinstance(count, Integral) and count >= 1):
+        raise UsageError(f"count must be a whole number from 1 up, not {count!r}")
     rate = Rate(bpp, bytes, kbps, psnr, step, lossless)
     encoding = Encoding(rate, scheme, options or {}, model, effort, threads)
     encoding = replace(encoding, low_delay=low_delay, keyint=keyint, motion=motion)

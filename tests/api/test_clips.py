@@ -59,3 +59,13 @@ def test_wrong_frames_and_the_wrong_kind_of_stream_are_refused(photo):
         lvqcodec.decode(encoded(pan(photo, 1)))
     with pytest.raises(lvqcodec.UsageError, match="picture"):
         lvqcodec.decode_video(lvqcodec.encode(photo[:8, :8]))
+
+
+def test_counts_are_whole_numbers_of_any_type_and_the_file_is_binary(photo):
+    frames = pan(photo, 1)
+    assert encoded(iter(frames), count=np.int64(1), keyint=np.int64(5)) == encoded(frames)
+    for count in (-1, 0, 1.5):
+        with pytest.raises(lvqcodec.UsageError, match="count"):
+            encoded(iter(frames), count=count)
+    with pytest.raises(lvqcodec.UsageError, match="binary"):
+        lvqcodec.encode_video(frames, io.StringIO())
