@@ -7,7 +7,7 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 # Sums wrap around and products are never fused, so that every machine computes the same.
-FLAGS = [] if os.name == "nt" else ["-O3", "-g0", "-fwrapv", "-ffp-contract=off", "-fno-math-errno"]
+FLAGS = ["-O3", "-g0", "-fwrapv", "-ffp-contract=off", "-fno-math-errno"]
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,
@@ -24,7 +24,7 @@ def kernel(source: Path) -> Extension:
         ".".join(source.with_suffix("").parts),
         [source.as_posix()],
         include_dirs=[source.parent.as_posix(), "lvqcodec"],
-        depends=[header.as_posix() for header in source.parent.glob("*.h")],
+        depends=[header.as_posix() for header in Path("lvqcodec").rglob("*.h")],
         extra_compile_args=FLAGS,
     )
 

@@ -7,7 +7,7 @@ from lvqcodec.lattice.lattices import reed_muller_words
 
 cdef enum:
     LONGEST_WORD = 16
-    LARGEST = 1 << 24  # beyond this magnitude, floats no longer tell neighbours apart
+    LARGEST = 1 << 26  # keeps a dense vector's norm within the product code's 29 bits
 
 cdef struct Choices:  # one coordinate's cheapest value in each residue class modulo 4
     float price[4]

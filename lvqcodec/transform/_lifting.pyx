@@ -71,7 +71,8 @@ cdef class Lifter:
             step = n if self.sign > 0 else self.steps - 1 - n
             parity = 1 - step % 2
             other = self.halves[1 - parity]
-            other[-1], other[self.count(1 - parity)] = other[0], other[self.count(1 - parity) - 1]
+            (other - 1)[0] = other[0]
+            other[self.count(1 - parity)] = other[self.count(1 - parity) - 1]
             lift(
                 self.halves[parity], self.count(parity), other + parity - 1, other + parity,
                 self.weights[step], self.sign,

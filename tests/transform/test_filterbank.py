@@ -1,3 +1,6 @@
+from dataclasses import astuple
+from hashlib import sha256
+
 import numpy as np
 import pytest
 import pywt
@@ -64,3 +67,9 @@ def test_an_odd_quadrature_mirror_filter_nearly_restores_the_plane():
     bank, plane = mirror_bank([*half, 0.7973934, *half[::-1]]), noise((9, 12))
     assert bank.edge is Edge.MIRROR_ON_SAMPLE
     assert np.abs(merge(*split(plane, bank), bank) - plane).max() < 0.01 * plane.max()
+
+
+def test_the_taps_are_still_those_of_format_version_1():
+    """Streams name their banks, so a revision of PyWavelets' tables would change their samples."""
+    taps = [(name, *astuple(named_bank(name))) for name in sorted(bank_names())]
+    assert sha256(repr(taps).encode()).hexdigest()[:32] == "2eef40894307a2a9629ba69208bc9275"

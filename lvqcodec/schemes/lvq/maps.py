@@ -2,7 +2,7 @@
 
 Fine maps have a value per coefficient. Coarse maps have one per cell of 2×2 coefficients, which
 is also one per coefficient of the parent level. All have a margin, so that taps need no bounds.
-A coefficient's *surprise* is the size of its lattice coordinate: how far off its mean was.
+A coefficient's *surprise* is the size of its quantised offset: how far off its mean was.
 """
 
 from collections.abc import Sequence

@@ -18,7 +18,7 @@ from lvqcodec.transform.lifting import low_shape
 _BLOCK_LEVELS = 5  # blocks of 32×32
 _WINDOW_LEVELS = 3  # variances are taken over 8×8
 _GRADES, _PLAIN_GRADE = 6, 2  # half an octave apart
-_QUARTER_OCTAVES = np.array([4096, 4871, 5793, 6889])
+_QUARTER_OCTAVES = np.array([4096, 4871, 5793, 6889], np.int64)
 _BY_LEVEL = 3, 1  # quarter octaves, from the finest level up
 _STRENGTH = 0.6
 _SSIM_C = (0.03 * 255) ** 2
@@ -30,7 +30,8 @@ class Masking:
         wanted = None if source is None else _grades(source)
         self._step, self._shape = job.step, job.shapes[0]
         self._grades = np.empty(low_shape(self._shape, _BLOCK_LEVELS), np.int32)
-        nearness = 16 >> abs(np.subtract.outer(range(_GRADES), range(_GRADES)))
+        grades = np.arange(_GRADES)
+        nearness = 16 >> abs(grades[:, None] - grades)
         tables = AdaptiveTables(1 + nearness, gain=2)
         above = np.full(self._grades.shape[1], _PLAIN_GRADE, np.int32)
         coder.label(level="side", part="side")

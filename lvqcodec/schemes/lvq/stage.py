@@ -59,11 +59,8 @@ class Stage:
 
     def code(self, coder: Coder) -> None:
         """Fill the details of the plane's own level."""
-        networks, finest, refiner = (
-            self.mode.networks,
-            f"{self.role}.finest",
-            f"{self.role}.refiner",
-        )
+        networks = self.mode.networks
+        finest, refiner = f"{self.role}.finest", f"{self.role}.refiner"
         name = finest if self.is_finest and finest in networks else self.role
         bands = Bands(networks[name], self.sources, self.side, self.step, self.number <= 1)
         for number in _PASSES if self.number else _LOW_PASSES:

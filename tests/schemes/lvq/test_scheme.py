@@ -140,3 +140,8 @@ def test_visual_tuning_moves_error_from_calm_regions_to_busy_ones():
         return errors[:, 64:].mean() / errors[:, :64].mean()
 
     assert busy_over_calm("psnr") < 1.2 and busy_over_calm("visual") > 3
+
+
+def test_the_finest_step_reaches_the_low_band_of_a_bright_picture():
+    planes = [np.full((400, 400), 900_000, np.int32)]
+    assert abs(through(planes, 4, "fast")[1][0] - planes[0]).max() < 64
