@@ -10,7 +10,7 @@ import click
 from lvqcodec import LvqError
 from lvqcodec.cli import terminal
 
-PARTS = "pictures", "lossless", "video", "lattices", "effort", "speed", "crop"
+PARTS = "pictures", "lossless", "video", "lattices", "tuning", "effort", "speed", "crop"
 _OPTIONAL = "default", "fast", "jpeg", "webp", "jpeg2000", "avif", "png", "x264", "x265"
 _ROOT = Path(__file__).resolve().parents[2]
 _FOLDER = click.Path(file_okay=False, path_type=Path)
