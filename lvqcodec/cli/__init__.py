@@ -1,6 +1,5 @@
 """The `lvqcodec` command. A command's module imports the codec only when it runs."""
 
-import gc
 import os
 import signal
 import sys
@@ -84,7 +83,6 @@ def run(arguments: Sequence[str] | None = None) -> int:
 def main() -> NoReturn:
     # Unwind on SIGTERM too, so that worker processes are ended and not left behind.
     signal.signal(signal.SIGTERM, lambda number, _frame: sys.exit(128 + number))
-    gc.set_threshold(100_000)  # the imports make many objects and no garbage
     sys.exit(run())
 
 
