@@ -39,9 +39,9 @@ def from_plane(plane: Plane, maximum: int, lossless: bool = False) -> Samples:
         levels = plane.clip(-centre, maximum - centre) + centre
     else:
         levels = plane.clip(-_CENTRE, WHITE - _CENTRE)
-        if maximum == 255:  # the same as below, without 64-bit division
+        if maximum == 255:  # the same as below, without a division
             levels += _CENTRE + UNIT // 2
-            levels //= UNIT
+            levels >>= UNIT.bit_length() - 1
         else:
             levels = ((levels.astype(np.int64) + _CENTRE) * maximum + WHITE // 2) // WHITE
     return levels.astype(sample_type(maximum))

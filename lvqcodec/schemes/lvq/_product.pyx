@@ -43,9 +43,12 @@ cdef enum:  # the columns of a table of parts, the runs of coordinates still to 
 def code_points(coder, tables, const uint8_t[:, ::1] shifts, Vectors vectors, points, bint has_signs):
     cdef Syntax syntax = Syntax.__new__(Syntax)
     syntax.coder, syntax.tables, syntax.writing = coder, tables, points is not None
+    syntax.labelling = coder.ledger is not None
     if points is None:
         points = np.zeros(vectors.size, np.int32)
     syntax.points = points
+    syntax.t = syntax.table = np.empty((VALUE_ROWS, vectors.size), np.int32)
+    syntax.rows = syntax.table[ROW]
     syntax.part = "norm"
     if syntax.code_norms(vectors, shifts):
         syntax.part = "position"
@@ -71,30 +74,31 @@ cdef inline int excess_bits(int32_t total) noexcept nogil:
 
 cdef class Syntax:
     cdef object coder, tables
-    cdef bint writing
+    cdef bint writing, labelling
     cdef str part
     cdef int32_t[::1] points
+    cdef object table, rows  # of the values to code next, and its row ROW
+    cdef int32_t[:, ::1] t  # a view of that table
     cdef int32_t[:, ::1] shells
     cdef Py_ssize_t count
 
-    cdef label(self, lattices):
-        if self.coder.ledger:
-            self.coder.label(part=self.part, lattice=layout.LATTICE_NAMES[lattices])
+    cdef label(self, table, int row, Py_ssize_t count):
+        """Tell a ledger the lattices of what is coded next, which are in this row of the table."""
+        if self.labelling:
+            self.coder.label(part=self.part, lattice=layout.LATTICE_NAMES[table[row, :count]])
 
-    cdef int32_t[::1] code_values(self, table, int32_t[:, ::1] t):
-        """Code values by their leading bits under rows of the tables, and by the others raw.
-
-        `t` is a view of `table`.
-        """
+    cdef int32_t[::1] code_values(self, Py_ssize_t count):
+        """Code the table's first values, by their leading bits under their rows, the others raw."""
+        cdef int32_t[:, ::1] t = self.t
         cdef Py_ssize_t n
         cdef int raw_bits = 0
-        for n in range(t.shape[1]):
+        for n in range(count * self.writing):
             t[HEAD, n] = t[VALUE, n] >> t[RAW_BITS, n]
-        self.label(table[OWNER])
+        self.label(self.table, OWNER, count)
         cdef int32_t[::1] values = self.coder.symbols(
-            self.tables, table[ROW], table[HEAD] if self.writing else None
+            self.tables, self.rows[:count], self.table[HEAD, :count] if self.writing else None
         )
-        for n in range(t.shape[1]):
+        for n in range(count):
             values[n] = min(values[n] << t[RAW_BITS, n], t[MOST, n])
             raw_bits = max(raw_bits, t[RAW_BITS, n])
         for n in range((raw_bits + DIGIT_BITS - 1) // DIGIT_BITS):
@@ -103,18 +107,18 @@ cdef class Syntax:
 
     cdef code_raw_digits(self, int32_t[:, ::1] t, int32_t[::1] values):
         """Add to each value its next raw bits, as one digit that cannot take it beyond MOST."""
-        asked = np.empty((4, t.shape[1]), np.int32)
+        asked = np.empty((4, values.shape[0]), np.int32)
         cdef int32_t[:, ::1] a = asked  # rows: size of the digit, digit, column of t, lattice
         cdef Py_ssize_t count = 0, n
         cdef int bits
-        for n in range(t.shape[1]):
+        for n in range(values.shape[0]):
             bits = min(t[RAW_BITS, n], DIGIT_BITS)
             t[RAW_BITS, n] -= bits
             a[0, count] = min(1 << bits, ((t[MOST, n] - values[n]) >> t[RAW_BITS, n]) + 1)
             a[1, count] = (t[VALUE, n] - values[n]) >> t[RAW_BITS, n]
             a[2, count], a[3, count] = n, t[OWNER, n]
             count += a[0, count] > 1
-        self.label(asked[3, :count])
+        self.label(asked, 3, count)
         cdef const int32_t[::1] digits = self.coder.digits(
             asked[0, :count], asked[1, :count] if self.writing else None
         )
@@ -123,8 +127,7 @@ cdef class Syntax:
 
     cdef Py_ssize_t code_norms(self, Vectors vectors, const uint8_t[:, ::1] shifts) except -1:
         """Code each norm, halved in the dense lattices, where it is even. Count the shells."""
-        table = np.zeros((VALUE_ROWS, vectors.count), np.int32)
-        cdef int32_t[:, ::1] t = table
+        cdef int32_t[:, ::1] t = self.t
         cdef int32_t[::1] norms
         cdef Py_ssize_t n, i
         cdef Vector v
@@ -135,7 +138,7 @@ cdef class Syntax:
             t[MOST, n] = ESCAPE << t[RAW_BITS, n]
             if self.writing:
                 t[VALUE, n] = min(self.norm_of(v), t[MOST, n])
-        norms = self.code_values(table, t)
+        norms = self.code_values(vectors.count)
         for n in range(vectors.count):
             self.count += norms[n] != 0
         if not self.count:
@@ -160,7 +163,7 @@ cdef class Syntax:
 
     cdef int32_t code_excess(self, Vector v, int32_t escape) except -1:
         """Code how far a norm is beyond its table: the length of excess + 1, then its bits."""
-        self.label([v.lattice])
+        self.label(np.array([[v.lattice]]), 0, 1)
         excess = self.norm_of(v) - escape + 1 if self.writing else None
         length = self.coder.number(NORM_BITS, excess and excess.bit_length() - 1)
         return (1 << length) - 1 + self.coder.number(1 << length, excess and excess - (1 << length))
@@ -170,12 +173,7 @@ cdef class Syntax:
         cdef int32_t *shell
         cdef Py_ssize_t count = 0, n
         cdef int length
-        for n in range(self.count):
-            count += self.shells[n, LATTICE] < DENSE
-        if not count:
-            return
-        table, count = np.zeros((VALUE_ROWS, count), np.int32), 0
-        cdef int32_t[:, ::1] t = table
+        cdef int32_t[:, ::1] t = self.t
         for n in range(self.count):
             shell = &self.shells[n, 0]
             if shell[LATTICE] < DENSE:
@@ -183,8 +181,11 @@ cdef class Syntax:
                 t[ROW, count] += min(shell[NORM], ALPHABET - 2 + (shell[NORM] & 1))
                 t[VALUE, count] = word_of(&self.points[shell[START]], DEPTH[shell[LATTICE]])
                 t[MOST, count], t[OWNER, count] = (2 << DEPTH[shell[LATTICE]]) - 1, shell[LATTICE]
+                t[RAW_BITS, count] = 0
                 count += 1
-        cdef int32_t[::1] words = self.code_values(table, t)
+        if not count:
+            return
+        cdef int32_t[::1] words = self.code_values(count)
         count = 0
         for n in range(self.count):
             shell = &self.shells[n, 0]
@@ -202,7 +203,8 @@ cdef class Syntax:
 
     cdef code_splits(self):
         """Halve the vectors again and again, coding the sum of the first half each time."""
-        cdef int32_t[:, ::1] parts = np.empty((self.count, PART_COLUMNS), np.int32), halves, t
+        cdef int32_t[:, :, ::1] room = np.empty((2, self.t.shape[1] // 2 + 1, PART_COLUMNS), np.int32)
+        cdef int32_t[:, ::1] parts = room[0], halves = room[1], t = self.t
         cdef int32_t[::1] firsts
         cdef int32_t *shell
         cdef int32_t *part
@@ -215,19 +217,17 @@ cdef class Syntax:
                     self.points[shell[START] + i] = PARITY[shell[LATTICE]][shell[WORD]][i]
             count += self.settle(&parts[count, 0], n, 0, DEPTH[shell[LATTICE]], shell[NORM])
         while count:
-            t = table = np.zeros((VALUE_ROWS, count), np.int32)
             for n in range(count):
                 part = &parts[n, 0]
                 shell = &self.shells[part[SHELL], 0]
                 t[RAW_BITS, n], t[MOST, n] = excess_bits(part[SUM]), part[SUM]
-                t[OWNER, n] = shell[LATTICE]
+                t[OWNER, n], t[VALUE, n] = shell[LATTICE], 0
                 t[ROW, n] = SPLIT_ROWS + (split_kind(shell, part) * GROUPS + shell[GROUP]) * ALPHABET
                 t[ROW, n] += part[SUM] >> t[RAW_BITS, n]
                 for i in range(self.writing << part[LOG_LENGTH] >> 1):
                     half = size_of(self.coordinate(shell, part[FIRST] + i)[0])
                     t[VALUE, n] += half >> (shell[LATTICE] < DENSE)
-            firsts = self.code_values(table, t)
-            halves, left = np.empty((2 * count, PART_COLUMNS), np.int32), 0
+            firsts, left = self.code_values(count), 0
             for n in range(count):
                 part = &parts[n, 0]
                 i, half = part[LOG_LENGTH] - 1, firsts[n]
@@ -235,7 +235,7 @@ cdef class Syntax:
                 left += self.settle(
                     &halves[left, 0], part[SHELL], part[FIRST] + (1 << i), i, part[SUM] - half
                 )
-            parts, count = halves, left
+            parts, halves, count = halves, parts, left
 
     cdef inline bint settle(
         self, int32_t *part, int32_t number, int first, int log_length, int32_t total
@@ -251,8 +251,8 @@ cdef class Syntax:
 
     cdef code_signs(self):
         """Code the signs, as one digit for each 16 coordinates of a vector that have any."""
-        table = np.empty((5, self.points.shape[0] // DIGIT_BITS + self.count), np.int32)
-        cdef int32_t[:, ::1] t = table  # rows: size, digit, shell, first coordinate, lattice
+        table = self.table
+        cdef int32_t[:, ::1] t = self.t  # rows here: size, digit, shell, first coordinate, lattice
         cdef const int32_t[::1] digits
         cdef int32_t *shell
         cdef int32_t *point
@@ -270,7 +270,7 @@ cdef class Syntax:
                     t[0, count], t[1, count], t[2, count], t[3, count] = size, digit, n, first
                     t[4, count] = shell[LATTICE]
                     count += 1
-        self.label(table[4, :count])
+        self.label(table, 4, count)
         digits = self.coder.digits(table[0, :count], table[1, :count] if self.writing else None)
         for n in range(0 if self.writing else count):
             shell = &self.shells[t[2, n], 0]
