@@ -28,8 +28,8 @@ class Masking:
     def __init__(self, coder: Coder, job: Job, source: Sequence[Plane] | None) -> None:
         """Write or read a grade for each block, row by row, each under the one above it."""
         wanted = None if source is None else _grades(source)
-        self._step, self._shape = job.step, job.shapes[0]
-        self._grades = np.empty(low_shape(self._shape, _BLOCK_LEVELS), np.int32)
+        self._step = job.step
+        self._grades = np.empty(low_shape(job.shapes[0], _BLOCK_LEVELS), np.int32)
         grades = np.arange(_GRADES)
         nearness = 16 >> abs(grades[:, None] - grades)
         tables = AdaptiveTables(1 + nearness, gain=2)

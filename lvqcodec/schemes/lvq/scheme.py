@@ -64,20 +64,15 @@ class LvqScheme(Scheme):
         mode, pose = load_mode(self.model, mode_name(job)), Pose.code(coder, job, pose)
         job = replace(job, shapes=pose.shapes(job.shapes))
         source = None if source is None else pose.apply(source)
-        is_masked = self.settings["tune"] == "visual" and mode.name == "picture"
-        masking = Masking(coder, job, source) if is_masked else None
-        decoded = self.traverse(coder, mode, job, masking, source)
+        decoded = self.traverse(coder, mode, job, source)
         return pose.undo(decoded)
 
     def traverse(
-        self,
-        coder: Coder,
-        mode: Mode,
-        job: Job,
-        masking: Masking | None,
-        source: Sequence[Plane] | None,
+        self, coder: Coder, mode: Mode, job: Job, source: Sequence[Plane] | None
     ) -> list[Plane]:
         """Code the coefficients. Training looks on by overriding this."""
+        is_masked = self.settings["tune"] == "visual" and mode.name == "picture"
+        masking = Masking(coder, job, source) if is_masked else None
         return Traversal(coder, mode, job, masking, None).code(source)
 
     def describe_model(self) -> dict[str, object]:

@@ -15,7 +15,6 @@ from lvqcodec.picture import Plane
 from lvqcodec.schemes.base import Job
 from lvqcodec.schemes.lvq._vectors import Vectors
 from lvqcodec.schemes.lvq.classes import CLASSES, UNIT_CLASS
-from lvqcodec.schemes.lvq.masking import Masking
 from lvqcodec.schemes.lvq.mode import Mode
 from lvqcodec.schemes.lvq.product import ProductCode
 from lvqcodec.schemes.lvq.rows import ALPHABET, ROW_COUNT
@@ -58,18 +57,13 @@ class WatchedScheme(LvqScheme):
         self._mode, self._watcher = mode, watcher
 
     def traverse(
-        self,
-        coder: Coder,
-        mode: Mode,
-        job: Job,
-        masking: Masking | None,
-        source: Sequence[Plane] | None,
+        self, coder: Coder, mode: Mode, job: Job, source: Sequence[Plane] | None
     ) -> list[Plane]:
         if mode.name != self._mode:
-            return super().traverse(coder, mode, job, masking, source)
+            return super().traverse(coder, mode, job, source)
         if isinstance(coder, Counter) and self._watcher:
             mode = replace(mode, product=_Unwritten())  # nobody asks for these bits
-        return Traversal(Tally(self.counts, coder), mode, job, masking, self._watcher).code(source)
+        return Traversal(Tally(self.counts, coder), mode, job, None, self._watcher).code(source)
 
 
 class Examples(NamedTuple):
