@@ -1,0 +1,40 @@
+"""The sizes and squared errors of clips, held within 2 % as those of pictures are."""
+
+import io
+
+import numpy as np
+import pytest
+
+import lvqcodec
+from lvqcodec.media import open_input
+
+CLIPS = [
+    ("default", {"step": 4}, 3800, 1.254),
+    ("default", {"step": 14}, 1341, 7.757),
+    ("default", {"step": 4, "low_delay": True}, 5718, 0.633),
+    ("default", {"step": 14, "low_delay": True}, 2252, 5.129),
+    ("default", {"lossless": True}, 11312, 0.0),
+    ("fast", {"step": 4}, 4139, 1.106),
+    ("fast", {"step": 14}, 1490, 7.906),
+    ("fast", {"step": 4, "low_delay": True}, 6034, 0.646),
+    ("fast", {"step": 14, "low_delay": True}, 2440, 5.459),
+    ("fast", {"lossless": True}, 11782, 0.0),
+]
+
+
+def measure(path, model, settings):
+    with open_input(path) as clip:
+        source = list(clip)
+    size = lvqcodec.encode_video(source, file := io.BytesIO(), model=model, **settings)
+    errors = [
+        (got - wanted.astype(float)).ravel()
+        for frames in zip(lvqcodec.decode_video(file.getvalue()), source, strict=True)
+        for got, wanted in zip(*frames, strict=True)
+    ]
+    return size, np.mean(np.concatenate(errors) ** 2)
+
+
+@pytest.mark.parametrize(("model", "settings", "size", "mean_square"), CLIPS)
+def test_a_clip_keeps_its_size_and_quality(testdata, model, settings, size, mean_square):
+    found = measure(testdata / "pan.y4m", model, settings)
+    assert found == pytest.approx((size, mean_square), rel=0.02)
