@@ -10,10 +10,10 @@ import numpy as np
 
 import lvqcodec
 from benchmarks.papers.common import quality
+from lvqcodec.coding.rate import Rate
 from lvqcodec.media import Clip, open_input
 from lvqcodec.picture import ClipFormat, Frame
 from lvqcodec.schemes import open_scheme
-from lvqcodec.still.rate import Rate
 from lvqcodec.video.base import ClipOptions
 from lvqcodec.video.encoder import encode_clip
 from lvqcodec.video.reports import FrameReport

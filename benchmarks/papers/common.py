@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 import lvqcodec
+from lvqcodec.coding.rate import psnr
 from lvqcodec.picture import Samples
-from lvqcodec.still.rate import psnr
 
 CLASSICS = "lena", "barbara", "peppers"
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from benchmarks.papers.clips import ClipResult, footage, measure_clip
 from benchmarks.papers.common import plot, print_table
+from lvqcodec.coding.rate import Rate
+from lvqcodec.coding.signature import scheme_of
 from lvqcodec.container import StreamReader
 from lvqcodec.entropy import Ledger
-from lvqcodec.schemes.signature import scheme_of
-from lvqcodec.still.rate import Rate
 from lvqcodec.video.decoder import decode_clip
 
 _RATE = Rate(bpp=0.146)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from benchmarks.papers.clips import footage, measure_clip
 from benchmarks.papers.common import print_table
-from lvqcodec.still.rate import Rate
+from lvqcodec.coding.rate import Rate
 from lvqcodec.video.base import ClipOptions
 
 _FRAMES = 24

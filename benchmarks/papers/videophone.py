@@ -10,13 +10,13 @@ import numpy as np
 from benchmarks.papers.clips import ClipResult, footage, measure_clip
 from benchmarks.papers.common import plot, print_table
 from lvqcodec.codebook.book import ESCAPE
+from lvqcodec.coding.rate import Rate
 from lvqcodec.container import StreamReader
 from lvqcodec.entropy import Coder, Ledger, Tables
 from lvqcodec.entropy.coder import Integers, Symbols
 from lvqcodec.picture import Plane
 from lvqcodec.schemes import open_scheme
-from lvqcodec.schemes.base import Job, Scheme
-from lvqcodec.still.rate import Rate
+from lvqcodec.schemes.parts.base import Job, Scheme
 from lvqcodec.video.base import ClipOptions, CodedFrame
 from lvqcodec.video.decoder import decode_clip
 

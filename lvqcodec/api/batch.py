@@ -9,8 +9,8 @@ from pathlib import Path
 from lvqcodec import media
 from lvqcodec.api.reports import Report
 from lvqcodec.api.workers import worker_pool
+from lvqcodec.coding.threads import thread_count
 from lvqcodec.errors import LvqError, LvqWarning, OutputError, UsageError, printable
-from lvqcodec.still.threads import thread_count
 
 Convert = Callable[[str, str], Report | None]
 """Makes an output of an input. It goes to other processes, so it must be picklable."""

@@ -6,10 +6,10 @@ from lvqcodec import media
 from lvqcodec.api import clips
 from lvqcodec.api.reports import Report, finite, frame_report, stream_report
 from lvqcodec.api.settings import Decoding, Encoding, Excerpt, Output
+from lvqcodec.coding.signature import signature_of
+from lvqcodec.coding.threads import Progress
 from lvqcodec.container import Header, StreamReader
 from lvqcodec.errors import StreamError
-from lvqcodec.schemes.signature import signature_of
-from lvqcodec.still.threads import Progress
 
 
 def encode(

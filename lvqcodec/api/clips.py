@@ -13,13 +13,13 @@ from numpy.typing import ArrayLike
 
 from lvqcodec.api.arrays import Stream, as_file, as_frame, clip_format_of
 from lvqcodec.api.settings import Decoding, Encoding, Excerpt, ModelName
+from lvqcodec.coding.rate import Rate
+from lvqcodec.coding.signature import scheme_of
+from lvqcodec.coding.threads import Progress, no_progress, thread_count
 from lvqcodec.container import StreamReader
 from lvqcodec.errors import StreamError, UsageError
 from lvqcodec.picture import ClipFormat, Frame
-from lvqcodec.schemes.base import DEFAULT_EFFORT
-from lvqcodec.schemes.signature import scheme_of
-from lvqcodec.still.rate import Rate
-from lvqcodec.still.threads import Progress, no_progress, thread_count
+from lvqcodec.schemes.parts.base import DEFAULT_EFFORT
 from lvqcodec.transform.lifting import low_shape
 from lvqcodec.video.base import ClipOptions
 from lvqcodec.video.decoder import decode_clip

@@ -7,6 +7,7 @@ from lvqcodec import media
 from lvqcodec.api.files import holds_clip, naming
 from lvqcodec.api.reports import Report, frame_report, stream_report
 from lvqcodec.api.settings import ModelName
+from lvqcodec.coding.signature import scheme_of
 from lvqcodec.container import Header, Kind, StreamReader
 from lvqcodec.entropy import Ledger
 from lvqcodec.errors import ModelError, UsageError, warn
@@ -14,9 +15,8 @@ from lvqcodec.model import file as model_file
 from lvqcodec.model.file import Model
 from lvqcodec.model.store import shipped_name
 from lvqcodec.schemes import scheme_class
-from lvqcodec.schemes.base import UNIT, Scheme
-from lvqcodec.schemes.signature import scheme_of
-from lvqcodec.schemes.volumes import VolumeScheme
+from lvqcodec.schemes.parts.base import UNIT, Scheme
+from lvqcodec.schemes.parts.volumes import VolumeScheme
 from lvqcodec.still.decoder import PictureStream
 from lvqcodec.still.tile import typical_step
 

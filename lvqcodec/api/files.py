@@ -11,11 +11,11 @@ from pathlib import Path
 from lvqcodec import media
 from lvqcodec.api.reports import Report
 from lvqcodec.api.settings import Decoding, Encoding, Excerpt, Output
+from lvqcodec.coding.threads import Progress, no_progress
 from lvqcodec.container import StreamReader
 from lvqcodec.errors import LimitError, LvqError, ModelError, StreamError, TargetError, UsageError
 from lvqcodec.media.writing import format_in_name
 from lvqcodec.picture import ClipFormat
-from lvqcodec.still.threads import Progress, no_progress
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from lvqcodec import media
 from lvqcodec.api import pictures
 from lvqcodec.api.reports import Report, finite, stream_report
 from lvqcodec.api.settings import Decoding, Encoding, Excerpt, Output
+from lvqcodec.coding.threads import Progress
 from lvqcodec.container import StreamReader
 from lvqcodec.errors import warn
 from lvqcodec.picture import Picture
-from lvqcodec.still.threads import Progress
 
 
 def encode(

@@ -6,14 +6,14 @@ from numpy.typing import ArrayLike
 
 from lvqcodec.api.arrays import Stream, as_file, as_picture
 from lvqcodec.api.settings import Decoding, Encoding, ModelName
+from lvqcodec.coding.rate import Rate
+from lvqcodec.coding.signature import scheme_of
+from lvqcodec.coding.threads import Progress, no_progress, thread_count
 from lvqcodec.container import StreamReader
 from lvqcodec.picture import Picture, Samples
-from lvqcodec.schemes.base import DEFAULT_EFFORT
-from lvqcodec.schemes.signature import scheme_of
+from lvqcodec.schemes.parts.base import DEFAULT_EFFORT
 from lvqcodec.still.decoder import PictureStream
 from lvqcodec.still.encoder import EncodedPicture, encode_picture
-from lvqcodec.still.rate import Rate
-from lvqcodec.still.threads import Progress, no_progress, thread_count
 
 
 def encode(

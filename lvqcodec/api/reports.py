@@ -3,9 +3,9 @@
 import math
 from typing import TYPE_CHECKING, Any
 
+from lvqcodec.coding.signature import scheme_name
 from lvqcodec.container import Header, PictureFormat
 from lvqcodec.model.store import shipped_name
-from lvqcodec.schemes.signature import scheme_name
 
 if TYPE_CHECKING:
     from lvqcodec.video.base import CodedFrame

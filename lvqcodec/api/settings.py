@@ -7,11 +7,11 @@ from os import PathLike
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
+from lvqcodec.coding.rate import Rate
 from lvqcodec.errors import UsageError
 from lvqcodec.model.store import read_model, shipped_names
 from lvqcodec.schemes import open_scheme
-from lvqcodec.schemes.base import DEFAULT_EFFORT, Scheme
-from lvqcodec.still.rate import Rate
+from lvqcodec.schemes.parts.base import DEFAULT_EFFORT, Scheme
 
 DEFAULT_SCHEME = "lvq"
 

@@ -10,7 +10,7 @@ from lvqcodec.cli import options, terminal
 
 if TYPE_CHECKING:
     from lvqcodec.api.files import FileEncoder
-    from lvqcodec.schemes.options import Option
+    from lvqcodec.schemes.parts.options import Option
 
 
 def _scheme_options() -> Iterator[tuple[str, Sequence["Option"]]]:
@@ -97,8 +97,8 @@ def encode(
 def _encoder(choices: dict[str, Any]) -> "FileEncoder":
     from lvqcodec.api.files import FileEncoder
     from lvqcodec.api.settings import Encoding, Excerpt
+    from lvqcodec.coding.rate import Rate
     from lvqcodec.media import RawOptions
-    from lvqcodec.still.rate import Rate
 
     choices["rate"] = options.build(Rate, choices)
     if choices["tune"] == "visual":

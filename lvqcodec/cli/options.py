@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 if TYPE_CHECKING:
-    from lvqcodec.schemes.options import Option
+    from lvqcodec.schemes.parts.options import Option
 
 OptionTables = Callable[[], Iterable[tuple[str, Sequence["Option"]]]]
 """Gives a heading and the --set options for each scheme. It is called only for --help."""

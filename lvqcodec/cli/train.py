@@ -9,7 +9,7 @@ from lvqcodec.cli import options, terminal
 from lvqcodec.errors import UsageError, printable
 
 if TYPE_CHECKING:
-    from lvqcodec.schemes.options import Option
+    from lvqcodec.schemes.parts.options import Option
 
 
 def _trainer_options() -> Iterator[tuple[str, Sequence["Option"]]]:

@@ -33,7 +33,7 @@ Structure = LatticeTree | PopularCells | KdTree
 
 ZERO, WORD, ESCAPE = KINDS = range(3)
 
-SLOPE = 0.12
+RD_LAMBDA = 0.12
 """λ: the squared error, in steps², that one bit is worth."""
 
 SHRINKS = 0.0, 0.3, 0.15, 0.45

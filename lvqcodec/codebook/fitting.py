@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from lvqcodec.codebook.book import CLASSES, KINDS, SLOPE, WORD, Codebook, Structure, classes_of
+from lvqcodec.codebook.book import CLASSES, KINDS, RD_LAMBDA, WORD, Codebook, Structure, classes_of
 from lvqcodec.codebook.clustering import centroids
 from lvqcodec.codebook.grids import Grid
 from lvqcodec.codebook.hybrid import PopularCells
@@ -40,7 +40,7 @@ def fit_codebook(
     book = Codebook(grid, fixed_words(words), kind_lengths, flat, structure)
     for number in range(rounds):
         # Flat tables overprice the common words, so the first round heeds prices less.
-        choice = book.choose(vectors, activity, SLOPE if number else SLOPE / 3)
+        choice = book.choose(vectors, activity, RD_LAMBDA if number else RD_LAMBDA / 3)
         worded = choice.kinds == WORD
         book = Codebook(
             grid,

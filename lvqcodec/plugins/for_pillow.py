@@ -11,12 +11,12 @@ from lvqcodec.api import pictures
 from lvqcodec.api.arrays import as_picture
 from lvqcodec.api.files import holds_clip
 from lvqcodec.api.settings import Decoding, Encoding
+from lvqcodec.coding.rate import Rate
 from lvqcodec.container import MAGIC, StreamReader
 from lvqcodec.errors import LvqError, StreamError, UsageError
 from lvqcodec.media import convert, metadata, pillow
 from lvqcodec.picture import Picture
 from lvqcodec.still.decoder import PictureStream
-from lvqcodec.still.rate import Rate
 
 _FORMAT = "LVQ"
 _MODES = {1: "L", 2: "LA", 3: "RGB", 4: "RGBA"}

@@ -6,8 +6,8 @@ from os import PathLike
 
 from lvqcodec.errors import UsageError
 from lvqcodec.model.store import load_model
-from lvqcodec.schemes.base import Scheme
-from lvqcodec.schemes.options import resolve
+from lvqcodec.schemes.parts.base import Scheme
+from lvqcodec.schemes.parts.options import resolve
 
 SCHEME_IDS: Mapping[str, int] = {
     "lvq": 0,

@@ -6,12 +6,12 @@ from dataclasses import replace
 from lvqcodec.entropy import Coder
 from lvqcodec.model.file import Model
 from lvqcodec.picture import Plane
-from lvqcodec.schemes.base import Job, Scheme
-from lvqcodec.schemes.options import choice
-from lvqcodec.schemes.subbands import options as subband_options
-from lvqcodec.schemes.trained.planes import PlaneCoder
-from lvqcodec.schemes.trained.quantiser import CONTEXTS, BookQuantiser
-from lvqcodec.schemes.trained.shelf import checked_model
+from lvqcodec.schemes.parts.base import Job, Scheme
+from lvqcodec.schemes.parts.options import choice
+from lvqcodec.schemes.parts.subbands import options as subband_options
+from lvqcodec.schemes.parts.trained.planes import PlaneCoder
+from lvqcodec.schemes.parts.trained.quantiser import CONTEXTS, BookQuantiser
+from lvqcodec.schemes.parts.trained.shelf import checked_model
 from lvqcodec.transform.filterbank import named_bank
 
 PICTURE_LEVELS, RESIDUAL_LEVELS = 5, 2

@@ -14,8 +14,8 @@ from lvqcodec.entropy import AdaptiveTables, Coder, IntegerModel
 from lvqcodec.entropy.coder import Integers
 from lvqcodec.entropy.integers import ONE
 from lvqcodec.picture import Plane, Shape
-from lvqcodec.schemes.base import Job, Scheme
-from lvqcodec.schemes.subbands.options import LEVELS, WAVELET, depth_for
+from lvqcodec.schemes.parts.base import Job, Scheme
+from lvqcodec.schemes.parts.subbands.options import LEVELS, WAVELET, depth_for
 from lvqcodec.transform import packets
 from lvqcodec.transform.filterbank import named_bank
 from lvqcodec.transform.packets import BandPath
@@ -130,9 +130,9 @@ def _tree(shape: Shape, levels: int) -> dict[BandPath, _Band]:
 
 
 def _in_steps(band: Plane, job: Job) -> Plane:
-    """Round towards zero. Thrift moves only the edge of the dead zone."""
+    """Round towards zero. The λ scale moves only the edge of the dead zone."""
     magnitudes = np.abs(band) / job.step
-    kept = magnitudes >= job.thrift**0.25
+    kept = magnitudes >= job.lambda_scale**0.25
     return (np.sign(band) * kept * np.maximum(magnitudes, 1)).astype(np.int32)
 
 

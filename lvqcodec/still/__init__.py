@@ -1,1 +1,1 @@
-"""Pictures to streams and back: planes, tiles and rate targets."""
+"""Pictures to streams and back: tiles, alpha, metadata and rate targets."""

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lvqcodec.coding.planes import interleave
+from lvqcodec.coding.threads import in_order
 from lvqcodec.container import Chunk, Kind, PictureFormat, StreamReader
 from lvqcodec.entropy import Ledger
 from lvqcodec.errors import StreamError, UsageError
 from lvqcodec.picture import Picture, Samples
-from lvqcodec.schemes.base import Scheme
+from lvqcodec.schemes.parts.base import Scheme
 from lvqcodec.still.metadata import unpack_metadata
-from lvqcodec.still.planes import interleave
-from lvqcodec.still.threads import in_order
 from lvqcodec.still.tile import TileCoder, shrink
 from lvqcodec.still.tiling import GRID_LEVELS, Tiling
 

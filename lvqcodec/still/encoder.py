@@ -7,21 +7,21 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from lvqcodec import limits
+from lvqcodec.coding.planes import WHITE, interleave
+from lvqcodec.coding.rate import Rate, mean_square_at, psnr, squared_error
+from lvqcodec.coding.search import Goal
+from lvqcodec.coding.signature import signature_of
+from lvqcodec.coding.steps import COARSEST
+from lvqcodec.coding.threads import Progress, no_progress
 from lvqcodec.container import Chunk, Header, Kind, PictureFormat, StreamReader, StreamWriter
 from lvqcodec.errors import TargetError, UsageError, warn
 from lvqcodec.picture import Picture, Samples
-from lvqcodec.schemes.base import DEFAULT_EFFORT, LOSSLESS, UNIT, Scheme
-from lvqcodec.schemes.signature import signature_of
+from lvqcodec.schemes.parts.base import DEFAULT_EFFORT, LOSSLESS, UNIT, Scheme
 from lvqcodec.still import packed
 from lvqcodec.still.estimate import Curve, value_at
 from lvqcodec.still.metadata import pack_metadata
-from lvqcodec.still.planes import WHITE, interleave
-from lvqcodec.still.rate import Rate, mean_square_at, psnr, squared_error
-from lvqcodec.still.search import Goal
-from lvqcodec.still.steps import COARSEST
-from lvqcodec.still.targets import Coded, Workshop
-from lvqcodec.still.threads import Progress, no_progress
 from lvqcodec.still.tile import CodedTile, TileCoder, typical_step
+from lvqcodec.still.tile_pool import Coded, TilePool
 from lvqcodec.still.tiling import Tiling
 
 _WINDOW = 0.01
@@ -57,13 +57,13 @@ def encode_picture(
     limits.check_size(picture.width, picture.height)
     if rate.kbps:
         raise UsageError("--kbps is for clips: give a picture --bpp or --bytes")
-    workshop = Workshop(TileCoder(scheme, picture.maximum, effort), threads, progress)
-    encoder = _Encoder(picture, workshop, lossy_alpha)
+    pool = TilePool(TileCoder(scheme, picture.maximum, effort), threads, progress)
+    encoder = _Encoder(picture, pool, lossy_alpha)
     if (budget := rate.budget(picture.width * picture.height)) is not None:
         return encoder.within(budget)
     if rate.lossless:
         if not scheme.can_be_lossless:
-            raise _never_lossless(scheme.name, encoder.at_step(workshop.finest).psnr)
+            raise _never_lossless(scheme.name, encoder.at_step(pool.finest).psnr)
         return encoder.exact
     lossy = encoder.reaching(rate.psnr) if rate.psnr else encoder.at_step(rate.fixed_step)
     if lossy.step == LOSSLESS:
@@ -82,9 +82,9 @@ def _never_lossless(scheme: str, best: float) -> TargetError:
 class _Encoder:
     """Colour and alpha are layers: each is cut into the same tiles, and coded on its own."""
 
-    def __init__(self, picture: Picture, workshop: Workshop, lossy_alpha: bool) -> None:
-        self._picture, self._workshop = picture, workshop
-        self._scheme = workshop.coder.scheme
+    def __init__(self, picture: Picture, pool: TilePool, lossy_alpha: bool) -> None:
+        self._picture, self._pool = picture, pool
+        self._scheme = pool.coder.scheme
         layers = _layers(picture)
         self._lossy_layers = layers if lossy_alpha else layers[:1]
         self._exact_layers = [] if lossy_alpha else layers[1:]
@@ -92,7 +92,7 @@ class _Encoder:
         self._tiles = _cut(self._lossy_layers, self._tiling)
 
     def at_step(self, step: int) -> EncodedPicture:
-        return self._finish(self._workshop.code(self._tiles, step))
+        return self._finish(self._pool.code(self._tiles, step))
 
     def within(self, budget: int) -> EncodedPicture:
         if exact := self.exactly_within(budget):
@@ -100,7 +100,7 @@ class _Encoder:
         around = self._around
         slack = _WINDOW * max(budget, min(3 * budget, _SMALL_FILE))
         goal = Goal("size", budget - slack, budget).less(around)
-        coded = self._workshop.meet(self._tiles, goal, self._size_curves)
+        coded = self._pool.meet(self._tiles, goal, self._size_curves)
         if not goal.allows(coded):
             return self._smallest(budget, around + coded.size)
         if budget >= _SMALL_FILE and coded.error and not goal.is_met(coded):
@@ -117,8 +117,8 @@ class _Encoder:
         if ceiling < 1 and self._scheme.can_be_lossless:
             return self.exact
         goal = Goal("error", (1 - _WINDOW) * ceiling, ceiling)
-        curves = self._workshop.estimates(self._tiles, "error")
-        result = self._finish(self._workshop.meet(self._tiles, goal, curves))
+        curves = self._pool.estimates(self._tiles, "error")
+        result = self._finish(self._pool.meet(self._tiles, goal, curves))
         if result.psnr >= decibels:
             return result
         if self._scheme.can_be_lossless:
@@ -137,7 +137,7 @@ class _Encoder:
     @cached_property
     def exact(self) -> EncodedPicture:
         tiling = replace(self._tiling, overlap=0)
-        coded = self._workshop.code(_cut(_layers(self._picture), tiling), LOSSLESS)
+        coded = self._pool.code(_cut(_layers(self._picture), tiling), LOSSLESS)
         return EncodedPicture(self._stream(tiling, coded.result), self._picture, LOSSLESS, math.inf)
 
     def _may_be_exact_in(self, room: float) -> bool:
@@ -156,11 +156,11 @@ class _Encoder:
 
     @cached_property
     def _size_curves(self) -> list[Curve]:
-        return self._workshop.estimates(self._tiles, "size")
+        return self._pool.estimates(self._tiles, "size")
 
     @cached_property
     def _exact_tiles(self) -> list[CodedTile]:
-        return self._workshop.code(_cut(self._exact_layers, self._tiling), LOSSLESS).result
+        return self._pool.code(_cut(self._exact_layers, self._tiling), LOSSLESS).result
 
     def _smallest(self, budget: int, found: int) -> EncodedPicture:
         """Try the last resort, and else say what makes the smallest stream so large."""

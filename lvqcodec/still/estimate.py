@@ -10,9 +10,9 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
+from lvqcodec.coding.planes import WHITE, to_planes
+from lvqcodec.coding.search import STEPS, Measure
 from lvqcodec.picture import Plane, Samples
-from lvqcodec.still.planes import WHITE, to_planes
-from lvqcodec.still.search import STEPS, Measure
 from lvqcodec.transform.lifting import CDF_97, split
 
 Curve = NDArray[np.float64]

@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lvqcodec.coding.planes import from_plane, from_planes, interleave, to_plane, to_planes
+from lvqcodec.coding.rate import squared_error
+from lvqcodec.coding.steps import STEP_BYTES, pack_step, unpack_step
 from lvqcodec.container import Chunk, Fields, Kind, chunk_size
 from lvqcodec.entropy import Ledger, Reader, Writer
 from lvqcodec.errors import StreamError
 from lvqcodec.picture import Samples
-from lvqcodec.schemes.base import DEFAULT_EFFORT, LOSSLESS, Job, Scheme
+from lvqcodec.schemes.parts.base import DEFAULT_EFFORT, LOSSLESS, Job, Scheme
 from lvqcodec.still import packed
-from lvqcodec.still.planes import from_plane, from_planes, interleave, to_plane, to_planes
-from lvqcodec.still.rate import squared_error
-from lvqcodec.still.steps import STEP_BYTES, pack_step, unpack_step
 from lvqcodec.transform.lifting import CDF_97, split
 
 _HALVING = replace(CDF_97, low_gain=round(CDF_97.low_gain / 2**0.5))  # keeps the samples' scale
@@ -52,11 +52,13 @@ class TileCoder:
     maximum: int
     effort: int = DEFAULT_EFFORT
 
-    def encode(self, samples: Samples, step: int, thrift: float = 1.0) -> CodedTile:
+    def encode(self, samples: Samples, step: int, lambda_scale: float = 1.0) -> CodedTile:
         if step == LOSSLESS:
             return self._encode_exactly(samples)
         planes = to_planes(samples, self.maximum)
-        job = Job([plane.shape for plane in planes], step, effort=self.effort, thrift=thrift)
+        job = Job(
+            [plane.shape for plane in planes], step, effort=self.effort, lambda_scale=lambda_scale
+        )
         writer = Writer()
         planes = self.scheme.code(writer, job, planes)
         decoded = from_planes(planes, self.maximum)

@@ -8,11 +8,11 @@ from itertools import zip_longest
 import numpy as np
 
 from lvqcodec.api.reports import Report
+from lvqcodec.coding.planes import interleave
+from lvqcodec.coding.rate import psnr, squared_error
 from lvqcodec.errors import InputError
 from lvqcodec.media import Clip
 from lvqcodec.picture import Frame, Picture, Samples
-from lvqcodec.still.planes import interleave
-from lvqcodec.still.rate import psnr, squared_error
 from lvqcodec.study.similarity import WINDOW, similarities
 
 Material = Picture | Clip

@@ -20,8 +20,8 @@ from lvqcodec.media import PathName, open_output
 from lvqcodec.model.file import Model
 from lvqcodec.schemes.address.book import BLOCK, DIFFERENCES, SAMPLES, WORDS, AddressBook
 from lvqcodec.schemes.lvq.mode import MODES, load_mode
+from lvqcodec.schemes.parts.trained.shelf import book_names
 from lvqcodec.schemes.pyramid.fixed_length import read_ladder
-from lvqcodec.schemes.trained.shelf import book_names
 
 _FORMATS = "png", "svg", "pdf"
 _COLUMNS, _MOST_PANELS = 4, 32

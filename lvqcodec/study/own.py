@@ -9,13 +9,13 @@ from typing import Any
 from lvqcodec import __version__
 from lvqcodec.api import clips, pictures
 from lvqcodec.api.settings import DEFAULT_SCHEME, Decoding, Encoding, Excerpt, scheme_for
+from lvqcodec.coding.rate import Rate
 from lvqcodec.container import StreamReader
 from lvqcodec.errors import ModelError, UsageError
 from lvqcodec.media import Clip
 from lvqcodec.model.store import shipped_names
 from lvqcodec.picture import Frame
 from lvqcodec.schemes import scheme_class
-from lvqcodec.still.rate import Rate
 from lvqcodec.study.contender import Point, ladder
 from lvqcodec.study.metrics import Material, frames_of
 

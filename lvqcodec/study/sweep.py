@@ -8,8 +8,8 @@ from functools import partial
 
 from lvqcodec.api import batch
 from lvqcodec.api.workers import worker_pool
+from lvqcodec.coding.threads import Progress, core_count, no_progress
 from lvqcodec.errors import UsageError, warn
-from lvqcodec.still.threads import Progress, core_count, no_progress
 from lvqcodec.study.cluster import run_on_cluster
 from lvqcodec.study.contender import Contender
 from lvqcodec.study.curves import compressai_curves

@@ -13,9 +13,9 @@ from lvqcodec.codebook.kdtree import build_kd_tree
 from lvqcodec.codebook.numbers import Indices, Vectors, fixed_words
 from lvqcodec.codebook.storage import MOST_WORDS, codebook_arrays
 from lvqcodec.model.file import Model
-from lvqcodec.schemes.options import whole_number
+from lvqcodec.schemes.parts.options import whole_number
+from lvqcodec.schemes.parts.trained.shelf import PICTURE, RESIDUAL
 from lvqcodec.schemes.pyramid import QUANTISER
-from lvqcodec.schemes.trained.shelf import PICTURE, RESIDUAL
 from lvqcodec.training.codebooks.material import MEGAPIXELS
 from lvqcodec.training.codebooks.start import Arrays
 from lvqcodec.training.codebooks.subbands import Layout, Recipe, train_subbands

@@ -9,12 +9,12 @@ from types import ModuleType
 
 from lvqcodec import media
 from lvqcodec.api.settings import scheme_for
+from lvqcodec.coding.threads import Progress
 from lvqcodec.errors import InputError, UsageError
 from lvqcodec.model.file import Model
 from lvqcodec.model.store import load_model
 from lvqcodec.schemes import SCHEME_IDS
-from lvqcodec.schemes.options import resolve
-from lvqcodec.still.threads import Progress
+from lvqcodec.schemes.parts.options import resolve
 from lvqcodec.training.request import Request
 
 

@@ -2,15 +2,15 @@
 
 from functools import partial
 
-from lvqcodec.codebook.book import SLOPE
+from lvqcodec.codebook.book import RD_LAMBDA
 from lvqcodec.codebook.fitting import LEAST_COUNT, cell_means, fit_codebook
 from lvqcodec.codebook.grids import DIMENSIONS, grid_of
 from lvqcodec.codebook.lattice_tree import FullTree
 from lvqcodec.codebook.numbers import Indices, Vectors
 from lvqcodec.codebook.storage import MOST_DEPTH, MOST_WORDS, codebook_arrays
 from lvqcodec.model.file import Model
-from lvqcodec.schemes.options import Option, whole_number
-from lvqcodec.schemes.trained.shelf import PICTURE, RESIDUAL
+from lvqcodec.schemes.parts.options import Option, whole_number
+from lvqcodec.schemes.parts.trained.shelf import PICTURE, RESIDUAL
 from lvqcodec.schemes.tslvq import DESIGN, LATTICE, RESIDUAL_LEVELS, WAVELET
 from lvqcodec.training.codebooks.material import MEGAPIXELS
 from lvqcodec.training.codebooks.start import Arrays
@@ -18,7 +18,7 @@ from lvqcodec.training.codebooks.subbands import Layout, Recipe, train_subbands
 from lvqcodec.training.request import Request
 from lvqcodec.transform.filterbank import named_bank
 
-_DESIGN_SLOPE = SLOPE * 2 / 3  # the design counts bits without contexts, so it overrates them
+_DESIGN_LAMBDA = RD_LAMBDA * 2 / 3  # the design counts bits without contexts, so it overrates them
 _ROUNDS = 3
 _STORED_BITS = 16  # of one coordinate of a codeword
 
@@ -60,7 +60,7 @@ def _design(request: Request, name: str, vectors: Vectors, activity: Indices) ->
     settings = request.settings
     grid = grid_of(vectors.shape[1], dense=settings["lattice"] != "Z")
     full = FullTree(grid, int(settings["depth"]), vectors, _STORED_BITS * grid.dimension)
-    splits = (full.grow if settings["design"] == "grow" else full.prune)(_DESIGN_SLOPE)
+    splits = (full.grow if settings["design"] == "grow" else full.prune)(_DESIGN_LAMBDA)
     tree = full.subtree(splits, int(settings["leaves"]), LEAST_COUNT)
     book = fit_codebook(grid, tree, cell_means(tree, vectors), vectors, activity, _ROUNDS)
     return codebook_arrays(book, name)

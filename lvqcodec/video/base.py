@@ -12,7 +12,7 @@ from typing import Literal, Self
 from lvqcodec.entropy import Coder
 from lvqcodec.errors import UsageError
 from lvqcodec.picture import Frame
-from lvqcodec.schemes.base import DEFAULT_EFFORT
+from lvqcodec.schemes.parts.base import DEFAULT_EFFORT
 from lvqcodec.video.motion.base import Motion, Pool
 
 DEFAULT_KEYINT = 300
@@ -82,7 +82,7 @@ class Request:
 
     group: Group
     step: int
-    thrift: float = 1.0
+    lambda_scale: float = 1.0
     effort: int = DEFAULT_EFFORT
     pool: Pool | None = None
 

@@ -7,7 +7,7 @@ from lvqcodec.container import Chunk, Kind, StreamReader
 from lvqcodec.entropy import Ledger, Reader
 from lvqcodec.errors import StreamError, UsageError
 from lvqcodec.picture import ClipFormat
-from lvqcodec.schemes.base import Scheme
+from lvqcodec.schemes.parts.base import Scheme
 from lvqcodec.video.base import CodedFrame
 from lvqcodec.video.parameters import Parameters
 

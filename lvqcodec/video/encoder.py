@@ -13,13 +13,13 @@ from typing import BinaryIO, cast
 import numpy as np
 
 from lvqcodec import limits
+from lvqcodec.coding.rate import Rate, psnr
+from lvqcodec.coding.threads import Progress, no_progress
 from lvqcodec.container import StreamReader
 from lvqcodec.errors import InputError, TargetError, UsageError, warn
 from lvqcodec.picture import ClipFormat, Frame, sample_type
-from lvqcodec.schemes.base import LOSSLESS, UNIT, Scheme
-from lvqcodec.schemes.volumes import VolumeScheme
-from lvqcodec.still.rate import Rate, psnr
-from lvqcodec.still.threads import Progress, no_progress
+from lvqcodec.schemes.parts.base import LOSSLESS, UNIT, Scheme
+from lvqcodec.schemes.parts.volumes import VolumeScheme
 from lvqcodec.video.base import COLOURS, ClipOptions
 from lvqcodec.video.decoder import decode_clip
 from lvqcodec.video.motion import motion_class

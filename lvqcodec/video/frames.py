@@ -7,10 +7,10 @@ from typing import Self
 
 import numpy as np
 
+from lvqcodec.coding.steps import storable
 from lvqcodec.entropy import Coder
 from lvqcodec.picture import ClipFormat, Frame
-from lvqcodec.schemes.base import LOSSLESS, UNIT, Job, Prediction, Scheme
-from lvqcodec.still.steps import storable
+from lvqcodec.schemes.parts.base import LOSSLESS, UNIT, Job, Prediction, Scheme
 from lvqcodec.video.base import COLOURS, CodedFrame, Request
 from lvqcodec.video.draft import Draft, bits_so_far
 from lvqcodec.video.motion.base import LEVEL, AnyModel, Goal, Motion, Reference, Scene, Stored
@@ -94,7 +94,7 @@ class FrameCoder:
         if order.step != LOSSLESS:
             pairs = zip(order.target[:COLOURS], result[0].samples, strict=False)
             errors = [scale.plane(wanted) - scale.plane(got) for wanted, got in pairs]
-            job = Job(self._clip.shapes, order.step, thrift=order.request.thrift)
+            job = Job(self._clip.shapes, order.step, lambda_scale=order.request.lambda_scale)
             cost += self._residuals.energy(job, errors)
         return _Trial(cost, draft, result, twin)
 
@@ -132,7 +132,7 @@ class FrameCoder:
     def _code_motion(self, coder: Coder, scene: Scene, order: _Order | None) -> Motion:
         motion = None
         if order:
-            step = (order.step or _LOSSLESS_SEARCH_STEP) * order.request.thrift**0.5
+            step = (order.step or _LOSSLESS_SEARCH_STEP) * order.request.lambda_scale**0.5
             step *= order.search_scale
             luma = stored(order.target[0], self._clip.depth)
             goal = Goal(luma, step * LEVEL / UNIT, order.request.effort, order.request.pool)
@@ -158,7 +158,10 @@ class FrameCoder:
         job, wanted = Job(shapes, LOSSLESS if scale.lossless else UNIT, known), None
         if order:
             job = replace(
-                job, step=order.step, effort=order.request.effort, thrift=order.request.thrift
+                job,
+                step=order.step,
+                effort=order.request.effort,
+                lambda_scale=order.request.lambda_scale,
             )
             wanted = [scale.plane(order.target[p]) - b for p, b in zip(planes, bases, strict=True)]
         residual = self._residuals.code(coder, job, role, wanted)
@@ -170,5 +173,7 @@ class FrameCoder:
 
     def _predict(self, scene: Scene, motion: Motion, planes: range, scale: Scale) -> Prediction:
         fine = [self._model.compensate(scene, motion, plane) for plane in planes]
-        predictions, doubts = ([*map(scale.compensated, each)] for each in zip(*fine, strict=True))
-        return Prediction(predictions, doubts, scene.layer)
+        predictions, differences = (
+            [*map(scale.compensated, each)] for each in zip(*fine, strict=True)
+        )
+        return Prediction(predictions, differences, scene.layer)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from lvqcodec.container import Fields, varint
 from lvqcodec.errors import StreamError
 from lvqcodec.picture import ClipFormat
-from lvqcodec.schemes.base import Scheme
-from lvqcodec.schemes.volumes import VolumeScheme
+from lvqcodec.schemes.parts.base import Scheme
+from lvqcodec.schemes.parts.volumes import VolumeScheme
 from lvqcodec.video.base import GroupCoder
 from lvqcodec.video.motion import MOTION_IDS, motion_class
 from lvqcodec.video.predictive import PredictiveCoder

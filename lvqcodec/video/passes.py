@@ -6,12 +6,12 @@ from functools import partial
 from math import fsum
 from typing import Protocol
 
+from lvqcodec.coding.search import Trial
+from lvqcodec.coding.signature import signature_of
 from lvqcodec.container import Chunk, Header, Kind, StreamWriter, chunk_size
 from lvqcodec.entropy import Writer
 from lvqcodec.picture import ClipFormat, Frame
-from lvqcodec.schemes.base import Scheme
-from lvqcodec.schemes.signature import signature_of
-from lvqcodec.still.search import Trial
+from lvqcodec.schemes.parts.base import Scheme
 from lvqcodec.video.base import COLOURS, ClipOptions, Group, GroupCoder, Request
 from lvqcodec.video.draft import Draft
 from lvqcodec.video.motion.base import Pool
@@ -31,7 +31,7 @@ class CodedGroup:
 
 
 Attempt = Callable[[int, float], Trial[CodedGroup]]
-"""Codes a group at a step and a thrift."""
+"""Codes a group at a step and a λ scale."""
 
 
 class Pilot(Protocol):
@@ -48,10 +48,10 @@ class Pilot(Protocol):
 @dataclass(frozen=True)
 class FixedStep:
     step: int
-    thrift: float = 1.0
+    lambda_scale: float = 1.0
 
     def code(self, group: Group, attempt: Attempt) -> Trial[CodedGroup]:
-        return attempt(self.step, self.thrift)
+        return attempt(self.step, self.lambda_scale)
 
 
 class Recording:
@@ -129,10 +129,10 @@ class Workshop:
             yield trial
 
     def _attempt(
-        self, coder: GroupCoder, group: Group, step: int, thrift: float
+        self, coder: GroupCoder, group: Group, step: int, lambda_scale: float
     ) -> Trial[CodedGroup]:
         coder, writer = coder.fork(), Writer()
-        request = Request(group, step, thrift, self.options.effort, self.pool)
+        request = Request(group, step, lambda_scale, self.options.effort, self.pool)
         frames, reports, total = [], [], 0
         coded = coder.code(Draft(writer), group.time, group.key, request)
         for frame, shot in zip(coded, group.shots, strict=True):

@@ -6,7 +6,7 @@ from typing import Self
 
 from lvqcodec.entropy import AdaptiveTables, Coder
 from lvqcodec.picture import ClipFormat, Frame
-from lvqcodec.schemes.base import Scheme
+from lvqcodec.schemes.parts.base import Scheme
 from lvqcodec.video.base import LONGEST_GROUP, ClipOptions, CodedFrame, Group, GroupCoder, Request
 from lvqcodec.video.frames import FrameCoder
 from lvqcodec.video.motion.base import AnyModel, Pool, Reference, Scene

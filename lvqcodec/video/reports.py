@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from lvqcodec.coding.rate import psnr, squared_error
 from lvqcodec.picture import Frame
-from lvqcodec.schemes.base import UNIT
-from lvqcodec.still.rate import psnr, squared_error
+from lvqcodec.schemes.parts.base import UNIT
 from lvqcodec.video.base import COLOURS, CodedFrame
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from lvqcodec.entropy import AdaptiveTables, Coder
 from lvqcodec.errors import StreamError
 from lvqcodec.picture import Plane
-from lvqcodec.schemes.base import LOSSLESS, Job, Prediction, Scheme
+from lvqcodec.schemes.parts.base import LOSSLESS, Job, Prediction, Scheme
 from lvqcodec.video.draft import Draft
 from lvqcodec.video.skipping import Skipper, energy_of
 from lvqcodec.video.steps import ROLES, StepCode
@@ -76,7 +76,7 @@ class ResidualCoder:
         if job.step == LOSSLESS:
             return job
         step = self._steps.nearest(role, job.step)
-        return replace(job, step=step, thrift=job.thrift * (job.step / step) ** 2)
+        return replace(job, step=step, lambda_scale=job.lambda_scale * (job.step / step) ** 2)
 
     def _try(
         self, draft: Draft, job: Job, role: int, source: Sequence[Plane]
@@ -105,7 +105,7 @@ class ResidualCoder:
             return [planes[0], *(plane * gain >> _GAIN_BITS for plane in planes[1:count])]
 
         if known := job.prediction:
-            known = Prediction(magnified(known.planes), magnified(known.doubt), known.layer)
+            known = Prediction(magnified(known.planes), magnified(known.difference), known.layer)
         job = replace(job, shapes=job.shapes[:count], prediction=known)
         luma, *chroma = self._scheme.code(coder, job, source and magnified(source))
         return [luma, *((plane << _GAIN_BITS) // gain for plane in chroma)]

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lvqcodec.coding.planes import from_plane, to_plane
 from lvqcodec.picture import CHROMA_FACTORS, ClipFormat, Plane, Samples, Shape
-from lvqcodec.schemes.base import UNIT
-from lvqcodec.still.planes import from_plane, to_plane
+from lvqcodec.schemes.parts.base import UNIT
 from lvqcodec.video.motion.base import FINE_BITS, LEVEL, REFERENCE_BITS, Stored
 
 _LOSSY_BITS = 7 + UNIT.bit_length()

@@ -10,9 +10,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from lvqcodec.picture import Plane
-from lvqcodec.schemes.base import Job
+from lvqcodec.schemes.parts.base import Job
 
-_WORTH = 0.11  # λ in squared steps
+_RD_LAMBDA = 0.11  # λ in squared steps
 _PATIENT_EFFORT = 7
 _LEAST_PROFIT = 0.006  # of a B frame's residual, as a share of the bits of the latest P frame's
 _MARGIN, _FADING = 1.15, 0.97  # of the energy that is known not to pay
@@ -46,4 +46,6 @@ class Skipper:
 def energy_of(job: Job, planes: Sequence[Plane], chroma_gain: float) -> float:
     """Return the squared sum of the planes, as the bits that it is worth."""
     luma, *chroma = (np.einsum("ij,ij", plane, plane, dtype=np.float64) for plane in planes)
-    return float(luma + chroma_gain**2 * sum(chroma)) / (_WORTH * job.thrift * job.step**2)
+    return float(luma + chroma_gain**2 * sum(chroma)) / (
+        _RD_LAMBDA * job.lambda_scale * job.step**2
+    )

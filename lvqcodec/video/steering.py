@@ -13,9 +13,9 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from lvqcodec.schemes.base import LOSSLESS
-from lvqcodec.still.search import STEPS, Goal, Measure, Trial, find_step
-from lvqcodec.still.steps import storable
+from lvqcodec.coding.search import STEPS, Goal, Measure, Trial, find_step
+from lvqcodec.coding.steps import storable
+from lvqcodec.schemes.parts.base import LOSSLESS
 from lvqcodec.video.base import ClipOptions, Group
 from lvqcodec.video.passes import Attempt, CodedGroup
 

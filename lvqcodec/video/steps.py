@@ -9,9 +9,9 @@ from bisect import bisect_left
 
 import numpy as np
 
+from lvqcodec.coding.steps import COARSEST, FINEST, STEP_BYTES, pack_step, storable, unpack_step
 from lvqcodec.entropy import AdaptiveTables, Coder
 from lvqcodec.errors import StreamError
-from lvqcodec.still.steps import COARSEST, FINEST, STEP_BYTES, pack_step, storable, unpack_step
 
 MARKED, ALPHA, KEY, ROLES = range(6, 10)
 """The role of a residual is one of the first three, or else its frame's layer."""

@@ -14,13 +14,13 @@ from typing import IO
 import numpy as np
 from numpy.typing import NDArray
 
+from lvqcodec.coding.planes import WHITE
+from lvqcodec.coding.rate import Rate, mean_square_at
+from lvqcodec.coding.search import Goal, Trial, find_step
 from lvqcodec.container import empty_size
 from lvqcodec.errors import OutputError, UsageError
 from lvqcodec.picture import Frame
-from lvqcodec.schemes.base import LOSSLESS, UNIT
-from lvqcodec.still.planes import WHITE
-from lvqcodec.still.rate import Rate, mean_square_at
-from lvqcodec.still.search import Goal, Trial, find_step
+from lvqcodec.schemes.parts.base import LOSSLESS, UNIT
 from lvqcodec.video.passes import FixedStep, Pilot, Recording, Workshop
 from lvqcodec.video.steering import ByForecast, Target
 
@@ -106,8 +106,8 @@ class Rehearsal:
         workshop = replace(self._workshop, options=replace(self._workshop.options, effort=1))
         gap = _QUICK_GAP[goal.measure] if self._workshop.options.effort > 1 else 1
 
-        def quickly(step: int, thrift: float) -> Trial[Recording]:
-            return workshop.record(self._frames(), FixedStep(step, thrift), len).trial()
+        def quickly(step: int, lambda_scale: float) -> Trial[Recording]:
+            return workshop.record(self._frames(), FixedStep(step, lambda_scale), len).trial()
 
         aim = goal.aim / gap
         roughly = Goal(goal.measure, (1 - _ROUGHLY) * aim, (1 + _ROUGHLY) * aim)

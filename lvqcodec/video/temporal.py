@@ -9,8 +9,8 @@ import numpy as np
 from lvqcodec.entropy import Coder
 from lvqcodec.errors import StreamError, UsageError
 from lvqcodec.picture import ClipFormat, Frame
-from lvqcodec.schemes.base import Job
-from lvqcodec.schemes.volumes import VolumeScheme
+from lvqcodec.schemes.parts.base import Job
+from lvqcodec.schemes.parts.volumes import VolumeScheme
 from lvqcodec.video.base import COLOURS, ClipOptions, CodedFrame, Group, GroupCoder, Request, Shot
 from lvqcodec.video.draft import bits_so_far
 from lvqcodec.video.motion.base import Pool
@@ -62,7 +62,7 @@ class TemporalCoder(GroupCoder):
         step = StepCode().code(coder, KEY, request.step if request else None)
         job, source, grey = Job(self._shapes, step), None, None
         if request and shots:
-            job = Job(self._shapes, step, effort=request.effort, thrift=request.thrift)
+            job = Job(self._shapes, step, effort=request.effort, lambda_scale=request.lambda_scale)
             planes = zip(*(shot.source for shot in shots), strict=True)
             source = [self._scale.plane(np.stack(each)) for each in planes]
             grey = tuple(self._scale.samples(np.zeros(shape, np.int32)) for shape in self._shapes)

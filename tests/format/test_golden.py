@@ -16,7 +16,11 @@ from lvqcodec.model.store import load_model, read_model, shipped_name, shipped_n
 from lvqcodec.schemes import SCHEME_IDS
 
 GOLDEN = Path(__file__).resolve().parents[2] / "testdata" / "golden"
-STREAMS = json.loads((GOLDEN / "streams.json").read_text())
+STREAMS = {
+    name: entry
+    for index in sorted(GOLDEN.glob("*.json"))
+    for name, entry in json.loads(index.read_text()).items()
+}
 
 
 def reader(name):

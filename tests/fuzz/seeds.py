@@ -11,11 +11,11 @@ from PIL import Image
 from lvqcodec import media
 from lvqcodec.api.files import FileEncoder
 from lvqcodec.api.settings import Encoding
+from lvqcodec.coding.rate import Rate
 from lvqcodec.errors import ModelError, TargetError, UsageError
 from lvqcodec.media import metadata
 from lvqcodec.picture import ClipFormat, Picture, sample_type
 from lvqcodec.schemes import scheme_class
-from lvqcodec.still.rate import Rate
 from lvqcodec.video.motion import MOTION_IDS
 from tests.media.helpers import saved, written
 

@@ -3,8 +3,8 @@ import pytest
 
 from lvqcodec.entropy import Counter
 from lvqcodec.schemes import open_scheme
-from lvqcodec.schemes.base import UNIT, Job
-from lvqcodec.schemes.product.quantiser import SLOPE
+from lvqcodec.schemes.parts.base import UNIT, Job
+from lvqcodec.schemes.parts.product.quantiser import RD_LAMBDA
 
 STEP = 16
 
@@ -14,7 +14,7 @@ def cost(plane, effort=5, **settings):
     counter, source = Counter(), (plane * UNIT).astype(np.int32)
     job = Job([plane.shape], STEP * UNIT, effort=effort)
     (decoded,) = open_scheme("eclvq", settings).code(counter, job, [source])
-    return counter.bits + np.square(decoded / UNIT - plane).sum() / (SLOPE * STEP**2)
+    return counter.bits + np.square(decoded / UNIT - plane).sum() / (RD_LAMBDA * STEP**2)
 
 
 @pytest.mark.parametrize("effort", [3, 9])

@@ -7,10 +7,10 @@ import pytest
 from PIL import Image
 
 import lvqcodec
+from lvqcodec.coding.steps import COARSEST, FINEST
 from lvqcodec.entropy import Counter, Ledger, Reader, Writer
 from lvqcodec.schemes import open_scheme
-from lvqcodec.schemes.base import UNIT, Job, Prediction
-from lvqcodec.still.steps import COARSEST, FINEST
+from lvqcodec.schemes.parts.base import UNIT, Job, Prediction
 
 NAMES = ["eclvq", "zerotree", "leaders"]
 VARIANTS = [
@@ -100,10 +100,12 @@ def test_a_residual_costs_few_bytes_beyond_what_moved(name):
 
 
 @pytest.mark.parametrize("call", [*NAMES, "leaders search=off"])
-def test_thrift_trades_quality_for_size(call, plane):
-    plain, thrifty = (round_trip(call, [plane], 8 * UNIT, thrift=thrift) for thrift in (1, 1.5))
-    assert len(thrifty[0]) < len(plain[0])
-    assert thrifty[1] > plain[1]
+def test_lambda_scale_trades_quality_for_size(call, plane):
+    plain, coarser = (
+        round_trip(call, [plane], 8 * UNIT, lambda_scale=lambda_scale) for lambda_scale in (1, 1.5)
+    )
+    assert len(coarser[0]) < len(plain[0])
+    assert coarser[1] > plain[1]
 
 
 @pytest.mark.parametrize("call", [*NAMES, "leaders leader=fixed"])

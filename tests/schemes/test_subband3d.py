@@ -6,14 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lvqcodec
+from lvqcodec.coding.rate import Rate
 from lvqcodec.entropy import Counter, Ledger, Reader, Writer
 from lvqcodec.errors import StreamError, TargetError, UsageError
 from lvqcodec.picture import ClipFormat
 from lvqcodec.schemes import open_scheme
-from lvqcodec.schemes.base import UNIT, Job
+from lvqcodec.schemes.parts.base import UNIT, Job
 from lvqcodec.schemes.subband3d.codebook import Census, CubicBook, code_book
 from lvqcodec.schemes.subband3d.layout import Layout
-from lvqcodec.still.rate import Rate
 from lvqcodec.video.base import ClipOptions
 from lvqcodec.video.encoder import encode_clip
 from tests.video.helpers import decode, decoded, encode, pan, psnr, same, texture
@@ -98,11 +98,11 @@ def test_a_still_scene_spends_nothing_on_temporal_detail_and_counts_its_codebook
     assert 0 < len(coded.data) - ledger.total / 8 < 60
 
 
-def test_thrift_trades_bits_for_error_at_about_the_slope():
+def test_lambda_scale_trades_bits_for_error_at_about_the_slope():
     volume = np.random.default_rng(0).laplace(0, 6 * UNIT, (2, 64, 64)).astype(np.int32)
 
-    def point(thrift):
-        job, counter = Job([(64, 64)], 12 * UNIT, thrift=thrift), Counter()
+    def point(lambda_scale):
+        job, counter = Job([(64, 64)], 12 * UNIT, lambda_scale=lambda_scale), Counter()
         (result,) = SCHEME.code_volumes(counter, job, 2, [volume])
         return np.array([np.square((result - volume) / job.step).sum(), counter.bits])
 

@@ -12,9 +12,9 @@ import pytest
 
 from lvqcodec.entropy import IntegerModel, Reader, Tables, Writer
 from lvqcodec.schemes import open_scheme
-from lvqcodec.schemes.base import UNIT, Job
-from lvqcodec.schemes.subbands.lowband import code_low_band
-from lvqcodec.schemes.trained.band import Band, Surroundings
+from lvqcodec.schemes.parts.base import UNIT, Job
+from lvqcodec.schemes.parts.subbands.lowband import code_low_band
+from lvqcodec.schemes.parts.trained.band import Band, Surroundings
 from lvqcodec.transform.filterbank import merge, merge_columns
 from lvqcodec.transform.qmf import QMF_9
 from tests.video.helpers import texture

@@ -7,6 +7,7 @@ import pytest
 
 import lvqcodec
 from lvqcodec.codebook.numbers import tables_of
+from lvqcodec.coding.steps import COARSEST, FINEST
 from lvqcodec.entropy import Counter, Reader, Writer
 from lvqcodec.errors import ModelError, StreamError, TargetError, UsageError
 from lvqcodec.media import read_picture
@@ -14,8 +15,7 @@ from lvqcodec.model.file import Model
 from lvqcodec.schemes import open_scheme, scheme_class
 from lvqcodec.schemes.address import blocks_of
 from lvqcodec.schemes.address.prediction import choose_addresses, prediction_errors
-from lvqcodec.schemes.base import UNIT, Job, Prediction
-from lvqcodec.still.steps import COARSEST, FINEST
+from lvqcodec.schemes.parts.base import UNIT, Job, Prediction
 
 NAMES = ["tslvq", "pyramid", "address"]
 KINDS = ["cubic", "ecvq", "lbg", "kd", "hadamard-kd", "ternary-kd", "scalar"]

@@ -4,7 +4,7 @@ from PIL import Image
 import lvqcodec
 from lvqcodec.entropy import Counter
 from lvqcodec.schemes import open_scheme
-from lvqcodec.schemes.base import UNIT, Job
+from lvqcodec.schemes.parts.base import UNIT, Job
 from lvqcodec.schemes.zerotree import ISOLATED_ZERO, NEGATIVE, POSITIVE, ZEROTREE
 from lvqcodec.transform import packets
 from lvqcodec.transform.filterbank import named_bank

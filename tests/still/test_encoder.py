@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 from lvqcodec import decode, encode
+from lvqcodec.coding.rate import Rate
 from lvqcodec.container import StreamReader, StreamWriter
 from lvqcodec.errors import LimitError, LvqWarning, ModelError, StreamError, TargetError
 from lvqcodec.picture import Picture
 from lvqcodec.schemes import scheme_class
-from lvqcodec.schemes.base import UNIT
+from lvqcodec.schemes.parts.base import UNIT
 from lvqcodec.still.encoder import encode_picture
-from lvqcodec.still.rate import Rate
 
 
 class Saturating(scheme_class("zerotree")):

@@ -56,9 +56,9 @@ def test_a_tiled_picture_is_coded_less_than_twice_over(photo, monkeypatch):
     monkeypatch.setattr(tiling, "TILE_SIDE", 128)
     large, coded, real = np.tile(photo[..., 1], (4, 3)), [], TileCoder.encode
 
-    def counting(self, samples, step, thrift):
+    def counting(self, samples, step, lambda_scale):
         coded.append(samples.size)
-        return real(self, samples, step, thrift)
+        return real(self, samples, step, lambda_scale)
 
     monkeypatch.setattr(TileCoder, "encode", counting)
     assert 0.99 * 30_000 <= len(encode(large, bytes=30_000, threads=1)) <= 30_000

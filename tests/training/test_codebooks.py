@@ -7,7 +7,7 @@ from PIL import Image
 import lvqcodec
 from lvqcodec.errors import UsageError
 from lvqcodec.model.store import load_model
-from lvqcodec.schemes.base import UNIT
+from lvqcodec.schemes.parts.base import UNIT
 from lvqcodec.training import address
 from lvqcodec.training.codebooks import subbands
 from lvqcodec.training.run import train_to_file

@@ -9,7 +9,7 @@ from lvqcodec.errors import UsageError
 from lvqcodec.model.file import Model
 from lvqcodec.model.network import load_gated
 from lvqcodec.model.store import load_model
-from lvqcodec.schemes.options import resolve
+from lvqcodec.schemes.parts.options import resolve
 from lvqcodec.training import lvq
 from lvqcodec.training.request import Request
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import gaussian_filter
 
+from lvqcodec.coding.rate import Rate
 from lvqcodec.container import StreamReader
 from lvqcodec.entropy import Ledger, Tables
 from lvqcodec.picture import ClipFormat, sample_type
-from lvqcodec.schemes.base import Scheme
-from lvqcodec.still.rate import Rate
+from lvqcodec.schemes.parts.base import Scheme
 from lvqcodec.transform import lifting
 from lvqcodec.video.base import ClipOptions
 from lvqcodec.video.decoder import decode_clip

@@ -3,10 +3,10 @@ import weakref
 import numpy as np
 import pytest
 
+from lvqcodec.coding.rate import Rate
 from lvqcodec.errors import InputError, StreamError, TargetError, UsageError
 from lvqcodec.picture import ClipFormat
 from lvqcodec.schemes import open_scheme
-from lvqcodec.still.rate import Rate
 from lvqcodec.video.base import ClipOptions
 from lvqcodec.video.encoder import encode_clip
 from lvqcodec.video.frames import _RIVALS

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from lvqcodec.picture import ClipFormat
-from lvqcodec.schemes.base import UNIT
+from lvqcodec.schemes.parts.base import UNIT
 from lvqcodec.video.base import ClipOptions
 from lvqcodec.video.planning import plan
 from tests.video.helpers import encode, pan, psnr

@@ -1,7 +1,7 @@
 import pytest
 
+from lvqcodec.coding.rate import Rate
 from lvqcodec.errors import TargetError, UsageError
-from lvqcodec.still.rate import Rate
 from tests.video.helpers import SMALL, decode, encode, pan, psnr, same
 
 

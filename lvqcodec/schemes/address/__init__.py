@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from lvqcodec.codebook.book import SLOPE
+from lvqcodec.codebook.book import RD_LAMBDA
 from lvqcodec.codebook.kohonen import ORDERINGS, successive_distance
 from lvqcodec.codebook.numbers import WORD_UNIT, Vectors, energies, scaled
 from lvqcodec.entropy import Coder
@@ -15,10 +15,10 @@ from lvqcodec.picture import Plane, Shape
 from lvqcodec.schemes.address.book import BLOCK, DIFFERENCES, SAMPLES, AddressBook, Addresses
 from lvqcodec.schemes.address.groups import choose_groups, code_groups
 from lvqcodec.schemes.address.prediction import choose_addresses, code_predicted
-from lvqcodec.schemes.base import UNIT, Job, Scheme
-from lvqcodec.schemes.options import Option, choice
-from lvqcodec.schemes.subbands.blocks import from_vectors, grid_shape, to_vectors
-from lvqcodec.schemes.trained.shelf import checked_model
+from lvqcodec.schemes.parts.base import UNIT, Job, Scheme
+from lvqcodec.schemes.parts.options import Option, choice
+from lvqcodec.schemes.parts.subbands.blocks import from_vectors, grid_shape, to_vectors
+from lvqcodec.schemes.parts.trained.shelf import checked_model
 
 ORDERING = choice(
     "ordering", tuple(ORDERINGS), "how alike the words at close addresses are", stored=False
@@ -107,7 +107,7 @@ class AddressScheme(Scheme):
         blocks: Vectors | None,
         scale: int,
     ) -> Addresses:
-        slope = SLOPE * job.thrift * (job.step / scale) ** 2
+        slope = RD_LAMBDA * job.lambda_scale * (job.step / scale) ** 2
         if not self._grouped:
             coder.label(part="addresses")
             wanted = None if blocks is None else choose_addresses(book, blocks, slope)
@@ -127,7 +127,10 @@ def _best_gain(book: AddressBook, plane: Plane, job: Job) -> int | None:
     So the codebook also suits faint pictures, and the brightness plane of colour ones.
     """
     blocks = blocks_of(plane).reshape(-1, math.prod(BLOCK))
-    if energies(blocks).mean() <= SLOPE * job.thrift * (job.step / UNIT) ** 2 * _LEAST_BITS:
+    if (
+        energies(blocks).mean()
+        <= RD_LAMBDA * job.lambda_scale * (job.step / UNIT) ** 2 * _LEAST_BITS
+    ):
         return None
     sample = blocks[:: len(blocks) // _GAIN_SAMPLE | 1]
     changes = [

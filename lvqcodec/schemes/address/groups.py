@@ -15,7 +15,7 @@ from lvqcodec.entropy import AdaptiveTables, Coder
 from lvqcodec.picture import Shape
 from lvqcodec.schemes.address.book import GROUP, WORDS, AddressBook, Addresses, Lengths
 from lvqcodec.schemes.address.prediction import code_predicted
-from lvqcodec.schemes.subbands.blocks import from_vectors, grid_shape, to_vectors
+from lvqcodec.schemes.parts.subbands.blocks import from_vectors, grid_shape, to_vectors
 
 _FLAG_LENGTHS = np.array([0, 8], np.uint8)
 _FLAG_BITS = 2  # how much more a correction's flag costs than its absence, by that table

@@ -10,13 +10,13 @@ from functools import cached_property
 
 from lvqcodec.entropy import Coder
 from lvqcodec.picture import Plane, Shape
-from lvqcodec.schemes.base import Job, Scheme
 from lvqcodec.schemes.eclvq.code import LATTICES, ThreePartCode, TwoPartCode
-from lvqcodec.schemes.options import choice
-from lvqcodec.schemes.product.code import ProductCode
-from lvqcodec.schemes.product.planes import SEARCH, PlaneCoder
-from lvqcodec.schemes.product.quantiser import Band, Plan
-from lvqcodec.schemes.subbands.options import LEVELS, WAVELET
+from lvqcodec.schemes.parts.base import Job, Scheme
+from lvqcodec.schemes.parts.options import choice
+from lvqcodec.schemes.parts.product.code import ProductCode
+from lvqcodec.schemes.parts.product.planes import SEARCH, PlaneCoder
+from lvqcodec.schemes.parts.product.quantiser import Band, Plan
+from lvqcodec.schemes.parts.subbands.options import LEVELS, WAVELET
 from lvqcodec.transform.packets import BandPath
 
 _THOROUGH = 7  # from this effort on, a step is chosen for every node, not only for the leaves

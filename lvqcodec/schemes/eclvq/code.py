@@ -8,7 +8,7 @@ from lvqcodec.entropy import AdaptiveTables, Coder, Tables
 from lvqcodec.entropy.coder import Integers
 from lvqcodec.lattice.lattices import E8, Lattice, checkerboard, cubic
 from lvqcodec.lattice.shells import Shells
-from lvqcodec.schemes.product.code import ProductCode, inhabited, size_bits
+from lvqcodec.schemes.parts.product.code import ProductCode, inhabited, size_bits
 
 LATTICES = {
     lattice.name: lattice

@@ -8,15 +8,15 @@ import numpy as np
 from lvqcodec.entropy import AdaptiveTables, Coder
 from lvqcodec.lattice.leaders import Weights, lp_weights
 from lvqcodec.picture import Plane
-from lvqcodec.schemes.base import Job, Scheme
 from lvqcodec.schemes.leaders.code import LARGEST_MAGNITUDE, NORM_LIMIT, LeaderCode
 from lvqcodec.schemes.leaders.fit import fit_shape, scale_at_slope
 from lvqcodec.schemes.leaders.weights import WeightCoder
-from lvqcodec.schemes.options import Option, choice
-from lvqcodec.schemes.product.code import ProductCode
-from lvqcodec.schemes.product.planes import SEARCH, PlaneCoder
-from lvqcodec.schemes.product.quantiser import Band, Plan, cheapest, scaled
-from lvqcodec.schemes.subbands.options import LEVELS, WAVELET
+from lvqcodec.schemes.parts.base import Job, Scheme
+from lvqcodec.schemes.parts.options import Option, choice
+from lvqcodec.schemes.parts.product.code import ProductCode
+from lvqcodec.schemes.parts.product.planes import SEARCH, PlaneCoder
+from lvqcodec.schemes.parts.product.quantiser import Band, Plan, cheapest, scaled
+from lvqcodec.schemes.parts.subbands.options import LEVELS, WAVELET
 
 DIMENSIONS = 8, 16, 32, 64, 128
 

@@ -7,7 +7,7 @@ from lvqcodec.entropy.coder import Indices, Integers, bits_of
 from lvqcodec.lattice.lattices import cubic
 from lvqcodec.lattice.leaders import Leaders, Weights
 from lvqcodec.lattice.multisets import cubic_shell_sizes
-from lvqcodec.schemes.product.code import Floats, ProductCode, inhabited, size_bits
+from lvqcodec.schemes.parts.product.code import Floats, ProductCode, inhabited, size_bits
 
 NORM_LIMIT = 256
 LARGEST_MAGNITUDE = 31

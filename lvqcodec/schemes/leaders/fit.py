@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from lvqcodec.schemes.product.quantiser import Plan
+from lvqcodec.schemes.parts.product.quantiser import Plan
 
 _SHAPES = np.arange(2, 11) / 5
 _MOST_SAMPLES = 1 << 13

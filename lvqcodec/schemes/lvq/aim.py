@@ -18,8 +18,8 @@ from lvqcodec.transform.lifting import CDF_97, CDF_97_DUAL, merge, split
 class Aim:
     """Aims at the coefficients themselves."""
 
-    def __init__(self, bands: Sequence[Plane], thrift: float) -> None:
-        self.bands, self.thrift = bands, thrift
+    def __init__(self, bands: Sequence[Plane], lambda_scale: float) -> None:
+        self.bands, self.lambda_scale = bands, lambda_scale
 
     def exact(self, number: int) -> Plane:
         return pass_of(self.bands, number).ravel()
@@ -33,10 +33,10 @@ class Feedback(Aim):
     """Aims off, against the errors so far."""
 
     def __init__(
-        self, bands: Sequence[Plane], thrift: float, low: Plane, level: Level, step: int
+        self, bands: Sequence[Plane], lambda_scale: float, low: Plane, level: Level, step: int
     ) -> None:
         """`low` is the source's low band, and `level` the one that is being coded."""
-        super().__init__(bands, thrift)
+        super().__init__(bands, lambda_scale)
         self._level, self._low_error, self._settled = level, low - level.low, 0
         self._least = step * 3 // 4
         # Small coefficients that are yet to come will mostly be lost, but for their means.

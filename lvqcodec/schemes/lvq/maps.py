@@ -25,7 +25,7 @@ class Source(IntEnum):
     LUMA = 1
     CHROMA = 2  # the first chroma plane, seen from the second
     PREDICTION = 3
-    DOUBT = 4
+    DIFFERENCE = 4
 
 
 class Map(IntEnum):

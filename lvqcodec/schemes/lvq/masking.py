@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from lvqcodec.entropy import AdaptiveTables, Coder
 from lvqcodec.picture import Plane, Shape
-from lvqcodec.schemes.base import UNIT, Job
+from lvqcodec.schemes.parts.base import UNIT, Job
 from lvqcodec.transform.lifting import low_shape
 
 _BLOCK_LEVELS = 5  # blocks of 32×32

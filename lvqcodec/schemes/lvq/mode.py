@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from lvqcodec.model.file import Model
-from lvqcodec.schemes.base import LOSSLESS, Job
 from lvqcodec.schemes.lvq.predictor import Predictor
 from lvqcodec.schemes.lvq.product import ProductCode
 from lvqcodec.schemes.lvq.quantiser import Quantiser
 from lvqcodec.schemes.lvq.ranks import Ranker
+from lvqcodec.schemes.parts.base import LOSSLESS, Job
 
 MODES = "picture", "residual", "lossless"
 ROLES = "luma", "chroma"

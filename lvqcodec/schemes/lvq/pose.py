@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from lvqcodec.entropy import Coder, Tables
 from lvqcodec.picture import Plane, Shape
-from lvqcodec.schemes.base import LOSSLESS, Job
+from lvqcodec.schemes.parts.base import LOSSLESS, Job
 from lvqcodec.transform.colour import mix
 
 ORIENTATIONS = 8

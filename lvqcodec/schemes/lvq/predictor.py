@@ -18,9 +18,9 @@ from lvqcodec.errors import ModelError
 from lvqcodec.model._network import GatedKernel
 from lvqcodec.model.file import Model
 from lvqcodec.model.network import load_gated
-from lvqcodec.schemes.base import UNIT
 from lvqcodec.schemes.lvq._band import octaves
 from lvqcodec.schemes.lvq.maps import MAP_COUNT, MARGIN, PHASES, Source
+from lvqcodec.schemes.parts.base import UNIT
 
 EXPERTS = 3 * len(PHASES)
 """Each pass of each band has its own taps and weights."""

@@ -9,7 +9,7 @@ from lvqcodec.picture import Plane
 from lvqcodec.schemes.lvq._vectors import Vectors
 from lvqcodec.schemes.lvq.classes import CLASSES, COST_BITS, LATTICES, LEVEL_BITS, MAGNITUDES
 
-PRICE = 0.105
+RD_LAMBDA = 0.105
 """λ: the squared error that one bit is worth, in steps²."""
 
 _TABLE = len(LATTICES), CLASSES
@@ -47,8 +47,8 @@ class Quantiser:
     def vectors(self, classes: NDArray[np.uint8]) -> Vectors:
         return Vectors(classes, self.spreads)
 
-    def quantise(self, vectors: Vectors, offsets: Plane, step: int, thrift: float) -> Plane:
-        return vectors.quantise(offsets, step, PRICE * thrift, *self._search_tables)
+    def quantise(self, vectors: Vectors, offsets: Plane, step: int, lambda_scale: float) -> Plane:
+        return vectors.quantise(offsets, step, RD_LAMBDA * lambda_scale, *self._search_tables)
 
     def reconstruct(self, vectors: Vectors, points: Plane, step: int) -> Plane:
         return vectors.reconstruct(points, step, self._levels, self._spacings)

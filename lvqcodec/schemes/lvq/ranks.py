@@ -24,7 +24,7 @@ class Ranker:
     def vectors(self, classes: NDArray[np.uint8]) -> Vectors:
         return Vectors(classes, self.spreads)
 
-    def quantise(self, vectors: Vectors, offsets: Plane, step: int, thrift: float) -> Plane:
+    def quantise(self, vectors: Vectors, offsets: Plane, step: int, lambda_scale: float) -> Plane:
         """Count the half steps from the mean. Of two values equally far, the upper comes first."""
         return (np.where(offsets > 0, offsets - 1, -offsets) // (step // 2))[vectors.order()]
 

@@ -9,14 +9,14 @@ from lvqcodec.entropy import Coder, Counter
 from lvqcodec.errors import ModelError
 from lvqcodec.model.file import Model
 from lvqcodec.picture import Plane
-from lvqcodec.schemes.base import Job, Scheme
 from lvqcodec.schemes.lvq.classes import LATTICES
 from lvqcodec.schemes.lvq.masking import Masking
 from lvqcodec.schemes.lvq.mode import MODES, Mode, load_mode, mode_name
 from lvqcodec.schemes.lvq.pose import ORIENTATIONS, Pose, principal_turns
-from lvqcodec.schemes.lvq.quantiser import PRICE
+from lvqcodec.schemes.lvq.quantiser import RD_LAMBDA
 from lvqcodec.schemes.lvq.traversal import MOST_LEVELS, Traversal
-from lvqcodec.schemes.options import choice
+from lvqcodec.schemes.parts.base import Job, Scheme
+from lvqcodec.schemes.parts.options import choice
 
 _ORIENTATIONS_BY_EFFORT = {6: 2, 7: 3, 8: 5, 9: ORIENTATIONS}
 
@@ -51,7 +51,7 @@ class LvqScheme(Scheme):
             decoded = self._code_in_pose(counter, job, source, pose)
             pairs = zip(source, decoded, strict=True)
             error = sum(np.square(a - b, dtype=np.float64).sum() for a, b in pairs)
-            return error / max(job.step, 1) ** 2 + PRICE * job.thrift * counter.bits
+            return error / max(job.step, 1) ** 2 + RD_LAMBDA * job.lambda_scale * counter.bits
 
         turns = principal_turns(job, source)
         count = 1 if job.prediction else _ORIENTATIONS_BY_EFFORT.get(job.effort, 1)

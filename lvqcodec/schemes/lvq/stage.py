@@ -80,7 +80,7 @@ class Stage:
         if self.aim:
             wanted = self.aim.at(number) - means
             wanted = wanted if steps is None else _rescaled(wanted, step, steps)
-            points = quantiser.quantise(vectors, wanted, step, self.aim.thrift)
+            points = quantiser.quantise(vectors, wanted, step, self.aim.lambda_scale)
             if self.watcher:
                 values = self.aim.exact(number)
                 self.watcher(Pass(name, number, bands, step, values, means, classes))

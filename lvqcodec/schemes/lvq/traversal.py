@@ -12,7 +12,6 @@ import numpy as np
 
 from lvqcodec.entropy import Coder
 from lvqcodec.picture import Plane, Shape
-from lvqcodec.schemes.base import LOSSLESS, Job
 from lvqcodec.schemes.lvq.aim import Aim, Feedback
 from lvqcodec.schemes.lvq.maps import Level, Source
 from lvqcodec.schemes.lvq.masking import Masking
@@ -20,6 +19,7 @@ from lvqcodec.schemes.lvq.mode import ROLES, Mode
 from lvqcodec.schemes.lvq.predictor import coarseness
 from lvqcodec.schemes.lvq.rows import LAYERS, STAGE_ROWS
 from lvqcodec.schemes.lvq.stage import Stage, Watcher
+from lvqcodec.schemes.parts.base import LOSSLESS, Job
 from lvqcodec.transform.lifting import (
     CDF_97,
     INTERPOLATING,
@@ -50,7 +50,7 @@ class _Track:
     wanted: list[tuple[Plane, Sequence[Plane]]] = field(default_factory=list)
     """The encoder's low band and three details for each stage."""
     guides: list[list[tuple[Plane, Details]]] = field(default_factory=list)
-    """The prediction and the doubt, each as its levels from coarse to fine."""
+    """The prediction and the reference difference, each as its levels from coarse to fine."""
     stages: int = 0
     """How many stages are coded; the rest are zero."""
     level: Level | None = None
@@ -99,7 +99,7 @@ class Traversal:
         if self._prediction:
             track.stages = self._code_stage_count(number, track)
             if track.stages > 1:
-                guides = self._prediction.planes[number], self._prediction.doubt[number]
+                guides = self._prediction.planes[number], self._prediction.difference[number]
                 track.guides = [self._analyse(guide, levels) for guide in guides]
         return track
 
@@ -114,7 +114,7 @@ class Traversal:
         return track.stages - int(self._coder.symbols(self._mode.product.tables, row, left_out)[0])
 
     def _is_worth_coding(self, bands: Sequence[Plane]) -> bool:
-        cost = 0.6 * self._job.thrift  # roughly λ × the bits of a lone coefficient
+        cost = 0.6 * self._job.lambda_scale  # roughly λ × the bits of a lone coefficient
         gains = (np.square(band / np.float32(self._step)) - cost for band in bands)
         return bool(sum(gain[gain > 0].sum() for gain in gains) > cost)
 
@@ -153,8 +153,8 @@ class Traversal:
         (low, bands), job = track.wanted[stage], self._job
         is_hasty = "luma.refiner" not in self._mode.networks  # as the model `fast` is
         if stage and self._mode.name == "picture" and job.effort >= (7 if is_hasty else 4):
-            return Feedback(bands, job.thrift, low, level, self._step)
-        return Aim(bands, job.thrift)
+            return Feedback(bands, job.lambda_scale, low, level, self._step)
+        return Aim(bands, job.lambda_scale)
 
     def _side_inputs(self, number: int, stage: int, finer: int) -> list[int]:
         shapes = self._job.shapes
@@ -186,12 +186,14 @@ def _earlier_planes(tracks: Sequence[_Track], shape: Shape) -> dict[Source, Leve
 
 
 def _guides(track: _Track, stage: int, shape: Shape, own: Level) -> dict[Source, Level]:
-    """Return the prediction's and the doubt's levels, and warm the places where they are busy."""
-    prediction, doubt = track.guides
+    """Return the levels of the prediction and the reference difference, and note their activity."""
+    prediction, difference = track.guides
     if stage > 1:
-        for predicted, doubted in zip(prediction[stage - 2][1], doubt[stage - 2][1], strict=True):
-            own.warm(abs(doubted) + (abs(predicted) >> 4))
+        for predicted, differing in zip(
+            prediction[stage - 2][1], difference[stage - 2][1], strict=True
+        ):
+            own.warm(abs(differing) + (abs(predicted) >> 4))
     return {
         Source.PREDICTION: Level(shape, *prediction[stage - 1]),
-        Source.DOUBT: Level(shape, *doubt[stage - 1]),
+        Source.DIFFERENCE: Level(shape, *difference[stage - 1]),
     }

@@ -6,13 +6,13 @@ from typing import Any
 from lvqcodec.entropy import Coder
 from lvqcodec.model.file import Model
 from lvqcodec.picture import Plane
-from lvqcodec.schemes.base import Job, Scheme
-from lvqcodec.schemes.options import choice, whole_number
+from lvqcodec.schemes.parts.base import Job, Scheme
+from lvqcodec.schemes.parts.options import choice, whole_number
+from lvqcodec.schemes.parts.trained.planes import BandQuantiser, PlaneCoder
+from lvqcodec.schemes.parts.trained.quantiser import CONTEXTS
+from lvqcodec.schemes.parts.trained.shelf import checked_model
 from lvqcodec.schemes.pyramid.allocation import AllocatingQuantiser
 from lvqcodec.schemes.pyramid.fixed_length import FixedLengthQuantiser
-from lvqcodec.schemes.trained.planes import BandQuantiser, PlaneCoder
-from lvqcodec.schemes.trained.quantiser import CONTEXTS
-from lvqcodec.schemes.trained.shelf import checked_model
 from lvqcodec.transform import qmf
 
 QUANTISER = choice(

@@ -7,15 +7,15 @@ from functools import cache
 
 import numpy as np
 
-from lvqcodec.codebook.book import SLOPE
+from lvqcodec.codebook.book import RD_LAMBDA
 from lvqcodec.codebook.numbers import scaled
 from lvqcodec.entropy import Coder, Tables
 from lvqcodec.model.file import Model
 from lvqcodec.picture import Plane
-from lvqcodec.schemes.base import Job
-from lvqcodec.schemes.trained.band import Band
-from lvqcodec.schemes.trained.planes import unless_wasteful
-from lvqcodec.schemes.trained.quantiser import BookPlan, BookQuantiser
+from lvqcodec.schemes.parts.base import Job
+from lvqcodec.schemes.parts.trained.band import Band
+from lvqcodec.schemes.parts.trained.planes import unless_wasteful
+from lvqcodec.schemes.parts.trained.quantiser import BookPlan, BookQuantiser
 
 _SCALES = range(-16, 16)
 """A band's step over the job's, in eighths of an octave."""
@@ -26,7 +26,7 @@ _LEAST_EFFORT_TO_SCALE = 4
 
 def fair_error(job: Job, band: Band) -> float:
     """A band's error under equal distortion: that of the low band's uniform quantiser."""
-    return job.thrift * math.prod(band.shape) * job.step**2 / 12
+    return job.lambda_scale * math.prod(band.shape) * job.step**2 / 12
 
 
 class AllocatingQuantiser(BookQuantiser):
@@ -49,7 +49,7 @@ class AllocatingQuantiser(BookQuantiser):
 
         @cache
         def trial(scale: int) -> BookPlan:
-            slope = SLOPE * job.thrift * (job.step / _step(job, scale)) ** 2
+            slope = RD_LAMBDA * job.lambda_scale * (job.step / _step(job, scale)) ** 2
             return self._trial(job, band, scale, slope)
 
         best = 0
@@ -68,7 +68,7 @@ class AllocatingQuantiser(BookQuantiser):
 
         @cache
         def trial(scale: int) -> BookPlan:
-            return self._trial(job, band, scale, SLOPE)
+            return self._trial(job, band, scale, RD_LAMBDA)
 
         above = bisect_left(_SCALES, fair, 1, len(_SCALES) - 1, key=lambda s: trial(s).error)
         nearest = map(trial, _SCALES[above - 1 : above + 1])

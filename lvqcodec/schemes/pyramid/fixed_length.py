@@ -13,12 +13,12 @@ from lvqcodec.entropy import Coder
 from lvqcodec.errors import ModelError
 from lvqcodec.model.file import Model
 from lvqcodec.picture import Plane
-from lvqcodec.schemes.base import UNIT, Job
+from lvqcodec.schemes.parts.base import UNIT, Job
+from lvqcodec.schemes.parts.subbands.blocks import from_vectors, grid_shape
+from lvqcodec.schemes.parts.trained.band import Band
+from lvqcodec.schemes.parts.trained.planes import BandQuantiser, Plan, unless_wasteful
+from lvqcodec.schemes.parts.trained.shelf import Shelf
 from lvqcodec.schemes.pyramid.allocation import fair_error
-from lvqcodec.schemes.subbands.blocks import from_vectors, grid_shape
-from lvqcodec.schemes.trained.band import Band
-from lvqcodec.schemes.trained.planes import BandQuantiser, Plan, unless_wasteful
-from lvqcodec.schemes.trained.shelf import Shelf
 
 Ladder = list[NDArray[np.int16]]
 """Codebooks of 2, 4, 8, ... words, for a band whose RMS is 1."""

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from lvqcodec.entropy import Coder
-from lvqcodec.schemes.base import Job
-from lvqcodec.schemes.options import choice
+from lvqcodec.schemes.parts.base import Job
+from lvqcodec.schemes.parts.options import choice
+from lvqcodec.schemes.parts.trained.quantiser import CONTEXTS
+from lvqcodec.schemes.parts.volumes import VolumeScheme
 from lvqcodec.schemes.subband3d.group import code_group
 from lvqcodec.schemes.subband3d.layout import Layout
-from lvqcodec.schemes.trained.quantiser import CONTEXTS
-from lvqcodec.schemes.volumes import VolumeScheme
 from lvqcodec.transform.dct import Volume
 
 _BANDS = choice(

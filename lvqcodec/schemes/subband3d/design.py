@@ -10,14 +10,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lvqcodec.codebook.book import SLOPE, shrunk
+from lvqcodec.codebook.book import RD_LAMBDA, shrunk
 from lvqcodec.codebook.numbers import Indices, Points, Vectors
 from lvqcodec.picture import Plane
-from lvqcodec.schemes.base import Job
+from lvqcodec.schemes.parts.base import Job
+from lvqcodec.schemes.parts.trained.band import Sites
 from lvqcodec.schemes.subband3d.codebook import FINENESS, LOUDEST, Census, CubicBook
 from lvqcodec.schemes.subband3d.layout import Bands, Layout, Slot
 from lvqcodec.schemes.subband3d.walk import Walk
-from lvqcodec.schemes.trained.band import Sites
 
 _DEAD_ZONE = 0.17  # in steps: about what the search for least d + λr comes to
 _BAND_BITS = 3  # what keeping a band costs beside its points
@@ -52,7 +52,7 @@ def _loudness(band: Plane, step: int) -> int:
 def _improved(last: Design, job: Job, walk: Walk, source: Bands) -> Design:
     """Choose points under the last codebooks, if there are any, and fit new ones to them."""
     censuses: dict[int, Census] = {}
-    kept, slope = {}, SLOPE * job.thrift
+    kept, slope = {}, RD_LAMBDA * job.lambda_scale
     for slot in filter(last.loudness.__contains__, walk.layout.shapes):
         band, dimension = walk.band(slot, source[slot]), walk.layout.dimension(slot)
         chooser = _Chooser(band.vectors(dimension, job.step), last.books.get(dimension), slope)

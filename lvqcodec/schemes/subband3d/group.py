@@ -8,14 +8,14 @@ from numpy.typing import NDArray
 from lvqcodec.codebook.numbers import Indices, Points
 from lvqcodec.entropy import Coder, IntegerModel
 from lvqcodec.entropy.integers import ONE
-from lvqcodec.schemes.base import Job
+from lvqcodec.schemes.parts.base import Job
+from lvqcodec.schemes.parts.subbands.blocks import from_vectors
+from lvqcodec.schemes.parts.subbands.lowband import code_low_band
+from lvqcodec.schemes.parts.trained.band import LOW, Sites
 from lvqcodec.schemes.subband3d.codebook import FRACTION_BITS, LOUDEST, CubicBook, code_book
 from lvqcodec.schemes.subband3d.design import Design, design
 from lvqcodec.schemes.subband3d.layout import Bands, Layout, Slot
 from lvqcodec.schemes.subband3d.walk import Walk
-from lvqcodec.schemes.subbands.blocks import from_vectors
-from lvqcodec.schemes.subbands.lowband import code_low_band
-from lvqcodec.schemes.trained.band import LOW, Sites
 
 
 def code_group(

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lvqcodec.picture import Plane, Shape
-from lvqcodec.schemes.trained.band import LOW, ORIENTATIONS
+from lvqcodec.schemes.parts.trained.band import LOW, ORIENTATIONS
 from lvqcodec.transform import dct, filterbank, qmf
 from lvqcodec.transform.dct import Volume
 from lvqcodec.transform.lifting import detail_shapes, low_shape

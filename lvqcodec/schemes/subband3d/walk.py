@@ -10,10 +10,10 @@ from lvqcodec.codebook.escapes import UNKNOWN
 from lvqcodec.codebook.numbers import Indices, Points
 from lvqcodec.entropy.integers import ONE
 from lvqcodec.picture import Plane
+from lvqcodec.schemes.parts.subbands.blocks import from_vectors, grid_shape
+from lvqcodec.schemes.parts.trained.band import LOW, ORIENTATIONS, Band, Sites, Surroundings
 from lvqcodec.schemes.subband3d.codebook import FINENESS, LOUDEST
 from lvqcodec.schemes.subband3d.layout import Layout, Slot
-from lvqcodec.schemes.subbands.blocks import from_vectors, grid_shape
-from lvqcodec.schemes.trained.band import LOW, ORIENTATIONS, Band, Sites, Surroundings
 
 _MOST_MAGNITUDE = 1 << 18
 _POWERS = 1 << np.arange(LOUDEST)

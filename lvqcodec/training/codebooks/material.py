@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
+from lvqcodec.coding.planes import to_plane, to_planes
 from lvqcodec.media import Clip, open_input
 from lvqcodec.picture import Picture, Plane
-from lvqcodec.schemes.options import whole_number
-from lvqcodec.still.planes import to_plane, to_planes
+from lvqcodec.schemes.parts.options import whole_number
 from lvqcodec.video.motion import motion_class
 from lvqcodec.video.motion.base import LEVEL, Goal, Reference, Scene
 from lvqcodec.video.scales import Scale

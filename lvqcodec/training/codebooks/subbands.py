@@ -13,9 +13,9 @@ from lvqcodec.codebook.numbers import Indices, Vectors
 from lvqcodec.errors import UsageError
 from lvqcodec.model.file import Model
 from lvqcodec.picture import Plane
-from lvqcodec.schemes.base import UNIT
-from lvqcodec.schemes.trained.band import LOW, ORIENTATIONS, Band, Surroundings
-from lvqcodec.schemes.trained.shelf import PICTURE, RESIDUAL, book_name
+from lvqcodec.schemes.parts.base import UNIT
+from lvqcodec.schemes.parts.trained.band import LOW, ORIENTATIONS, Band, Surroundings
+from lvqcodec.schemes.parts.trained.shelf import PICTURE, RESIDUAL, book_name
 from lvqcodec.training.codebooks.material import pixel_budget, read_material
 from lvqcodec.training.codebooks.start import Arrays, starting_arrays
 from lvqcodec.training.request import Request

@@ -6,7 +6,7 @@ not trained stays as it is in the model that training started from.
 
 from lvqcodec.model.file import Model
 from lvqcodec.schemes.lvq.mode import MODES
-from lvqcodec.schemes.options import Option, choice, whole_number
+from lvqcodec.schemes.parts.options import Option, choice, whole_number
 from lvqcodec.training.request import Request
 
 LATTICE_CHOICES = "bw16", "e8", "d4", "z"

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 import numpy as np
 from PIL import Image
 
+from lvqcodec.coding.rate import Rate
 from lvqcodec.picture import ClipFormat, Frame, Samples, sample_type
-from lvqcodec.schemes.base import Scheme
-from lvqcodec.still.rate import Rate
+from lvqcodec.schemes.parts.base import Scheme
 from lvqcodec.video.base import ClipOptions
 from lvqcodec.video.encoder import encode_clip
 

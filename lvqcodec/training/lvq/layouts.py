@@ -122,16 +122,16 @@ def _neighbours(band: int, phase: int, all_coded: bool) -> tuple[list[Tap], list
 
 
 _LUMA, _CHROMA = Source.LUMA, Source.CHROMA
-_PREDICTION, _DOUBT = Source.PREDICTION, Source.DOUBT
+_PREDICTION, _DIFFERENCE = Source.PREDICTION, Source.DIFFERENCE
 
 _PLANES = Guide(_LUMA, 2, 13), Guide(_CHROMA, 0, 9)
 _PLANES_IN_BRIEF = Guide(_LUMA, 2, 1), Guide(_CHROMA, 0, 1)
-_MOTION = Guide(_PREDICTION, 3, 15), Guide(_DOUBT, 0, 15)
-_MOTION_IN_BRIEF = Guide(_PREDICTION, 3, 5), Guide(_DOUBT, 0, 5)
-_MOTION_UNFITTED = Guide(_PREDICTION, 2, 3, False), Guide(_DOUBT, 0, 3, False)
+_MOTION = Guide(_PREDICTION, 3, 15), Guide(_DIFFERENCE, 0, 15)
+_MOTION_IN_BRIEF = Guide(_PREDICTION, 3, 5), Guide(_DIFFERENCE, 0, 5)
+_MOTION_UNFITTED = Guide(_PREDICTION, 2, 3, False), Guide(_DIFFERENCE, 0, 3, False)
 _MOTION_AND_PLANES = (
     Guide(_PREDICTION, 2, 9),
-    Guide(_DOUBT, 0, 9),
+    Guide(_DIFFERENCE, 0, 9),
     Guide(_LUMA, 2, 5),
     Guide(_CHROMA, 0, 5),
 )

@@ -6,9 +6,9 @@ import numpy as np
 
 from lvqcodec.lattice.lattices import Lattice
 from lvqcodec.model.file import Model
-from lvqcodec.schemes.base import Scheme
 from lvqcodec.schemes.lvq.classes import CLASSES
 from lvqcodec.schemes.lvq.mode import load_quantiser, network_names
+from lvqcodec.schemes.parts.base import Scheme
 from lvqcodec.training.lvq.layers import Arrays
 from lvqcodec.training.lvq.layouts import LAYOUTS
 from lvqcodec.training.lvq.predictor import PredictorStudent, RefinerStudent, new_predictor

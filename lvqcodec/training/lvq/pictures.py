@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from lvqcodec.coding.planes import to_planes
 from lvqcodec.entropy import Counter
 from lvqcodec.picture import Picture, Plane, Samples
-from lvqcodec.schemes.base import LOSSLESS, UNIT, Job, Scheme
-from lvqcodec.still.planes import to_planes
+from lvqcodec.schemes.parts.base import LOSSLESS, UNIT, Job, Scheme
 from lvqcodec.training.lvq.variations import vary
 
 _STEPS = 4.0, 120.0

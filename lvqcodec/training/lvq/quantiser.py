@@ -20,7 +20,7 @@ from lvqcodec.schemes.lvq.classes import (
     MAGNITUDES,
     UNIT_CLASS,
 )
-from lvqcodec.schemes.lvq.quantiser import PRICE
+from lvqcodec.schemes.lvq.quantiser import RD_LAMBDA
 from lvqcodec.schemes.lvq.rows import DENSE_LATTICES
 from lvqcodec.training.lvq.layers import Arrays
 
@@ -105,14 +105,16 @@ def _fit(lattice: Lattice, pool: Floats, spacing: float) -> Fit:
     slope = 1.44 * spacing / max(float(np.abs(pool).mean()), 0.12)
     costs = np.minimum(slope * magnitudes, 10 + 2 * np.log2(1 + magnitudes))
     for _ in range(6 if len(pool) > 4096 else 2):
-        points = cheapest(lattice, pool, PRICE * costs[:MAGNITUDES], levels[:MAGNITUDES], spacing)
+        points = cheapest(
+            lattice, pool, RD_LAMBDA * costs[:MAGNITUDES], levels[:MAGNITUDES], spacing
+        )
         sizes = np.minimum(np.abs(points.ravel()), _LONGEST_TAIL - 1)
         counts = np.bincount(sizes, minlength=_LONGEST_TAIL)
         sums = np.bincount(sizes, pool * np.sign(points.ravel()), _LONGEST_TAIL)
         levels[1:6] = ((sums + 30 * spacing * magnitudes) / (counts + 30))[1:6]
         costs, offset = _costs(lattice, counts)
     errors = np.where(sizes < _LONGEST_TAIL - 1, pool - np.sign(points.ravel()) * levels[sizes], 0)
-    price = np.mean(np.square(errors)) / PRICE + costs[sizes].mean() + offset
+    price = np.mean(np.square(errors)) / RD_LAMBDA + costs[sizes].mean() + offset
     return Fit(spacing, levels[:MAGNITUDES], costs[:MAGNITUDES] - costs[0], float(price))
 
 

@@ -12,7 +12,6 @@ from lvqcodec.entropy import Coder, Counter, Tables
 from lvqcodec.entropy.coder import Integers, Symbols
 from lvqcodec.model.file import Model
 from lvqcodec.picture import Plane
-from lvqcodec.schemes.base import Job
 from lvqcodec.schemes.lvq._vectors import Vectors
 from lvqcodec.schemes.lvq.classes import CLASSES, UNIT_CLASS
 from lvqcodec.schemes.lvq.mode import Mode
@@ -21,6 +20,7 @@ from lvqcodec.schemes.lvq.rows import ALPHABET, ROW_COUNT
 from lvqcodec.schemes.lvq.scheme import LvqScheme
 from lvqcodec.schemes.lvq.stage import Pass, Watcher
 from lvqcodec.schemes.lvq.traversal import Traversal
+from lvqcodec.schemes.parts.base import Job
 
 
 class Tally(Coder):

@@ -122,9 +122,9 @@ class MotionModel(ABC, Generic[M]):
 
     @abstractmethod
     def compensate(self, scene: Scene, motion: M, plane: int) -> tuple[Plane, Plane]:
-        """Return one plane's prediction and doubt, with FINE_BITS more bits than references have.
+        """Return one plane's prediction and reference difference.
 
-        They depend on integer arithmetic alone.
+        They have FINE_BITS more bits than references, and depend on integer arithmetic alone.
         """
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from lvqcodec.picture import ClipFormat, Frame
-from lvqcodec.schemes.base import LOSSLESS
+from lvqcodec.schemes.parts.base import LOSSLESS
 from lvqcodec.video.base import ClipOptions, Group, Shot
 from lvqcodec.video.motion.base import Pool
 from lvqcodec.video.planning.chroma import chroma_gain

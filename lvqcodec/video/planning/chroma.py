@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from lvqcodec.picture import Frame
-from lvqcodec.schemes.base import UNIT
+from lvqcodec.schemes.parts.base import UNIT
 from lvqcodec.video.base import COLOURS
 from lvqcodec.video.motion.base import LEVEL
 from lvqcodec.video.planning.spectrum import Floats, blocks_of, energies

@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from lvqcodec.picture import ClipFormat, Frame, Plane
-from lvqcodec.schemes.base import UNIT
+from lvqcodec.schemes.parts.base import UNIT
 from lvqcodec.video.base import COLOURS, Shot
 from lvqcodec.video.motion.base import LEVEL, Goal, Pool, Reference, Scene
 from lvqcodec.video.motion.blocks import BlockMotion

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lvqcodec.schemes.base import UNIT
+from lvqcodec.schemes.parts.base import UNIT
 from lvqcodec.video.motion.base import FINE_BITS, LEVEL, Goal, Pool, Reference, Scene
 from lvqcodec.video.motion.blocks import BlockMotion
 from lvqcodec.video.motion.blocks.field import ABSENT, CELL, BlockField

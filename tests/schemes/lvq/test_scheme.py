@@ -3,15 +3,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from lvqcodec.coding.planes import to_planes
 from lvqcodec.entropy import Ledger, Reader, Writer
 from lvqcodec.model.file import Model
 from lvqcodec.model.store import load_model
 from lvqcodec.picture import ClipFormat
 from lvqcodec.schemes import open_scheme
-from lvqcodec.schemes.base import LOSSLESS, UNIT, Job, Prediction
-from lvqcodec.schemes.lvq.quantiser import PRICE
+from lvqcodec.schemes.lvq.quantiser import RD_LAMBDA
 from lvqcodec.schemes.lvq.scheme import LvqScheme
-from lvqcodec.still.planes import to_planes
+from lvqcodec.schemes.parts.base import LOSSLESS, UNIT, Job, Prediction
 
 MODELS = "default", "fast"
 formats = st.builds(
@@ -105,7 +105,7 @@ def test_more_effort_gives_a_cheaper_coding(photo):
         for part in np.split(photo, 4):
             planes = to_planes(part, 255)
             data, decoded = through(planes, step, effort=effort)
-            total += mean_square(decoded, planes) * part.size / step**2 + PRICE * 8 * len(data)
+            total += mean_square(decoded, planes) * part.size / step**2 + RD_LAMBDA * 8 * len(data)
         return total
 
     assert price(9) < price(5) < price(1)

@@ -62,9 +62,9 @@ def test_flat_references_give_their_mean_and_half_their_difference_under_any_mot
     cells = np.random.default_rng(0).integers(-LONGEST, LONGEST, (3, 4, 6))
     cells[..., 0], cells[..., 3] = 0, 1
     references = [np.full((20, 29), level, np.int16) for level in (701, -301)]
-    prediction, doubt = compensate(field_of(cells), references, (1, 1))
+    prediction, difference = compensate(field_of(cells), references, (1, 1))
     assert (prediction == 200 << FINE_BITS).all()
-    assert (doubt == 501 << FINE_BITS).all()
+    assert (difference == 501 << FINE_BITS).all()
 
 
 def test_quarter_phases_of_a_wave_are_the_wave_in_between():

@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 from matplotlib.path import Path as Polygon
 from scipy.ndimage import map_coordinates
 
+from lvqcodec.coding.rate import Rate
 from lvqcodec.entropy import Counter, Reader, Writer
 from lvqcodec.errors import StreamError
 from lvqcodec.picture import ClipFormat
 from lvqcodec.schemes import open_scheme
-from lvqcodec.still.rate import Rate
 from lvqcodec.video.motion.base import FINE_BITS, LEVEL, Goal, Reference, Scene
 from lvqcodec.video.motion.regions import RegionMotion
 from lvqcodec.video.motion.regions.compensation import filled
@@ -179,6 +179,6 @@ def test_any_bytes_give_a_prediction_or_a_clear_error(data):
     except StreamError:
         return
     for number, plane in enumerate(planes):
-        prediction, doubt = model.compensate(scene, field, number)
+        prediction, difference = model.compensate(scene, field, number)
         assert np.array_equal(prediction, plane.astype(int) << FINE_BITS)
-        assert not doubt.any()
+        assert not difference.any()

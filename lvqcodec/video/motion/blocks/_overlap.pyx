@@ -77,7 +77,7 @@ cdef void displace(Work *work, Vector vector, Box box, int16_t *out) noexcept no
 
 
 cdef inline Vector partner(const Field *field, Vector vector) noexcept nogil:
-    """The second opinion on a block that has one vector. It serves the doubt only."""
+    """The second opinion on a block that has one vector. It serves the reference difference only."""
     if field.references > 1:
         return towards(field, vector, vector.reference == 0)
     return Vector(0, scaled(vector.y, 3, 4), scaled(vector.x, 3, 4))
@@ -136,7 +136,7 @@ def overlap(
     int32_t[:, ::1] total,
     int32_t[:, ::1] gap,
 ):
-    """Add up the prediction and the doubt. A ramp's length tells how its axis is subsampled."""
+    """Add up the prediction and the reference difference. A ramp's length tells how its axis is subsampled."""
     cdef Work work
     cdef const int16_t[:, ::1] reference
     cdef int row, column

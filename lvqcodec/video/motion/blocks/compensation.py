@@ -35,10 +35,10 @@ RAMPS: Mapping[int, NDArray[np.int16]] = {
 
 
 def compensate(field: BlockField, references: list[Stored], factors: Shape) -> tuple[Plane, Plane]:
-    prediction, doubt = np.zeros((2, *references[0].shape), np.int32)
+    prediction, difference = np.zeros((2, *references[0].shape), np.int32)
     down, across = RAMPS[factors[0]], RAMPS[factors[1]]
-    overlap(field.cells, field.distances, references, TAPS, down, across, prediction, doubt)
-    return prediction, doubt
+    overlap(field.cells, field.distances, references, TAPS, down, across, prediction, difference)
+    return prediction, difference
 
 
 def quarter_phases(plane: Stored) -> Stored:

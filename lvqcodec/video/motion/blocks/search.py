@@ -25,7 +25,7 @@ from lvqcodec.video.motion.padding import padded
 _DROPPED_BITS = 2  # so that a Hadamard transform fits 16 bits
 _BORDER = 40
 _MARGIN = len(RAMPS[1]) // 2
-_WORTH = 0.11  # λ in squared steps
+_RD_LAMBDA = 0.11  # λ in squared steps
 _KNEE = 0.24  # in steps
 
 
@@ -69,7 +69,8 @@ class Searcher:
         search = Search(
             field.cells, field.leaves, outlook.flow, field.distances, outlook.sizes, seeds, prices,
             _tiled(goal.luma >> _DROPPED_BITS, grid), [*map(self._phases, scene.references)],
-            goal.luma.shape, RAMPS[1], _WORTH * step**2 / 2, min(max(round(_KNEE * step), 2), 2000),
+            goal.luma.shape, RAMPS[1], _RD_LAMBDA * step**2 / 2,
+            min(max(round(_KNEE * step), 2), 2000),
         )  # fmt: skip
         plan = _PLANS[goal.effort]
         search.breadth, search.smallest = plan.breadth, plan.smallest

@@ -40,7 +40,7 @@ def filled(outline: Outline, shape: Shape) -> NDArray[np.bool_]:
 def compensate(
     field: RegionField, references: Sequence[Stored], factors: Shape
 ) -> tuple[Plane, Plane]:
-    """Give the prediction and the doubt of one plane."""
+    """Give the prediction and the reference difference of one plane."""
     source = cache(lambda number: bordered(references[number]))
     rises, runs = np.array(factors)[:, None], np.array([1, *factors])
 

@@ -27,7 +27,7 @@ ALL = slice(None)
 ONE = 1 << AFFINE_BITS
 
 _KNEE = 0.1
-_SLOPE = 0.12  # the squared error, in steps², that one bit of motion is worth
+_RD_LAMBDA = 0.12  # the squared error, in steps², that one bit of motion is worth
 _DAMPING = 1e-3  # a gradient's square that is added in every direction, over the frame's mean
 _LONGEST_STEP = 1 << 10  # samples
 
@@ -70,7 +70,7 @@ class Canvas:
 
     def costs(self, errors: Floats) -> Floats:
         knee = _KNEE * errors.shape[1]
-        return knee / _SLOPE * np.log1p(np.einsum("nk,nk->n", errors, errors) / knee)
+        return knee / _RD_LAMBDA * np.log1p(np.einsum("nk,nk->n", errors, errors) / knee)
 
     def fit(self, reference: int, labels: Labels, starts: Sequence[Affine], rounds: int) -> Fit:
         """Improve, for each label, the best of several starts. All labels go in step."""
@@ -101,7 +101,9 @@ class Canvas:
 
     def _step(self, members: csc_array, errors: Floats, costs: Floats) -> tuple[Floats, Floats]:
         """Give each label's curvature, and the change of its affine to the parabola's bottom."""
-        weights = np.exp(costs * (-_SLOPE / _KNEE / errors.shape[1]), dtype=np.float64) / _SLOPE
+        weights = (
+            np.exp(costs * (-_RD_LAMBDA / _KNEE / errors.shape[1]), dtype=np.float64) / _RD_LAMBDA
+        )
         pulls = np.einsum("nak,nk->na", self._gradients, errors)[:, :, None] * self._basis[:, None]
         curvatures = (members @ (weights[:, None] * self._normals)).reshape(-1, 6, 6)
         curvatures = curvatures * (1 + 1e-6 * np.eye(6)) + 1e-12 * np.eye(6)

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from lvqcodec.entropy import Coder
 from lvqcodec.picture import Plane
-from lvqcodec.schemes.base import Job, Scheme
+from lvqcodec.schemes.parts.base import Job, Scheme
 from lvqcodec.transform.dct import Volume
 
 

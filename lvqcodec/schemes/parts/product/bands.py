@@ -9,11 +9,11 @@ from lvqcodec.entropy.coder import Integers
 from lvqcodec.entropy.integers import ONE
 from lvqcodec.errors import StreamError
 from lvqcodec.picture import Plane, Shape
-from lvqcodec.schemes.product.code import ProductCode
-from lvqcodec.schemes.product.context import PASSES, Activity, Neighbourhood
-from lvqcodec.schemes.product.escape import code_escapes
-from lvqcodec.schemes.product.quantiser import OCTAVE, Plan, Quantiser, block_of, scaled
-from lvqcodec.schemes.subbands.blocks import from_vectors
+from lvqcodec.schemes.parts.product.code import ProductCode
+from lvqcodec.schemes.parts.product.context import PASSES, Activity, Neighbourhood
+from lvqcodec.schemes.parts.product.escape import code_escapes
+from lvqcodec.schemes.parts.product.quantiser import OCTAVE, Plan, Quantiser, block_of, scaled
+from lvqcodec.schemes.parts.subbands.blocks import from_vectors
 from lvqcodec.transform.packets import BandPath, band_shape
 
 _LARGEST_STEP = (1 << 31) - 1
@@ -37,8 +37,8 @@ class Series:
 class BandCoder:
     """Codes the bands of one picture in turn, each with what the earlier ones have taught."""
 
-    def __init__(self, coder: Coder, step: int, thrift: float) -> None:
-        self._coder, self._step, self._thrift = coder, step, thrift
+    def __init__(self, coder: Coder, step: int, lambda_scale: float) -> None:
+        self._coder, self._step, self._lambda_scale = coder, step, lambda_scale
         self._activity = Activity(step)
         self._norm_models: dict[tuple[int, ...], IntegerModel] = {}
         self._escape_model = IntegerModel()
@@ -55,7 +55,7 @@ class BandCoder:
         half_octaves = max(round(2 * math.log2(ONE * plan.mean_shell)), 0) if plan else None
         usual = scaled(1, OCTAVE // 2 * self._usuals.code(self._coder, half_octaves))
         hints = self._activity.hints(plane, path, shape, block, usual)
-        quantiser = Quantiser(plan.band, code, plan.scale, self._thrift) if plan else None
+        quantiser = Quantiser(plan.band, code, plan.scale, self._lambda_scale) if plan else None
         shells = self._code_shells(code, hints, quantiser)
         points = self._code_points(code, shells, quantiser.points if quantiser else None)
         decoded = (from_vectors(points, block, shape) * step).astype(np.int32)

@@ -7,13 +7,13 @@ import numpy as np
 
 from lvqcodec.entropy import AdaptiveTables, Coder
 from lvqcodec.picture import Plane, Shape
-from lvqcodec.schemes.base import Job
-from lvqcodec.schemes.options import choice
-from lvqcodec.schemes.product.bands import BandCoder
-from lvqcodec.schemes.product.code import ProductCode
-from lvqcodec.schemes.product.quantiser import Band, Plan, cheapest
-from lvqcodec.schemes.subbands.lowband import code_low_band
-from lvqcodec.schemes.subbands.options import depth_for
+from lvqcodec.schemes.parts.base import Job
+from lvqcodec.schemes.parts.options import choice
+from lvqcodec.schemes.parts.product.bands import BandCoder
+from lvqcodec.schemes.parts.product.code import ProductCode
+from lvqcodec.schemes.parts.product.quantiser import Band, Plan, cheapest
+from lvqcodec.schemes.parts.subbands.lowband import code_low_band
+from lvqcodec.schemes.parts.subbands.options import depth_for
 from lvqcodec.transform import packets
 from lvqcodec.transform.filterbank import named_bank
 from lvqcodec.transform.packets import BandPath
@@ -38,7 +38,7 @@ class PlaneCoder(ABC):
     def __init__(self, coder: Coder, job: Job, settings: Mapping[str, str]) -> None:
         self.coder, self.job, self.settings = coder, job, settings
         self._bank = named_bank(settings["wavelet"])
-        self._bands = BandCoder(coder, job.step, job.thrift)
+        self._bands = BandCoder(coder, job.step, job.lambda_scale)
         self._plane_flags, self._split_flags, self._band_flags = (
             AdaptiveTables(np.full((rows, 2), 16)) for rows in (1, 8, 2)
         )

@@ -1,7 +1,7 @@
 """The options that choose a subband transform."""
 
 from lvqcodec.picture import Shape
-from lvqcodec.schemes.options import Option, whole_number
+from lvqcodec.schemes.parts.options import Option, whole_number
 from lvqcodec.transform.filterbank import bank_names
 
 _SMALLEST_SIDE = 8

@@ -7,8 +7,8 @@ import numpy as np
 
 from lvqcodec.codebook.book import (
     ESCAPE,
+    RD_LAMBDA,
     SHRINKS,
-    SLOPE,
     VALUE_BITS,
     WORD,
     Choice,
@@ -21,12 +21,12 @@ from lvqcodec.codebook.storage import read_codebook
 from lvqcodec.entropy import Coder, Counter
 from lvqcodec.model.file import Model
 from lvqcodec.picture import Plane
-from lvqcodec.schemes.base import Job
-from lvqcodec.schemes.options import choice
-from lvqcodec.schemes.subbands.blocks import from_vectors
-from lvqcodec.schemes.trained.band import Band, Sites, Surroundings, energy
-from lvqcodec.schemes.trained.planes import BandQuantiser, Plan, unless_wasteful
-from lvqcodec.schemes.trained.shelf import Shelf
+from lvqcodec.schemes.parts.base import Job
+from lvqcodec.schemes.parts.options import choice
+from lvqcodec.schemes.parts.subbands.blocks import from_vectors
+from lvqcodec.schemes.parts.trained.band import Band, Sites, Surroundings, energy
+from lvqcodec.schemes.parts.trained.planes import BandQuantiser, Plan, unless_wasteful
+from lvqcodec.schemes.parts.trained.shelf import Shelf
 
 CONTEXTS = choice(
     "contexts",
@@ -57,9 +57,9 @@ class BookQuantiser(BandQuantiser[BookPlan]):
         }
 
     def plan(self, job: Job, band: Band) -> BookPlan | None:
-        if band.energy < SLOPE * job.thrift * job.step**2:  # not worth a single bit
+        if band.energy < RD_LAMBDA * job.lambda_scale * job.step**2:  # not worth a single bit
             return None
-        plan = self.plan_at(job, band, job.step, SLOPE * job.thrift)
+        plan = self.plan_at(job, band, job.step, RD_LAMBDA * job.lambda_scale)
         if self._branches:
             plan = self._with_branches(job, band, plan)
         return unless_wasteful(plan, job, band)

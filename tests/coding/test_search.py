@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from lvqcodec.schemes.base import UNIT
-from lvqcodec.still.search import STEPS, Goal, Trial, find_step
-from lvqcodec.still.steps import COARSEST, FINEST, pack_step, storable, unpack_step
+from lvqcodec.coding.search import STEPS, Goal, Trial, find_step
+from lvqcodec.coding.steps import COARSEST, FINEST, pack_step, storable, unpack_step
+from lvqcodec.schemes.parts.base import UNIT
 
 ESTIMATE = 1e9 / STEPS
 
@@ -11,9 +11,9 @@ ESTIMATE = 1e9 / STEPS
 def search(size_at, goal, estimate=ESTIMATE):
     calls = []
 
-    def encode(step, thrift):
+    def encode(step, lambda_scale):
         calls.append(step)
-        return Trial(int(size_at(step, thrift)), step**2 * thrift, step)
+        return Trial(int(size_at(step, lambda_scale)), step**2 * lambda_scale, step)
 
     return find_step(encode, goal, estimate), len(calls)
 
@@ -41,9 +41,9 @@ def test_a_ceiling_on_error_is_met_from_below():
     assert 0.99e10 <= best.error <= 1e10
 
 
-def test_thrift_bridges_a_jump():
-    def stairs(step, thrift):
-        return (21_000 if step < 40_000 else 19_000) / thrift**0.3
+def test_lambda_scale_bridges_a_jump():
+    def stairs(step, lambda_scale):
+        return (21_000 if step < 40_000 else 19_000) / lambda_scale**0.3
 
     assert 19_800 <= search(stairs, under(20_000))[0].size <= 20_000
 

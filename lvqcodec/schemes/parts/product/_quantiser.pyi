@@ -2,7 +2,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lvqcodec.entropy.coder import Integers
-from lvqcodec.schemes.product.code import Floats, ProductCode
+from lvqcodec.schemes.parts.product.code import Floats, ProductCode
 
 class Search:
     def __init__(

@@ -5,9 +5,9 @@ from typing import Generic, TypeVar
 
 from lvqcodec.errors import ModelError, UsageError
 from lvqcodec.model.file import Model
-from lvqcodec.schemes.base import Job
-from lvqcodec.schemes.options import Option
-from lvqcodec.schemes.trained.band import LOW, Band
+from lvqcodec.schemes.parts.base import Job
+from lvqcodec.schemes.parts.options import Option
+from lvqcodec.schemes.parts.trained.band import LOW, Band
 
 PICTURE, RESIDUAL = "picture", "residual"
 

@@ -10,12 +10,12 @@ from functools import partial
 
 import numpy as np
 
+from lvqcodec.coding.planes import WHITE
+from lvqcodec.coding.search import Goal, Measure, Trial, find_step
+from lvqcodec.coding.steps import storable
+from lvqcodec.coding.threads import Progress, in_order
 from lvqcodec.picture import Samples
 from lvqcodec.still.estimate import Curve, estimate, value_at
-from lvqcodec.still.planes import WHITE
-from lvqcodec.still.search import Goal, Measure, Trial, find_step
-from lvqcodec.still.steps import storable
-from lvqcodec.still.threads import Progress, in_order
 from lvqcodec.still.tile import CodedTile, TileCoder
 
 Coded = Trial[list[CodedTile]]
@@ -31,15 +31,15 @@ def summed(tiles: Sequence[CodedTile]) -> Coded:
 
 
 @dataclass(frozen=True)
-class Workshop:
+class TilePool:
     """Does the same to each of several tiles, on threads."""
 
     coder: TileCoder
     threads: int
     progress: Progress
 
-    def code(self, tiles: Sequence[Samples], step: int, thrift: float = 1.0) -> Coded:
-        encode = partial(self.coder.encode, step=step, thrift=thrift)
+    def code(self, tiles: Sequence[Samples], step: int, lambda_scale: float = 1.0) -> Coded:
+        encode = partial(self.coder.encode, step=step, lambda_scale=lambda_scale)
         coded: list[CodedTile] = []
         for tile in in_order(encode, tiles, min(self.threads, len(tiles))):
             coded.append(tile)
@@ -76,10 +76,10 @@ class Workshop:
         sample = [tile[_middle(tile.shape[0]), _middle(tile.shape[1])] for tile in tiles]
         part = np.sum(self.estimates(sample, goal.measure), axis=0)
 
-        def projected(step: int, thrift: float) -> Trial[int]:
-            coded, guess = self.code(sample, step, thrift), value_at(whole, step)
-            doubt = guess / 1000  # so that a nearly blank sample says little
-            value = guess * (goal.value(coded) + doubt) / (value_at(part, step) + doubt)
+        def projected(step: int, lambda_scale: float) -> Trial[int]:
+            coded, guess = self.code(sample, step, lambda_scale), value_at(whole, step)
+            prior = guess / 1000  # so that a nearly blank sample says little
+            value = guess * (goal.value(coded) + prior) / (value_at(part, step) + prior)
             return Trial(round(value), value, step)
 
         roughly = Goal(goal.measure, 0.98 * goal.aim, 1.02 * goal.aim)

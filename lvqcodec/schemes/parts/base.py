@@ -12,7 +12,7 @@ from typing import ClassVar
 from lvqcodec.entropy import Coder
 from lvqcodec.model.file import Model
 from lvqcodec.picture import Plane, Shape
-from lvqcodec.schemes.options import Option, resolve
+from lvqcodec.schemes.parts.options import Option, resolve
 
 UNIT = 1 << 12
 """Lossy planes and steps are in fixed point: one level of an 8-bit sample is UNIT, at any depth."""
@@ -28,7 +28,7 @@ class Prediction:
     """What motion compensation has taken out of a frame: context for coding what is left."""
 
     planes: Sequence[Plane]
-    doubt: Sequence[Plane]
+    difference: Sequence[Plane]
     """Half the difference between the two references, or another signed hint at the error."""
     layer: int
     """0 for a P frame; for a B frame 1 in the middle of its group, 2 at the quarters, and so on."""
@@ -48,7 +48,7 @@ class Job:
     """Decoder only: stop this many levels early. Never more than the scheme's `reducible`."""
     effort: int = DEFAULT_EFFORT
     """Encoder only: 1 to 9."""
-    thrift: float = 1.0
+    lambda_scale: float = 1.0
     """Encoder only: a factor on λ, the distortion that one bit is worth."""
 
 

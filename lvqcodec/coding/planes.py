@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lvqcodec.picture import Plane, Samples, sample_type
-from lvqcodec.schemes.base import UNIT
+from lvqcodec.schemes.parts.base import UNIT
 from lvqcodec.transform import colour
 
 WHITE = 255 * UNIT

@@ -11,7 +11,7 @@ from lvqcodec.codebook.escapes import UNKNOWN
 from lvqcodec.codebook.numbers import Indices, Vectors
 from lvqcodec.entropy.integers import ONE
 from lvqcodec.picture import Plane, Shape
-from lvqcodec.schemes.subbands.blocks import block_shape, grid_shape, to_vectors
+from lvqcodec.schemes.parts.subbands.blocks import block_shape, grid_shape, to_vectors
 
 LOW = "low"
 ORIENTATIONS = "across", "down", "both"

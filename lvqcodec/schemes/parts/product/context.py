@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from lvqcodec.entropy.coder import Integers
 from lvqcodec.entropy.integers import ONE
 from lvqcodec.picture import Plane, Shape
-from lvqcodec.schemes.subbands.blocks import grid_shape
+from lvqcodec.schemes.parts.subbands.blocks import grid_shape
 from lvqcodec.transform.packets import BandPath, centre
 
 Sites = tuple[slice, slice]

@@ -4,7 +4,7 @@ Five bits of exponent and eleven of fraction put neighbouring steps at most 0.05
 """
 
 from lvqcodec.errors import StreamError
-from lvqcodec.schemes.base import LOSSLESS, UNIT
+from lvqcodec.schemes.parts.base import LOSSLESS, UNIT
 
 FINEST = UNIT >> 10
 """A quarter of a level of a 16-bit sample."""

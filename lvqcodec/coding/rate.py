@@ -7,10 +7,10 @@ from numbers import Real
 
 import numpy as np
 
+from lvqcodec.coding.steps import COARSEST, FINEST, storable
 from lvqcodec.errors import UsageError
 from lvqcodec.picture import Samples
-from lvqcodec.schemes.base import UNIT
-from lvqcodec.still.steps import COARSEST, FINEST, storable
+from lvqcodec.schemes.parts.base import UNIT
 
 DEFAULT_STEP = 12.0
 _MOST = 1e15

@@ -4,7 +4,7 @@ import pytest
 from lvqcodec.lattice.search import nearest
 from lvqcodec.lattice.shells import Shells, shortest_vectors
 from lvqcodec.schemes.eclvq.code import LATTICES, ThreePartCode, TwoPartCode
-from lvqcodec.schemes.product.quantiser import SLOPE, Band, Quantiser, scaled
+from lvqcodec.schemes.parts.product.quantiser import RD_LAMBDA, Band, Quantiser, scaled
 
 STEP, ROW = 1024, 14
 EVERYWHERE = np.s_[:, :]
@@ -26,7 +26,7 @@ def plain_cost(code, target, points):
     shells = np.abs(points).sum(axis=1) // code.stride
     types = Shells(code.lattice, 1, 2).type_of(points) if len(code.with_part) else 0
     bits = code.starting_prices[0][ROW, shells] + code.position_bits[shells, types]
-    return np.square(target - points).sum(axis=1) + SLOPE * bits
+    return np.square(target - points).sum(axis=1) + RD_LAMBDA * bits
 
 
 @pytest.mark.parametrize(

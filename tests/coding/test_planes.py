@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from lvqcodec.schemes.base import UNIT
-from lvqcodec.still.planes import from_plane, from_planes, to_plane, to_planes
+from lvqcodec.coding.planes import from_plane, from_planes, to_plane, to_planes
+from lvqcodec.schemes.parts.base import UNIT
 
 
 @pytest.mark.parametrize("lossless", [False, True])

@@ -13,7 +13,7 @@ from typing import Generic, Literal, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from lvqcodec.still.steps import COARSEST, FINEST, storable
+from lvqcodec.coding.steps import COARSEST, FINEST, storable
 
 T = TypeVar("T")
 Measure = Literal["size", "error"]
@@ -22,7 +22,7 @@ STEPS = np.geomspace(FINEST, COARSEST, 89)
 """The steps at which an estimate is given: four to the octave."""
 
 _MOST_TRIALS = 16
-_MOST_THRIFT_TRIALS = 7
+_MOST_LAMBDA_TRIALS = 7
 _CLOSE_STEPS = 1.001  # between steps this close, what is left of the window is a jump
 _LEAST_SLOPE = 0.02  # of an estimate's logarithm, so that the curve has an inverse
 
@@ -80,14 +80,14 @@ def find_step(
     estimate: NDArray[np.float64],
     finest: int = FINEST,
 ) -> Trial[T]:
-    """Return the best of a few calls of `encode(step, thrift)`; see `Goal.rank`.
+    """Return the best of a few calls of `encode(step, lambda_scale)`; see `Goal.rank`.
 
     `estimate` guesses the goal's measure at each of STEPS; a power law will do. The caller checks
     the result with `goal.allows` and `goal.is_met`, since a scheme may saturate or jump.
     """
     search = _Search(encode, goal, _Curve(estimate, goal.measure, finest))
     search.vary_step()
-    search.vary_thrift()
+    search.vary_lambda_scale()
     return search.best
 
 
@@ -131,13 +131,13 @@ class _Search(Generic[T]):
                 return
             self._points.append(_Point(step, self._curve.level(step), self._try(step, 1.0)))
 
-    def vary_thrift(self) -> None:
+    def vary_lambda_scale(self) -> None:
         """Bridge a jump: from its finer side, a greater λ gives less size and more error."""
         if not (bracket := self._bracket()):
             return
         finer = min(bracket, key=lambda point: point.step)
         low, high = 0.0, 1.0  # as powers of two
-        for _ in range(_MOST_THRIFT_TRIALS):
+        for _ in range(_MOST_LAMBDA_TRIALS):
             if self._goal.is_met(self.best):
                 return
             middle = (low + high) / 2
@@ -146,8 +146,8 @@ class _Search(Generic[T]):
                 return
             low, high = (middle, high) if miss * finer.miss > 0 else (low, middle)
 
-    def _try(self, step: int, thrift: float) -> float:
-        trial = self._encode(step, thrift)
+    def _try(self, step: int, lambda_scale: float) -> float:
+        trial = self._encode(step, lambda_scale)
         self.best = min(self.best, trial, key=self._goal.rank)
         return self._goal.miss(trial)
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from lvqcodec.entropy import Counter, Reader, Writer
-from lvqcodec.schemes.subbands.lowband import code_low_band
+from lvqcodec.schemes.parts.subbands.lowband import code_low_band
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (1, 7), (6, 1), (5, 9)])

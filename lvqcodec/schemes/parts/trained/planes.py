@@ -7,12 +7,12 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from lvqcodec.codebook.book import SLOPE
+from lvqcodec.codebook.book import RD_LAMBDA
 from lvqcodec.entropy import AdaptiveTables, Coder
 from lvqcodec.picture import Plane, Shape
-from lvqcodec.schemes.base import Job
-from lvqcodec.schemes.subbands.lowband import code_low_band
-from lvqcodec.schemes.trained.band import LOW, ORIENTATIONS, Band
+from lvqcodec.schemes.parts.base import Job
+from lvqcodec.schemes.parts.subbands.lowband import code_low_band
+from lvqcodec.schemes.parts.trained.band import LOW, ORIENTATIONS, Band
 from lvqcodec.transform import filterbank
 from lvqcodec.transform.filterbank import FilterBank
 from lvqcodec.transform.lifting import Details, detail_shapes, low_shape
@@ -28,7 +28,7 @@ class Plan:
     bits: float
 
     def cost(self, job: Job) -> float:
-        return self.error + SLOPE * job.thrift * job.step**2 * self.bits
+        return self.error + RD_LAMBDA * job.lambda_scale * job.step**2 * self.bits
 
 
 SomePlan = TypeVar("SomePlan", bound=Plan)

@@ -7,8 +7,8 @@ from lvqcodec.errors import ModelError, StreamError, UsageError
 from lvqcodec.model.file import Model
 from lvqcodec.model.store import load_model, shipped_name
 from lvqcodec.schemes import SCHEME_IDS, scheme_class
-from lvqcodec.schemes.base import Scheme
-from lvqcodec.schemes.options import resolve
+from lvqcodec.schemes.parts.base import Scheme
+from lvqcodec.schemes.parts.options import resolve
 
 
 def signature_of(scheme: Scheme) -> Signature:

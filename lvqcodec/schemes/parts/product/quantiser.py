@@ -11,16 +11,16 @@ from numpy.typing import NDArray
 from lvqcodec.entropy.coder import Integers
 from lvqcodec.lattice.shells import shortest_vectors
 from lvqcodec.picture import Plane, Shape
-from lvqcodec.schemes.product import _quantiser
-from lvqcodec.schemes.product.code import Floats, ProductCode
-from lvqcodec.schemes.product.context import Sites
-from lvqcodec.schemes.subbands.blocks import block_shape, to_vectors
+from lvqcodec.schemes.parts.product import _quantiser
+from lvqcodec.schemes.parts.product.code import Floats, ProductCode
+from lvqcodec.schemes.parts.product.context import Sites
+from lvqcodec.schemes.parts.subbands.blocks import block_shape, to_vectors
 from lvqcodec.transform.packets import BandPath, centre
 
 OCTAVE = 8
 """A band's step is the picture's times 2^(scale / OCTAVE)."""
 
-SLOPE = 0.13
+RD_LAMBDA = 0.13
 """λ, in squared steps a bit."""
 
 _FRACTIONS = 4096, 4467, 4871, 5312, 5793, 6317, 6889, 7512
@@ -83,7 +83,7 @@ class Band:
     @property
     def slope(self) -> float:
         """λ: the squared error in the picture that a bit is worth."""
-        return SLOPE * self.step**2
+        return RD_LAMBDA * self.step**2
 
     @cached_property
     def values(self) -> Floats:
@@ -118,9 +118,11 @@ class Band:
 class Quantiser:
     """A band's grid of vectors and their points, with the lattice at its integer scale."""
 
-    def __init__(self, band: Band, code: ProductCode, scale: int, thrift: float = 1.0) -> None:
-        """Thrift, a factor on λ, acts only here: plans ignore it, so it moves sizes smoothly."""
-        self._thrift = thrift
+    def __init__(
+        self, band: Band, code: ProductCode, scale: int, lambda_scale: float = 1.0
+    ) -> None:
+        """The λ scale acts only here: plans ignore it, so it moves sizes smoothly."""
+        self._lambda_scale = lambda_scale
         self._band, self._code, self._scale = band, code, scale
         self._unit_error = band.gain * scaled(band.step, scale) ** 2
         self._targets = np.ascontiguousarray(band.vectors(code.lattice.dimension, scale))
@@ -145,10 +147,10 @@ class Quantiser:
     def _search(self, prices: Floats) -> _quantiser.Search:
         """Most vectors need no search: the origin is nearest, or no other point can pay."""
         moves = shortest_vectors(self._code.lattice)
-        slope = self._thrift * self._band.slope / self._unit_error
+        slope = self._lambda_scale * self._band.slope / self._unit_error
         dead_zones = np.full(len(prices), moves[0] @ moves[0] / 4, np.float32)
         if not self._band.search:
-            dead_zones *= self._thrift**3  # the only way left to fit a size finely
+            dead_zones *= self._lambda_scale**3  # the only way left to fit a size finely
             return _quantiser.Search(self._code, moves[:0], prices, dead_zones, slope)
         least_bits = (prices[:, 1:-1] + self._code.position_bits[1:].min(axis=1)).min(axis=1)
         np.maximum(dead_zones, slope * (least_bits - prices[:, 0]), out=dead_zones)

@@ -1,0 +1,1 @@
+"""What pictures and clips share: planes, rates, steps, the search for a step, and threads."""

@@ -1,0 +1,1 @@
+"""What several schemes share: their interface, their options, and the coding of subbands."""
