@@ -14,8 +14,8 @@ from lvqcodec.coding.rate import Rate
 from lvqcodec.media import Clip, open_input
 from lvqcodec.picture import ClipFormat, Frame
 from lvqcodec.schemes import open_scheme
-from lvqcodec.video.base import ClipOptions
 from lvqcodec.video.encoder import encode_clip
+from lvqcodec.video.options import ClipOptions
 from lvqcodec.video.reports import FrameReport
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from benchmarks.papers.clips import footage, measure_clip
 from benchmarks.papers.common import print_table
 from lvqcodec.coding.rate import Rate
-from lvqcodec.video.base import ClipOptions
+from lvqcodec.video.options import ClipOptions
 
 _FRAMES = 24
 _REGIONS = ClipOptions(low_delay=True, motion="regions")

@@ -17,8 +17,9 @@ from lvqcodec.entropy.coder import Integers, Symbols
 from lvqcodec.picture import Plane
 from lvqcodec.schemes import open_scheme
 from lvqcodec.schemes.parts.base import Job, Scheme
-from lvqcodec.video.base import ClipOptions, CodedFrame
 from lvqcodec.video.decoder import decode_clip
+from lvqcodec.video.frame.base import CodedFrame
+from lvqcodec.video.options import ClipOptions
 
 _RATE = Rate(bpp=0.16)
 _PAPER = ClipOptions(low_delay=True, motion="regions")

@@ -21,8 +21,8 @@ from lvqcodec.errors import StreamError, UsageError
 from lvqcodec.picture import ClipFormat, Frame
 from lvqcodec.schemes.parts.base import DEFAULT_EFFORT
 from lvqcodec.transform.lifting import low_shape
-from lvqcodec.video.base import ClipOptions
 from lvqcodec.video.decoder import decode_clip
+from lvqcodec.video.options import ClipOptions
 
 if TYPE_CHECKING:
     from lvqcodec.video.reports import EncodedClip

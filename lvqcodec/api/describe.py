@@ -21,7 +21,7 @@ from lvqcodec.still.decoder import PictureStream
 from lvqcodec.still.tile import typical_step
 
 if TYPE_CHECKING:
-    from lvqcodec.video.base import CodedFrame
+    from lvqcodec.video.frame.base import CodedFrame
 
 Watch = Callable[["Model | CodedFrame"], object]
 
@@ -68,7 +68,7 @@ def _picture(reader: StreamReader, scheme: Scheme | None) -> Report:
 def _clip(reader: StreamReader, scheme: Scheme, watch: Watch) -> Report:
     """Frames can be told apart only by decoding them, so a clip needs its model."""
     from lvqcodec.video.decoder import decode_clip
-    from lvqcodec.video.parameters import Parameters
+    from lvqcodec.video.gop.parameters import Parameters
 
     parameters, ledger = Parameters.from_bytes(reader.header.parameters), Ledger()
     frames, lossless = [], True

@@ -8,7 +8,7 @@ from lvqcodec.container import Header, PictureFormat
 from lvqcodec.model.store import shipped_name
 
 if TYPE_CHECKING:
-    from lvqcodec.video.base import CodedFrame
+    from lvqcodec.video.frame.base import CodedFrame
     from lvqcodec.video.reports import FrameReport
 
 Report = dict[str, Any]

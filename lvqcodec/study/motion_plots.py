@@ -5,7 +5,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from lvqcodec.video.base import CodedFrame
+from lvqcodec.video.frame.base import CodedFrame
 
 _INCHES = 7  # of the frame's longer side
 _MARGINS = 1.2, 1.6  # inches for the labels: across and down

@@ -9,7 +9,7 @@ from lvqcodec.model.file import Model
 from lvqcodec.study.model_plots import plot_model
 from lvqcodec.study.motion_plots import draw_motion
 from lvqcodec.study.plots import check_destination, save_figure
-from lvqcodec.video.base import CodedFrame
+from lvqcodec.video.frame.base import CodedFrame
 
 
 def describe_and_plot(path: PathName, model: ModelName | None, plot: PathName, seek: int) -> Report:

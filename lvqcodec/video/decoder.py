@@ -8,8 +8,8 @@ from lvqcodec.entropy import Ledger, Reader
 from lvqcodec.errors import StreamError, UsageError
 from lvqcodec.picture import ClipFormat
 from lvqcodec.schemes.parts.base import Scheme
-from lvqcodec.video.base import CodedFrame
-from lvqcodec.video.parameters import Parameters
+from lvqcodec.video.frame.base import CodedFrame
+from lvqcodec.video.gop.parameters import Parameters
 
 
 def decode_clip(
@@ -50,7 +50,7 @@ class _Decoder:
             raise UsageError("the stream holds a picture, not a clip")
         limits.check_frame_size(clip.width, clip.height)
         self._stream, self._ledger = stream, ledger
-        self._groups = Parameters.from_bytes(stream.header.parameters).group_coder(scheme, clip)
+        self._gops = Parameters.from_bytes(stream.header.parameters).gop_coder(scheme, clip)
         self.time = 0
         """The number of the next frame."""
         self._started = False
@@ -69,7 +69,7 @@ class _Decoder:
             if chunk.kind in (Kind.KEY, Kind.DATA):
                 self._enter(chunk)
                 reader = Reader(chunk.payload, self._ledger)
-                for frame in self._groups.code(reader, self.time, chunk.kind == Kind.KEY, None):
+                for frame in self._gops.code(reader, self.time, chunk.kind == Kind.KEY, None):
                     self.time += 1
                     yield frame
         if not self.time:

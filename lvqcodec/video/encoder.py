@@ -20,14 +20,15 @@ from lvqcodec.errors import InputError, TargetError, UsageError, warn
 from lvqcodec.picture import ClipFormat, Frame, sample_type
 from lvqcodec.schemes.parts.base import LOSSLESS, UNIT, Scheme
 from lvqcodec.schemes.parts.volumes import VolumeScheme
-from lvqcodec.video.base import COLOURS, ClipOptions
 from lvqcodec.video.decoder import decode_clip
+from lvqcodec.video.frame.base import COLOURS
+from lvqcodec.video.gop.temporal import check_options
 from lvqcodec.video.motion import motion_class
-from lvqcodec.video.passes import FixedStep, Pilot, Recording, Workshop
+from lvqcodec.video.options import ClipOptions
+from lvqcodec.video.rate.control import OnePassController, Target
+from lvqcodec.video.rate.multipass import MultiPass, SpooledPass, first_guess, target_of
+from lvqcodec.video.rate.passes import EncoderContext, FixedStep, RateController, StreamLog
 from lvqcodec.video.reports import EncodedClip
-from lvqcodec.video.steering import ByExperience, Target
-from lvqcodec.video.targets import Rehearsal, Take, first_guess, target_of
-from lvqcodec.video.temporal import check_options
 
 Write = Callable[[bytes], object]
 Recon = Callable[[Frame], object] | None
@@ -67,20 +68,20 @@ def encode_clip(
             if options.threads > 1
             else None
         )
-        workshop = Workshop(scheme, clip, options, pool, lambda done: progress(done, count))
-        target = target_of(rate, workshop, count, one_pass)
+        context = EncoderContext(scheme, clip, options, pool, lambda done: progress(done, count))
+        target = target_of(rate, context, count, one_pass)
         if target and count and not one_pass:
-            take = Rehearsal(workshop, checked, count, stack).meet(target)
-            _judge(take.recording, target, rate, workshop, is_final=True)
+            take = MultiPass(context, checked, count, stack).meet(target)
+            _judge(take.log, target, rate, context, is_final=True)
             _release(take, scheme, write, recon)
-            return _summary(take.recording, workshop)
-        pilot: Pilot = FixedStep(LOSSLESS if rate.lossless else rate.fixed_step)
+            return _summary(take.log, context)
+        controller: RateController = FixedStep(LOSSLESS if rate.lossless else rate.fixed_step)
         if target:
-            pilot = ByExperience(target, first_guess(target, workshop), count, options)
-        recording = _in_one_pass(workshop, checked(), pilot, write, recon, live)
+            controller = OnePassController(target, first_guess(target, context), count, options)
+        log = _in_one_pass(context, checked(), controller, write, recon, live)
         if target:
-            _judge(recording, target, rate, workshop, is_final=not live or bool(rate.bytes))
-        return _summary(recording, workshop)
+            _judge(log, target, rate, context, is_final=not live or bool(rate.bytes))
+        return _summary(log, context)
 
 
 def _check_call(clip: ClipFormat, scheme: Scheme, rate: Rate, options: ClipOptions) -> None:
@@ -114,13 +115,13 @@ def _checked(frames: Iterable[Frame], clip: ClipFormat) -> Iterator[Frame]:
 
 
 def _in_one_pass(
-    workshop: Workshop,
+    context: EncoderContext,
     frames: Iterator[Frame],
-    pilot: Pilot,
+    controller: RateController,
     write: Write,
     recon: Recon,
     live: bool,
-) -> Recording:
+) -> StreamLog:
     unwritten: deque[Frame] = deque()
 
     def remembered(frames: Iterable[Frame]) -> Iterator[Frame]:
@@ -128,37 +129,37 @@ def _in_one_pass(
             unwritten.append(frame)
             yield frame
 
-    def run(workshop: Workshop, frames: Iterable[Frame], pilot: Pilot) -> None:
-        for trial in workshop.run(frames, pilot, len(recording.reports)):
-            recording.add(trial)
+    def run(context: EncoderContext, frames: Iterable[Frame], controller: RateController) -> None:
+        for trial in context.run(frames, controller, len(log.reports)):
+            log.add(trial)
             for _ in trial.result.reports:
                 unwritten.popleft()
             while recon and trial.result.frames:
                 recon(trial.result.frames.pop(0))
 
     first = next(frames)  # a clip without frames fails before anything is written
-    workshop = replace(workshop, keeps_frames=recon is not None)
-    recording = Recording(write, workshop.header)
+    context = replace(context, keeps_frames=recon is not None)
+    log = StreamLog(write, context.header)
     try:
-        run(workshop, remembered(chain([first], frames)), pilot)
+        run(context, remembered(chain([first], frames)), controller)
     except (KeyboardInterrupt, SystemExit, InputError):
         if live:  # what was read cannot be read again, so it is coded now, in haste
-            hasty = replace(workshop, options=replace(workshop.options, effort=1))
-            run(hasty, list(unwritten), FixedStep(pilot.step))
+            hasty = replace(context, options=replace(context.options, effort=1))
+            run(hasty, list(unwritten), FixedStep(controller.step))
         raise
-    recording.writer.finish()
-    return recording
+    log.writer.finish()
+    return log
 
 
 def _judge(
-    recording: Recording, target: Target, rate: Rate, workshop: Workshop, is_final: bool
+    log: StreamLog, target: Target, rate: Rate, context: EncoderContext, is_final: bool
 ) -> None:
     """Refuse a stream that breaks a ceiling, unless that is an average over a pipe."""
-    trial, goal = recording.trial(), target.whole(len(recording.reports))
-    name, size = workshop.scheme.name, recording.writer.size
+    trial, goal = log.trial(), target.whole(len(log.reports))
+    name, size = context.scheme.name, log.writer.size
     if rate.psnr:
         if not goal.allows(trial):
-            best = math.floor(100 * _summary(recording, workshop).psnr) / 100
+            best = math.floor(100 * _summary(log, context).psnr) / 100
             raise TargetError(
                 f"{name} cannot reach {rate.psnr:g} dB on this clip: "
                 f"its best quality is {best:.2f} dB"
@@ -171,7 +172,7 @@ def _judge(
             warn(f"{name} has used only {size} of the {budget} bytes that this clip may take")
 
 
-def _release(take: Take, scheme: Scheme, write: Write, recon: Recon) -> None:
+def _release(take: SpooledPass, scheme: Scheme, write: Write, recon: Recon) -> None:
     take.file.seek(0)
     for piece in iter(partial(take.file.read, _PIECE), b""):
         write(piece)
@@ -181,7 +182,7 @@ def _release(take: Take, scheme: Scheme, write: Write, recon: Recon) -> None:
             recon(frame.samples)
 
 
-def _summary(recording: Recording, workshop: Workshop) -> EncodedClip:
-    mean_square = recording.trial().error / (len(recording.reports) * workshop.samples)
-    quality = psnr(mean_square, workshop.clip.maximum)
-    return EncodedClip(recording.writer.size, recording.step / UNIT, quality, recording.reports)
+def _summary(log: StreamLog, context: EncoderContext) -> EncodedClip:
+    mean_square = log.trial().error / (len(log.reports) * context.samples)
+    quality = psnr(mean_square, context.clip.maximum)
+    return EncodedClip(log.writer.size, log.step / UNIT, quality, log.reports)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from lvqcodec.coding.rate import psnr, squared_error
 from lvqcodec.picture import Frame
 from lvqcodec.schemes.parts.base import UNIT
-from lvqcodec.video.base import COLOURS, CodedFrame
+from lvqcodec.video.frame.base import COLOURS, CodedFrame
 
 
 @dataclass(frozen=True, slots=True)

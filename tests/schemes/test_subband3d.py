@@ -14,8 +14,8 @@ from lvqcodec.schemes import open_scheme
 from lvqcodec.schemes.parts.base import UNIT, Job
 from lvqcodec.schemes.subband3d.codebook import Census, CubicBook, code_book
 from lvqcodec.schemes.subband3d.layout import Layout
-from lvqcodec.video.base import ClipOptions
 from lvqcodec.video.encoder import encode_clip
+from lvqcodec.video.options import ClipOptions
 from tests.video.helpers import decode, decoded, encode, pan, psnr, same, texture
 
 SCHEME = open_scheme("subband3d")

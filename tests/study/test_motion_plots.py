@@ -3,7 +3,7 @@ from types import SimpleNamespace
 import numpy as np
 
 from lvqcodec.study.motion_plots import draw_motion
-from lvqcodec.video.base import CodedFrame
+from lvqcodec.video.frame.base import CodedFrame
 from lvqcodec.video.motion.base import Patch
 
 

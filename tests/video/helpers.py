@@ -12,9 +12,9 @@ from lvqcodec.entropy import Ledger, Tables
 from lvqcodec.picture import ClipFormat, sample_type
 from lvqcodec.schemes.parts.base import Scheme
 from lvqcodec.transform import lifting
-from lvqcodec.video.base import ClipOptions
 from lvqcodec.video.decoder import decode_clip
 from lvqcodec.video.encoder import encode_clip
+from lvqcodec.video.options import ClipOptions
 from lvqcodec.video.reports import EncodedClip
 
 _LENGTHS = Tables([[int(4e6 * ratio**n) + 1 for n in range(32)] for ratio in (0.01, 0.1, 0.4, 0.8)])

@@ -7,9 +7,9 @@ from lvqcodec.coding.rate import Rate
 from lvqcodec.errors import InputError, StreamError, TargetError, UsageError
 from lvqcodec.picture import ClipFormat
 from lvqcodec.schemes import open_scheme
-from lvqcodec.video.base import ClipOptions
 from lvqcodec.video.encoder import encode_clip
-from lvqcodec.video.frames import _RIVALS
+from lvqcodec.video.frame.coder import _SEARCH_SCALES
+from lvqcodec.video.options import ClipOptions
 from tests.video.helpers import (
     SCALAR,
     SMALL,
@@ -130,7 +130,7 @@ def test_the_highest_effort_keeps_the_cheapest_of_its_rivals(monkeypatch):
     frames = pan(SMALL, 2, (1, 2), noise=6)
 
     def bits(*search_scales):
-        monkeypatch.setitem(_RIVALS, 9, search_scales)
+        monkeypatch.setitem(_SEARCH_SCALES, 9, search_scales)
         last = encode(frames, rate=Rate(lossless=True), effort=9).summary.frames[-1]
         return last.motion_bits + last.residual_bits
 
@@ -140,7 +140,7 @@ def test_the_highest_effort_keeps_the_cheapest_of_its_rivals(monkeypatch):
 
 @pytest.mark.parametrize("large", [0, 1 << 20], ids=["as-a-large-frame", "as-a-small-frame"])
 def test_threads_do_not_change_the_bytes(monkeypatch, large):
-    monkeypatch.setattr("lvqcodec.video.planning.filtering._LARGE", large)
+    monkeypatch.setattr("lvqcodec.video.gop.lookahead.temporal_filter._LARGE", large)
     clip = ClipFormat(200, 72)
     frames = pan(clip, 5, (1, 2), noise=5)
     one, three = (encode(frames, clip, effort=4, threads=threads).data for threads in (1, 3))

@@ -15,7 +15,7 @@ from lvqcodec.picture import Frame
 from lvqcodec.study.contender import LOSSLESS, Point, ladder
 from lvqcodec.study.metrics import Material
 from lvqcodec.study.own import clip_words
-from lvqcodec.video.base import DEFAULT_KEYINT
+from lvqcodec.video.options import DEFAULT_KEYINT
 
 
 def _x264(point: Point, low_delay: bool) -> str:

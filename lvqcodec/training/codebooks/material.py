@@ -11,9 +11,9 @@ from lvqcodec.coding.planes import to_plane, to_planes
 from lvqcodec.media import Clip, open_input
 from lvqcodec.picture import Picture, Plane
 from lvqcodec.schemes.parts.options import whole_number
+from lvqcodec.video.frame.scales import Scale
 from lvqcodec.video.motion import motion_class
-from lvqcodec.video.motion.base import LEVEL, Goal, Reference, Scene
-from lvqcodec.video.scales import Scale
+from lvqcodec.video.motion.base import LEVEL, Reference, ReferenceSet, SearchTarget
 
 MEGAPIXELS = whole_number(
     "megapixels", 4, 1, 64, "about how many samples of each kind to learn from, in all the files"
@@ -73,8 +73,8 @@ def prediction_errors(clip: Clip) -> Iterator[Plane]:
     model = motion_class("blocks")(clip.format.shapes[:1], [(1, 1)])
     for time in range(1, count, -(-count // _MOST_PAIRS) or 1):
         before, frame = (scale.plane(planes[0]) for planes in clip.part(time - 1, 2))
-        scene = Scene(1, [Reference(0, [scale.stored(before)])])
-        goal = Goal(scale.stored(frame), _SEARCH_STEP * LEVEL, _SEARCH_EFFORT)
+        scene = ReferenceSet(1, [Reference(0, [scale.stored(before)])])
+        goal = SearchTarget(scale.stored(frame), _SEARCH_STEP * LEVEL, _SEARCH_EFFORT)
         motion = model.estimate(model.statistics(), scene, goal)
         yield frame - scale.compensated(model.compensate(scene, motion, 0)[0])
 

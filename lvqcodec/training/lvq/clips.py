@@ -12,8 +12,8 @@ from PIL import Image
 from lvqcodec.coding.rate import Rate
 from lvqcodec.picture import ClipFormat, Frame, Samples, sample_type
 from lvqcodec.schemes.parts.base import Scheme
-from lvqcodec.video.base import ClipOptions
 from lvqcodec.video.encoder import encode_clip
+from lvqcodec.video.options import ClipOptions
 
 _STEPS = 5.0, 64.0
 _SHAPE = 96, 128

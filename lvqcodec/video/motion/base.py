@@ -62,14 +62,14 @@ class Reference:
 
 
 @dataclass(frozen=True)
-class Scene:
+class ReferenceSet:
     """What the encoder and the decoder both know of a frame before its motion."""
 
     time: int
     references: Sequence[Reference]
     """The nearest earlier frame first and, for a B frame, the nearest later one second."""
     layer: int = 0
-    """0 for a P frame; for a B frame 1 in the middle of its group, 2 at the quarters, and so on."""
+    """0 for a P frame; for a B frame 1 in the middle of its GOP, 2 at the quarters, and so on."""
 
     @property
     def distances(self) -> NDArray[np.int32]:
@@ -86,7 +86,7 @@ class Pool(Protocol):
 
 
 @dataclass(frozen=True)
-class Goal:
+class SearchTarget:
     """What a search for motion aims at."""
 
     luma: Stored
@@ -113,15 +113,15 @@ class MotionModel(ABC, Generic[M]):
         """Return the tables as they stand at a key frame."""
 
     @abstractmethod
-    def estimate(self, statistics: Statistics, scene: Scene, goal: Goal) -> M:
+    def estimate(self, statistics: Statistics, refs: ReferenceSet, target: SearchTarget) -> M:
         """Find the motion of least d + λr."""
 
     @abstractmethod
-    def code(self, coder: Coder, statistics: Statistics, scene: Scene, motion: M | None) -> M:
+    def code(self, coder: Coder, statistics: Statistics, refs: ReferenceSet, motion: M | None) -> M:
         """Write, price or (given None) read the motion, and return it as decoded."""
 
     @abstractmethod
-    def compensate(self, scene: Scene, motion: M, plane: int) -> tuple[Plane, Plane]:
+    def compensate(self, refs: ReferenceSet, motion: M, plane: int) -> tuple[Plane, Plane]:
         """Return one plane's prediction and reference difference.
 
         They have FINE_BITS more bits than references, and depend on integer arithmetic alone.

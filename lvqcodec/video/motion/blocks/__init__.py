@@ -8,11 +8,11 @@ import numpy as np
 
 from lvqcodec.entropy import Coder
 from lvqcodec.picture import Plane, Shape
-from lvqcodec.video.motion.base import Goal, MotionModel, Scene, Statistics
+from lvqcodec.video.motion.base import MotionModel, ReferenceSet, SearchTarget, Statistics
 from lvqcodec.video.motion.blocks import syntax
 from lvqcodec.video.motion.blocks._field import derive
 from lvqcodec.video.motion.blocks.compensation import compensate
-from lvqcodec.video.motion.blocks.field import BlockField, grid_of, outlook
+from lvqcodec.video.motion.blocks.field import BlockField, grid_of, temporal_candidates
 
 if TYPE_CHECKING:
     from lvqcodec.video.motion.blocks.search import Searcher
@@ -32,23 +32,25 @@ class BlockMotion(MotionModel[BlockField]):
     def statistics(self) -> Statistics:
         return syntax.initial_statistics()
 
-    def estimate(self, statistics: Statistics, scene: Scene, goal: Goal) -> BlockField:
-        prices = syntax.prices(statistics, scene)
-        return self._searcher.search(scene, goal, outlook(scene, self._grid), prices)
+    def estimate(
+        self, statistics: Statistics, refs: ReferenceSet, target: SearchTarget
+    ) -> BlockField:
+        prices = syntax.prices(statistics, refs)
+        return self._searcher.search(refs, target, temporal_candidates(refs, self._grid), prices)
 
     def code(
-        self, coder: Coder, statistics: Statistics, scene: Scene, motion: BlockField | None
+        self, coder: Coder, statistics: Statistics, refs: ReferenceSet, motion: BlockField | None
     ) -> BlockField:
-        ahead = outlook(scene, self._grid)
+        ahead = temporal_candidates(refs, self._grid)
         leaves = syntax.code_leaves(
-            coder, statistics, scene, ahead, motion.leaves if motion else None
+            coder, statistics, refs, ahead, motion.leaves if motion else None
         )
-        field = BlockField(np.zeros_like(ahead.flow), leaves, scene.distances)
-        derive(leaves, ahead.flow, field.distances, field.cells)
+        field = BlockField(np.zeros_like(ahead.temporal), leaves, refs.distances)
+        derive(leaves, ahead.temporal, field.distances, field.cells)
         return field
 
-    def compensate(self, scene: Scene, motion: BlockField, plane: int) -> tuple[Plane, Plane]:
-        references = [reference.planes[plane] for reference in scene.references]
+    def compensate(self, refs: ReferenceSet, motion: BlockField, plane: int) -> tuple[Plane, Plane]:
+        references = [reference.planes[plane] for reference in refs.references]
         return compensate(motion, references, self.factors[plane])
 
 

@@ -9,7 +9,7 @@ cdef enum:
     ABSENT = -1
 
 cdef enum:  # the kinds of leaf
-    FLOW, COPY, SHIFT, SINGLE, PAIR
+    TEMPORAL, MERGE, MERGE_DELTA, UNI, BI
 
 cdef struct Vector:
     int reference, y, x
@@ -23,7 +23,7 @@ cdef struct Leaf:
 
 cdef struct Field:
     Motion *cells
-    const Motion *flow
+    const Motion *temporal
     const int *distances
     int rows, columns, references
 
@@ -42,7 +42,7 @@ cdef inline int scaled(int component, long long to, long long of) noexcept nogil
     return bounded((twice + (1 if twice > 0 else -1)) / 2)
 
 
-cdef inline Vector towards(const Field *field, Vector vector, int reference) noexcept nogil:
+cdef inline Vector scaled_to(const Field *field, Vector vector, int reference) noexcept nogil:
     """Follow a vector's straight path to another reference."""
     cdef int to = field.distances[reference], of = field.distances[vector.reference]
     if reference == vector.reference:
@@ -80,7 +80,7 @@ cdef inline Vector expected(
         second or candidate.first.reference != reference
     ):
         return candidate.second
-    return towards(field, candidate.first, reference)
+    return scaled_to(field, candidate.first, reference)
 
 
 cdef inline Motion shifted(const Field *field, Motion motion, int y, int x) noexcept nogil:
@@ -88,7 +88,7 @@ cdef inline Motion shifted(const Field *field, Motion motion, int y, int x) noex
     cdef Vector change = Vector(motion.first.reference, y, x)
     motion.first = moved(motion.first, change)
     if motion.second.reference != ABSENT:
-        motion.second = moved(motion.second, towards(field, change, motion.second.reference))
+        motion.second = moved(motion.second, scaled_to(field, change, motion.second.reference))
     return motion
 
 
@@ -123,7 +123,7 @@ cdef inline int list_candidates(
         still.second.reference = 1
     offers[0] = earlier(field, bottom - 1, column - 1, here)
     offers[1] = earlier(field, row - 1, right - 1, here)
-    offers[2] = &field.flow[(row + bottom) // 2 * field.columns + (column + right) // 2]
+    offers[2] = &field.temporal[(row + bottom) // 2 * field.columns + (column + right) // 2]
     offers[3] = earlier(field, row - 1, right, here)
     offers[4] = earlier(field, bottom, column - 1, here)
     offers[5] = earlier(field, row - 1, column - 1, here)
@@ -150,7 +150,7 @@ cdef inline void fill(
         for x in range(column, min(column + leaf.size, field.columns)):
             at = y * field.columns + x
             leaves[at] = leaf
-            field.cells[at] = field.flow[at] if leaf.kind == FLOW else motion
+            field.cells[at] = field.temporal[at] if leaf.kind == TEMPORAL else motion
 
 
 cdef inline bint is_uniform(
@@ -165,11 +165,11 @@ cdef inline bint is_uniform(
 
 
 cdef inline Field field_of(
-    const int[:, :, ::1] cells, const int[:, :, ::1] flow, const int[::1] distances
+    const int[:, :, ::1] cells, const int[:, :, ::1] temporal, const int[::1] distances
 ) noexcept:
     return Field(
         <Motion *> &cells[0, 0, 0],
-        <const Motion *> &flow[0, 0, 0],
+        <const Motion *> &temporal[0, 0, 0],
         &distances[0],
         cells.shape[0],
         cells.shape[1],

@@ -3,7 +3,7 @@ from numpy.typing import NDArray
 
 _Ints = NDArray[np.int32]
 
-def derive(leaves: _Ints, flow: _Ints, distances: _Ints, cells: _Ints) -> None: ...
+def derive(leaves: _Ints, temporal: _Ints, distances: _Ints, cells: _Ints) -> None: ...
 def project(
-    cells: _Ints, their_distances: _Ints, gap: int, distances: _Ints, flow: _Ints
+    cells: _Ints, their_distances: _Ints, gap: int, distances: _Ints, temporal: _Ints
 ) -> None: ...

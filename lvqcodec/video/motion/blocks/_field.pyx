@@ -4,12 +4,12 @@
 cdef Motion motion_of(const Field *field, const Leaf *leaf, const Motion *candidate) noexcept nogil:
     cdef Vector first = leaf.change.first, second = leaf.change.second
     cdef Motion motion
-    if leaf.kind < SHIFT:
+    if leaf.kind < MERGE_DELTA:
         return candidate[0]
-    if leaf.kind == SHIFT:
+    if leaf.kind == MERGE_DELTA:
         return shifted(field, candidate[0], first.y, first.x)
     motion = alone(moved(expected(field, candidate, first.reference, False), first))
-    if leaf.kind == PAIR:
+    if leaf.kind == BI:
         motion.second = moved(expected(field, candidate, second.reference, True), second)
     return motion
 
@@ -30,12 +30,12 @@ cdef void derive_block(Field *field, Leaf *leaves, int row, int column, int size
 
 def derive(
     int[:, :, ::1] leaves,
-    const int[:, :, ::1] flow,
+    const int[:, :, ::1] temporal,
     const int[::1] distances,
     int[:, :, ::1] cells,
 ):
     """Work out `cells` from leaves that stand at their top left cells, and spread the leaves."""
-    cdef Field field = field_of(cells, flow, distances)
+    cdef Field field = field_of(cells, temporal, distances)
     cdef int row, column
     with nogil:
         for row in range(roots(field.rows)):
@@ -63,11 +63,11 @@ def project(
     const int[::1] their_distances,
     int gap,
     const int[::1] distances,
-    int[:, :, ::1] flow,
+    int[:, :, ::1] temporal,
 ):
     """Carry another frame's motion along its paths to the frame `gap` later."""
     cdef Field theirs = field_of(cells, cells, their_distances)
-    cdef Motion *out = <Motion *> &flow[0, 0, 0]
+    cdef Motion *out = <Motion *> &temporal[0, 0, 0]
     cdef const Motion *origin
     cdef Vector vector
     cdef int row, column, y, x

@@ -12,7 +12,7 @@ class Search:
         self,
         cells: _Ints,
         leaves: _Ints,
-        flow: _Ints,
+        temporal: _Ints,
         distances: _Ints,
         hints: _Ints,
         seeds: _Ints,
@@ -21,7 +21,7 @@ class Search:
         phases: list[_Shorts],
         shape: tuple[int, ...],
         ramp: _Shorts,
-        worth: float,
+        rd_lambda: float,
         knee: int,
     ) -> None: ...
     def begin(self) -> None: ...

@@ -8,15 +8,15 @@ cimport cython
 from libc.stdint cimport int16_t, uint64_t
 from libc.string cimport memset
 
-from lvqcodec.video.motion.blocks._canvas cimport (
-    MOST_SAMPLES, Area, Canvas, distortion, distortion_with, paint, place, restore, save
+from lvqcodec.video.motion.blocks._error cimport (
+    MOST_SAMPLES, Area, ErrorPlane, distortion, distortion_with, paint, place, restore, save
 )
 from lvqcodec.video.motion.blocks._field cimport (
-    ABSENT, CELL, FLOW, LONGEST, REFERENCES, ROOT, Field, Leaf, Motion, Vector,
-    alone, field_of, fill, list_candidates, moved, paired, roots, shifted, towards,
+    ABSENT, CELL, TEMPORAL, LONGEST, REFERENCES, ROOT, Field, Leaf, Motion, Vector,
+    alone, field_of, fill, list_candidates, moved, paired, roots, shifted, scaled_to,
 )
-from lvqcodec.video.motion.blocks._overlap cimport MARGIN, Axis
-from lvqcodec.video.motion.blocks._price cimport Menu, Prices, complete_menu, price
+from lvqcodec.video.motion.blocks._obmc cimport MARGIN, Axis
+from lvqcodec.video.motion.blocks._price cimport MergeList, Prices, complete_merge_list, price
 
 cdef enum:
     MEMORY = 128  # trials remembered for each block
@@ -35,7 +35,7 @@ cdef struct Trial:
 cdef struct Block:
     int row, column, size
     Area area
-    Menu menu
+    MergeList merge
     Trial best
     Trial singles[REFERENCES]
     uint64_t keys[MEMORY]
@@ -56,8 +56,8 @@ cdef class Search:
     cdef const int[:, ::1] hints
     cdef const int[:, :, :, ::1] seeds
     cdef const Prices *prices
-    cdef Canvas canvas
-    cdef float worth
+    cdef ErrorPlane plane
+    cdef float rd_lambda
     cdef public bint exploring
     """Whether to look for new vectors, or only to polish those that the field has."""
     cdef public int breadth
@@ -65,25 +65,25 @@ cdef class Search:
     cdef public int smallest
     """The side of the smallest block to try, in cells."""
 
-    def __init__(self, cells, leaves, flow, distances, hints, seeds, prices,
-                 int16_t[:, :, ::1] error, phases, shape, ramp, float worth, int knee):
+    def __init__(self, cells, leaves, temporal, distances, hints, seeds, prices,
+                 int16_t[:, :, ::1] error, phases, shape, ramp, float rd_lambda, int knee):
         cdef const int16_t[:, :, ::1] planes
         cdef const int16_t[::1] ramp_view = ramp
         cdef const float[::1] prices_view = prices
         cdef int[:, :, ::1] leaves_view = leaves
         assert prices.nbytes == sizeof(Prices)
-        self.arrays = cells, leaves, flow, distances, prices, error, phases, ramp
-        self.field = field_of(cells, flow, distances)
+        self.arrays = cells, leaves, temporal, distances, prices, error, phases, ramp
+        self.field = field_of(cells, temporal, distances)
         self.leaves, self.prices = <Leaf *> &leaves_view[0, 0, 0], <const Prices *> &prices_view[0]
-        self.hints, self.seeds, self.worth = hints, seeds, worth
-        self.canvas.field = &self.field
-        self.canvas.error, self.canvas.knee = &error[0, 0, 0], knee
+        self.hints, self.seeds, self.rd_lambda = hints, seeds, rd_lambda
+        self.plane.field = &self.field
+        self.plane.error, self.plane.knee = &error[0, 0, 0], knee
         for index, planes in enumerate(phases):
-            self.canvas.phases[index] = &planes[0, 0, 0]
-        self.canvas.padded_height, self.canvas.padded_width = phases[0].shape[1:]
-        self.canvas.border = (self.canvas.padded_width - self.field.columns * CELL) // 2
-        self.canvas.down = Axis(shape[0], CELL, MARGIN, &ramp_view[0])
-        self.canvas.across = Axis(shape[1], CELL, MARGIN, &ramp_view[0])
+            self.plane.phases[index] = &planes[0, 0, 0]
+        self.plane.padded_height, self.plane.padded_width = phases[0].shape[1:]
+        self.plane.border = (self.plane.padded_width - self.field.columns * CELL) // 2
+        self.plane.down = Axis(shape[0], CELL, MARGIN, &ramp_view[0])
+        self.plane.across = Axis(shape[1], CELL, MARGIN, &ramp_view[0])
 
     def begin(self):
         """Take the field's prediction from an error that holds the source."""
@@ -91,7 +91,7 @@ cdef class Search:
         with nogil:
             for row in range(roots(self.field.rows)):
                 for column in range(roots(self.field.columns)):
-                    paint(&self.canvas, self.field.cells, row * ROOT, column * ROOT, ROOT, 1)
+                    paint(&self.plane, self.field.cells, row * ROOT, column * ROOT, ROOT, 1)
 
     def decide_root(self, int row, int column):
         with nogil:
@@ -104,9 +104,9 @@ cdef class Search:
         cdef Leaf leaf
         if block.keys[slot] == key and block.costs[slot] >= trial.cost:
             return False
-        cdef float cost = self.worth * price(&self.field, self.prices, &block.menu, &motion, &leaf)
+        cdef float cost = self.rd_lambda * price(&self.field, self.prices, &block.merge, &motion, &leaf)
         if cost < trial.cost:
-            cost += distortion_with(&self.canvas, &block.area, &motion, trial.cost - cost)
+            cost += distortion_with(&self.plane, &block.area, &motion, trial.cost - cost)
         block.keys[slot], block.costs[slot] = key, cost
         if cost >= trial.cost:
             return False
@@ -147,13 +147,13 @@ cdef class Search:
         cdef int row = min(block.row + block.size // 2, self.field.rows - 1)
         cdef int column = min(block.column + block.size // 2, self.field.columns - 1)
         trial.cost = NEVER
-        for pick in range(min(block.menu.count, 1 + self.breadth)):
-            self.attempt(block, alone(block.menu.firsts[pick][reference]), trial)
+        for pick in range(min(block.merge.count, 1 + self.breadth)):
+            self.attempt(block, alone(block.merge.firsts[pick][reference]), trial)
         if reference < self.seeds.shape[0]:
             self.attempt(block, alone(self.seed(reference, row, column)), trial)
         if reference:
             self.attempt(
-                block, alone(towards(&self.field, block.singles[0].motion.first, reference)), trial
+                block, alone(scaled_to(&self.field, block.singles[0].motion.first, reference)), trial
             )
         if parent:
             self.attempt(block, parent.singles[reference].motion, trial)
@@ -170,9 +170,9 @@ cdef class Search:
         cdef Trial trial
         trial.motion, trial.cost = paired(first, second), NEVER
         self.attempt(block, trial.motion, &trial)
-        self.attempt(block, paired(first, towards(&self.field, first, second.reference)), &trial)
-        self.attempt(block, paired(towards(&self.field, second, first.reference), second), &trial)
-        if trial.cost < 1.1 * block.best.cost + 6 * self.worth:
+        self.attempt(block, paired(first, scaled_to(&self.field, first, second.reference)), &trial)
+        self.attempt(block, paired(scaled_to(&self.field, second, first.reference), second), &trial)
+        if trial.cost < 1.1 * block.best.cost + 6 * self.rd_lambda:
             self.descend(block, &trial, SECOND, 1)
             self.descend(block, &trial, FIRST, 1)
 
@@ -206,13 +206,13 @@ cdef class Search:
         cdef int pick
         memset(block.keys, 0, sizeof(block.keys))
         block.best.cost = NEVER
-        block.menu.count = list_candidates(
-            &self.field, block.row, block.column, block.size, block.menu.candidates
+        block.merge.count = list_candidates(
+            &self.field, block.row, block.column, block.size, block.merge.candidates
         )
-        complete_menu(&self.field, &block.menu)
-        for pick in range(block.menu.count):
-            self.attempt(block, block.menu.candidates[pick], &block.best)
-        if min(block.best.cost, rival) < QUIET * self.worth:
+        complete_merge_list(&self.field, &block.merge)
+        for pick in range(block.merge.count):
+            self.attempt(block, block.merge.candidates[pick], &block.best)
+        if min(block.best.cost, rival) < QUIET * self.rd_lambda:
             return False
         if self.breadth:
             self.polish(block, False)
@@ -223,13 +223,13 @@ cdef class Search:
         self.polish(block, self.breadth > 0)
         return True
 
-    cdef float flow_cost(self, Block *block) noexcept nogil:
+    cdef float temporal_cost(self, Block *block) noexcept nogil:
         cdef int16_t kept[MOST_SAMPLES]
         save(&block.area, kept)
-        paint(&self.canvas, self.field.flow, block.row, block.column, block.size, 1)
-        cdef float cost = distortion(&self.canvas, &block.area)
+        paint(&self.plane, self.field.temporal, block.row, block.column, block.size, 1)
+        cdef float cost = distortion(&self.plane, &block.area)
         restore(&block.area, kept)
-        return cost + self.worth * self.prices.kind[block.menu.level][FLOW]
+        return cost + self.rd_lambda * self.prices.kind[block.merge.level][TEMPORAL]
 
     cdef float decide(
         self, int row, int column, int size, int level, const Block *parent
@@ -244,22 +244,22 @@ cdef class Search:
         cdef const float *flag
         if row >= self.field.rows or column >= self.field.columns:
             return 0
-        block.row, block.column, block.size, block.menu.level = row, column, size, level
-        place(&self.canvas, &block.area, row, column, size)
+        block.row, block.column, block.size, block.merge.level = row, column, size, level
+        place(&self.plane, &block.area, row, column, size)
         save(&block.area, standing)
-        paint(&self.canvas, self.field.cells, row, column, size, -1)
-        cdef float cost = self.flow_cost(&block)
+        paint(&self.plane, self.field.cells, row, column, size, -1)
+        cdef float cost = self.temporal_cost(&block)
         cdef bint busy = self.choose_motion(&block, parent, cost)
         if block.best.cost < cost:
             cost = block.best.cost
-            bits = price(&self.field, self.prices, &block.menu, &block.best.motion, &leaf)
+            bits = price(&self.field, self.prices, &block.merge, &block.best.motion, &leaf)
         else:
             memset(&leaf, 0, sizeof(leaf))
-            bits = self.prices.kind[level][FLOW]
+            bits = self.prices.kind[level][TEMPORAL]
         leaf.size = size
         if size > 1:
             flag = self.prices.split[level][self.hints[row, column] < size]
-            bits, cost, split_bits = bits + flag[0], cost + self.worth * flag[0], flag[1]
+            bits, cost, split_bits = bits + flag[0], cost + self.rd_lambda * flag[0], flag[1]
         if busy and size > self.smallest and (self.exploring or self.leaves[at].size <= size):
             save(&block.area, without)
             restore(&block.area, standing)
@@ -267,9 +267,9 @@ cdef class Search:
                 split_bits += self.decide(
                     row + child // 2 * half, column + child % 2 * half, half, level + 1, &block
                 )
-            if distortion(&self.canvas, &block.area) + self.worth * split_bits < cost:
+            if distortion(&self.plane, &block.area) + self.rd_lambda * split_bits < cost:
                 return split_bits
             restore(&block.area, without)
         fill(&self.field, self.leaves, row, column, leaf, block.best.motion)
-        paint(&self.canvas, self.field.cells, row, column, size, 1)
+        paint(&self.plane, self.field.cells, row, column, size, 1)
         return bits

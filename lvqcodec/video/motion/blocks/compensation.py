@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from lvqcodec.picture import Plane, Shape
 from lvqcodec.video.motion.base import Stored
-from lvqcodec.video.motion.blocks._overlap import interpolate, overlap
+from lvqcodec.video.motion.blocks._obmc import interpolate, overlap
 from lvqcodec.video.motion.blocks.field import BlockField
 
 _HALF_OF_THE_FILTERS = [

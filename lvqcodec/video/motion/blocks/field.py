@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lvqcodec.picture import Shape
-from lvqcodec.video.motion.base import Patch, Scene
+from lvqcodec.video.motion.base import Patch, ReferenceSet
 from lvqcodec.video.motion.blocks._field import project
 
 Ints = NDArray[np.int32]
@@ -20,7 +20,7 @@ SIZES = 8, 4, 2, 1
 ABSENT = -1
 LONGEST = 8191
 
-FLOW, COPY, SHIFT, SINGLE, PAIR = range(5)
+TEMPORAL, MERGE, MERGE_DELTA, UNI, BI = range(5)
 """The kinds of leaf: it follows the projected flow cell by cell; copies a candidate; moves one
 along a straight path; or has one or two vectors of its own, predicted from a candidate."""
 
@@ -29,10 +29,10 @@ SIZE, KIND, PICK, CHANGES = range(4)
 
 
 @dataclass(frozen=True)
-class Outlook:
+class TemporalCandidates:
     """What an earlier frame's motion says about this one's."""
 
-    flow: Ints
+    temporal: Ints
     """That motion, carried over to this frame's cells and references."""
     sizes: Ints
     """The size of that frame's leaf at each cell."""
@@ -67,14 +67,14 @@ def grid_of(luma: Shape) -> Shape:
     return -(-luma[0] // CELL), -(-luma[1] // CELL)
 
 
-def outlook(scene: Scene, grid: Shape) -> Outlook:
+def temporal_candidates(refs: ReferenceSet, grid: Shape) -> TemporalCandidates:
     """Project the motion of the neighbour in time that was coded last."""
-    parent = scene.references[0]
-    if scene.layer and scene.references[1].layer >= parent.layer:
-        parent = scene.references[1]
-    flow = np.zeros((*grid, 6), np.int32)
+    parent = refs.references[0]
+    if refs.layer and refs.references[1].layer >= parent.layer:
+        parent = refs.references[1]
+    temporal = np.zeros((*grid, 6), np.int32)
     if not isinstance(known := parent.motion, BlockField):
-        flow[..., 3] = 1 if scene.layer else ABSENT
-        return Outlook(flow, np.full(grid, SIZES[0], np.int32))
-    project(known.cells, known.distances, scene.time - parent.time, scene.distances, flow)
-    return Outlook(flow, np.ascontiguousarray(known.leaves[..., SIZE]))
+        temporal[..., 3] = 1 if refs.layer else ABSENT
+        return TemporalCandidates(temporal, np.full(grid, SIZES[0], np.int32))
+    project(known.cells, known.distances, refs.time - parent.time, refs.distances, temporal)
+    return TemporalCandidates(temporal, np.ascontiguousarray(known.leaves[..., SIZE]))

@@ -7,7 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lvqcodec.picture import Shape
-from lvqcodec.video.motion.base import MOST_REFERENCES, Goal, Pool, Reference, Scene, Stored
+from lvqcodec.video.motion.base import (
+    MOST_REFERENCES,
+    Pool,
+    Reference,
+    ReferenceSet,
+    SearchTarget,
+    Stored,
+)
 from lvqcodec.video.motion.blocks._search import Search
 from lvqcodec.video.motion.blocks.compensation import RAMPS, quarter_phases
 from lvqcodec.video.motion.blocks.field import (
@@ -17,7 +24,7 @@ from lvqcodec.video.motion.blocks.field import (
     SIZES,
     BlockField,
     Ints,
-    Outlook,
+    TemporalCandidates,
 )
 from lvqcodec.video.motion.matching import Pyramid, match, pyramid_of
 from lvqcodec.video.motion.padding import padded
@@ -58,26 +65,31 @@ class Searcher:
         self._pyramid = lru_cache(MOST_REFERENCES)(_pyramid)
 
     def search(
-        self, scene: Scene, goal: Goal, outlook: Outlook, prices: NDArray[np.float32]
+        self,
+        refs: ReferenceSet,
+        target: SearchTarget,
+        candidates: TemporalCandidates,
+        prices: NDArray[np.float32],
     ) -> BlockField:
-        grid = outlook.sizes.shape
-        source = pyramid_of(goal.luma)
-        matches = [match(source, self._pyramid(reference)) for reference in scene.references[:2]]
+        grid = candidates.sizes.shape
+        source = pyramid_of(target.luma)
+        matches = [match(source, self._pyramid(reference)) for reference in refs.references[:2]]
         seeds = (4 * np.stack(matches)).clip(-LONGEST, LONGEST)
-        field = BlockField(_seeded(scene, seeds), np.zeros((*grid, 9), np.int32), scene.distances)
-        step = goal.step / (1 << _DROPPED_BITS)
+        field = BlockField(_seeded(refs, seeds), np.zeros((*grid, 9), np.int32), refs.distances)
+        step = target.step / (1 << _DROPPED_BITS)
         search = Search(
-            field.cells, field.leaves, outlook.flow, field.distances, outlook.sizes, seeds, prices,
-            _tiled(goal.luma >> _DROPPED_BITS, grid), [*map(self._phases, scene.references)],
-            goal.luma.shape, RAMPS[1], _RD_LAMBDA * step**2 / 2,
+            field.cells, field.leaves, candidates.temporal, field.distances, candidates.sizes,
+            seeds, prices,
+            _tiled(target.luma >> _DROPPED_BITS, grid), [*map(self._phases, refs.references)],
+            target.luma.shape, RAMPS[1], _RD_LAMBDA * step**2 / 2,
             min(max(round(_KNEE * step), 2), 2000),
         )  # fmt: skip
-        plan = _PLANS[goal.effort]
+        plan = _PLANS[target.effort]
         search.breadth, search.smallest = plan.breadth, plan.smallest
         search.begin()
         for kind in plan.passes:
             search.exploring = kind == "e"
-            _sweep(search, grid, goal.pool)
+            _sweep(search, grid, target.pool)
         return field
 
 
@@ -89,11 +101,11 @@ def _phases(reference: Reference) -> Stored:
     return quarter_phases(padded(reference.planes[0] >> _DROPPED_BITS, _BORDER, CELL))
 
 
-def _seeded(scene: Scene, seeds: Ints) -> Ints:
+def _seeded(refs: ReferenceSet, seeds: Ints) -> Ints:
     """Make the field that stands in for the blocks that the first pass has not reached."""
     cells = np.zeros((*seeds.shape[1:3], 6), np.int32)
     cells[..., 1:3], cells[..., 3] = seeds[0], ABSENT
-    if scene.layer:
+    if refs.layer:
         cells[..., 3], cells[..., 4:] = 1, seeds[1]
     return cells
 

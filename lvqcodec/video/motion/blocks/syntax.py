@@ -9,18 +9,18 @@ from numpy.typing import ArrayLike, NDArray
 
 from lvqcodec.entropy import AdaptiveTables, Coder
 from lvqcodec.errors import StreamError
-from lvqcodec.video.motion.base import MOST_REFERENCES, Scene, Statistics
+from lvqcodec.video.motion.base import MOST_REFERENCES, ReferenceSet, Statistics
 from lvqcodec.video.motion.blocks.field import (
+    BI,
     CHANGES,
-    COPY,
     KIND,
-    PAIR,
+    MERGE,
+    MERGE_DELTA,
     PICK,
-    SHIFT,
     SIZE,
     SIZES,
     Ints,
-    Outlook,
+    TemporalCandidates,
 )
 from lvqcodec.video.motion.numbers import classes_of, code_places
 
@@ -60,16 +60,16 @@ def initial_statistics() -> Statistics:
     }
 
 
-def _family(scene: Scene) -> int:
-    return min(scene.time - scene.references[0].time, _FAMILIES - 1) if scene.layer else 0
+def _family(refs: ReferenceSet) -> int:
+    return min(refs.time - refs.references[0].time, _FAMILIES - 1) if refs.layer else 0
 
 
-def prices(statistics: Statistics, scene: Scene) -> NDArray[np.float32]:
+def prices(statistics: Statistics, refs: ReferenceSet) -> NDArray[np.float32]:
     """Give the bits of every symbol as the tables stand, laid out as the search's `Prices`."""
 
     def bits(name: str, families: int = _FAMILIES) -> NDArray[np.float32]:
         counts = statistics[name].counts
-        counts = counts.reshape(families, -1, counts.shape[1])[_family(scene) % families]
+        counts = counts.reshape(families, -1, counts.shape[1])[_family(refs) % families]
         return np.log2(counts.sum(1, keepdims=True) / counts, dtype=np.float32)
 
     classes = np.arange(_CLASSES, dtype=np.float32)
@@ -81,32 +81,36 @@ def prices(statistics: Statistics, scene: Scene) -> NDArray[np.float32]:
 
 
 def code_leaves(
-    coder: Coder, statistics: Statistics, scene: Scene, outlook: Outlook, wanted: Ints | None
+    coder: Coder,
+    statistics: Statistics,
+    refs: ReferenceSet,
+    candidates: TemporalCandidates,
+    wanted: Ints | None,
 ) -> Ints:
     """Code the leaves, and return them at their top left cells of an otherwise empty grid."""
-    family = _family(scene)
-    rows, columns, levels = _code_tree(coder, statistics["split"], family, outlook.sizes, wanted)
+    family = _family(refs)
+    rows, columns, levels = _code_tree(coder, statistics["split"], family, candidates.sizes, wanted)
     known = None if wanted is None else wanted[rows, columns]
     leaves = np.zeros((len(rows), 9), np.int32)
     leaves[:, SIZE] = SIZES[0] >> levels
     kinds = leaves[:, KIND] = coder.adaptive(
         statistics["kind"], family * len(SIZES) + levels, None if known is None else known[:, KIND]
     )
-    if (picking := np.flatnonzero(kinds >= COPY)).size:
+    if (picking := np.flatnonzero(kinds >= MERGE)).size:
         leaves[picking, PICK] = coder.adaptive(
             statistics["pick"], kinds[picking], None if known is None else known[picking, PICK]
         )
     # Seen as triples, a leaf is its head and then its two changes.
-    firsts, seconds = np.flatnonzero(kinds >= SHIFT), np.flatnonzero(kinds == PAIR)
+    firsts, seconds = np.flatnonzero(kinds >= MERGE_DELTA), np.flatnonzero(kinds == BI)
     if firsts.size:
         places = np.concatenate([3 * firsts + 1, 3 * seconds + 2])
-        roles = np.concatenate([kinds[firsts] - SHIFT, np.full(len(seconds), _ROLES - 1)])
+        roles = np.concatenate([kinds[firsts] - MERGE_DELTA, np.full(len(seconds), _ROLES - 1)])
         changes = None if known is None else known.reshape(-1, CHANGES)[places]
         coded = _code_changes(coder, statistics, family * _ROLES + roles, changes)
-        if coded[:, 0].max() >= min(len(scene.references), MOST_REFERENCES):
+        if coded[:, 0].max() >= min(len(refs.references), MOST_REFERENCES):
             raise StreamError("the stream is damaged: a vector points to a frame that is not there")
         leaves.reshape(-1, CHANGES)[places] = coded
-    grid = np.zeros((*outlook.sizes.shape, 9), np.int32)
+    grid = np.zeros((*candidates.sizes.shape, 9), np.int32)
     grid[rows, columns] = leaves
     return grid
 

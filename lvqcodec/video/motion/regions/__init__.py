@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from lvqcodec.entropy import Coder
 from lvqcodec.picture import Plane, Shape
-from lvqcodec.video.motion.base import Goal, MotionModel, Scene, Statistics
+from lvqcodec.video.motion.base import MotionModel, ReferenceSet, SearchTarget, Statistics
 from lvqcodec.video.motion.regions import syntax
 from lvqcodec.video.motion.regions.compensation import compensate
 from lvqcodec.video.motion.regions.field import Grid, RegionField
@@ -18,19 +18,23 @@ class RegionMotion(MotionModel[RegionField]):
     def statistics(self) -> Statistics:
         return syntax.initial_statistics()
 
-    def estimate(self, statistics: Statistics, scene: Scene, goal: Goal) -> RegionField:
+    def estimate(
+        self, statistics: Statistics, refs: ReferenceSet, target: SearchTarget
+    ) -> RegionField:
         from lvqcodec.video.motion.regions.search import search  # which a decoder need not import
 
-        return search(self._grid, scene, goal, syntax.Prices(statistics, scene, self._grid))
+        return search(self._grid, refs, target, syntax.Prices(statistics, refs, self._grid))
 
     def code(
-        self, coder: Coder, statistics: Statistics, scene: Scene, motion: RegionField | None
+        self, coder: Coder, statistics: Statistics, refs: ReferenceSet, motion: RegionField | None
     ) -> RegionField:
         regions = None if motion is None else motion.regions
-        return syntax.code_field(coder, statistics, scene, self._grid, regions)
+        return syntax.code_field(coder, statistics, refs, self._grid, regions)
 
-    def compensate(self, scene: Scene, motion: RegionField, plane: int) -> tuple[Plane, Plane]:
-        references = [reference.planes[plane] for reference in scene.references]
+    def compensate(
+        self, refs: ReferenceSet, motion: RegionField, plane: int
+    ) -> tuple[Plane, Plane]:
+        references = [reference.planes[plane] for reference in refs.references]
         return compensate(motion, references, self.factors[plane])
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lvqcodec.picture import Shape
-from lvqcodec.video.motion.base import Patch, Scene
+from lvqcodec.video.motion.base import Patch, ReferenceSet
 
 Outline = NDArray[np.int64]
 """A polygon's vertices as (y, x), at corners of cells."""
@@ -105,9 +105,9 @@ class RegionField:
         return Patch([(row, column) for row, column in corners], (y, x), path.distance)
 
 
-def inherited(scene: Scene) -> Path:
+def inherited(refs: ReferenceSet) -> Path:
     """Give what the background's motion is expected to go on from: that of the first reference."""
-    known = scene.references[0].motion
+    known = refs.references[0].motion
     if isinstance(known, RegionField):
         return known.regions[0].paths[0]
     return Path(0, 1, np.zeros((2, 3), np.int64))

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from lvqcodec.video.motion.base import Goal, Scene
+from lvqcodec.video.motion.base import ReferenceSet, SearchTarget
 from lvqcodec.video.motion.matching import match, pyramid_of
 from lvqcodec.video.motion.regions.field import (
     FORMS,
@@ -37,15 +37,15 @@ _UNITS = np.array([1, 2, 2]) * 0.5 ** FRACTION_BITS[:, None, None]
 _SHIFTS = np.array([0, 3])  # their places among the six terms
 
 
-def search(grid: Grid, scene: Scene, goal: Goal, prices: Prices) -> RegionField:
-    lumas = [reference.planes[0] for reference in scene.references[: 2 + goal.effort // 4]]
-    canvas, distances = Canvas(grid, goal.luma, lumas, goal.step), scene.distances.tolist()
-    found = segment(canvas, match(pyramid_of(goal.luma), pyramid_of(lumas[0])), goal.effort)
+def search(grid: Grid, refs: ReferenceSet, target: SearchTarget, prices: Prices) -> RegionField:
+    lumas = [reference.planes[0] for reference in refs.references[: 2 + target.effort // 4]]
+    canvas, distances = Canvas(grid, target.luma, lumas, target.step), refs.distances.tolist()
+    found = segment(canvas, match(pyramid_of(target.luma), pyramid_of(lumas[0])), target.effort)
     layers = paint(grid, found, prices)
     labels = owners(layers).ravel()
     nearest = Path(0, distances[0], found.affines[[layer.motion for layer in layers]])
     fits = [
-        canvas.fit(number, labels, [nearest.carried(distances[number])], 2 + goal.effort // 3)
+        canvas.fit(number, labels, [nearest.carried(distances[number])], 2 + target.effort // 3)
         for number in range(len(lumas))
     ]
     regions: list[Region] = []
@@ -53,7 +53,7 @@ def search(grid: Grid, scene: Scene, goal: Goal, prices: Prices) -> RegionField:
         ideals = [(fit.affines[number], fit.curvatures[number]) for fit in fits]
         cells = np.flatnonzero(labels == number)
         choice = _Choice(canvas, prices, distances, layer.outline, cells, ideals)
-        guide = regions[0].paths[0] if regions else inherited(scene)
+        guide = regions[0].paths[0] if regions else inherited(refs)
         regions.append(choice.region(POLYGON if regions else BACKGROUND, guide))
     return RegionField(grid, regions, distances)
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from lvqcodec.entropy import AdaptiveTables, Coder, Tables
 from lvqcodec.errors import StreamError
-from lvqcodec.video.motion.base import MOST_REFERENCES, Scene, Statistics
+from lvqcodec.video.motion.base import MOST_REFERENCES, ReferenceSet, Statistics
 from lvqcodec.video.motion.numbers import Ints, classes_of, code_places
 from lvqcodec.video.motion.regions.field import (
     FORMS,
@@ -65,8 +65,8 @@ def initial_statistics() -> Statistics:
     }
 
 
-def _family(scene: Scene) -> int:
-    return int(scene.layer > 0)
+def _family(refs: ReferenceSet) -> int:
+    return int(refs.layer > 0)
 
 
 def _term_rows(forms: NDArray[np.integer]) -> NDArray[np.integer]:
@@ -77,11 +77,11 @@ def _term_rows(forms: NDArray[np.integer]) -> NDArray[np.integer]:
 class Prices:
     """The bits of the symbols as the tables stand."""
 
-    def __init__(self, statistics: Statistics, scene: Scene, grid: Grid) -> None:
+    def __init__(self, statistics: Statistics, refs: ReferenceSet, grid: Grid) -> None:
         bits = {name: Tables(tables.counts).bits for name, tables in statistics.items()}
         self._side = bits["side"][0] + np.arange(bits["side"].shape[1], dtype=np.float32)
         self._term = bits["term"] + np.arange(CLASSES, dtype=np.float32)
-        self._first, self._second = bits["first"][_family(scene)], bits["second"][_family(scene)]
+        self._first, self._second = bits["first"][_family(refs)], bits["second"][_family(refs)]
         self._form, self._vertices = bits["form"], bits["vertices"][0]
         self._start = np.log2((grid.rows + 1) * (grid.columns + 1))
 
@@ -101,25 +101,27 @@ class Prices:
 
 
 def code_field(
-    coder: Coder, statistics: Statistics, scene: Scene, grid: Grid, wanted: Sequence[Region] | None
+    coder: Coder,
+    statistics: Statistics,
+    refs: ReferenceSet,
+    grid: Grid,
+    wanted: Sequence[Region] | None,
 ) -> RegionField:
     coder.label(motion="borders")
-    count = coder.symbol(
-        statistics["polygons"], _family(scene), len(wanted) - 1 if wanted else None
-    )
+    count = coder.symbol(statistics["polygons"], _family(refs), len(wanted) - 1 if wanted else None)
     outlines = [grid.frame]
     if count:
         known = None if wanted is None else [region.outline for region in wanted[1:]]
         outlines += _code_outlines(coder, statistics, grid, count, known)
     coder.label(motion="parameters")
-    references = _code_references(coder, statistics, scene, len(outlines), wanted)
+    references = _code_references(coder, statistics, refs, len(outlines), wanted)
     warps = iter(_code_warps(coder, statistics, references, wanted))
     coder.label(motion=None)
-    distances, regions = scene.distances.tolist(), list[Region]()
+    distances, regions = refs.distances.tolist(), list[Region]()
     for outline, pair in zip(outlines, references, strict=True):
         own, paths = [*islice(warps, 1 if pair[1] == _NO_SECOND else 2)], list[Path]()
         for warp in own:
-            guide = paths[0] if paths else regions[0].paths[0] if regions else inherited(scene)
+            guide = paths[0] if paths else regions[0].paths[0] if regions else inherited(refs)
             paths.append(path_of(warp, grid.box(outline), guide, distances[warp.reference]))
         regions.append(Region(outline, own, paths))
     return RegionField(grid, regions, distances)
@@ -156,21 +158,25 @@ def _code_outlines(
 
 
 def _code_references(
-    coder: Coder, statistics: Statistics, scene: Scene, count: int, wanted: Sequence[Region] | None
+    coder: Coder,
+    statistics: Statistics,
+    refs: ReferenceSet,
+    count: int,
+    wanted: Sequence[Region] | None,
 ) -> Ints:
     """Return each region's first reference, and its second or _NO_SECOND."""
     firsts = seconds = None
     if wanted:
         pairs = [[*(warp.reference for warp in region.warps), _NO_SECOND][:2] for region in wanted]
         firsts, seconds = np.transpose(pairs)
-    rows = np.full(count, _family(scene))
+    rows = np.full(count, _family(refs))
     references = np.column_stack(
         [
             coder.adaptive(statistics["first"], rows, firsts),
             coder.adaptive(statistics["second"], rows, seconds),
         ]
     )
-    if references[references != _NO_SECOND].max() >= len(scene.references):
+    if references[references != _NO_SECOND].max() >= len(refs.references):
         raise StreamError("the stream is damaged: a region points to a frame that is not there")
     return references
 

@@ -1,0 +1,1 @@
+"""One frame: its motion, its residual, and the scales of its planes."""

@@ -1,0 +1,83 @@
+"""What a coder of GOPs is: it turns runs of frames into symbols and back, given a step.
+
+It knows nothing of chunks, files or rate targets.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+from lvqcodec.coding.steps import storable
+from lvqcodec.entropy import Coder
+from lvqcodec.picture import Frame
+from lvqcodec.schemes.parts.base import DEFAULT_EFFORT, LOSSLESS
+from lvqcodec.video.frame.base import CodedFrame, FrameJob, FramePlan
+from lvqcodec.video.motion.base import Pool
+from lvqcodec.video.options import ClipOptions
+
+LONGEST_GOP = 32
+
+
+@dataclass(frozen=True)
+class Gop:
+    """The frames of one chunk, in display order."""
+
+    time: int
+    plans: Sequence[FramePlan]
+    key: bool
+    """Whether it depends on no earlier GOP."""
+    clip_length: int | None = None
+    """Known once the planner has seen the last frame."""
+    chroma_gain: float = 1.0
+    """Of a key GOP: luma's step over chroma's, up to the next key GOP."""
+
+    @property
+    def end(self) -> int:
+        return self.time + len(self.plans)
+
+    def moved(self, frames: int) -> "Gop":
+        return replace(self, time=self.time + frames)
+
+
+@dataclass(frozen=True)
+class GopJob:
+    """A GOP with the quality that it is to have."""
+
+    gop: Gop
+    step: int
+    lambda_scale: float = 1.0
+    effort: int = DEFAULT_EFFORT
+    pool: Pool | None = None
+
+    def frame_job(self, time: int) -> FrameJob:
+        plan = self.gop.plans[time - self.gop.time]
+        step = LOSSLESS if self.step == LOSSLESS else storable(self.step * plan.scale)
+        target = plan.target if plan.target and self.step >= plan.least_step else plan.source
+        return FrameJob(
+            target, step, self.lambda_scale, self.effort, self.pool, self.gop.chroma_gain
+        )
+
+
+class GopCoder(ABC):
+    """Codes a clip's GOPs one after another, remembering what later ones depend on."""
+
+    @abstractmethod
+    def plan(
+        self,
+        frames: Iterable[Frame],
+        options: ClipOptions,
+        step: Callable[[], int],
+        pool: Pool | None,
+    ) -> Iterator[Gop]:
+        """Cut a clip into GOPs for about the given step, reading only so far ahead."""
+
+    @abstractmethod
+    def code(
+        self, coder: Coder, time: int, key: bool, wanted: GopJob | None
+    ) -> Iterator[CodedFrame]:
+        """Write, price or (given None) read the GOP that starts at `time`, in display order."""
+
+    @abstractmethod
+    def fork(self) -> Self:
+        """Return a coder in the same state, which can go on without changing this one."""

@@ -1,0 +1,1 @@
+"""Rate control: the step of each GOP, for a size or a quality."""
