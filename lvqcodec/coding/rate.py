@@ -13,8 +13,8 @@ from lvqcodec.picture import Samples
 from lvqcodec.schemes.parts.base import UNIT
 
 DEFAULT_STEP = 12.0
-_MOST = 1e15
-_SAMPLES_AT_ONCE = 1 << 15
+_MOST_NUMBER = 1e15
+_SAMPLES_AT_ONCE = 1 << 15  # so that the temporary arrays stay in the cache
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Rate:
         if len(given := [*numbers, *["lossless"] * bool(self.lossless)]) > 1:
             raise UsageError(f"give only one rate, not {' and '.join(given)}")
         for name, value in numbers.items():
-            if not (isinstance(value, Real) and 0 < float(value) < _MOST):
+            if not (isinstance(value, Real) and 0 < float(value) < _MOST_NUMBER):
                 raise UsageError(f"{name} must be a positive number below 1e15, not {value!r}")
         if self.step and not FINEST <= self.step * UNIT <= COARSEST:
             raise UsageError(f"step must lie between {FINEST / UNIT:.3f} and {COARSEST // UNIT}")

@@ -21,8 +21,11 @@ Measure = Literal["size", "error"]
 STEPS = np.geomspace(FINEST, COARSEST, 89)
 """The steps at which an estimate is given: four to the octave."""
 
-_MOST_TRIALS = 16
-_MOST_LAMBDA_TRIALS = 7
+_MOST_TRIALS = 16  # more would meet more windows on a rough curve, and take longer
+_MOST_LAMBDA_TRIALS = 7  # likewise, for a window that lies in a jump
+_LEAST_RATIO = 1e-2  # of a value to the aim, so that an error of zero has a logarithm
+_SLOPES = 0.25, 4  # the secant's bounds: wider ones trust two noisy trials more
+_ACCELERATION = 3  # of each further move to one side: leaves a plateau sooner, overshoots more
 _CLOSE_STEPS = 1.001  # between steps this close, what is left of the window is a jump
 _LEAST_SLOPE = 0.02  # of an estimate's logarithm, so that the curve has an inverse
 
@@ -60,7 +63,7 @@ class Goal:
 
     def miss(self, trial: Trial[T]) -> float:
         """The logarithm of the value over the middle of the window."""
-        return math.log(max(self.value(trial) / self.aim, 1e-2))
+        return math.log(max(self.value(trial) / self.aim, _LEAST_RATIO))
 
     def rank(self, trial: Trial[T]) -> tuple[int, float, float]:
         """Lower is better: within the window, else allowed and best otherwise, else nearest."""
@@ -171,6 +174,6 @@ class _Search(Generic[T]):
         slope = 1.0
         if len(points) > 1:
             rise, run = last.miss - points[-2].miss, last.level - points[-2].level
-            slope = min(max(rise / run, 0.25), 4)
-        haste = 3 ** max(len(points) - 2, 0)  # leaves a plateau, or reaches its end, in few trials
-        return self._curve.step(last.level - haste * last.miss / slope)
+            slope = min(max(rise / run, _SLOPES[0]), _SLOPES[1])
+        gain = _ACCELERATION ** max(len(points) - 2, 0)
+        return self._curve.step(last.level - gain * last.miss / slope)

@@ -13,7 +13,7 @@ from lvqcodec.container.fields import varint
 MAGIC = b"\x8bLVQ"
 VERSION = 1
 MOST_CHUNK_BYTES = 1 << 31
-_LONG = 1024  # from this length on, a payload gets a checksum of 32 bits in place of 16
+_CRC32_LENGTH = 1024  # from this length on, a payload gets a checksum of 32 bits in place of 16
 
 
 class Kind(IntEnum):
@@ -55,7 +55,7 @@ def head(kind: int, length: int) -> bytes:
 
 
 def checksum_size(length: int) -> int:
-    return 4 if length >= _LONG else 2
+    return 4 if length >= _CRC32_LENGTH else 2
 
 
 def checksum(kind: int, body: bytes, place: int) -> bytes:
@@ -65,7 +65,7 @@ def checksum(kind: int, body: bytes, place: int) -> bytes:
     """
     start = head(kind, len(body))
     seed = ~(place if kind == Kind.DATA else 0) & 0xFFFF
-    if len(body) >= _LONG:
+    if len(body) >= _CRC32_LENGTH:
         return binascii.crc32(body, binascii.crc32(start, seed)).to_bytes(4)
     return binascii.crc_hqx(start + body, seed).to_bytes(2)
 

@@ -10,7 +10,8 @@ from lvqcodec.container.fields import Fields, read_varint, varint
 from lvqcodec.container.header import Header
 from lvqcodec.errors import StreamError
 
-_PIECE = 1 << 20  # a stated length is not trusted: memory is taken as the bytes arrive
+_READ_SIZE = 1 << 20  # a stated length is not trusted: memory is taken as the bytes arrive
+_SEARCH_SIZE = 4096  # a search reads so far ahead, which a live pipe must wait for
 _MOST_FALSE_KEYS = 1000  # bounds the time that a search through damage can take
 _KNOWN = frozenset(Kind) - {Kind.HEADER}
 
@@ -139,7 +140,7 @@ class StreamReader:
                     self._drop(1)
             else:
                 self._drop(max(len(self._buffer) - len(tag) + 1, 0))
-                if not self._fill(4096) and tag not in self._buffer:
+                if not self._fill(_SEARCH_SIZE) and tag not in self._buffer:
                     break
         self._ended = True
         return None
@@ -147,7 +148,7 @@ class StreamReader:
     def _fill(self, size: int) -> bool:
         """Read no further than needed to have `size` bytes in the buffer, if there are so many."""
         while (missing := size - len(self._buffer)) > 0:
-            if not (piece := self._file.read(min(missing, _PIECE))):
+            if not (piece := self._file.read(min(missing, _READ_SIZE))):
                 return False
             self._buffer += piece
         return True

@@ -24,7 +24,7 @@ from lvqcodec.still.tile import CodedTile, TileCoder, typical_step
 from lvqcodec.still.tile_pool import Coded, TilePool
 from lvqcodec.still.tiling import Tiling
 
-_WINDOW = 0.01
+_WINDOW = 0.01  # how far under its ceiling a result may lie; a narrower one takes more trials
 _SMALL_FILE = 2000  # below this, the window is wider than _WINDOW
 _TINY = 16  # bytes, within which no guess can tell two streams apart
 _NEAR_LOSSLESS = 0.6  # of the estimate at a step of one level
@@ -97,16 +97,16 @@ class _Encoder:
     def within(self, budget: int) -> EncodedPicture:
         if exact := self.exactly_within(budget):
             return exact
-        around = self._around
+        overhead = self._overhead
         slack = _WINDOW * max(budget, min(3 * budget, _SMALL_FILE))
-        goal = Goal("size", budget - slack, budget).less(around)
+        goal = Goal("size", budget - slack, budget).less(overhead)
         coded = self._pool.meet(self._tiles, goal, self._size_curves)
         if not goal.allows(coded):
-            return self._smallest(budget, around + coded.size)
+            return self._smallest(budget, overhead + coded.size)
         if budget >= _SMALL_FILE and coded.error and not goal.is_met(coded):
             warn(
                 f"{self._scheme.name} cannot use all {budget} bytes on this picture: "
-                f"its best within them has {around + coded.size}"
+                f"its best within them has {overhead + coded.size}"
             )
         return self._finish(coded)
 
@@ -130,7 +130,7 @@ class _Encoder:
 
     def exactly_within(self, size: int) -> EncodedPicture | None:
         """Return the lossless stream if it is no larger. Code it only if that is plausible."""
-        if not (self._scheme.can_be_lossless and self._may_be_exact_in(size - self._around)):
+        if not (self._scheme.can_be_lossless and self._may_be_exact_in(size - self._overhead)):
             return None
         return self.exact if len(self.exact.data) <= size else None
 
@@ -150,7 +150,7 @@ class _Encoder:
         return True
 
     @cached_property
-    def _around(self) -> int:
+    def _overhead(self) -> int:
         """The bytes that no step changes: container, metadata and exact alpha."""
         return len(self._stream(self._tiling, self._exact_tiles))
 

@@ -21,7 +21,11 @@ Curve = NDArray[np.float64]
 _LEVELS = 5
 _BINS_PER_OCTAVE = 4
 _BINS = 64 * _BINS_PER_OCTAVE
-_TILE_BYTES = 8
+_TILE_BYTES = 8  # of a tile with nothing in it
+_BITS_PER_OCTAVE = 0.55  # of energy above the threshold; theory says a half
+_RATE_THRESHOLD = 0.103  # the energy, in squared steps, below which a coefficient costs nothing
+_WATER_LEVEL = 0.07  # the energy, in squared steps, above which its distortion grows no more
+_DISTORTION_GAIN = 1.33
 
 
 def estimate(samples: Samples, maximum: int, measure: Measure) -> Curve:
@@ -66,9 +70,9 @@ def _relative_energies() -> NDArray[np.float64]:
 
 @cache
 def _bits() -> NDArray[np.float64]:
-    return 0.55 * np.log2(np.maximum(_relative_energies() / 0.103, 1))
+    return _BITS_PER_OCTAVE * np.log2(np.maximum(_relative_energies() / _RATE_THRESHOLD, 1))
 
 
 @cache
 def _distortions() -> NDArray[np.float64]:
-    return 1.33 * STEPS**2 * np.minimum(_relative_energies(), 0.07)
+    return _DISTORTION_GAIN * STEPS**2 * np.minimum(_relative_energies(), _WATER_LEVEL)

@@ -20,10 +20,12 @@ from lvqcodec.still.tile import CodedTile, TileCoder
 
 Coded = Trial[list[CodedTile]]
 
-_MANY_TILES = 4
+_MANY_TILES = 4  # from here on a sample saves more time than its errors cost
 _SAMPLE_SIDE = 4  # the sample of a tile is a sixteenth of it
 _MOST_CHANGE = 0.12  # of the size or error of the tiles that are coded again
-_FINEST_PER_LEVEL = 4
+_FINEST_PER_LEVEL = 4  # steps to a level of the samples; finer ones only make larger files
+_SAMPLE_WINDOW = 0.02  # either way; the sample's own error is larger than this
+_SAMPLE_PRIOR = 1e-3  # of the whole's estimate, so that a nearly blank sample says little
 
 
 def summed(tiles: Sequence[CodedTile]) -> Coded:
@@ -78,11 +80,12 @@ class TilePool:
 
         def projected(step: int, lambda_scale: float) -> Trial[int]:
             coded, guess = self.code(sample, step, lambda_scale), value_at(whole, step)
-            prior = guess / 1000  # so that a nearly blank sample says little
+            prior = _SAMPLE_PRIOR * guess
             value = guess * (goal.value(coded) + prior) / (value_at(part, step) + prior)
             return Trial(round(value), value, step)
 
-        roughly = Goal(goal.measure, 0.98 * goal.aim, 1.02 * goal.aim)
+        margin = _SAMPLE_WINDOW * goal.aim
+        roughly = Goal(goal.measure, goal.aim - margin, goal.aim + margin)
         return find_step(projected, roughly, whole, self.finest).result
 
     def _recode_busiest(

@@ -17,8 +17,8 @@ from lvqcodec.transform.lifting import low_shape
 GRID_LEVELS = 5
 """Tiles start at multiples of 2^GRID_LEVELS, so they can be halved so often and still fit."""
 
-TILE_SIDE = 1536
-_OVERLAP = 8
+TILE_SIDE = 1536  # larger tiles code a little better, but take more memory and fewer threads
+_OVERLAP = 8  # a wider one hides seams better, and codes more samples twice
 _MOST_TILE_PIXELS = 1 << 23
 
 Box = tuple[slice, slice]
