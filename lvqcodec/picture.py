@@ -72,6 +72,8 @@ class ClipFormat:
     fps: Fraction = Fraction(30)
     tags: tuple[str, ...] = ()
     """The Y4M tags that the fields above do not imply, such as "A128:117" or "C420mpeg2"."""
+    colour: str = "yuv"
+    """Or "rgb" for planes of red, green and blue. A stream holds those as "ict" or "rct"."""
 
     @property
     def maximum(self) -> int:

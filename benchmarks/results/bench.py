@@ -10,13 +10,13 @@ from lvqcodec.api.settings import Encoding, Excerpt
 from lvqcodec.cli import terminal
 from lvqcodec.errors import InputError, LvqError, UsageError
 from lvqcodec.model.store import shipped_names
-from lvqcodec.study.contender import Contender, Point, ladder
+from lvqcodec.study.codec import Codec, Point, ladder
 from lvqcodec.study.curves import METRICS, Comparison, comparisons
-from lvqcodec.study.own import Own, combinations
+from lvqcodec.study.own import OwnCodec, combinations
 from lvqcodec.study.peers import peer
 from lvqcodec.study.sweep import Sweep
 from lvqcodec.study.tables import per_cent
-from lvqcodec.study.task import Reading
+from lvqcodec.study.task import ReadOptions
 
 TESTDATA = Path(__file__).resolve().parents[2] / "testdata"
 PICTURE_RATES = ladder("bpp", 0.125, 0.25, 0.5, 1, 2)
@@ -35,9 +35,9 @@ class Bench:
     """Peers and shipped models."""
 
     @property
-    def reading(self) -> Reading:
+    def reading(self) -> ReadOptions:
         """Without metadata, since the peers carry none."""
-        return Reading(excerpt=Excerpt(frames=self.frames), strip=True)
+        return ReadOptions(excerpt=Excerpt(frames=self.frames), strip=True)
 
     @property
     def clip(self) -> str:
@@ -55,7 +55,7 @@ class Bench:
 
     def line_up(
         self, points: Sequence[Point], peers: Sequence[str], low_delay: bool = False
-    ) -> tuple[list[Own], list[Contender]]:
+    ) -> tuple[list[OwnCodec], list[Codec]]:
         """Return `lvq` under each shipped model, and the peers, less those that are left out."""
         base = Encoding(low_delay=low_delay)
         models = [name for name in shipped_names("lvq") if name not in self.without]
@@ -63,7 +63,7 @@ class Bench:
         return own, [peer(name, base, points) for name in peers if name not in self.without]
 
     def sweep(
-        self, name: str, files: Sequence[str], own: Sequence[Own], peers: Sequence[Contender] = ()
+        self, name: str, files: Sequence[str], own: Sequence[OwnCodec], peers: Sequence[Codec] = ()
     ) -> Comparison:
         """Keep the peers' rows apart from ours, which a change to the code makes stale."""
 
@@ -71,10 +71,10 @@ class Bench:
             raise LvqError(message)
 
         rows = []
-        for side, contenders in ("own", own), ("peers", peers):
-            if contenders:
+        for side, codecs in ("own", own), ("peers", peers):
+            if codecs:
                 output = str(self.folder(side) / f"{name}.csv")
-                work = Sweep(files, contenders, self.reading, output, self.jobs)
+                work = Sweep(files, codecs, self.reading, output, self.jobs)
                 with terminal.progress_bar("row") as progress:
                     rows += work.run(fail, progress)
         if not rows:
@@ -86,8 +86,8 @@ class Bench:
         return folder
 
 
-def names(contenders: Sequence[Contender]) -> list[str]:
-    return [contender.name for contender in contenders]
+def names(codecs: Sequence[Codec]) -> list[str]:
+    return [codec.name for codec in codecs]
 
 
 def print_bd_rates(

@@ -13,7 +13,7 @@ from benchmarks.results.bench import TESTDATA, Bench
 from lvqcodec import media
 from lvqcodec.api.settings import Encoding
 from lvqcodec.picture import Picture, Samples
-from lvqcodec.study.contender import Contender, Point, ladder
+from lvqcodec.study.codec import Codec, Point, ladder
 from lvqcodec.study.metrics import measure
 from lvqcodec.study.own import combinations
 from lvqcodec.study.peers.pictures import PillowPeer
@@ -42,16 +42,16 @@ def run(bench: Bench) -> None:
     _side_by_side(panels).save(bench.plots / "crop.png", optimize=True)
 
 
-def _panel(name: str, contender: Contender, picture: Picture, stream: Path) -> Panel:
+def _panel(name: str, codec: Codec, picture: Picture, stream: Path) -> Panel:
     """Code at the first point that takes _BYTES, or else at the last."""
 
     def size(point: Point) -> int:
-        contender.encode(picture, point, stream)
+        codec.encode(picture, point, stream)
         return stream.stat().st_size
 
-    points = contender.points
+    points = codec.points
     written = size(points[bisect_left(points, _BYTES, hi=len(points) - 1, key=size)])
-    (planes,) = contender.decode(picture, stream)
+    (planes,) = codec.decode(picture, stream)
     return name, written, measure(picture, [planes])["psnr"], np.dstack(planes)
 
 

@@ -11,7 +11,7 @@ from benchmarks.results.bench import TESTDATA, Bench, names, print_bd_rates
 from lvqcodec.api.settings import Encoding
 from lvqcodec.errors import LvqError
 from lvqcodec.model.store import load_model
-from lvqcodec.study.contender import ladder
+from lvqcodec.study.codec import ladder
 from lvqcodec.study.own import combinations
 
 _LATTICES = {"z": "Z^n", "d4": "D4", "e8": "E8", "bw16": "Λ16"}

@@ -3,7 +3,7 @@
 from benchmarks.papers.common import print_table
 from benchmarks.results.bench import Bench, names
 from lvqcodec.errors import LvqError
-from lvqcodec.study.contender import LOSSLESS
+from lvqcodec.study.codec import LOSSLESS
 
 _PICTURE_PEERS = "png", "webp", "jpeg2000"
 _PEERS = {"kodak": _PICTURE_PEERS, "classic": _PICTURE_PEERS, "video": ("x264",)}

@@ -12,7 +12,7 @@ from benchmarks.papers.common import print_table
 from benchmarks.results.bench import Bench
 from lvqcodec.api.settings import Encoding
 from lvqcodec.errors import LvqError
-from lvqcodec.study.contender import Contender, Point
+from lvqcodec.study.codec import Codec, Point
 from lvqcodec.study.peers.clips import FfmpegPeer
 from lvqcodec.study.peers.pictures import PillowPeer
 from lvqcodec.study.rows import Row
@@ -76,8 +76,8 @@ def _line(task: str, ours: float, other: float) -> Line:
     return task, ours, other, ours / other
 
 
-def _best(original: Original, contender: Contender, runs: int = _RUNS) -> Row:
-    outcomes = [perform(Task(original, contender, contender.points[0])) for _ in range(runs)]
+def _best(original: Original, codec: Codec, runs: int = _RUNS) -> Row:
+    outcomes = [perform(Task(original, codec, codec.points[0])) for _ in range(runs)]
     if error := outcomes[0].error:
         raise LvqError(error)
     rows = [outcome.report for outcome in outcomes if outcome.report]

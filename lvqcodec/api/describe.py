@@ -23,20 +23,22 @@ from lvqcodec.still.tile import typical_step
 if TYPE_CHECKING:
     from lvqcodec.video.frame.base import CodedFrame
 
-Watch = Callable[["Model | CodedFrame"], object]
+Observer = Callable[["Model | CodedFrame"], object]
 
 
-def describe(path: media.PathName, model: ModelName | None = None, watch: Watch = id) -> Report:
-    """`watch` is shown the model that the file holds, or each frame of its clip."""
+def describe(
+    path: media.PathName, model: ModelName | None = None, observe: Observer = id
+) -> Report:
+    """`observe` is shown the model that the file holds, or each frame of its clip."""
     with media.open_source(path) as source:
         if source.head.startswith(model_file.MAGIC):
             data = bytes(source.read(model_file.MOST_BYTES))
-            watch(found := Model.from_bytes(data, source.name))
+            observe(found := Model.from_bytes(data, source.name))
             return _model(found, len(data))
         with naming(source.name):
             reader = StreamReader(source.file)
             if holds_clip(reader):
-                return _clip(reader, scheme_of(reader.header.signature, model), watch)
+                return _clip(reader, scheme_of(reader.header.signature, model), observe)
             return _picture(reader, _scheme_if_at_hand(reader.header, model))
 
 
@@ -65,7 +67,7 @@ def _picture(reader: StreamReader, scheme: Scheme | None) -> Report:
     }
 
 
-def _clip(reader: StreamReader, scheme: Scheme, watch: Watch) -> Report:
+def _clip(reader: StreamReader, scheme: Scheme, observe: Observer) -> Report:
     """Frames can be told apart only by decoding them, so a clip needs its model."""
     from lvqcodec.video.decoder import decode_clip
     from lvqcodec.video.gop.parameters import Parameters
@@ -73,7 +75,7 @@ def _clip(reader: StreamReader, scheme: Scheme, watch: Watch) -> Report:
     parameters, ledger = Parameters.from_bytes(reader.header.parameters), Ledger()
     frames, lossless = [], True
     for frame in decode_clip(reader, scheme, ledger=ledger):
-        watch(frame)
+        observe(frame)
         lossless &= frame.lossless
         frames.append(frame_report(frame, frame.step and frame.step / UNIT))
     report = stream_report(reader.header, reader.position, 0, len(frames))

@@ -28,7 +28,7 @@ def info(file: str, model: str | None, plot: str | None, seek: int, as_json: boo
     from lvqcodec.cli.text import description
 
     if plot is not None:
-        from lvqcodec.study.portrait import describe_and_plot
+        from lvqcodec.study.info_plot import describe_and_plot
 
         report = describe_and_plot(file, model, plot, seek)
     elif seek:

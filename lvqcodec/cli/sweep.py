@@ -9,7 +9,7 @@ import click
 from lvqcodec.cli import options, terminal
 
 if TYPE_CHECKING:
-    from lvqcodec.study.contender import Contender
+    from lvqcodec.study.codec import Codec
 
 _RATES = "bpp", "bytes", "kbps", "psnr", "step"
 _SEPARATORS = r",;\s\ufeff"  # a list may come from a file with a byte-order mark
@@ -98,12 +98,12 @@ def sweep(
     from lvqcodec.study.curves import comparisons
     from lvqcodec.study.sweep import Sweep
     from lvqcodec.study.tables import sweep_tables
-    from lvqcodec.study.task import Reading
+    from lvqcodec.study.task import ReadOptions
 
     if given["jobs"] and given["scheduler"]:
         raise click.UsageError("Give --jobs or --scheduler, not both.")
-    own, peers = _contenders(given)
-    reading = Reading(
+    own, peers = _codecs(given)
+    reading = ReadOptions(
         options.build(RawOptions, given), options.build(Excerpt, given), given["strip"]
     )
     work = Sweep(files, [*own, *peers], reading, given["output"], given["jobs"], given["scheduler"])
@@ -128,10 +128,10 @@ def sweep(
     return 1 if errors else 0
 
 
-def _contenders(given: dict[str, Any]) -> tuple[Sequence["Contender"], Sequence["Contender"]]:
+def _codecs(given: dict[str, Any]) -> tuple[Sequence["Codec"], Sequence["Codec"]]:
     """Return our own, and the peers."""
     from lvqcodec.api.settings import Encoding
-    from lvqcodec.study.contender import LOSSLESS, Point
+    from lvqcodec.study.codec import LOSSLESS, Point
     from lvqcodec.study.own import combinations
     from lvqcodec.study.peers import peer
 

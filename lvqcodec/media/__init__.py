@@ -4,7 +4,7 @@ from lvqcodec.media.clip import Clip
 from lvqcodec.media.convert import strip
 from lvqcodec.media.output import check_distinct, open_output
 from lvqcodec.media.reading import open_input, read_media, read_picture
-from lvqcodec.media.source import PathName, Source, as_source, open_source
+from lvqcodec.media.source import InputFile, PathName, as_source, open_source
 from lvqcodec.media.writing import (
     CLIP_FORMATS,
     PICTURE_FORMATS,
@@ -19,9 +19,9 @@ __all__ = [
     "PICTURE_FORMATS",
     "Clip",
     "ClipWriter",
+    "InputFile",
     "PathName",
     "RawOptions",
-    "Source",
     "as_source",
     "check_distinct",
     "open_input",

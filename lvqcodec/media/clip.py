@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from lvqcodec.errors import InputError, UsageError, warn
-from lvqcodec.media.source import Source
+from lvqcodec.media.source import InputFile
 from lvqcodec.picture import ClipFormat, Frame, sample_type
 
 
@@ -48,7 +48,9 @@ class Clip:
         return replace(self, count=count, frames_from=frames_from, flaw=None)
 
 
-def file_clip(source: Source, format: ClipFormat, offsets: Sequence[int], flaw: str | None) -> Clip:
+def file_clip(
+    source: InputFile, format: ClipFormat, offsets: Sequence[int], flaw: str | None
+) -> Clip:
     """Make the clip whose frames begin at these places in a file."""
     if not offsets:
         raise InputError(flaw or f"{source.name} holds no frames")
@@ -64,7 +66,7 @@ def file_clip(source: Source, format: ClipFormat, offsets: Sequence[int], flaw: 
     return Clip(source.name, format, len(offsets), frames_from, flaw)
 
 
-def pipe_clip(source: Source, format: ClipFormat, frame_follows: Callable[[int], bool]) -> Clip:
+def pipe_clip(source: InputFile, format: ClipFormat, frame_follows: Callable[[int], bool]) -> Clip:
     """Make the clip in a pipe. `frame_follows` reads what stands before the frame of this index.
 
     A recording cannot be made again, so a cut last frame is a warning and the rest is kept.

@@ -115,18 +115,18 @@ def _replacing(
 ) -> Iterator[_Destination]:
     """Write to a hidden file beside the final one, and rename it."""
     final = Path(os.path.realpath(name))
-    draft = final.with_name(f".lvqcodec-{os.urandom(6).hex()}.part")
+    temporary = final.with_name(f".lvqcodec-{os.urandom(6).hex()}.part")
 
     def publish() -> None:
-        if draft.exists():
-            draft.replace(final)
+        if temporary.exists():
+            temporary.replace(final)
 
     try:
         with _writing(name):
-            file = draft.open("xb", buffering=0)
+            file = temporary.open("xb", buffering=0)
         with file:
             if earlier:
-                _inherit(draft, earlier)
+                _inherit(temporary, earlier)
             yield file, publish if keep_partial else file.flush
             with _writing(name):
                 os.fsync(file.fileno())  # some file systems report a full disk only now
@@ -134,7 +134,7 @@ def _replacing(
             publish()
     finally:
         with suppress(OSError):
-            draft.unlink()
+            temporary.unlink()
 
 
 def _inherit(path: Path, earlier: os.stat_result) -> None:

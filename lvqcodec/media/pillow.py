@@ -14,7 +14,7 @@ from lvqcodec import limits
 from lvqcodec.errors import InputError, LvqError, OutputError, warn
 from lvqcodec.media import convert, metadata
 from lvqcodec.media.metadata import EXIF, PROFILE, RESOLUTION, TEXT, XMP, Note
-from lvqcodec.media.source import Source
+from lvqcodec.media.source import InputFile
 from lvqcodec.picture import Picture, Samples
 
 _EXIF_PREFIX = b"Exif\0\0"
@@ -33,7 +33,7 @@ _SETTINGS: dict[str, dict[str, Any]] = {
 _PILLOW_LOCK = threading.RLock()
 
 
-def read(source: Source, format: str) -> Picture:
+def read(source: InputFile, format: str) -> Picture:
     with reading(source, format) as file:
         image = open_image(file, format, source.name)
         warn_of_further_images(image, source.name)
@@ -60,7 +60,7 @@ def write(file: BinaryIO, picture: Picture, format: str) -> None:
 
 
 @contextmanager
-def reading(source: Source, format: str) -> Iterator[BinaryIO]:
+def reading(source: InputFile, format: str) -> Iterator[BinaryIO]:
     """Give a file that Pillow can seek in, under our limits and with our errors and warnings."""
     with _PILLOW_LOCK, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")

@@ -13,7 +13,7 @@ from lvqcodec import limits
 from lvqcodec.errors import InputError, warn
 from lvqcodec.media import convert
 from lvqcodec.media.metadata import warn_of_lost
-from lvqcodec.media.source import Source
+from lvqcodec.media.source import InputFile
 from lvqcodec.picture import Picture, Samples, sample_type
 
 _TUPLE_TYPES = ["GRAYSCALE", "GRAYSCALE_ALPHA", "RGB", "RGB_ALPHA"]
@@ -30,7 +30,7 @@ _MARKS = {
 _PIECE = 1 << 20
 
 
-class _Header(NamedTuple):
+class _PnmHeader(NamedTuple):
     form: int
     """The digit after the P."""
     width: int
@@ -50,7 +50,7 @@ def recognises(head: bytes) -> bool:
     return re.match(r"P[1-7]([\s#]|$)", text, re.ASCII) is not None
 
 
-def read(source: Source) -> Picture:
+def read(source: InputFile) -> Picture:
     pieces = _pieces(source)
     start = next(pieces)
     header = _parse_header(start, source.name)
@@ -99,14 +99,14 @@ def _encoding(head: bytes) -> str | None:
     return next((name for mark, name in _MARKS.items() if head.startswith(mark)), None)
 
 
-def _pieces(source: Source) -> Iterator[bytes]:
+def _pieces(source: InputFile) -> Iterator[bytes]:
     pieces = iter(lambda: source.file.read(_PIECE), b"")
     if encoding := _encoding(source.head):
         return (text.encode() for text in codecs.iterdecode(pieces, encoding, "replace"))
     return pieces
 
 
-def _parse_header(start: bytes, name: str) -> _Header:
+def _parse_header(start: bytes, name: str) -> _PnmHeader:
     form = int(start[1:2])
     if form == 7:
         header = _parse_pam_header(start, name)
@@ -123,7 +123,7 @@ def _parse_header(start: bytes, name: str) -> _Header:
             end = comment.end()
         channels = 3 if form in (3, 6) else 1
         width, height, maximum = numbers["width"], numbers["height"], numbers["maximum value"]
-        header = _Header(form, width, height, channels, maximum, end)
+        header = _PnmHeader(form, width, height, channels, maximum, end)
     limits.check_header(header.size, name)
     limits.check_size(header.width, header.height, name)
     if header.maximum > 65535:
@@ -131,7 +131,7 @@ def _parse_header(start: bytes, name: str) -> _Header:
     return header
 
 
-def _parse_pam_header(start: bytes, name: str) -> _Header:
+def _parse_pam_header(start: bytes, name: str) -> _PnmHeader:
     if not (last := re.search(rb"\n[ \t]*+ENDHDR[ \t]*+", start)):
         limits.check_header(len(start), name)
         raise InputError(f"{name} is truncated or damaged: its header has no line ENDHDR")
@@ -146,7 +146,7 @@ def _parse_pam_header(start: bytes, name: str) -> _Header:
             f"{name} has {channels} channels of the type '{kind[:40]}': "
             "only grey and RGB, with or without alpha, can be read"
         )
-    return _Header(7, width, height, channels, maximum, last.end())
+    return _PnmHeader(7, width, height, channels, maximum, last.end())
 
 
 def _number(word: bytes, what: str, name: str) -> int:
@@ -156,7 +156,7 @@ def _number(word: bytes, what: str, name: str) -> int:
     return int(found[1])
 
 
-def _read_raw(source: Source, start: bytes, header: _Header) -> tuple[Samples, bytes]:
+def _read_raw(source: InputFile, start: bytes, header: _PnmHeader) -> tuple[Samples, bytes]:
     """Return the samples, and the beginning of what follows them."""
     kind = np.dtype(sample_type(header.maximum))
     row = -(-header.width // 8) if header.form == 4 else math.prod(header.shape[1:]) * kind.itemsize
@@ -189,7 +189,7 @@ def _padding(header: bytes, data: bytearray, surplus: int) -> int:
     return surplus if extra.endswith(b"\n") and re.fullmatch(_GAP, extra) and tail.strip() else 0
 
 
-def _read_plain(pieces: Iterator[bytes], header: _Header, name: str) -> tuple[Samples, bytes]:
+def _read_plain(pieces: Iterator[bytes], header: _PnmHeader, name: str) -> tuple[Samples, bytes]:
     """Return the samples, and the beginning of what follows them."""
     wanted, count, parts = math.prod(header.shape), 0, []
     rest = b""
@@ -228,7 +228,7 @@ def _whole_words(pieces: Iterator[bytes]) -> Iterator[bytes]:
         yield _COMMENT.sub(b" ", text)
 
 
-def _check_range(highest: int, header: _Header, name: str) -> None:
+def _check_range(highest: int, header: _PnmHeader, name: str) -> None:
     if highest > header.maximum:
         raise InputError(
             f"{name} has a sample of {highest}, above its maximum value {header.maximum}"

@@ -10,7 +10,7 @@ from lvqcodec import limits
 from lvqcodec.errors import InputError, warn
 from lvqcodec.media import pnm, y4m, yuv
 from lvqcodec.media.clip import Clip
-from lvqcodec.media.source import PathName, Source, open_source
+from lvqcodec.media.source import InputFile, PathName, open_source
 from lvqcodec.media.writing import PICTURE_FORMATS, format_in_name
 from lvqcodec.media.yuv import RawOptions
 from lvqcodec.picture import Picture
@@ -51,7 +51,7 @@ def read_picture(path: PathName) -> Picture:
         return found
 
 
-def read_media(source: Source, raw: RawOptions = _NO_OPTIONS) -> Picture | Clip:
+def read_media(source: InputFile, raw: RawOptions = _NO_OPTIONS) -> Picture | Clip:
     """Read a source that is already open. A clip lasts as long as the source does."""
     if source.head.startswith(y4m.MAGIC):
         return _with_options(y4m.read(source), raw)
@@ -83,7 +83,7 @@ def _is_raw(name: str, format: str | None, raw: RawOptions) -> bool:
     return raw.size is not None or (named_raw and yuv.size_in_name(name) is not None)
 
 
-def _read_picture(source: Source, format: str) -> Picture:
+def _read_picture(source: InputFile, format: str) -> Picture:
     if format == "pnm":
         return pnm.read(source)
     from lvqcodec.media import pillow, png, tiff  # Pillow is slow to import

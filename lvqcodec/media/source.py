@@ -19,7 +19,7 @@ _PIECE = 1 << 24
 
 
 @dataclass(frozen=True)
-class Source:
+class InputFile:
     """An input that is open, and not empty."""
 
     name: str
@@ -39,7 +39,7 @@ class Source:
 
 
 @contextmanager
-def open_source(path: PathName) -> Iterator[Source]:
+def open_source(path: PathName) -> Iterator[InputFile]:
     """Open an input. Whatever goes wrong in opening or reading it is an InputError."""
     name = "standard input" if path == "-" else os.fspath(path)
     with ExitStack() as stack:
@@ -49,7 +49,7 @@ def open_source(path: PathName) -> Iterator[Source]:
         yield source
 
 
-def as_source(file: BinaryIO, name: str) -> Source:
+def as_source(file: BinaryIO, name: str) -> InputFile:
     """Make a source of a buffered file that is already open."""
     size = None
     if file.seekable() and file.tell() == 0:
@@ -60,7 +60,9 @@ def as_source(file: BinaryIO, name: str) -> Source:
         raise InputError(f"{name} is empty")
     if size:
         file.seek(0)
-    return Source(name, head, io.BufferedReader(_Reader(file, name, b"" if size else head)), size)
+    return InputFile(
+        name, head, io.BufferedReader(_Reader(file, name, b"" if size else head)), size
+    )
 
 
 def _standard_input() -> BinaryIO:

@@ -14,7 +14,7 @@ from PIL.TiffImagePlugin import ImageFileDirectory_v2
 from lvqcodec.errors import InputError, OutputError, warn
 from lvqcodec.media import convert, metadata, pillow
 from lvqcodec.media.metadata import EXIF, PROFILE, RESOLUTION, XMP
-from lvqcodec.media.source import Source
+from lvqcodec.media.source import InputFile
 from lvqcodec.picture import Picture, Samples, sample_type
 
 _DESCRIPTIVE = (
@@ -31,7 +31,7 @@ _ASSOCIATED_ALPHA, _UNASSOCIATED_ALPHA = 1, 2
 _INCH = 2
 
 
-def read(source: Source) -> Picture:
+def read(source: InputFile) -> Picture:
     name = source.name
     with pillow.reading(source, "tiff") as file:
         tags = _first_directory(file)

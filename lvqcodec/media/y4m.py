@@ -10,7 +10,7 @@ from fractions import Fraction
 from lvqcodec import limits
 from lvqcodec.errors import InputError, OutputError, warn
 from lvqcodec.media.clip import Clip, cut_frame, file_clip, frame_bytes, pipe_clip
-from lvqcodec.media.source import Source
+from lvqcodec.media.source import InputFile
 from lvqcodec.picture import ClipFormat
 
 MAGIC = b"YUV4MPEG2"
@@ -23,7 +23,7 @@ _ORDER = {"F": 0, "I": 1, "A": 2, "C": 3}
 _UNKNOWN_RATE = Fraction(25)  # what ffmpeg takes it to be
 
 
-def read(source: Source) -> Clip:
+def read(source: InputFile) -> Clip:
     line = source.file.readline(limits.MOST_HEADER_BYTES + 1)
     limits.check_header(len(line), source.name)
     if not line.endswith(b"\n"):
@@ -42,7 +42,7 @@ def read(source: Source) -> Clip:
         ) from error
 
 
-def _scanned(source: Source, format: ClipFormat, marks: "_Marks") -> Clip:
+def _scanned(source: InputFile, format: ClipFormat, marks: "_Marks") -> Clip:
     """Find all the frames of a file."""
     assert source.size
     offsets, size, flaw = array("q"), frame_bytes(format), None
@@ -142,7 +142,7 @@ def _agrees(tag: str, format: ClipFormat) -> bool:
 class _Marks:
     """Reads the lines that stand before the frames."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: InputFile) -> None:
         self._source, self._warned = source, False
 
     def read(self, index: int) -> bool:

@@ -9,7 +9,7 @@ from pathlib import PurePath
 from lvqcodec import limits
 from lvqcodec.errors import UsageError
 from lvqcodec.media.clip import Clip, file_clip, frame_bytes, pipe_clip
-from lvqcodec.media.source import Source
+from lvqcodec.media.source import InputFile
 from lvqcodec.picture import ClipFormat
 
 NAMED_SIZES = {
@@ -39,7 +39,7 @@ class RawOptions:
     fps: str | None = None
 
 
-def read(source: Source, options: RawOptions) -> Clip:
+def read(source: InputFile, options: RawOptions) -> Clip:
     format = _format_of(source.name, options)
     if source.size is None:
         return pipe_clip(source, format, lambda _: bool(source.file.peek(1)))

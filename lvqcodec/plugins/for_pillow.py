@@ -26,7 +26,7 @@ _ENCODING_KEYS = "scheme", "options", "model", "effort", "threads", "lossy_alpha
 
 def register() -> None:
     Image.register_open(_FORMAT, LvqImageFile, lambda head: head.startswith(MAGIC))
-    Image.register_decoder(_FORMAT, _Decoder)
+    Image.register_decoder(_FORMAT, _PillowDecoder)
     Image.register_save(_FORMAT, _save)
     Image.register_extension(_FORMAT, ".lvq")
 
@@ -52,7 +52,7 @@ class LvqImageFile(ImageFile.ImageFile):
         self.tile = [ImageFile._Tile(_FORMAT, (0, 0, *self.size), 0, ())]
 
 
-class _Decoder(ImageFile.PyDecoder):
+class _PillowDecoder(ImageFile.PyDecoder):
     _pulls_fd = True
 
     def decode(self, buffer: object) -> tuple[int, int]:

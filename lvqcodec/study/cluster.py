@@ -11,7 +11,7 @@ from typing import Any
 
 from lvqcodec.api.batch import Outcome
 from lvqcodec.errors import InputError, LvqError, UsageError, warn
-from lvqcodec.study.own import Own
+from lvqcodec.study.own import OwnCodec
 from lvqcodec.study.task import Task, perform, scratch
 
 _TASKS_PER_THREAD = 3  # in flight; it bounds the files that the scheduler holds
@@ -66,7 +66,7 @@ class _Sender:
         self._sent: dict[str | None, Any] = {None: None}
 
     def submit(self, task: Task) -> Any:
-        model = task.contender.model_file if isinstance(task.contender, Own) else None
+        model = task.codec.model_file if isinstance(task.codec, OwnCodec) else None
         if task.original.path not in self._sent:  # tasks come file by file: let the last one go
             self._sent = {None: None}
         contents = [self._content(path) for path in (task.original.path, model)]
@@ -95,10 +95,10 @@ def _perform_sent(sealed: _Sealed, content: bytes, model: bytes | None) -> Outco
         path = folder / "input" / Path(task.original.path).name  # a raw clip's name has its size
         path.write_bytes(content)
         task = replace(task, original=replace(task.original, path=str(path)))
-        if model is not None and isinstance(own := task.contender, Own):
+        if model is not None and isinstance(own := task.codec, OwnCodec):
             (model_path := folder / "model.lvqm").write_bytes(model)
             encoding = replace(own.encoding, model=model_path)
-            task = replace(task, contender=replace(own, encoding=encoding))
+            task = replace(task, codec=replace(own, encoding=encoding))
         return perform(task)
 
 

@@ -13,7 +13,7 @@ from lvqcodec.container import MAGIC, StreamReader
 from lvqcodec.errors import InputError, UsageError
 from lvqcodec.media import convert, yuv
 from lvqcodec.picture import Frame, Picture
-from lvqcodec.study.metrics import Material, frames_of, measure, with_alpha
+from lvqcodec.study.metrics import Media, frames_of, measure, with_alpha
 
 _CHANNELS = {1: "grey", 2: "grey and alpha", 3: "RGB", 4: "RGBA"}
 
@@ -35,14 +35,14 @@ def compare(
 @contextmanager
 def _opened(
     path: str, raw: media.RawOptions, frames: int | None, model: ModelName | None
-) -> Iterator[Material]:
+) -> Iterator[Media]:
     with media.open_source(path) as source:
         is_stream = source.head.startswith(MAGIC)
         found = _decoded(source, model) if is_stream else media.read_media(source, raw)
         yield found.part(0, frames) if isinstance(found, media.Clip) else found
 
 
-def _decoded(source: media.Source, model: ModelName | None) -> Material:
+def _decoded(source: media.InputFile, model: ModelName | None) -> Media:
     with naming(source.name):
         reader, decoding = StreamReader(source.file), Decoding(model=model)
         if not holds_clip(reader):
@@ -65,8 +65,8 @@ def _with_like_channels(a: Picture, b: Picture) -> tuple[Picture, Picture]:
     return a, b
 
 
-def _layout(material: Material) -> str:
-    if isinstance(material, media.Clip):
-        return f"a {yuv.describe(material.format)} clip"
-    size, channels = f"{material.width}x{material.height}", _CHANNELS[material.channels]
-    return f"a {size} {channels} picture with samples up to {material.maximum}"
+def _layout(item: Media) -> str:
+    if isinstance(item, media.Clip):
+        return f"a {yuv.describe(item.format)} clip"
+    size, channels = f"{item.width}x{item.height}", _CHANNELS[item.channels]
+    return f"a {size} {channels} picture with samples up to {item.maximum}"

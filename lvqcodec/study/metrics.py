@@ -15,16 +15,16 @@ from lvqcodec.media import Clip
 from lvqcodec.picture import Frame, Picture, Samples
 from lvqcodec.study.similarity import WINDOW, similarities
 
-Material = Picture | Clip
+Media = Picture | Clip
 
 _ALPHA = "a"
 _CHANNELS = {1: "y", 2: "ya", 3: "rgb", 4: "rgba"}
 
 
-def frames_of(material: Material) -> Iterable[Frame]:
-    if isinstance(material, Clip):
-        return material
-    return [tuple(np.moveaxis(np.atleast_3d(material.samples), 2, 0))]
+def frames_of(item: Media) -> Iterable[Frame]:
+    if isinstance(item, Clip):
+        return item
+    return [tuple(np.moveaxis(np.atleast_3d(item.samples), 2, 0))]
 
 
 def with_alpha(picture: Picture) -> Picture:
@@ -35,7 +35,7 @@ def with_alpha(picture: Picture) -> Picture:
     return Picture(interleave([picture.samples, opaque]), picture.maximum)
 
 
-def measure(original: Material, decoded: Iterable[Frame]) -> Report:
+def measure(original: Media, decoded: Iterable[Frame]) -> Report:
     """Give the scores of all colour samples together, and under "planes" those of each plane.
 
     PSNR comes from the mean square error of all frames. The similarities are means, in which a
@@ -45,24 +45,24 @@ def measure(original: Material, decoded: Iterable[Frame]) -> Report:
         names, maximum = "yuva"[: len(original.format.shapes)], original.format.maximum
     else:
         names, maximum = _CHANNELS[original.channels], original.maximum
-    planes = {name: _Tally(maximum) for name in names}
+    planes = {name: _PlaneSums(maximum) for name in names}
     count = 0
     for ours, theirs in zip_longest(frames_of(original), decoded):
         if ours is None or theirs is None:
             shorter = "first" if ours is None else "second"
             raise InputError(f"the {shorter} clip ends after {count} frames: try --frames {count}")
-        for tally, a, b in zip(planes.values(), ours, theirs, strict=True):
-            tally.add(a, b)
+        for sums, a, b in zip(planes.values(), ours, theirs, strict=True):
+            sums.add(a, b)
         count += 1
-    report = _scores([tally for name, tally in planes.items() if name != _ALPHA])
-    report["max_error"] = max(tally.largest for tally in planes.values())
+    report = _scores([sums for name, sums in planes.items() if name != _ALPHA])
+    report["max_error"] = max(sums.largest for sums in planes.values())
     if isinstance(original, Clip):
         report |= {"psnr_yuv": _weighted_psnr([*planes.values()][:3]), "frame_count": count}
-    return report | {"planes": {name: _scores([tally]) for name, tally in planes.items()}}
+    return report | {"planes": {name: _scores([sums]) for name, sums in planes.items()}}
 
 
 @dataclass
-class _Tally:
+class _PlaneSums:
     """The sums for one plane, over the frames so far."""
 
     maximum: int
@@ -88,7 +88,7 @@ class _Tally:
             self.ms_ssim += multiscale * original.size
 
 
-def _scores(planes: Sequence[_Tally]) -> Report:
+def _scores(planes: Sequence[_PlaneSums]) -> Report:
     mean_square = sum(p.squares for p in planes) / sum(p.samples for p in planes)
     windowed = sum(p.windowed for p in planes)
     return {
@@ -99,7 +99,7 @@ def _scores(planes: Sequence[_Tally]) -> Report:
     }
 
 
-def _weighted_psnr(planes: Sequence[_Tally]) -> float:
+def _weighted_psnr(planes: Sequence[_PlaneSums]) -> float:
     """Weigh Y, U and V 6:1:1. Flat chroma would give any figure, so a grey clip gets that of Y."""
     luma, *chroma = (_scores([plane])["psnr"] for plane in planes)
     if all(plane.is_flat for plane in planes[1:]):

@@ -1,4 +1,4 @@
-"""Our own schemes as the contenders of a sweep."""
+"""Our own schemes as the codecs of a sweep."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -16,14 +16,14 @@ from lvqcodec.media import Clip
 from lvqcodec.model.store import shipped_names
 from lvqcodec.picture import Frame
 from lvqcodec.schemes import scheme_class
-from lvqcodec.study.contender import Point, ladder
-from lvqcodec.study.metrics import Material, frames_of
+from lvqcodec.study.codec import Point, ladder
+from lvqcodec.study.metrics import Media, frames_of
 
 DEFAULT_POINTS = ladder("step", 7, 14, 28, 56)
 
 
 @dataclass(frozen=True)
-class Own:
+class OwnCodec:
     name: str
     points: Sequence[Point]
     encoding: Encoding
@@ -43,7 +43,7 @@ class Own:
             raise ModelError("the model is no longer the one that the sweep began with")
         return f"lvqcodec {__version__}"
 
-    def encode(self, original: Material, point: Point, stream: Path) -> None:
+    def encode(self, original: Media, point: Point, stream: Path) -> None:
         encoding = replace(self.encoding, rate=_rate(point), threads=1)
         with stream.open("wb") as file:
             if isinstance(original, Clip):
@@ -51,7 +51,7 @@ class Own:
             else:
                 file.write(pictures.encode_with(original, encoding).data)
 
-    def decode(self, original: Material, stream: Path) -> Iterator[Frame]:
+    def decode(self, original: Media, stream: Path) -> Iterator[Frame]:
         decoding = Decoding(model=self.encoding.model, threads=1)
         with stream.open("rb") as file:
             if isinstance(original, Clip):
@@ -79,8 +79,8 @@ def combinations(
     models: Sequence[str] = (),
     efforts: Sequence[int] = (),
     options: Mapping[str, Sequence[str]] | None = None,
-) -> list[Own]:
-    """Make a contender of each combination. A model or an option goes to the schemes it suits."""
+) -> list[OwnCodec]:
+    """Make a codec of each combination. A model or an option goes to the schemes it suits."""
     options, points = options or {}, points or DEFAULT_POINTS
     schemes = schemes or list(dict.fromkeys(map(scheme_for, models))) or [DEFAULT_SCHEME]
     for point in points:
@@ -95,14 +95,14 @@ def combinations(
     for model in models:
         if not any(model in fitting for fitting in suited.values()):
             replace(base, scheme=schemes[0], model=model).open_scheme()  # says what is wrong
-    contenders = []
+    codecs = []
     for name in schemes:
         lists: list[Sequence[Any]] = [suited[name] or [None], efforts or [base.effort]]
         for model, effort, *values in product(*lists, *(options[key] for key in keys[name])):
             chosen = dict(zip(keys[name], values, strict=True))
             encoding = replace(base, scheme=name, model=model, effort=effort, options=chosen)
-            contenders.append(Own(_name(encoding), points, encoding, _model_hash(encoding)))
-    return contenders
+            codecs.append(OwnCodec(_name(encoding), points, encoding, _model_hash(encoding)))
+    return codecs
 
 
 def _suits(model: str, scheme: str) -> bool:

@@ -1,4 +1,4 @@
-"""A sweep: every file, by every contender, at each of its points."""
+"""A sweep: every file, by every codec, at each of its points."""
 
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import as_completed
@@ -11,18 +11,18 @@ from lvqcodec.api.workers import worker_pool
 from lvqcodec.coding.threads import Progress, core_count, no_progress
 from lvqcodec.errors import UsageError, warn
 from lvqcodec.study.cluster import run_on_cluster
-from lvqcodec.study.contender import Contender
+from lvqcodec.study.codec import Codec
 from lvqcodec.study.curves import compressai_curves
 from lvqcodec.study.results import Results
 from lvqcodec.study.rows import Row
-from lvqcodec.study.task import Original, Reading, Task, perform
+from lvqcodec.study.task import Original, ReadOptions, Task, perform
 
 
 @dataclass(frozen=True)
 class Sweep:
     files: Sequence[str]
-    contenders: Sequence[Contender]
-    reading: Reading = field(default_factory=Reading)
+    codecs: Sequence[Codec]
+    reading: ReadOptions = field(default_factory=ReadOptions)
     output: str | None = None
     """A CSV or JSON file. The rows that it holds are not measured again."""
     jobs: int | None = None
@@ -31,10 +31,10 @@ class Sweep:
     def run(self, on_error: Callable[[str], None], progress: Progress = no_progress) -> list[Row]:
         """Return the rows of this sweep. What fails is told to `on_error`, and the rest goes on."""
         if self.scheduler is None:
-            for contender in self.contenders:
-                contender.version()  # a missing peer is refused before any work
-        notices = _Notices(on_error)
-        tasks = self._tasks(notices)
+            for codec in self.codecs:
+                codec.version()  # a missing peer is refused before any work
+        log = _Messages(on_error)
+        tasks = self._tasks(log)
         results = Results(self.output, tasks, compressai_curves)
         missing = results.missing
         if missing:
@@ -43,7 +43,7 @@ class Sweep:
             with closing(self._outcomes(missing)) as outcomes:
                 progress(len(tasks) - len(missing), len(tasks))
                 for done, (task, outcome) in enumerate(outcomes, len(tasks) - len(missing) + 1):
-                    notices.tell(outcome, task.contender.name)
+                    log.tell(outcome, task.codec.name)
                     if outcome.report:
                         results.add(task, outcome.report)
                     progress(done, len(tasks))
@@ -52,23 +52,23 @@ class Sweep:
                 results.save()
         return results.rows
 
-    def _tasks(self, notices: "_Notices") -> list[Task]:
+    def _tasks(self, log: "_Messages") -> list[Task]:
         originals: list[Original] = []
 
         def inspect(path: str) -> None:
             originals.append(Original.inspect(path, self.reading))
 
         for path in dict.fromkeys(self.files):
-            notices.tell(batch.attempt(path, partial(inspect, path)))
-        for contender in self.contenders:
-            if originals and not any(original.kind in contender.kinds for original in originals):
-                raise UsageError(f"{contender.name} codes {contender.kinds[0]}s, and none is given")
+            log.tell(batch.attempt(path, partial(inspect, path)))
+        for codec in self.codecs:
+            if originals and not any(original.kind in codec.kinds for original in originals):
+                raise UsageError(f"{codec.name} codes {codec.kinds[0]}s, and none is given")
         tasks = (
-            Task(original, contender, point)
+            Task(original, codec, point)
             for original in originals
-            for contender in self.contenders
-            if original.kind in contender.kinds
-            for point in contender.points
+            for codec in self.codecs
+            if original.kind in codec.kinds
+            for point in codec.points
         )
         return list({task.key: task for task in tasks}.values())
 
@@ -84,7 +84,7 @@ class Sweep:
                 yield from ((futures[done], done.result()) for done in as_completed(futures))
 
 
-class _Notices:
+class _Messages:
     """Passes each message about a file on once, though many of its tasks may bring it."""
 
     def __init__(self, on_error: Callable[[str], None]) -> None:

@@ -1,4 +1,4 @@
-"""The unit of a sweep's work: one file, coded by one contender at one point."""
+"""The unit of a sweep's work: one file, coded by one codec at one point."""
 
 import hashlib
 import os
@@ -16,14 +16,14 @@ from lvqcodec.api.reports import Report
 from lvqcodec.api.settings import Excerpt
 from lvqcodec.errors import InputError, OutputError, printable, warn
 from lvqcodec.picture import Frame
-from lvqcodec.study.contender import Contender, Point
-from lvqcodec.study.metrics import Material, measure
+from lvqcodec.study.codec import Codec, Point
+from lvqcodec.study.metrics import Media, measure
 
 _MUCH_METADATA = 500  # bytes
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadOptions:
     """How the files of a sweep are read."""
 
     raw: media.RawOptions = field(default_factory=media.RawOptions)
@@ -31,7 +31,7 @@ class Reading:
     strip: bool = False
 
     @contextmanager
-    def open(self, path: str) -> Iterator[Material]:
+    def open(self, path: str) -> Iterator[Media]:
         with media.open_input(path, self.raw) as found:
             if isinstance(found, media.Clip):
                 yield found.part(self.excerpt.seek, self.excerpt.frames)
@@ -46,12 +46,12 @@ class Original:
     name: str
     path: str
     """Where it is on this machine."""
-    reading: Reading
+    reading: ReadOptions
     kind: str
     digest: str
 
     @classmethod
-    def inspect(cls, path: str, reading: Reading) -> "Original":
+    def inspect(cls, path: str, reading: ReadOptions) -> "Original":
         if path == "-" or Path(path).is_fifo():
             raise InputError("a sweep reads its inputs many times, so they cannot be pipes")
         with reading.open(path) as found, Path(path).open("rb") as file:
@@ -66,19 +66,19 @@ class Original:
 @dataclass(frozen=True)
 class Task:
     original: Original
-    contender: Contender
+    codec: Codec
     point: Point
 
     @property
     def labels(self) -> dict[str, str]:
         """The cells that tell people which row this is."""
-        names = {"file": self.original.name, "codec": self.contender.name, "rate": self.point}
+        names = {"file": self.original.name, "codec": self.codec.name, "rate": self.point}
         return {column: printable(name) for column, name in names.items()}
 
     @cached_property
     def key(self) -> str:
         """A hash of all that the row depends on."""
-        original, settings = self.original, self.contender.settings(self.point)
+        original, settings = self.original, self.codec.settings(self.point)
         facts = self.labels, original.digest, original.reading, settings, __version__
         return hashlib.sha256(ascii(facts).encode()).hexdigest()[:12]
 
@@ -88,13 +88,13 @@ def perform(task: Task) -> batch.Outcome:
 
 
 def _row(task: Task) -> Report:
-    contender, encoding, decoding = task.contender, _Stopwatch(), _Stopwatch()
-    settings = f"{contender.version()}: {contender.settings(task.point)}"
+    codec, encoding, decoding = task.codec, _Stopwatch(), _Stopwatch()
+    settings = f"{codec.version()}: {codec.settings(task.point)}"
     with task.original.reading.open(task.original.path) as original, scratch() as folder:
         stream = folder / "stream"
         with encoding.running():
-            contender.encode(original, task.point, stream)
-        scores = measure(original, decoding.timed(contender.decode(original, stream)))
+            codec.encode(original, task.point, stream)
+        scores = measure(original, decoding.timed(codec.decode(original, stream)))
         size = stream.stat().st_size
     row: Report = {**task.labels, "bytes": size}
     if isinstance(original, media.Clip):

@@ -5,7 +5,7 @@ import pytest
 from lvqcodec import LvqError, media
 from lvqcodec.api.settings import Encoding
 from lvqcodec.picture import ClipFormat
-from lvqcodec.study.contender import Point
+from lvqcodec.study.codec import Point
 from lvqcodec.study.metrics import measure
 from lvqcodec.study.peers.clips import FfmpegPeer
 

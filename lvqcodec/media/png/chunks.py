@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from lvqcodec import limits
 from lvqcodec.errors import InputError
-from lvqcodec.media.source import Source
+from lvqcodec.media.source import InputFile
 
 MAGIC = b"\x89PNG\r\n\x1a\n"
 HEADER = struct.Struct(">IIBBBBB")
@@ -22,7 +22,7 @@ def pack(kind: str, data: bytes) -> bytes:
     return len(data).to_bytes(4) + body + zlib.crc32(body).to_bytes(4)
 
 
-def read_chunks(source: Source) -> Iterator[Chunk]:
+def read_chunks(source: InputFile) -> Iterator[Chunk]:
     """Yield the chunks before IEND, checked."""
     name, other_bytes = source.name, 0
     if source.read(len(MAGIC)) != MAGIC:

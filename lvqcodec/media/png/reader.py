@@ -15,7 +15,7 @@ from lvqcodec.errors import InputError, warn
 from lvqcodec.media.pillow import to_array
 from lvqcodec.media.png.ancillary import Ancillary
 from lvqcodec.media.png.chunks import ALPHA, COLOUR, HEADER, PALETTE, read_chunks
-from lvqcodec.media.source import Source
+from lvqcodec.media.source import InputFile
 from lvqcodec.picture import Picture, Samples, sample_type
 
 _DEPTHS = {0: (1, 2, 4, 8, 16), 2: (8, 16), 3: (1, 2, 4, 8), 4: (8, 16), 6: (8, 16)}
@@ -30,7 +30,7 @@ _PIECE = 1 << 15
 
 
 @dataclass(frozen=True)
-class _Header:
+class _PngHeader:
     width: int
     height: int
     depth: int
@@ -52,7 +52,7 @@ class _Header:
         return total
 
 
-def read(source: Source) -> Picture:
+def read(source: InputFile) -> Picture:
     name, chunks = source.name, read_chunks(source)
     header = _parse_header(*next(chunks, ("", b"")), name)
     packed, palette, transparency, ancillary = bytearray(), b"", b"", Ancillary(name)
@@ -78,7 +78,7 @@ def read(source: Source) -> Picture:
     return ancillary.attach(picture, header.depth, palette)
 
 
-def _parse_header(kind: str, data: bytes, name: str) -> _Header:
+def _parse_header(kind: str, data: bytes, name: str) -> _PngHeader:
     if kind != "IHDR" or len(data) != HEADER.size:
         raise InputError(f"{name} is damaged: it does not begin with a PNG header chunk")
     width, height, depth, colour_type, compression, filtering, interlace = HEADER.unpack(data)
@@ -91,7 +91,7 @@ def _parse_header(kind: str, data: bytes, name: str) -> _Header:
     if not width or not height:
         raise InputError(f"{name} is damaged: its size is {width}x{height}")
     limits.check_size(width, height, name)
-    return _Header(width, height, depth, colour_type, bool(interlace))
+    return _PngHeader(width, height, depth, colour_type, bool(interlace))
 
 
 def _check_length(packed: bytearray, wanted: int, name: str) -> None:
@@ -112,7 +112,7 @@ def _check_length(packed: bytearray, wanted: int, name: str) -> None:
         warn(f"{name} has more data than its header states: the rest is left out")
 
 
-def _unfilter(packed: bytearray, header: _Header, name: str) -> Samples:
+def _unfilter(packed: bytearray, header: _PngHeader, name: str) -> Samples:
     def decode(raw_mode: str) -> Samples:
         mode, size = raw_mode.partition(";")[0], (header.width, header.height)
         try:

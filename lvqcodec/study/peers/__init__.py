@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 from lvqcodec.api.settings import Encoding
 from lvqcodec.errors import UsageError
-from lvqcodec.study.contender import LOSSLESS, Contender, Point
+from lvqcodec.study.codec import LOSSLESS, Codec, Point
 from lvqcodec.study.peers.clips import ENCODERS, FfmpegPeer
 from lvqcodec.study.peers.pictures import FORMATS, PillowPeer
 
 _ALIASES = {"jpg": "jpeg", "jp2": "jpeg2000", "j2k": "jpeg2000", "h264": "x264", "h265": "x265"}
 
 
-def peer(name: str, like: Encoding, ours: Sequence[Point]) -> Contender:
+def peer(name: str, like: Encoding, ours: Sequence[Point]) -> Codec:
     """Set a peer up as we are: in delay and key frames, and as lossy, lossless or both."""
     key = _ALIASES.get(name.lower(), name.lower())
     if key not in FORMATS and key not in ENCODERS:

@@ -12,8 +12,8 @@ from lvqcodec.api.settings import Encoding
 from lvqcodec.errors import InputError, LvqError
 from lvqcodec.media.yuv import pixel_format
 from lvqcodec.picture import Frame
-from lvqcodec.study.contender import LOSSLESS, Point, ladder
-from lvqcodec.study.metrics import Material
+from lvqcodec.study.codec import LOSSLESS, Point, ladder
+from lvqcodec.study.metrics import Media
 from lvqcodec.study.own import clip_words
 from lvqcodec.video.options import DEFAULT_KEYINT
 
@@ -35,7 +35,7 @@ def _av1(point: Point, low_delay: bool) -> str:
     return f"-crf {point.value} -b:v 0 -cpu-used 4 -tune psnr" + " -lag-in-frames 0" * low_delay
 
 
-class _Encoder(NamedTuple):
+class _FfmpegEncoder(NamedTuple):
     library: str
     stream_format: str
     options: Callable[[Point, bool], str]
@@ -43,10 +43,10 @@ class _Encoder(NamedTuple):
 
 
 _H26X_POINTS = [*ladder("crf", 42, 37, 32, 27, 22, 17, 12), LOSSLESS]
-ENCODERS: Mapping[str, _Encoder] = {
-    "x264": _Encoder("libx264", "h264", _x264, _H26X_POINTS),
-    "x265": _Encoder("libx265", "hevc", _x265, _H26X_POINTS),
-    "av1": _Encoder("libaom-av1", "obu", _av1, ladder("crf", 63, 55, 46, 36, 24, 12)),
+ENCODERS: Mapping[str, _FfmpegEncoder] = {
+    "x264": _FfmpegEncoder("libx264", "h264", _x264, _H26X_POINTS),
+    "x265": _FfmpegEncoder("libx265", "hevc", _x265, _H26X_POINTS),
+    "av1": _FfmpegEncoder("libaom-av1", "obu", _av1, ladder("crf", 63, 55, 46, 36, 24, 12)),
 }
 
 
@@ -72,7 +72,7 @@ class FfmpegPeer:
             raise LvqError(f"the peer {self.codec} needs an ffmpeg with {library} on the PATH")
         return f"ffmpeg {_answer('-version')[2]}"
 
-    def encode(self, original: Material, point: Point, stream: Path) -> None:
+    def encode(self, original: Media, point: Point, stream: Path) -> None:
         assert isinstance(original, media.Clip)
         format, samples = original.format, stream.with_name("original.yuv")
         with samples.open("wb") as file:
@@ -84,7 +84,7 @@ class FfmpegPeer:
         options = self.settings(point).removeprefix("ffmpeg ")
         _convert(source, samples, f"-pix_fmt +{layout} {options}", stream)  # "+": as it is, or fail
 
-    def decode(self, original: Material, stream: Path) -> Iterator[Frame]:
+    def decode(self, original: Media, stream: Path) -> Iterator[Frame]:
         assert isinstance(original, media.Clip)
         format, samples = original.format, stream.with_name("decoded.yuv")
         source = f"-threads 1 -r 25 -f {ENCODERS[self.codec].stream_format}"

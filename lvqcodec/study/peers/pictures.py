@@ -11,8 +11,8 @@ from PIL import Image, features
 from lvqcodec.errors import InputError, LvqError
 from lvqcodec.media import convert, pillow
 from lvqcodec.picture import Frame, Picture
-from lvqcodec.study.contender import LOSSLESS, Point, ladder
-from lvqcodec.study.metrics import Material, frames_of, with_alpha
+from lvqcodec.study.codec import LOSSLESS, Point, ladder
+from lvqcodec.study.metrics import Media, frames_of, with_alpha
 
 Options = dict[str, Any]
 
@@ -81,7 +81,7 @@ class PillowPeer:
             return f"Pillow {PIL.__version__}, libjpeg-turbo {turbo}"
         return f"Pillow {PIL.__version__}, {format.library} {features.version(format.feature)}"
 
-    def encode(self, original: Material, point: Point, stream: Path) -> None:
+    def encode(self, original: Media, point: Point, stream: Path) -> None:
         picture = self._codable(original)
         options = FORMATS[self.name].options(point)
         if bpp := options.pop("bpp", None):
@@ -94,7 +94,7 @@ class PillowPeer:
         except (OSError, ValueError, RuntimeError) as error:
             raise InputError(f"Pillow cannot code it: {error}") from error
 
-    def decode(self, original: Material, stream: Path) -> Iterator[Frame]:
+    def decode(self, original: Media, stream: Path) -> Iterator[Frame]:
         picture = self._codable(original)
         with Image.open(stream) as image:
             is_widened = image.mode == "RGB" and not picture.has_colour  # WebP has no grey
@@ -102,7 +102,7 @@ class PillowPeer:
         decoded = Picture(samples, picture.maximum)
         yield from frames_of(decoded if picture is original else with_alpha(decoded))
 
-    def _codable(self, picture: Material) -> Picture:
+    def _codable(self, picture: Media) -> Picture:
         """Leave out an opaque alpha plane, and refuse what the peer would have to change."""
         assert isinstance(picture, Picture)
         if picture.has_alpha and picture.samples[..., -1].min() < picture.maximum:

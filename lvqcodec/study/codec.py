@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple, Protocol
 
 from lvqcodec.picture import Frame
-from lvqcodec.study.metrics import Material
+from lvqcodec.study.metrics import Media
 
 
 class Point(NamedTuple):
@@ -25,7 +25,7 @@ def ladder(control: str, *values: float) -> list[Point]:
     return [Point(control, value) for value in values]
 
 
-class Contender(Protocol):
+class Codec(Protocol):
     """It goes to other processes and machines, so it must be picklable."""
 
     @property
@@ -45,8 +45,8 @@ class Contender(Protocol):
     def version(self) -> str:
         """Name the software that does the work on this machine, or refuse if there is none."""
 
-    def encode(self, original: Material, point: Point, stream: Path) -> None:
+    def encode(self, original: Media, point: Point, stream: Path) -> None:
         """Write the stream, on one thread. Its folder is free for scratch files."""
 
-    def decode(self, original: Material, stream: Path) -> Iterator[Frame]:
+    def decode(self, original: Media, stream: Path) -> Iterator[Frame]:
         """Yield the frames, in the layout of the original."""

@@ -17,11 +17,11 @@ def describe_and_plot(path: PathName, model: ModelName | None, plot: PathName, s
     check_destination(plot, [path, model] if model else [path])
     subjects: list[Model | CodedFrame] = []
 
-    def watch(seen: Model | CodedFrame) -> None:
+    def observe(seen: Model | CodedFrame) -> None:
         if not subjects and (isinstance(seen, Model) or (seen.motion and seen.time >= seek)):
             subjects.append(seen)
 
-    report = describe(path, model, watch)
+    report = describe(path, model, observe)
     if not subjects:
         what = "is a picture" if report["kind"] == "picture" else f"has none from frame {seek} on"
         raise UsageError(f"--plot draws a model or a frame with motion, and {path} {what}")
