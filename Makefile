@@ -5,7 +5,7 @@ VENV ?= .venv
 FUZZ_SECONDS ?= 600
 BIN := $(VENV)/bin
 BUILD_INPUTS := pyproject.toml setup.py \
-	$(shell find lvqcodec -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
+	$(shell find lvqcodec -name '*.pyx' -o -name '*.pxd' -o -name '*.[ch]')
 
 # Without cached bytecode, each of the tests' many processes would compile NumPy again.
 unexport PYTHONDONTWRITEBYTECODE

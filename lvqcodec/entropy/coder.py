@@ -7,25 +7,20 @@ import math
 from abc import ABC, abstractmethod
 from typing import Any
 
-import constriction
 import numpy as np
 from numpy.typing import NDArray
 
+from lvqcodec.entropy._range import BITS_PER_DIGIT
 from lvqcodec.entropy.ledger import Label, Ledger
 from lvqcodec.entropy.tables import AdaptiveTables, Tables
-from lvqcodec.errors import StreamError
 
 Integers = NDArray[np.integer]
 Symbols = NDArray[np.int32]
 Indices = NDArray[Any]
 """Machine integers up to 2^62, or Python integers of any size in an array of objects."""
 
-_CATEGORICAL = constriction.stream.model.Categorical(lazy=True)
-_UNIFORM = constriction.stream.model.Uniform()
-_DIGIT_BITS = 16  # larger uniform alphabets waste bits in a coder of 24-bit precision
-_DIGIT = 1 << _DIGIT_BITS
+_DIGIT = 1 << BITS_PER_DIGIT  # larger uniform alphabets waste bits in a coder of 24-bit precision
 _SHORTEST_BATCH, _LONGEST_BATCH = 128, 4096
-_ROWS_PER_CALL = 1 << 14  # bounds the memory that the rows of one call take
 
 
 def bits_of(sizes: Indices) -> NDArray[np.float64]:
@@ -109,7 +104,7 @@ class Coder(ABC):
             coded[open_] = self._digits(left[open_].astype(np.int32), wanted)
             return coded
         while (open_ := np.flatnonzero(left > 1)).size:
-            weight = (left[open_] + _DIGIT - 1) >> _DIGIT_BITS
+            weight = (left[open_] + _DIGIT - 1) >> BITS_PER_DIGIT
             wanted = None if values is None else (values[open_] - coded[open_]) // weight
             digit = self._digits(
                 (-(-left[open_] // weight)).astype(np.int32),
@@ -122,85 +117,3 @@ class Coder(ABC):
     def number(self, size: int, value: int | None) -> int:
         """Code one equally likely value below a size of at most 2^62."""
         return int(self.uniform(np.array([size]), _lone(value))[0])
-
-
-class Counter(Coder):
-    """Prices symbols without writing them."""
-
-    ledger: Ledger
-
-    def __init__(self) -> None:
-        super().__init__(Ledger())
-
-    @property
-    def bits(self) -> float:
-        return self.ledger.total
-
-    def _symbols(self, tables: Tables, rows: Integers, values: Integers | None) -> Symbols:
-        return np.asarray(values, np.int32)
-
-    def _digits(self, sizes: Symbols, values: Symbols | None) -> Symbols:
-        return np.asarray(values, np.int32)
-
-
-class Writer(Coder):
-    """Range-codes symbols into bytes."""
-
-    def __init__(self, ledger: Ledger | None = None) -> None:
-        super().__init__(ledger)
-        self._encoder = constriction.stream.queue.RangeEncoder()
-
-    def _symbols(self, tables: Tables, rows: Integers, values: Integers | None) -> Symbols:
-        symbols = np.ascontiguousarray(values, np.int32)
-        for start in range(0, len(rows), _ROWS_PER_CALL):
-            part = slice(start, start + _ROWS_PER_CALL)
-            self._encoder.encode(symbols[part], _CATEGORICAL, tables.shares.take(rows[part], 0))
-        return symbols
-
-    def _digits(self, sizes: Symbols, values: Symbols | None) -> Symbols:
-        digits = np.ascontiguousarray(values, np.int32)
-        if len(digits):
-            self._encoder.encode(digits, _UNIFORM, sizes)
-        return digits
-
-    def finish(self) -> bytes:
-        """Return the shortest bytes that, followed by zeros, lie in the coder's last interval.
-
-        constriction ends on a whole 32-bit word, which a video frame of 20 bytes cannot afford.
-        """
-        settled, (lower, width) = self._encoder.pos()
-        length = 4 * settled + 8
-        words = self._encoder.get_compressed().astype(">u4").tobytes()
-        sealed = int.from_bytes(words.ljust(length, b"\0"))
-        start = sealed - (sealed - lower) % (1 << 64)
-        rounded = (-(-start >> bits) << bits for bits in range(64, -1, -8))
-        point = next(point for point in rounded if point < start + width)
-        return point.to_bytes(length).rstrip(b"\0")
-
-
-class Reader(Coder):
-    """Reads back what a Writer wrote."""
-
-    reading = True
-
-    def __init__(self, data: bytes, ledger: Ledger | None = None) -> None:
-        super().__init__(ledger)
-        words = np.frombuffer(data + bytes(-len(data) % 4), ">u4").astype(np.uint32)
-        self._decoder = constriction.stream.queue.RangeDecoder(words)
-
-    def _symbols(self, tables: Tables, rows: Integers, values: Integers | None) -> Symbols:
-        if len(rows) <= _ROWS_PER_CALL:
-            return self._decode(_CATEGORICAL, tables.shares.take(rows, 0))
-        parts = np.split(rows, range(_ROWS_PER_CALL, len(rows), _ROWS_PER_CALL))
-        return np.concatenate([self._symbols(tables, part, None) for part in parts])
-
-    def _digits(self, sizes: Symbols, values: Symbols | None) -> Symbols:
-        return self._decode(_UNIFORM, sizes)
-
-    def _decode(self, family: object, parameters: NDArray[np.generic]) -> Symbols:
-        if not len(parameters):
-            return np.empty(0, np.int32)
-        try:
-            return self._decoder.decode(family, parameters)
-        except AssertionError as error:
-            raise StreamError("the stream is damaged: it holds an impossible symbol") from error

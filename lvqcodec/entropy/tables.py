@@ -5,7 +5,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-TOTAL = 1 << 24
+from lvqcodec.entropy import _range
+
+TOTAL = _range.TOTAL_FREQUENCY
 """The range coder's unit of probability is 1 / TOTAL."""
 
 
@@ -14,12 +16,13 @@ class Tables:
 
     def __init__(self, counts: ArrayLike) -> None:
         """Scale each row of counts (below 2^38) to TOTAL, keeping every symbol possible."""
-        rows = np.atleast_2d(np.asarray(counts, np.int64))
-        spare = TOTAL - rows.shape[1]
-        shares = rows * spare // np.maximum(rows.sum(axis=1, keepdims=True), 1)
-        shares[np.arange(len(rows)), rows.argmax(axis=1)] += spare - shares.sum(axis=1)
-        self.shares: NDArray[np.float32] = shares.astype(np.float32)
+        self.starts = _range.cumulative(np.ascontiguousarray(np.atleast_2d(counts), np.int64))
+        """The cumulative frequencies of each row, from 0 to TOTAL."""
+
+    @cached_property
+    def shares(self) -> NDArray[np.float32]:
         """Each frequency less one: the form that constriction takes over without rounding."""
+        return (np.diff(self.starts) - 1).astype(np.float32)
 
     @cached_property
     def bits(self) -> NDArray[np.float32]:
@@ -34,14 +37,9 @@ class AdaptiveTables:
         """Start from `counts`. A symbol adds `gain`; a row is halved when it passes `limit`."""
         self.counts = np.array(counts, np.int64, ndmin=2, order="C")
         self.seen = 0
-        self._gain, self._limit = gain, limit
+        self.gain, self.limit = gain, limit
 
     def learn(self, rows: NDArray[np.integer], values: NDArray[np.integer]) -> None:
         self.seen += len(rows)
-        np.add.at(
-            self.counts.reshape(-1),
-            rows.astype(np.intp) * self.counts.shape[1] + values,
-            self._gain,
-        )
-        while (full := self.counts.sum(axis=1) > max(self._limit, self.counts.shape[1])).any():
-            self.counts[full] = (self.counts[full] + 1) >> 1
+        places, symbols = (np.ascontiguousarray(each, np.int32) for each in (rows, values))
+        _range.learn(self.counts, places, symbols, self.gain, self.limit)

@@ -27,6 +27,7 @@ class LvqScheme(Scheme):
         choice("tune", ["psnr", "visual"], "With visual, a picture's step varies by region."),
     )
     can_be_lossless = True
+    has_compiled_core = True
     reducible = MOST_LEVELS
     model: Model
 

@@ -7,12 +7,19 @@ motion-compensated residuals.
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, ClassVar
 
-from lvqcodec.entropy import Coder
+import numpy as np
+from numpy.typing import NDArray
+
+from lvqcodec.entropy import Coder, Ledger, Reader, Writer
 from lvqcodec.model.file import Model
 from lvqcodec.picture import Plane, Shape
 from lvqcodec.schemes.parts.options import Option, resolve
+
+if TYPE_CHECKING:
+    from lvqcodec.entropy.library import LibraryWriter
 
 UNIT = 1 << 12
 """Lossy planes and steps are in fixed point: one level of an 8-bit sample is UNIT, at any depth."""
@@ -21,6 +28,9 @@ LOSSLESS = 0
 """The step of exact coding. The planes are then plain integers."""
 
 DEFAULT_EFFORT = 5
+
+STEP_BLOCK = 32
+"""The side of the blocks that may have steps of their own."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +60,13 @@ class Job:
     """Encoder only: 1 to 9."""
     lambda_scale: float = 1.0
     """Encoder only: a factor on λ, the distortion that one bit is worth."""
+    threads: int = 1
+    """How many the scheme may use. The result is the same for any number."""
+    step_offsets: NDArray[np.int8] | None = None
+    """Encoder only: a wish for each STEP_BLOCK of the first plane, in quarter octaves from `step`.
+
+    A scheme that can follow it tells the decoder; the others pass it over.
+    """
 
 
 class Scheme(ABC):
@@ -58,6 +75,7 @@ class Scheme(ABC):
     name: ClassVar[str]
     options: ClassVar[Sequence[Option]] = ()
     can_be_lossless: ClassVar[bool] = False
+    has_compiled_core: ClassVar[bool] = False
     reducible: ClassVar[int] = 0
     """How many of the finest levels a decoder can leave unread."""
 
@@ -77,6 +95,24 @@ class Scheme(ABC):
         The result depends on integer arithmetic alone, and is not clipped. With `job.reduce`
         it has ceil(size / 2^reduce) samples each way, on the scale of the source.
         """
+
+    def writer(self) -> "Writer | LibraryWriter":
+        """Start a picture's tile. Schemes with no compiled core use constriction, where it is."""
+        if not self._uses_library():
+            return Writer()
+        from lvqcodec.entropy.library import LibraryWriter
+
+        return LibraryWriter()
+
+    def reader(self, data: bytes, ledger: Ledger | None = None) -> Coder:
+        if not self._uses_library():
+            return Reader(data, ledger)
+        from lvqcodec.entropy.library import LibraryReader
+
+        return LibraryReader(data, ledger)
+
+    def _uses_library(self) -> bool:
+        return not self.has_compiled_core and find_spec("constriction") is not None
 
     def describe_model(self) -> dict[str, object]:
         """Say what the model holds, in values that JSON can carry."""
