@@ -163,7 +163,7 @@ def decode_with(
     coded = islice(decode_clip(reader, scheme, seek=excerpt.seek, on_loss=on_loss), excerpt.frames)
     if not levels:
         return clip, (frame.samples for frame in coded)
-    from lvqcodec.still.tile import shrink
+    from lvqcodec.still.tile_decoder import shrink
 
     height, width = low_shape((clip.height, clip.width), levels)
     frames = (tuple(shrink(p, clip.maximum, levels) for p in frame.samples) for frame in coded)

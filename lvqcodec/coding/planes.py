@@ -14,6 +14,9 @@ from lvqcodec.picture import Plane, Samples, sample_type
 from lvqcodec.schemes.parts.base import UNIT
 from lvqcodec.transform import colour
 
+Mask = NDArray[np.bool_]
+"""A yes or no for each pixel, or for each block."""
+
 WHITE = 255 * UNIT
 """The distance from black to white in a lossy plane."""
 

@@ -27,6 +27,8 @@ class Kind(IntEnum):
     """The tag alone, with no length or checksum."""
     PACKED = 9
     """A tile of a picture as LZMA-compressed samples."""
+    COMPOUND = 13
+    """A tile of a picture with more than a scheme's data."""
     KEY = 0x1672CD
     """Frames that depend on no earlier ones. The tag is long so that a search can find it."""
 

@@ -12,7 +12,8 @@ from lvqcodec.errors import StreamError, UsageError
 from lvqcodec.picture import Picture, Samples
 from lvqcodec.schemes.parts.base import Scheme
 from lvqcodec.still.metadata import unpack_metadata
-from lvqcodec.still.tile import TileCoder, shrink
+from lvqcodec.still.tile import TILE_KINDS
+from lvqcodec.still.tile_decoder import TileDecoder, shrink
 from lvqcodec.still.tiling import GRID_LEVELS, Tiling
 
 MOST_REDUCE = 20
@@ -40,7 +41,7 @@ class PictureStream:
         for chunk in reader:
             if chunk.kind == Kind.METADATA and metadata is None:
                 metadata = unpack_metadata(chunk.payload)
-            elif chunk.kind in (Kind.DATA, Kind.PACKED) and len(tiles) < wanted:
+            elif chunk.kind in TILE_KINDS and len(tiles) < wanted:
                 tiles.append(chunk)
             else:
                 raise StreamError("the stream is damaged: it has a chunk too many")
@@ -55,10 +56,10 @@ class PictureStream:
         if not (isinstance(reduce, int | np.integer) and 0 <= reduce <= MOST_REDUCE):
             raise UsageError(f"reduce must be a whole number from 0 to {MOST_REDUCE}")
         maximum, in_tiles = self.format.maximum, min(reduce, GRID_LEVELS)
-        coder = TileCoder(scheme, maximum)
+        decoder = TileDecoder(scheme, maximum, ledger)
 
         def decode_tile(task: tuple[Chunk, tuple[int, ...]]) -> Samples:
-            return coder.decode(*task, in_tiles, ledger)
+            return decoder.decode(*task, in_tiles)
 
         tasks = zip(self.tiles, self._tile_shapes(), strict=True)
         tiles = in_order(decode_tile, tasks, min(threads, len(self.tiles)))

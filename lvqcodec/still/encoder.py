@@ -6,21 +6,27 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
 from lvqcodec import limits
 from lvqcodec.coding.planes import WHITE, interleave
-from lvqcodec.coding.rate import Rate, mean_square_at, psnr, squared_error
+from lvqcodec.coding.rate import Rate, mean_square_at, psnr
 from lvqcodec.coding.search import Goal
 from lvqcodec.coding.signature import signature_of
-from lvqcodec.coding.steps import COARSEST
+from lvqcodec.coding.steps import COARSEST, storable
 from lvqcodec.coding.threads import Progress, no_progress
 from lvqcodec.container import Chunk, Header, Kind, PictureFormat, StreamReader, StreamWriter
 from lvqcodec.errors import TargetError, UsageError, warn
-from lvqcodec.picture import Picture, Samples
+from lvqcodec.picture import Picture
 from lvqcodec.schemes.parts.base import DEFAULT_EFFORT, LOSSLESS, UNIT, Scheme
 from lvqcodec.still import packed
 from lvqcodec.still.estimate import Curve, value_at
+from lvqcodec.still.levels import is_grey, is_linear_light, narrow_range
 from lvqcodec.still.metadata import pack_metadata
-from lvqcodec.still.tile import CodedTile, TileCoder, typical_step
+from lvqcodec.still.sample_map import SampleMap
+from lvqcodec.still.source import Source
+from lvqcodec.still.tile import typical_step
+from lvqcodec.still.tile_encoder import CodedTile, TileEncoder
 from lvqcodec.still.tile_pool import Coded, TilePool
 from lvqcodec.still.tiling import Tiling
 
@@ -37,7 +43,7 @@ class EncodedPicture:
     step: float
     """The median over the tiles, in levels of an 8-bit sample; 0 for lossless."""
     psnr: float
-    """Over the colour channels, and alpha if that is lossy."""
+    """Over the colour that can be seen, and alpha if that is lossy."""
 
     @property
     def header(self) -> Header:
@@ -52,23 +58,44 @@ def encode_picture(
     effort: int = DEFAULT_EFFORT,
     threads: int = 1,
     lossy_alpha: bool = False,
+    keep_hidden: bool = False,
     progress: Progress = no_progress,
 ) -> EncodedPicture:
+    """Lossy coding leaves out the colour of fully transparent pixels, unless `keep_hidden`."""
     limits.check_size(picture.width, picture.height)
     if rate.kbps:
         raise UsageError("--kbps is for clips: give a picture --bpp or --bytes")
-    pool = TilePool(TileCoder(scheme, picture.maximum, effort), threads, progress)
-    encoder = _Encoder(picture, pool, lossy_alpha)
-    if (budget := rate.budget(picture.width * picture.height)) is not None:
-        return encoder.within(budget)
+    pool = TilePool(TileEncoder(scheme, picture.maximum, effort), threads, progress)
+    layers = _layers(picture, keep_hidden)
+    encoder = _Encoder(picture, layers, pool, lossy_alpha)
     if rate.lossless:
         if not scheme.can_be_lossless:
             raise _never_lossless(scheme.name, encoder.at_step(pool.finest).psnr)
         return encoder.exact
+    if used := narrow_range(layers[0].samples, picture.maximum, layers[0].visible):
+        rate = _rate_for_range(rate, layers[0].sample_map, *used)
+    if (budget := rate.budget(picture.width * picture.height)) is not None:
+        return encoder.within(budget)
     lossy = encoder.reaching(rate.psnr) if rate.psnr else encoder.at_step(rate.fixed_step)
     if lossy.step == LOSSLESS:
         return lossy
     return encoder.exactly_within(len(lossy.data)) or lossy
+
+
+def _rate_for_range(rate: Rate, sample_map: SampleMap, low: int, high: int) -> Rate:
+    """Scale the default step to a narrow range of values; of any other rate only warn."""
+    fact = f"the picture's values lie in {low} to {high}, though white is {sample_map.maximum}"
+    if rate != Rate():
+        white = min((1 << high.bit_length()) - 1, sample_map.maximum)
+        warn(
+            f"{fact}: the step and the PSNR refer to that white, so detail may be lost; "
+            f"give --maximum {white if white < sample_map.maximum else high}, or no rate"
+        )
+        return rate
+    ends = replace(sample_map, grey=False).apply(np.array([[low, high]], np.uint16))
+    step = storable(rate.fixed_step * int(np.ptp(ends)) / sample_map.coded_maximum) / UNIT
+    warn(f"{fact}: the step is {step:.3g} to suit that range; --maximum says what white is")
+    return Rate(step=step)
 
 
 def _never_lossless(scheme: str, best: float) -> TargetError:
@@ -82,10 +109,12 @@ def _never_lossless(scheme: str, best: float) -> TargetError:
 class _Encoder:
     """Colour and alpha are layers: each is cut into the same tiles, and coded on its own."""
 
-    def __init__(self, picture: Picture, pool: TilePool, lossy_alpha: bool) -> None:
+    def __init__(
+        self, picture: Picture, layers: list[Source], pool: TilePool, lossy_alpha: bool
+    ) -> None:
         self._picture, self._pool = picture, pool
-        self._scheme = pool.coder.scheme
-        layers = _layers(picture)
+        self._scheme = pool.encoder.scheme
+        self._layers = layers
         self._lossy_layers = layers if lossy_alpha else layers[:1]
         self._exact_layers = [] if lossy_alpha else layers[1:]
         self._tiling = Tiling.plan((picture.height, picture.width))
@@ -112,8 +141,7 @@ class _Encoder:
 
     def reaching(self, decibels: float) -> EncodedPicture:
         """Overlaps count twice here, which can only make the joined picture better than asked."""
-        samples = sum(layer.size for layer in self._lossy_layers)
-        ceiling = samples * mean_square_at(decibels, self._picture.maximum)
+        ceiling = self._sample_count * mean_square_at(decibels, self._picture.maximum)
         if ceiling < 1 and self._scheme.can_be_lossless:
             return self.exact
         goal = Goal("error", (1 - _WINDOW) * ceiling, ceiling)
@@ -137,14 +165,15 @@ class _Encoder:
     @cached_property
     def exact(self) -> EncodedPicture:
         tiling = replace(self._tiling, overlap=0)
-        coded = self._pool.code(_cut(_layers(self._picture), tiling), LOSSLESS)
+        coded = self._pool.code(_cut(self._layers, tiling), LOSSLESS)
         return EncodedPicture(self._stream(tiling, coded.result), self._picture, LOSSLESS, math.inf)
 
     def _may_be_exact_in(self, room: float) -> bool:
         """Say whether the lossy tiles could, at a hopeful guess, be exact in so many bytes."""
         for tile, curve in zip(self._tiles, self._size_curves, strict=True):
             hoped = _NEAR_LOSSLESS * value_at(curve, WHITE / self._picture.maximum)
-            room -= min(hoped, packed.hoped_size(tile)) if packed.looks_drawn(tile) else hoped
+            is_drawn = packed.looks_drawn(tile.samples)
+            room -= min(hoped, packed.hoped_size(tile.samples)) if is_drawn else hoped
             if room < -_TINY:
                 return False
         return True
@@ -153,6 +182,11 @@ class _Encoder:
     def _overhead(self) -> int:
         """The bytes that no step changes: container, metadata and exact alpha."""
         return len(self._stream(self._tiling, self._exact_tiles))
+
+    @cached_property
+    def _sample_count(self) -> int:
+        """Of those whose errors count."""
+        return max(sum(layer.count for layer in self._lossy_layers), 1)
 
     @cached_property
     def _size_curves(self) -> list[Curve]:
@@ -182,14 +216,13 @@ class _Encoder:
         tiles = (tile.decoded for tile in coded.result)
         layers = [self._tiling.join(tiles) for _ in self._lossy_layers]
         one_tile = self._tiling.count == 1
-        error = coded.error if one_tile else sum(map(squared_error, self._lossy_layers, layers))
-        mean_square = error / sum(layer.size for layer in layers)
-        layers += self._exact_layers
+        error = coded.error if one_tile else sum(map(Source.error, self._lossy_layers, layers))
+        layers += [layer.samples for layer in self._exact_layers]
         return EncodedPicture(
             self._stream(self._tiling, [*coded.result, *self._exact_tiles]),
             replace(self._picture, samples=interleave(layers)),
             typical_step([tile.chunk for tile in coded.result]) / UNIT,
-            psnr(mean_square, self._picture.maximum),
+            psnr(error / self._sample_count, self._picture.maximum),
         )
 
     def _stream(self, tiling: Tiling, tiles: Sequence[CodedTile]) -> bytes:
@@ -206,11 +239,14 @@ class _Encoder:
         return b"".join(parts)
 
 
-def _layers(picture: Picture) -> list[Samples]:
-    samples = picture.samples if picture.channels > 1 else picture.samples[..., None]
-    colour = samples[..., :3] if picture.has_colour else samples[..., 0]
-    return [colour, samples[..., -1]] if picture.has_alpha else [colour]
+def _layers(picture: Picture, keep_hidden: bool) -> list[Source]:
+    samples = np.atleast_3d(picture.samples)
+    colour, alpha = samples[..., :3] if picture.has_colour else samples[..., 0], samples[..., -1]
+    visible = alpha > 0 if picture.has_alpha and not keep_hidden else None
+    grey, curve = is_grey(colour, visible), is_linear_light(picture.metadata)
+    layers = [Source(colour, SampleMap(picture.maximum, grey, curve), visible)]
+    return [*layers, Source(alpha, SampleMap(picture.maximum))] if picture.has_alpha else layers
 
 
-def _cut(layers: Sequence[Samples], tiling: Tiling) -> list[Samples]:
-    return [layer[box] for layer in layers for box in tiling.boxes()]
+def _cut(layers: Sequence[Source], tiling: Tiling) -> list[Source]:
+    return [layer.crop(box) for layer in layers for box in tiling.boxes()]

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from lvqcodec.coding.planes import WHITE, to_planes
 from lvqcodec.coding.search import STEPS, Measure
 from lvqcodec.picture import Plane, Samples
+from lvqcodec.still.source import Source
 from lvqcodec.transform.lifting import CDF_97, split
 
 Curve = NDArray[np.float64]
@@ -28,13 +29,14 @@ _WATER_LEVEL = 0.07  # the energy, in squared steps, above which its distortion 
 _DISTORTION_GAIN = 1.33
 
 
-def estimate(samples: Samples, maximum: int, measure: Measure) -> Curve:
+def estimate(tile: Source, measure: Measure) -> Curve:
     """Guess the bytes of a tile, or the sum of its squared errors."""
-    counts = _energy_counts(samples, maximum)
+    counts = _energy_counts(tile.coded, tile.sample_map.coded_maximum)
     if measure == "size":
         return _TILE_BYTES + counts @ _bits() / 8
-    error = counts @ _distortions() * (maximum / WHITE) ** 2
-    return error + np.minimum(error / 4, samples.size / 12)  # from rounding to whole samples
+    error = counts @ _distortions() * (tile.sample_map.maximum / WHITE) ** 2
+    error *= tile.samples.size / tile.coded.size
+    return error + np.minimum(error / 4, tile.count / 12)  # from rounding to whole samples
 
 
 def value_at(curve: Curve, step: float) -> float:

@@ -1,21 +1,20 @@
 """A picture's metadata as the payload of one chunk."""
 
-import zlib
 from collections.abc import Mapping
 
 from lvqcodec import limits
 from lvqcodec.container import Fields, varint
 from lvqcodec.errors import StreamError
+from lvqcodec.still.deflate import deflate, inflate
 
 _NAME_BYTES = 4
 _PLAIN, _DEFLATED = b"\0", b"\1"
-_RAW_DEFLATE = -15
 _MOST_ENTRIES = 256
 
 
 def pack_metadata(metadata: Mapping[str, bytes]) -> bytes:
     entries = b"".join(name.encode() + varint(len(data)) + data for name, data in metadata.items())
-    return min(_PLAIN + entries, _DEFLATED + zlib.compress(entries, 9, _RAW_DEFLATE), key=len)
+    return min(_PLAIN + entries, _DEFLATED + deflate(entries), key=len)
 
 
 def unpack_metadata(payload: bytes) -> dict[str, bytes]:
@@ -35,11 +34,7 @@ def unpack_metadata(payload: bytes) -> dict[str, bytes]:
 
 def _inflate(data: bytes) -> bytes:
     most = limits.MOST_METADATA_BYTES + 16 * _MOST_ENTRIES
-    inflater = zlib.decompressobj(_RAW_DEFLATE)
-    try:
-        entries = inflater.decompress(data, most)
-    except zlib.error as error:
-        raise StreamError("the stream is damaged: its metadata does not unpack") from error
-    if inflater.unconsumed_tail:
+    entries = inflate(data, most + 1, "metadata")
+    if len(entries) > most:
         limits.check_metadata(most, "the stream")
     return entries

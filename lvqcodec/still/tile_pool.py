@@ -14,9 +14,9 @@ from lvqcodec.coding.planes import WHITE
 from lvqcodec.coding.search import Goal, Measure, Trial, find_step
 from lvqcodec.coding.steps import storable
 from lvqcodec.coding.threads import Progress, in_order
-from lvqcodec.picture import Samples
 from lvqcodec.still.estimate import Curve, estimate, value_at
-from lvqcodec.still.tile import CodedTile, TileCoder
+from lvqcodec.still.source import Source
+from lvqcodec.still.tile_encoder import CodedTile, TileEncoder
 
 Coded = Trial[list[CodedTile]]
 
@@ -36,23 +36,23 @@ def summed(tiles: Sequence[CodedTile]) -> Coded:
 class TilePool:
     """Does the same to each of several tiles, on threads."""
 
-    coder: TileCoder
+    encoder: TileEncoder
     threads: int
     progress: Progress
 
-    def code(self, tiles: Sequence[Samples], step: int, lambda_scale: float = 1.0) -> Coded:
-        encode = partial(self.coder.encode, step=step, lambda_scale=lambda_scale)
+    def code(self, tiles: Sequence[Source], step: int, lambda_scale: float = 1.0) -> Coded:
+        encode = partial(self.encoder.encode, step=step, lambda_scale=lambda_scale)
         coded: list[CodedTile] = []
         for tile in in_order(encode, tiles, min(self.threads, len(tiles))):
             coded.append(tile)
             self.progress(len(coded), len(tiles))
         return summed(coded)
 
-    def estimates(self, tiles: Sequence[Samples], measure: Measure) -> list[Curve]:
-        guess = partial(estimate, maximum=self.coder.maximum, measure=measure)
+    def estimates(self, tiles: Sequence[Source], measure: Measure) -> list[Curve]:
+        guess = partial(estimate, measure=measure)
         return list(in_order(guess, tiles, min(self.threads, len(tiles))))
 
-    def meet(self, tiles: Sequence[Samples], goal: Goal, curves: Sequence[Curve]) -> Coded:
+    def meet(self, tiles: Sequence[Source], goal: Goal, curves: Sequence[Curve]) -> Coded:
         """Return the best coding that the search finds, given each tile's estimate."""
         whole = np.sum(curves, axis=0)
         if len(tiles) >= _MANY_TILES:
@@ -65,17 +65,17 @@ class TilePool:
                 return coded
         return self._search(tiles, goal, whole)
 
-    def _search(self, tiles: Sequence[Samples], goal: Goal, curve: Curve) -> Coded:
+    def _search(self, tiles: Sequence[Source], goal: Goal, curve: Curve) -> Coded:
         return find_step(partial(self.code, tiles), goal, curve, self.finest)
 
     @property
     def finest(self) -> int:
         """The least step that is worth trying at this depth."""
-        return storable(WHITE / (_FINEST_PER_LEVEL * max(self.coder.maximum, 255)))
+        return storable(WHITE / (_FINEST_PER_LEVEL * max(self.encoder.maximum, 255)))
 
-    def _step_from_sample(self, tiles: Sequence[Samples], goal: Goal, whole: Curve) -> int:
+    def _step_from_sample(self, tiles: Sequence[Source], goal: Goal, whole: Curve) -> int:
         """Scale the estimate of the whole by how far off it is on the middle of each tile."""
-        sample = [tile[_middle(tile.shape[0]), _middle(tile.shape[1])] for tile in tiles]
+        sample = [_middle(tile) for tile in tiles]
         part = np.sum(self.estimates(sample, goal.measure), axis=0)
 
         def projected(step: int, lambda_scale: float) -> Trial[int]:
@@ -89,7 +89,7 @@ class TilePool:
         return find_step(projected, roughly, whole, self.finest).result
 
     def _recode_busiest(
-        self, tiles: Sequence[Samples], goal: Goal, curves: Sequence[Curve], coded: Coded, step: int
+        self, tiles: Sequence[Source], goal: Goal, curves: Sequence[Curve], coded: Coded, step: int
     ) -> Coded:
         values = np.array([goal.value(summed([tile])) for tile in coded.result])
         order = np.argsort(-values, kind="stable")
@@ -105,6 +105,11 @@ class TilePool:
         return summed([fresh.get(index, tile) for index, tile in enumerate(coded.result)])
 
 
-def _middle(length: int) -> slice:
+def _middle(tile: Source) -> Source:
+    height, width = tile.samples.shape[:2]
+    return tile.crop((_middle_span(height), _middle_span(width)))
+
+
+def _middle_span(length: int) -> slice:
     part = -(-length // _SAMPLE_SIDE)
     return slice((length - part) // 2, (length + part) // 2)

@@ -5,7 +5,7 @@ from skimage.metrics import peak_signal_noise_ratio as psnr
 from lvqcodec import decode, encode
 from lvqcodec.errors import StreamError
 from lvqcodec.still import tiling
-from lvqcodec.still.tile import TileCoder
+from lvqcodec.still.tile_encoder import TileEncoder
 from lvqcodec.still.tiling import Tiling
 
 
@@ -54,12 +54,12 @@ def test_tiles_meet_every_rate_with_the_same_bytes_on_any_threads(photo, small_t
 
 def test_a_tiled_picture_is_coded_less_than_twice_over(photo, monkeypatch):
     monkeypatch.setattr(tiling, "TILE_SIDE", 128)
-    large, coded, real = np.tile(photo[..., 1], (4, 3)), [], TileCoder.encode
+    large, coded, real = np.tile(photo[..., 1], (4, 3)), [], TileEncoder.encode
 
-    def counting(self, samples, step, lambda_scale):
-        coded.append(samples.size)
-        return real(self, samples, step, lambda_scale)
+    def counting(self, tile, step, lambda_scale):
+        coded.append(tile.samples.size)
+        return real(self, tile, step, lambda_scale)
 
-    monkeypatch.setattr(TileCoder, "encode", counting)
+    monkeypatch.setattr(TileEncoder, "encode", counting)
     assert 0.99 * 30_000 <= len(encode(large, bytes=30_000, threads=1)) <= 30_000
     assert sum(coded) < 2 * 1.13 * large.size  # overlaps add 13 % to tiles this small
