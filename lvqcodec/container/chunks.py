@@ -11,7 +11,8 @@ from enum import IntEnum
 from lvqcodec.container.fields import varint
 
 MAGIC = b"\x8bLVQ"
-VERSION = 1
+VERSIONS = 1, 2
+"""A stream has the lowest that can hold its header. New kinds of chunk need no new version."""
 MOST_CHUNK_BYTES = 1 << 31
 _CRC32_LENGTH = 1024  # from this length on, a payload gets a checksum of 32 bits in place of 16
 

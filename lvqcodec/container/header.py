@@ -14,6 +14,7 @@ _FLAG_BITS = 3
 _HASH_BYTES = 4
 _MOST_BYTES = 4 * limits.MOST_HEADER_BYTES
 _CHROMAS = "420", "422", "444", "411", "mono", "444alpha"
+_COLOURS = "yuv", "ict", "rct"
 _COMMON_TAGS = (
     *("Ip", "It", "Ib", "I?", "A0:0", "A1:1", "A128:117", "C420", "C420jpeg", "C420mpeg2"),
     *("C420paldv", "XCOLORRANGE=FULL", "XCOLORRANGE=LIMITED", "XYSCSS=420JPEG"),
@@ -49,6 +50,10 @@ class Header:
     format: PictureFormat | ClipFormat
     parameters: bytes = b""
     """What the picture or video coder needs besides, such as the step."""
+
+    @property
+    def version(self) -> int:
+        return 2 if isinstance(self.format, ClipFormat) and self.format.colour != "yuv" else 1
 
     def to_bytes(self) -> bytes:
         signature, options = self.signature, self.signature.options
@@ -89,7 +94,7 @@ def _unpack_picture(fields: Fields, width: int, height: int) -> PictureFormat:
 
 
 def _pack_clip(clip: ClipFormat) -> bytes:
-    layout = _CHROMAS.index(clip.chroma) << 4 | clip.depth - 1
+    layout = _COLOURS.index(clip.colour) << 7 | _CHROMAS.index(clip.chroma) << 4 | clip.depth - 1
     numbers = layout, clip.fps.numerator, clip.fps.denominator, len(clip.tags)
     tags = (
         varint(_COMMON_TAGS.index(tag) + 1) if tag in _COMMON_TAGS else varint(0) + string(tag)
@@ -100,14 +105,17 @@ def _pack_clip(clip: ClipFormat) -> bytes:
 
 def _unpack_clip(fields: Fields, width: int, height: int) -> ClipFormat:
     limits.check_frame_size(width, height)
-    chroma, depth = divmod(fields.varint(), 16)
+    colour, layout = divmod(fields.varint(), 128)
+    chroma, depth = divmod(layout, 16)
     _require(chroma < len(_CHROMAS) and depth + 1 >= 8, "pixel format")
+    _require(colour < (len(_COLOURS) if _CHROMAS[chroma].startswith("444") else 1), "colour space")
     frames, seconds = fields.varint(), fields.varint()
     _require(
         min(frames, seconds) > 0 and max(frames, seconds) <= limits.MOST_RATE_TERM, "frame rate"
     )
     tags = tuple(_unpack_tag(fields) for _ in range(fields.varint()))
-    return ClipFormat(width, height, _CHROMAS[chroma], depth + 1, Fraction(frames, seconds), tags)
+    fps = Fraction(frames, seconds)
+    return ClipFormat(width, height, _CHROMAS[chroma], depth + 1, fps, tags, _COLOURS[colour])
 
 
 def _unpack_tag(fields: Fields) -> str:

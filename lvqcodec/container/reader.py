@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import BinaryIO
 
 from lvqcodec.container import chunks
-from lvqcodec.container.chunks import MAGIC, VERSION, Chunk, Kind
+from lvqcodec.container.chunks import MAGIC, VERSIONS, Chunk, Kind
 from lvqcodec.container.fields import Fields, read_varint, varint
 from lvqcodec.container.header import Header
 from lvqcodec.errors import StreamError
@@ -80,10 +80,10 @@ class StreamReader:
             raise StreamError("it is empty, not an lvq stream")
         if not MAGIC.startswith(self._buffer):
             raise StreamError("it is not an lvq stream")
-        if (version := self._take(len(MAGIC) + 1)[-1]) != VERSION:
+        if (version := self._take(len(MAGIC) + 1)[-1]) not in VERSIONS:
             raise StreamError(
-                f"the stream is of format version {version}, and this lvqcodec reads version "
-                f"{VERSION}: it is newer, or damaged"
+                f"the stream is of format version {version}, and this lvqcodec reads up to "
+                f"version {VERSIONS[-1]}: it is newer, or damaged"
             )
         self._drop(self._cursor)
         chunk = self._read_chunk()

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from lvqcodec.container.chunks import MAGIC, VERSION, Chunk, Kind
+from lvqcodec.container.chunks import MAGIC, Chunk, Kind
 from lvqcodec.container.header import Header
 
 
@@ -14,7 +14,9 @@ class StreamWriter:
         """The bytes written so far."""
         self._write = write
         self._place = 0
-        self._emit(MAGIC + bytes([VERSION]) + Chunk(Kind.HEADER, header.to_bytes()).to_bytes())
+        self._emit(
+            MAGIC + bytes([header.version]) + Chunk(Kind.HEADER, header.to_bytes()).to_bytes()
+        )
 
     def add(self, chunk: Chunk) -> None:
         self._emit(chunk.to_bytes(self._place))

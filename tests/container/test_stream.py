@@ -114,3 +114,16 @@ def test_the_next_key_is_found_after_damage():
     chunks = reader(damaged)
     chunks.seek(4)
     assert list(chunks) == GROUPS[3:]
+
+
+@pytest.mark.parametrize(("colour", "version"), [("yuv", 1), ("ict", 2), ("rct", 2)])
+def test_only_an_rgb_clip_needs_version_2(colour, version):
+    header, file = Header(Signature(0), ClipFormat(8, 8, "444", colour=colour)), io.BytesIO()
+    StreamWriter(file.write, header).finish()
+    assert file.getvalue()[4] == version
+    assert StreamReader(io.BytesIO(file.getvalue())).header == header
+
+
+def test_rgb_cannot_be_subsampled():
+    with pytest.raises(StreamError, match="colour space"):
+        Header.from_bytes(Header(Signature(0), ClipFormat(8, 8, colour="rct")).to_bytes())
