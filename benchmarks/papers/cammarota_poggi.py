@@ -11,7 +11,7 @@ from lvqcodec.model.store import load_model
 from lvqcodec.schemes.address import blocks_of
 from lvqcodec.schemes.address.book import SAMPLES, AddressBook
 from lvqcodec.study.model_plots import draw_model
-from lvqcodec.training.codebooks.material import read_material
+from lvqcodec.training.codebooks.planes import read_planes
 
 _MODELS = {"none": "none", "fair": "default", "strong": "strong"}
 _TRAINING_FILES = "train-images/1[0-5]*.png", "train-video/*.y4m"
@@ -49,7 +49,7 @@ def run(data: Path, plots: Path) -> None:
 
 def _table_1(data: Path) -> None:
     files = [path for pattern in _TRAINING_FILES for path in sorted(data.glob(pattern))]
-    planes = read_material(files, 4 << 20, np.random.default_rng(0)).pictures
+    planes = read_planes(files, 4 << 20, np.random.default_rng(0)).pictures
     vectors = np.concatenate([blocks_of(plane).reshape(-1, 16) for plane in planes])
     rows = []
     for name, model in _MODELS.items():

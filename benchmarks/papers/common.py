@@ -98,7 +98,7 @@ def plot(
     for name, points in curves.items():
         axes.plot(*zip(*points, strict=True), marker="o", markersize=3, linewidth=1, label=name)
     axes.set(title=title, xlabel=x_label, ylabel=y_label)
-    axes.grid(alpha=0.3)
+    axes.lattice(alpha=0.3)
     axes.legend()
     save(figure, path)
 

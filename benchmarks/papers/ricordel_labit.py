@@ -7,14 +7,14 @@ import numpy as np
 from benchmarks.papers.common import classic, jpeg2000, measure, plot, print_table
 from benchmarks.papers.sources import rate_and_snr, snr_at, write_indices
 from lvqcodec.codebook.fitting import cell_means
-from lvqcodec.codebook.grids import Grid, grid_of
 from lvqcodec.codebook.lattice_tree import FullTree, reach
 from lvqcodec.codebook.numbers import Vectors, energies
+from lvqcodec.codebook.unit_lattices import UnitLattice, unit_lattice
 from lvqcodec.entropy import Writer
 
 _VECTORS = 150_000
 _DEPTH = 3
-_SLOPES = 2.0, 0.6, 0.3, 0.1, 0.04
+_LAMBDAS = 2.0, 0.6, 0.3, 0.1, 0.04
 _LEAF_BITS = 150  # keeps cells that hold few vectors whole, as the paper's training ratio does
 _RATES = 1.0, 1.25, 1.5
 _VARIANTS = (
@@ -46,8 +46,8 @@ def figure_1(plots: Path) -> None:
     for dimension in 4, 8:
         sets = np.random.default_rng(0).standard_normal((2, _VECTORS, dimension), np.float32)
         for dense in False, True:
-            grid = grid_of(dimension, dense)
-            curves[grid.name] = _curve(grid, *sets)
+            lattice = unit_lattice(dimension, dense)
+            curves[lattice.name] = _curve(lattice, *sets)
     print_table(
         "Figure 1: SNR of greedily grown trees on a Gaussian source, by bits per sample",
         ["lattice", "first split: bits", "SNR", *_RATES],
@@ -62,16 +62,16 @@ def figure_1(plots: Path) -> None:
     plot(plots / "tslvq-gaussian.png", title, curves, "bits per sample", "SNR (dB)")
 
 
-def _curve(grid: Grid, vectors: Vectors, test: Vectors) -> list[tuple[float, float]]:
+def _curve(lattice: UnitLattice, vectors: Vectors, test: Vectors) -> list[tuple[float, float]]:
     """Scale by the paper's F, so that the tree just holds the training sequence.
 
     A test vector whose cell has no leaf gets an index of its own, and is decoded as zero.
     """
-    factor = reach(grid, _DEPTH) / float(np.sqrt(energies(vectors).max()))
+    factor = reach(lattice, _DEPTH) / float(np.sqrt(energies(vectors).max()))
     scaled = factor * vectors
-    full, points = FullTree(grid, _DEPTH, scaled, _LEAF_BITS), []
-    for slope in _SLOPES:
-        tree = full.subtree(full.grow(slope * factor**2), len(vectors), 1)
+    full, points = FullTree(lattice, _DEPTH, scaled, _LEAF_BITS), []
+    for rd_lambda in _LAMBDAS:
+        tree = full.subtree(full.grow(rd_lambda * factor**2), len(vectors), 1)
         leaves, writer = tree.locate(factor * test) + 1, Writer()
         write_indices(writer, tree.locate(scaled) + 1, leaves, len(tree) + 1)
         words = np.pad(cell_means(tree, scaled), ((1, 0), (0, 0))) / factor

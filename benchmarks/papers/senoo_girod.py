@@ -11,10 +11,10 @@ from benchmarks.papers.sources import rate_and_snr, snr_at, write_indices
 from lvqcodec.codebook.clustering import ecvq, full_search, lbg
 from lvqcodec.codebook.escapes import UNKNOWN, PointCode
 from lvqcodec.codebook.fitting import cell_means
-from lvqcodec.codebook.grids import grid_of
 from lvqcodec.codebook.hybrid import popular_cells
 from lvqcodec.codebook.kdtree import build_kd_tree
 from lvqcodec.codebook.numbers import MISSING, Vectors
+from lvqcodec.codebook.unit_lattices import unit_lattice
 from lvqcodec.entropy import Writer
 from lvqcodec.schemes.pyramid import QUANTISER
 
@@ -72,15 +72,15 @@ def model_sources(plots: Path) -> None:
 
 
 def _curves(training: Vectors, test: Vectors, rng: np.random.Generator) -> dict[str, list[Point]]:
-    ladder = list(lbg(training, 9, rng))
+    books = list(lbg(training, 9, rng))
     steps = 12, 8, 6, 5, 4, 3.4, 2.8, 2.3, 1.9, 1.5, 1.1, 0.8
     sizes = 3, 9, 27, 81, 243, 729
     return {
         "scalar": [_hybrid(training.reshape(-1, 1), test.reshape(-1, 1), step) for step in steps],
-        "LBG": [_fixed_length(test, words) for words in ladder],
+        "LBG": [_fixed_length(test, words) for words in books],
         "ECVQ": [
-            _entropy_constrained(training, test, ladder[-1], slope)
-            for slope in (2.0, 1.2, 0.9, 0.7, 0.5, 0.3, 0.15, 0.05)
+            _entropy_constrained(training, test, books[-1], rd_lambda)
+            for rd_lambda in (2.0, 1.2, 0.9, 0.7, 0.5, 0.3, 0.15, 0.05)
         ],
         "k-D": [_kd(training, test, size, 2, False) for size in sizes],
         "Hadamard k-D": [_kd(training, test, size, 2, True) for size in sizes],
@@ -95,9 +95,11 @@ def _fixed_length(test: Vectors, words: Vectors) -> Point:
     return rate_and_snr(writer, test, words[found])
 
 
-def _entropy_constrained(training: Vectors, test: Vectors, start: Vectors, slope: float) -> Point:
-    words, lengths = ecvq(training, start, slope)
-    seen, found = (full_search(vectors, words, slope * lengths) for vectors in (training, test))
+def _entropy_constrained(
+    training: Vectors, test: Vectors, start: Vectors, rd_lambda: float
+) -> Point:
+    words, lengths = ecvq(training, start, rd_lambda)
+    seen, found = (full_search(vectors, words, rd_lambda * lengths) for vectors in (training, test))
     write_indices(writer := Writer(), seen, found, len(words))
     return rate_and_snr(writer, test, words[found])
 
@@ -110,12 +112,12 @@ def _kd(training: Vectors, test: Vectors, size: int, ways: int, hadamard: bool) 
 
 
 def _hybrid(training: Vectors, test: Vectors, step: float) -> Point:
-    grid = grid_of(training.shape[1], dense=True)
-    cells = popular_cells(grid, training / step, len(training), 2)
-    points = grid.nearest(test / step)
+    lattice = unit_lattice(training.shape[1], dense=True)
+    cells = popular_cells(lattice, training / step, len(training), 2)
+    points = lattice.nearest(test / step)
     found = cells.find(points)
     write_indices(writer := Writer(), cells.locate(training / step) + 1, found + 1, len(cells) + 1)
     decoded, escaped = cell_means(cells, training / step)[found], found == MISSING
-    PointCode(grid).code(writer, np.full(escaped.sum(), UNKNOWN), points[escaped])
-    decoded[escaped] = grid.place(points[escaped])
+    PointCode(lattice).code(writer, np.full(escaped.sum(), UNKNOWN), points[escaped])
+    decoded[escaped] = lattice.place(points[escaped])
     return rate_and_snr(writer, test, step * decoded)

@@ -13,8 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lvqcodec.codebook.clustering import full_search
-from lvqcodec.codebook.escapes import UNKNOWN, point_prices
-from lvqcodec.codebook.grids import Grid
+from lvqcodec.codebook.escapes import UNKNOWN, point_bits
 from lvqcodec.codebook.hybrid import PopularCells
 from lvqcodec.codebook.kdtree import KdTree
 from lvqcodec.codebook.lattice_tree import LatticeTree
@@ -27,6 +26,7 @@ from lvqcodec.codebook.numbers import (
     energies,
     tables_of,
 )
+from lvqcodec.codebook.unit_lattices import UnitLattice
 from lvqcodec.entropy import Tables
 
 Structure = LatticeTree | PopularCells | KdTree
@@ -41,7 +41,7 @@ SHRINKS = 0.0, 0.3, 0.15, 0.45
 
 VALUE_BITS = 16
 
-_ESCAPE_SHRINK = 0.08
+_ESCAPE_SHRINK = 0.08  # in steps: more makes escapes shorter and less exact
 _CLASS_EDGES = np.array([UNKNOWN + 1, 1, 3, 6, 10, 16, 25, 40, 64, 100, 170, 320])
 _CLASS_OF = _CLASS_EDGES.searchsorted(np.arange(UNKNOWN, _CLASS_EDGES[-1] + 1), "right")
 CLASSES = len(_CLASS_EDGES) + 1
@@ -71,7 +71,7 @@ class Choice:
 
 @dataclass(frozen=True, eq=False)
 class Codebook:
-    grid: Grid
+    lattice: UnitLattice
     """The lattice of the escapes."""
     words: NDArray[np.int16]
     kind_lengths: NDArray[np.uint8]
@@ -94,7 +94,7 @@ class Codebook:
 
     def values(self, choice: Choice) -> NDArray[np.int64]:
         """Return the decoded vectors, in 2^-VALUE_BITS steps."""
-        values = np.zeros((len(choice.kinds), self.grid.dimension), np.int64)
+        values = np.zeros((len(choice.kinds), self.lattice.dimension), np.int64)
         words, spacing = self._fine
         if len(choice.words):
             values[(choice.kinds == WORD).nonzero()] = words.take(choice.words, axis=0)
@@ -105,27 +105,31 @@ class Codebook:
     @cached_property
     def _fine(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """The words and the lattice's spacing, in 2^-VALUE_BITS steps."""
-        spacing = np.rint(self.grid.spacing * (1 << VALUE_BITS)).astype(np.int64)
+        spacing = np.rint(self.lattice.spacing * (1 << VALUE_BITS)).astype(np.int64)
         return self.words.astype(np.int64) * ((1 << VALUE_BITS) // WORD_UNIT), spacing
 
     def choose(
-        self, vectors: Vectors, activity: Indices, slope: float, shrinks: Sequence[float] = SHRINKS
+        self,
+        vectors: Vectors,
+        activity: Indices,
+        rd_lambda: float,
+        shrinks: Sequence[float] = SHRINKS,
     ) -> Choice:
-        """Take for each vector the zero, word or escape of least distortion + slope × bits."""
+        """Take for each vector the zero, word or escape of least distortion + λ × bits."""
         classes, kind_bits = classes_of(activity), self.kind_tables.bits
         energy = energies(vectors)
-        loud = np.flatnonzero(energy > slope * self._least_extra_bits.take(classes))
-        vectors, rows = vectors.take(loud, axis=0), classes[loud]
-        words, word_costs = self._best_words(vectors, rows, slope, shrinks)
-        points = self.grid.nearest(shrunk(vectors, _ESCAPE_SHRINK))
-        prices = point_prices(self.grid, activity[loud], points)
-        escape_costs = energies(vectors - self.grid.place(points)) + slope * prices
-        costs = np.stack([energy[loud], word_costs, escape_costs])
-        best = _least(costs + slope * kind_bits.T.take(rows, axis=1))
+        significant = np.flatnonzero(energy > rd_lambda * self._least_extra_bits.take(classes))
+        vectors, rows = vectors.take(significant, axis=0), classes[significant]
+        words, word_costs = self._best_words(vectors, rows, rd_lambda, shrinks)
+        points = self.lattice.nearest(shrunk(vectors, _ESCAPE_SHRINK))
+        escape_bits = point_bits(self.lattice, activity[significant], points)
+        escape_costs = energies(vectors - self.lattice.place(points)) + rd_lambda * escape_bits
+        costs = np.stack([energy[significant], word_costs, escape_costs])
+        best = _least(costs + rd_lambda * kind_bits.T.take(rows, axis=1))
         kinds = np.full(len(energy), ZERO, np.int32)
-        kinds[loud] = best
+        kinds[significant] = best
         worded, escaped = best == WORD, best == ESCAPE
-        bits = kind_bits.take(classes * len(KINDS) + kinds).sum() + prices[escaped].sum()
+        bits = kind_bits.take(classes * len(KINDS) + kinds).sum() + escape_bits[escaped].sum()
         bits += self.word_tables.bits[rows[worded], words[worded]].sum()
         return Choice(kinds, words[worded].astype(np.int32), points[escaped], float(bits))
 
@@ -134,23 +138,23 @@ class Codebook:
         """For each class, the least by which any other choice is longer than zero."""
         zero, word, escape = self.kind_tables.bits.T
         word = word + self.word_tables.bits.min(axis=1)
-        return (np.minimum(word, escape + self.grid.dimension) - zero).clip(min=0)
+        return (np.minimum(word, escape + self.lattice.dimension) - zero).clip(min=0)
 
     def _best_words(
-        self, vectors: Vectors, classes: Indices, slope: float, shrinks: Sequence[float]
+        self, vectors: Vectors, classes: Indices, rd_lambda: float, shrinks: Sequence[float]
     ) -> tuple[Indices, NDArray[np.float32]]:
-        prices = slope * self.word_tables.bits
+        rate_costs = rd_lambda * self.word_tables.bits
         if self.structure is None:
             found = np.empty((1, len(vectors)), np.intp)
             for row in np.unique(classes):
                 members = classes == row
-                found[0, members] = full_search(vectors[members], self.levels, prices[row])
+                found[0, members] = full_search(vectors[members], self.levels, rate_costs[row])
         else:
             trials = np.concatenate([shrunk(vectors, amount) for amount in shrinks])
             found = self.structure.locate(trials).reshape(len(shrinks), len(vectors))
         errors = vectors - self.levels.take(found, axis=0)
         costs = np.einsum("tij,tij->ti", errors, errors)
-        costs += prices.take(classes * len(self.words) + found)
+        costs += rate_costs.take(classes * len(self.words) + found)
         costs[found == MISSING] = np.inf
         return _least(costs).choose(found), costs.min(axis=0)
 

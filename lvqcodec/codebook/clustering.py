@@ -11,10 +11,10 @@ _COSTS_AT_ONCE = 1 << 18  # so that they stay in the processor's cache
 
 
 def full_search(
-    vectors: Vectors, words: Vectors, prices: NDArray[np.floating] | int = 0
+    vectors: Vectors, words: Vectors, rate_costs: NDArray[np.floating] | int = 0
 ) -> Indices:
-    """Return for each vector the word of least squared distance + price."""
-    offsets, doubled = (energies(words) + prices).astype(np.float32), -2 * words.T
+    """Return for each vector the word of least squared distance + its rate cost, λ × bits."""
+    offsets, doubled = (energies(words) + rate_costs).astype(np.float32), -2 * words.T
     batch = max(_COSTS_AT_ONCE // len(words), 1)
     found = np.empty(len(vectors), np.intp)
     for start in range(0, len(vectors), batch):
@@ -51,15 +51,15 @@ def lbg(
 
 
 def ecvq(
-    vectors: Vectors, words: Vectors, slope: float, rounds: int = 12
+    vectors: Vectors, words: Vectors, rd_lambda: float, rounds: int = 12
 ) -> tuple[Vectors, NDArray[np.float64]]:
-    """Improve a codebook for least distortion + slope × entropy; return it and its code lengths.
+    """Improve a codebook for least distortion + λ × entropy; return it and its code lengths.
 
     This is Chou, Lookabaugh and Gray's design. Words that no vector chooses are dropped.
     """
     lengths = np.zeros(len(words))
     for _ in range(rounds):
-        cells = full_search(vectors, words, slope * lengths)
+        cells = full_search(vectors, words, rd_lambda * lengths)
         counts = np.bincount(cells, minlength=len(words))
         words = centroids(vectors, cells, words)[counts > 0]
         lengths = np.log2(len(vectors) / counts[counts > 0])

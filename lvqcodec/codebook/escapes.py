@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from lvqcodec.codebook.grids import Grid
 from lvqcodec.codebook.hybrid import PopularCells, tally
 from lvqcodec.codebook.numbers import Indices, Points
+from lvqcodec.codebook.unit_lattices import UnitLattice
 from lvqcodec.entropy import Coder, IntegerModel, Tables
 from lvqcodec.entropy.integers import ONE
 
@@ -15,39 +15,40 @@ UNKNOWN = -1
 """The activity of a vector whose surroundings say nothing."""
 
 MOST_BRANCHES = 255
+_TAIL_POWER = 3.5  # how steeply the integer code's probabilities fall, for estimates
 _COUNT_BITS = 6  # roughly what it costs to send a branch's count
 
 
-def _expected(grid: Grid, activity: Indices) -> Indices:
+def _expected(lattice: UnitLattice, activity: Indices) -> Indices:
     """The likely size of a coordinate of an escaped point, in 1 / ONE."""
     likely = np.where(activity == UNKNOWN, 2 * ONE, activity + ONE // 2)
-    return likely * 3 // 2 if grid.checks else likely
+    return likely * 3 // 2 if lattice.checks else likely
 
 
-def point_prices(grid: Grid, activity: Indices, points: Points) -> NDArray[np.float32]:
+def point_bits(lattice: UnitLattice, activity: Indices, points: Points) -> NDArray[np.float32]:
     """Estimate the bits that `PointCode` takes for each point."""
-    mean = (_expected(grid, activity) / ONE).astype(np.float32)
+    mean = (_expected(lattice, activity) / ONE).astype(np.float32)
     sizes = np.abs(points.T, dtype=np.float32, order="C")
-    tails = 3.5 * np.log2(1 + sizes / (2 * mean + 1)) + (sizes > 0)
-    return grid.dimension * np.log2(1 + mean) + tails.sum(axis=0) - len(grid.checks)
+    tails = _TAIL_POWER * np.log2(1 + sizes / (2 * mean + 1)) + (sizes > 0)
+    return lattice.dimension * np.log2(1 + mean) + tails.sum(axis=0) - len(lattice.checks)
 
 
 class PointCode:
     """Codes points coordinate by coordinate, under tables that adapt."""
 
-    def __init__(self, grid: Grid) -> None:
-        self._grid = grid
-        self._free = [axis for axis in range(grid.dimension) if axis not in grid.checks]
+    def __init__(self, lattice: UnitLattice) -> None:
+        self._lattice = lattice
+        self._free = [axis for axis in range(lattice.dimension) if axis not in lattice.checks]
         self._model = IntegerModel()
 
     def code(self, coder: Coder, activity: Indices, points: Points | None) -> Points:
-        expected = _expected(self._grid, activity)
-        coded = np.empty((len(activity), self._grid.dimension), np.int32)
+        expected = _expected(self._lattice, activity)
+        coded = np.empty((len(activity), self._lattice.dimension), np.int32)
         wanted = None if points is None else points[:, self._free].ravel()
         values = self._model.code_signed(coder, expected.repeat(len(self._free)), wanted)
         coded[:, self._free] = values.reshape(-1, len(self._free))
-        if bound := list(self._grid.checks):
-            sums = [coded[:, others].sum(axis=1) for others in self._grid.checks.values()]
+        if bound := list(self._lattice.checks):
+            sums = [coded[:, others].sum(axis=1) for others in self._lattice.checks.values()]
             odd = np.stack(sums, axis=1).ravel() & 1
             wanted = None if points is None else points[:, bound].ravel()
             values = self._code_bound(coder, expected.repeat(len(bound)), odd, wanted)
@@ -85,27 +86,27 @@ class Branches:
         return coded
 
 
-def find_branches(grid: Grid, escaped: Points) -> Branches | None:
+def find_branches(lattice: UnitLattice, escaped: Points) -> Branches | None:
     """Pick the escaped points that are cheaper to send once and then to refer to."""
     points, counts = tally(escaped)
-    prices = point_prices(grid, np.full(len(points), UNKNOWN), points)
-    savings = (counts - 1) * prices - counts * np.log2(len(escaped) / counts) - _COUNT_BITS
+    bits = point_bits(lattice, np.full(len(points), UNKNOWN), points)
+    savings = (counts - 1) * bits - counts * np.log2(len(escaped) / counts) - _COUNT_BITS
     best = np.argsort(-savings, kind="stable")[: min((savings > 0).sum(), MOST_BRANCHES)]
     if not len(best):
         return None
     return Branches(
-        PopularCells(grid, points[best]), np.r_[len(escaped) - counts[best].sum(), counts[best]]
+        PopularCells(lattice, points[best]), np.r_[len(escaped) - counts[best].sum(), counts[best]]
     )
 
 
-def code_branches(coder: Coder, grid: Grid, branches: Branches | None) -> Branches | None:
+def code_branches(coder: Coder, lattice: UnitLattice, branches: Branches | None) -> Branches | None:
     """Write or read the list of a band's branches, which may be None."""
     if not coder.number(2, int(branches is not None)):
         return None
     count = 1 + coder.number(MOST_BRANCHES, None if branches is None else len(branches.cells) - 1)
     wanted = None if branches is None else branches.cells.points.astype(np.int32)
-    points = PointCode(grid).code(coder, np.full(count, UNKNOWN), wanted)
+    points = PointCode(lattice).code(coder, np.full(count, UNKNOWN), wanted)
     counts = IntegerModel().code(
         coder, np.full(count + 1, 16 * ONE), None if branches is None else branches.counts
     )
-    return Branches(PopularCells(grid, points), counts)
+    return Branches(PopularCells(lattice, points), counts)

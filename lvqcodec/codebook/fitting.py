@@ -5,14 +5,15 @@ from numpy.typing import NDArray
 
 from lvqcodec.codebook.book import CLASSES, KINDS, RD_LAMBDA, WORD, Codebook, Structure, classes_of
 from lvqcodec.codebook.clustering import centroids
-from lvqcodec.codebook.grids import Grid
 from lvqcodec.codebook.hybrid import PopularCells
 from lvqcodec.codebook.numbers import MISSING, Indices, Vectors, code_lengths, fixed_words
+from lvqcodec.codebook.unit_lattices import UnitLattice
 
 LEAST_COUNT = 4
 """A cell that training saw less often gets no word."""
 
 _FIRST_KINDS = 1, 1 / 4, 1 / 256  # so that zero starts by winning over any word beside it
+_FIRST_LAMBDA = RD_LAMBDA / 3  # flat tables overrate the bits of the common words
 _BLUR = 0.25  # how much a class's prior owes to the class next to it
 
 
@@ -21,12 +22,12 @@ def cell_means(structure: Structure, vectors: Vectors) -> Vectors:
     cells = structure.locate(vectors)
     empty = np.zeros((len(structure), vectors.shape[1]), np.float32)
     if isinstance(structure, PopularCells):
-        empty = structure.grid.place(structure.points)
+        empty = structure.lattice.place(structure.points)
     return centroids(vectors[cells != MISSING], cells[cells != MISSING], empty)
 
 
 def fit_codebook(
-    grid: Grid,
+    lattice: UnitLattice,
     structure: Structure | None,
     words: Vectors,
     vectors: Vectors,
@@ -37,13 +38,12 @@ def fit_codebook(
     classes = classes_of(activity)
     kind_lengths = code_lengths(np.tile(_FIRST_KINDS, (CLASSES, 1)))
     flat = np.zeros((CLASSES, len(words)), np.uint8)
-    book = Codebook(grid, fixed_words(words), kind_lengths, flat, structure)
+    book = Codebook(lattice, fixed_words(words), kind_lengths, flat, structure)
     for number in range(rounds):
-        # Flat tables overprice the common words, so the first round heeds prices less.
-        choice = book.choose(vectors, activity, RD_LAMBDA if number else RD_LAMBDA / 3)
+        choice = book.choose(vectors, activity, RD_LAMBDA if number else _FIRST_LAMBDA)
         worded = choice.kinds == WORD
         book = Codebook(
-            grid,
+            lattice,
             fixed_words(centroids(vectors[worded], choice.words.astype(np.intp), book.levels)),
             _lengths(classes, choice.kinds, len(KINDS)),
             _lengths(classes[worded], choice.words, len(words)),

@@ -3,13 +3,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from lvqcodec.codebook.grids import Grid, KeyIndex, keys_of
 from lvqcodec.codebook.numbers import Indices, Points, Vectors
+from lvqcodec.codebook.unit_lattices import KeyIndex, UnitLattice, keys_of
 
 
 class PopularCells:
-    def __init__(self, grid: Grid, points: NDArray[np.integer]) -> None:
-        self.grid, self.points = grid, points
+    def __init__(self, lattice: UnitLattice, points: NDArray[np.integer]) -> None:
+        self.lattice, self.points = lattice, points
         self._index = KeyIndex(keys_of(points))
 
     def __len__(self) -> int:
@@ -19,7 +19,7 @@ class PopularCells:
         return self._index.find(keys_of(points))
 
     def locate(self, vectors: Vectors) -> Indices:
-        return self.find(self.grid.nearest(vectors))
+        return self.find(self.lattice.nearest(vectors))
 
 
 def tally(points: Points) -> tuple[Points, Indices]:
@@ -34,6 +34,8 @@ def most_popular(counts: Indices, most: int, least_count: int) -> Indices:
     return ranking[: max(1, int((counts >= least_count).sum()))]
 
 
-def popular_cells(grid: Grid, vectors: Vectors, most: int, least_count: int) -> PopularCells:
-    points, counts = tally(grid.nearest(vectors))
-    return PopularCells(grid, points[most_popular(counts, most, least_count)])
+def popular_cells(
+    lattice: UnitLattice, vectors: Vectors, most: int, least_count: int
+) -> PopularCells:
+    points, counts = tally(lattice.nearest(vectors))
+    return PopularCells(lattice, points[most_popular(counts, most, least_count)])

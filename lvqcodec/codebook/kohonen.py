@@ -44,12 +44,12 @@ def tidied_order(pictures: Iterable[Indices], size: int) -> Indices:
     meetings = (meetings + meetings.T) * (1 - np.eye(size))
     order = np.arange(size)
     jumps = np.abs(order[:, None] - order)
-    prices = np.log1p(jumps)
+    jump_costs = np.log1p(jumps)
     while True:
         counts = meetings[np.ix_(order, order)]
-        moves = counts @ prices  # what each word would cost at each address
+        moves = counts @ jump_costs  # what each word would cost at each address
         moves -= moves.diagonal()[:, None].copy()
-        changes = (moves + moves.T + 2 * counts * prices) * (jumps <= _LONGEST_SWAP)
+        changes = (moves + moves.T + 2 * counts * jump_costs) * (jumps <= _LONGEST_SWAP)
         if changes.min() > -1:
             return order
         pair = np.array(divmod(changes.argmin(), size))

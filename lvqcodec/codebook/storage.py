@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lvqcodec.codebook.book import CLASSES, KINDS, Codebook, Structure
-from lvqcodec.codebook.grids import DIMENSIONS, Grid, grid_of
 from lvqcodec.codebook.hybrid import PopularCells
 from lvqcodec.codebook.kdtree import KdTree
 from lvqcodec.codebook.lattice_tree import LatticeTree
+from lvqcodec.codebook.unit_lattices import DIMENSIONS, UnitLattice, unit_lattice
 from lvqcodec.errors import ModelError
 from lvqcodec.model.file import Model
 
@@ -19,7 +19,7 @@ MOST_DEPTH = 8
 
 def codebook_arrays(book: Codebook, name: str) -> dict[str, NDArray[Any]]:
     arrays: dict[str, NDArray[Any]] = {
-        "dense": np.array([bool(book.grid.checks)], np.uint8),
+        "dense": np.array([bool(book.lattice.checks)], np.uint8),
         "words": book.words,
         "kind-lengths": book.kind_lengths,
         "word-lengths": book.word_lengths,
@@ -42,28 +42,30 @@ def read_words(model: Model, name: str) -> NDArray[np.int16]:
 
 def read_codebook(model: Model, name: str) -> Codebook:
     words = read_words(model, name)
-    grid = grid_of(words.shape[1], bool(model.array(f"{name}/dense", np.uint8, 1)[0]))
+    lattice = unit_lattice(words.shape[1], bool(model.array(f"{name}/dense", np.uint8, 1)[0]))
     return Codebook(
-        grid,
+        lattice,
         words,
         model.array(f"{name}/kind-lengths", np.uint8, CLASSES, len(KINDS)),
         model.array(f"{name}/word-lengths", np.uint8, CLASSES, len(words)),
-        _read_structure(model, name, grid, len(words)),
+        _read_structure(model, name, lattice, len(words)),
     )
 
 
-def _read_structure(model: Model, name: str, grid: Grid, size: int) -> Structure | None:
+def _read_structure(model: Model, name: str, lattice: UnitLattice, size: int) -> Structure | None:
     if f"{name}/paths" in model.arrays:
-        paths = model.array(f"{name}/paths", np.int8, size, None, grid.dimension)
+        paths = model.array(f"{name}/paths", np.int8, size, None, lattice.dimension)
         depths = model.array(f"{name}/depths", np.uint8, size)
         _require(1 <= depths.min() <= depths.max() <= paths.shape[1] <= MOST_DEPTH, name)
-        return LatticeTree(grid, paths, depths)
+        return LatticeTree(lattice, paths, depths)
     if f"{name}/points" in model.arrays:
-        return PopularCells(grid, model.array(f"{name}/points", np.int32, size, grid.dimension))
+        return PopularCells(
+            lattice, model.array(f"{name}/points", np.int32, size, lattice.dimension)
+        )
     for key in "nodes", "hadamard-nodes":
         if f"{name}/{key}" in model.arrays:
             tree = KdTree(model.array(f"{name}/{key}", np.int32, None, None), key != "nodes")
-            _require(tree.is_sound(grid.dimension) and len(tree) == size, name)
+            _require(tree.is_sound(lattice.dimension) and len(tree) == size, name)
             return tree
     return None
 

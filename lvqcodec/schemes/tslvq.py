@@ -9,9 +9,9 @@ from lvqcodec.picture import Plane
 from lvqcodec.schemes.parts.base import Job, Scheme
 from lvqcodec.schemes.parts.options import choice
 from lvqcodec.schemes.parts.subbands import options as subband_options
-from lvqcodec.schemes.parts.trained.planes import PlaneCoder
-from lvqcodec.schemes.parts.trained.quantiser import CONTEXTS, BookQuantiser
-from lvqcodec.schemes.parts.trained.shelf import checked_model
+from lvqcodec.schemes.parts.trained.codebook_set import checked_model
+from lvqcodec.schemes.parts.trained.planes import OctaveCoder
+from lvqcodec.schemes.parts.trained.quantiser import CONTEXTS, EntropyCodedQuantiser
 from lvqcodec.transform.filterbank import named_bank
 
 PICTURE_LEVELS, RESIDUAL_LEVELS = 5, 2
@@ -33,7 +33,7 @@ class TreeScheme(Scheme):
 
     def __init__(self, settings: Mapping[str, str], model: Model | None) -> None:
         super().__init__(settings, model)
-        self._quantiser = BookQuantiser(
+        self._quantiser = EntropyCodedQuantiser(
             checked_model(model, self.settings, (LATTICE, DESIGN)),
             contexts=self.settings["contexts"] == "on",
             branches=self.settings["branches"] == "on",
@@ -49,7 +49,7 @@ class TreeScheme(Scheme):
         if self.settings["levels"] != "auto":
             levels = int(self.settings["levels"])
         bank = named_bank(self.settings["wavelet"])
-        return PlaneCoder(coder, job, self._quantiser, bank, levels).code(source)
+        return OctaveCoder(coder, job, self._quantiser, bank, levels).code(source)
 
     def describe_model(self) -> dict[str, object]:
         return {"codebooks": self._quantiser.describe()}

@@ -25,16 +25,16 @@ _INNER, _CHILDLESS, _FOUND_EARLIER = range(3)
 
 _STARTING_COUNTS = [32, 16, 8, 8], [48, 0, 8, 8], [32, 32, 0, 0]  # for each of those three kinds
 _NEIGHBOUR_WEIGHTS = np.array([[1, 2, 1], [2, 0, 2], [1, 2, 1]])
-_BUSY_EDGES = np.array([1, 3, 5, 8, 12, 17, 24])
-_CONTEXTS = 2 * (len(_BUSY_EDGES) + 1)
+_ACTIVITY_EDGES = np.array([1, 3, 5, 8, 12, 17, 24])
+_CONTEXTS = 2 * (len(_ACTIVITY_EDGES) + 1)
 _MOST_BIT_PLANES = 31
 _FIRST_CELL, _OTHER_CELLS = 6, 7  # how many sixteenths into its cell a magnitude is decoded
 
 
-class _Band:
+class _TreeBand:
     """One subband, and what the decoder knows of it so far."""
 
-    def __init__(self, path: BandPath, shape: Shape, parent: "_Band | None") -> None:
+    def __init__(self, path: BandPath, shape: Shape, parent: "_TreeBand | None") -> None:
         self.path, self.parent = path, parent
         self.is_childless = True
         self.known = np.zeros(shape, np.int32)
@@ -73,13 +73,13 @@ class _Band:
         state = np.zeros([side + 2 for side in self.known.shape], np.int8)
         state[1:-1, 1:-1] = self.opened + np.int8(2) * (self.known != 0)
         width = len(state[0])
-        places, busy = y * width + x, np.zeros(len(y), np.int8)
+        places, activity = y * width + x, np.zeros(len(y), np.int8)
         for (down, across), weight in np.ndenumerate(_NEIGHBOUR_WEIGHTS):
-            busy += int(weight) * state.ravel()[down * width + across :].take(places)
+            activity += int(weight) * state.ravel()[down * width + across :].take(places)
         kind = np.where(
             self.known[y, x], _FOUND_EARLIER, _CHILDLESS if self.is_childless else _INNER
         )
-        rows = kind * _CONTEXTS + 2 * _BUSY_EDGES.searchsorted(busy, "right")
+        rows = kind * _CONTEXTS + 2 * _ACTIVITY_EDGES.searchsorted(activity, "right")
         if self.parent:
             rows += self.parent.known[self.parents[0][y, 0], self.parents[1][0, x]] != 0
         return rows
@@ -117,13 +117,13 @@ class Zerotree(Scheme):
         ]
 
 
-def _tree(shape: Shape, levels: int) -> dict[BandPath, _Band]:
+def _tree(shape: Shape, levels: int) -> dict[BandPath, _TreeBand]:
     """Link the bands, coarse to fine. One with no band above it, or an empty one, has no parent."""
-    tree: dict[BandPath, _Band] = {}
+    tree: dict[BandPath, _TreeBand] = {}
     for path in packets.wavelet_paths(levels):
         parent = tree.get((0, *path) if len(path) < levels else (0,) * levels)
         size = packets.band_shape(shape, path)
-        tree[path] = _Band(
+        tree[path] = _TreeBand(
             path, size, parent if parent and parent.known.size and all(size) else None
         )
     return tree
@@ -136,7 +136,7 @@ def _in_steps(band: Plane, job: Job) -> Plane:
     return (np.sign(band) * kept * np.maximum(magnitudes, 1)).astype(np.int32)
 
 
-def _code_bit_planes(coder: Coder, trees: Sequence[Sequence[_Band]]) -> None:
+def _code_bit_planes(coder: Coder, trees: Sequence[Sequence[_TreeBand]]) -> None:
     coder.label(level=None, lattice="Z1", part="side")
     model = IntegerModel(_MOST_BIT_PLANES)
     depths = [
@@ -154,12 +154,12 @@ def _code_bit_planes(coder: Coder, trees: Sequence[Sequence[_Band]]) -> None:
             _dominant_pass(coder, dominant, band, bit)
 
 
-def _depth(tree: Sequence[_Band]) -> int:
+def _depth(tree: Sequence[_TreeBand]) -> int:
     sources = (band.wanted for band in tree if band.wanted is not None)
     return max(int(np.abs(wanted).max(initial=0)) for wanted in sources).bit_length()
 
 
-def _dominant_pass(coder: Coder, tables: AdaptiveTables, band: _Band, bit: int) -> None:
+def _dominant_pass(coder: Coder, tables: AdaptiveTables, band: _TreeBand, bit: int) -> None:
     coder.label(level=packets.level_name(band.path), part="dominant")
     band.opened[:] = False
     if band.parent and not band.parent.opened.any():
@@ -170,7 +170,7 @@ def _dominant_pass(coder: Coder, tables: AdaptiveTables, band: _Band, bit: int) 
         band.known[y, x] += ((symbols == POSITIVE) * 1 - (symbols == NEGATIVE)) << bit
 
 
-def _subordinate_pass(coder: Coder, tables: AdaptiveTables, band: _Band, bit: int) -> None:
+def _subordinate_pass(coder: Coder, tables: AdaptiveTables, band: _TreeBand, bit: int) -> None:
     coder.label(level=packets.level_name(band.path), part="subordinate")
     known = band.known[found := band.known != 0]
     wanted = None if band.wanted is None else np.abs(band.wanted[found]) >> bit & 1

@@ -20,8 +20,8 @@ from lvqcodec.media import PathName, open_output
 from lvqcodec.model.file import Model
 from lvqcodec.schemes.address.book import BLOCK, DIFFERENCES, SAMPLES, WORDS, AddressBook
 from lvqcodec.schemes.lvq.mode import MODES, load_mode
-from lvqcodec.schemes.parts.trained.shelf import book_names
-from lvqcodec.schemes.pyramid.fixed_length import read_ladder
+from lvqcodec.schemes.parts.trained.codebook_set import book_names
+from lvqcodec.schemes.pyramid.fixed_length import read_lbg_codebooks
 
 _FORMATS = "png", "svg", "pdf"
 _COLUMNS, _MOST_PANELS = 4, 32
@@ -82,7 +82,7 @@ def _draw_in_order(figure: Figure, model: Model) -> str:
 def _draw_codebooks(figure: Figure, model: Model) -> str:
     if model.settings.get("quantiser") == "lbg":
         for name, axes in _panels(figure, book_names(model), 2.8):
-            axes.scatter(*_plane_of(read_ladder(model, name)[-1] / WORD_UNIT), s=5)
+            axes.scatter(*_plane_of(read_lbg_codebooks(model, name)[-1] / WORD_UNIT), s=5)
         return "the first two coordinates of the largest codebooks' words, over the band's RMS"
     for name, axes in _panels(figure, book_names(model), 2.8):
         book = read_codebook(model, name)
@@ -102,10 +102,10 @@ def _draw_cells(axes: Axes, book: Codebook, tree: LatticeTree) -> None:
     """Draw cubic cells as they are, and others as the largest circles within them."""
     centres, scales = tree.cells()
     shown = ~centres[:, 2:].any(axis=1)
-    radii = scales[shown] * tree.grid.packing_radius
+    radii = scales[shown] * tree.lattice.packing_radius
     cells = [
         Circle((x, y), radius)
-        if tree.grid.checks
+        if tree.lattice.checks
         else Rectangle((x - radius, y - radius), 2 * radius, 2 * radius)
         for x, y, radius in zip(*_plane_of(centres[shown]), radii, strict=True)
     ]

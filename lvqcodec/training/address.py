@@ -1,5 +1,6 @@
 """Training `address`: two Kohonen codebooks, and the statistics of their addresses."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import count
@@ -15,8 +16,9 @@ from lvqcodec.model.file import Model
 from lvqcodec.picture import Plane
 from lvqcodec.schemes.address import ORDERING, blocks_of
 from lvqcodec.schemes.address.book import (
-    CONTEXTS,
+    CONTEXT_COUNT,
     DIFFERENCES,
+    GROUP,
     SAMPLES,
     SHAPES,
     WORDS,
@@ -26,26 +28,30 @@ from lvqcodec.schemes.address.book import (
 )
 from lvqcodec.schemes.address.groups import choose_groups, means_and_shapes
 from lvqcodec.schemes.address.prediction import choose_addresses, prediction_errors
-from lvqcodec.training.codebooks.material import MEGAPIXELS, pixel_budget, read_material
+from lvqcodec.training.codebooks.planes import MEGAPIXELS, pixel_budget, read_planes
 from lvqcodec.training.codebooks.start import starting_arrays
 from lvqcodec.training.request import Request
 
 OPTIONS = ORDERING, MEGAPIXELS
 
-_BATCHES = {SAMPLES: 1 << 14, DIFFERENCES: 1 << 12}
-_MOST_GROUPS = 30_000
-_USUAL_LOSS = 50
-_RARE, _BLUR, _FLOOR = 6, 3, 0.1
+_BATCHES = {
+    SAMPLES: 1 << 14,
+    DIFFERENCES: 1 << 12,
+}  # vectors a pass: more fit better, and take longer
+_MOST_GROUPS = 30_000  # that the shapes are trained on
+_USUAL_LOSS = 50  # the max-loss that the table of corrections suits best
+_RARE, _BLUR = 6, 3  # counts up to the one are spread over about so many errors each way
+_FLOOR = 0.1  # the count of an error never seen: more is safer, and costs the others
 
 
 def train(request: Request) -> Model:
     traits = {"ordering": request.settings["ordering"]}
     arrays = starting_arrays(request, traits)
     rng = np.random.default_rng(request.seed)
-    material = read_material(request.files, pixel_budget(request.settings), rng)
-    sources = {SAMPLES: material.pictures, DIFFERENCES: material.colours + material.residuals}
+    found = read_planes(request.files, pixel_budget(request.settings), rng)
+    sources = {SAMPLES: found.pictures, DIFFERENCES: found.colours + found.residuals}
     if not request.start:  # both codebooks are needed, so make do with what there is
-        samples = sources[SAMPLES] = material.pictures or material.first_frames
+        samples = sources[SAMPLES] = found.pictures or found.first_frames
         sources[DIFFERENCES] = sources[DIFFERENCES] or [p - np.roll(p, 1, 1) for p in samples]
     sources = {name: planes for name, planes in sources.items() if planes}
     done = count(1)
@@ -81,8 +87,10 @@ def _train_book(
 
 def _measured(words: Vectors, pictures: Sequence[Vectors], rng: np.random.Generator) -> AddressBook:
     """Quantise the pictures, and learn the shapes and the tables from their addresses."""
-    flat = np.zeros((CONTEXTS, WORDS), np.uint8)
-    book = AddressBook(fixed_words(words), np.zeros((SHAPES, 4), np.int16), flat, flat, flat, flat)
+    flat = np.zeros((CONTEXT_COUNT, WORDS), np.uint8)
+    book = AddressBook(
+        fixed_words(words), np.zeros((SHAPES, math.prod(GROUP)), np.int16), flat, flat, flat, flat
+    )
     addresses = [choose_addresses(book, blocks, 0.0) for blocks in pictures]
     rests = np.concatenate([means_and_shapes(picture)[1] for picture in addresses])
     book = replace(book, shapes=_shapes(rng.permutation(rests)[:_MOST_GROUPS], rng))
@@ -108,7 +116,7 @@ def _shapes(rests: Vectors, rng: np.random.Generator) -> NDArray[np.int16]:
 
 def _error_lengths(pictures: Sequence[Addresses], first: int) -> Lengths:
     """Count the errors in each context. A rare error says as much about those next to it."""
-    counts = np.zeros((CONTEXTS, WORDS))
+    counts = np.zeros((CONTEXT_COUNT, WORDS))
     for addresses in pictures:
         errors, contexts = prediction_errors(addresses, first)
         np.add.at(counts, (contexts, errors), 1)

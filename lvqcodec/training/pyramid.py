@@ -7,18 +7,18 @@ import numpy as np
 from lvqcodec.codebook.book import Structure, shrunk
 from lvqcodec.codebook.clustering import lbg
 from lvqcodec.codebook.fitting import LEAST_COUNT, cell_means, fit_codebook
-from lvqcodec.codebook.grids import grid_of
 from lvqcodec.codebook.hybrid import popular_cells
 from lvqcodec.codebook.kdtree import build_kd_tree
 from lvqcodec.codebook.numbers import Indices, Vectors, fixed_words
 from lvqcodec.codebook.storage import MOST_WORDS, codebook_arrays
+from lvqcodec.codebook.unit_lattices import unit_lattice
 from lvqcodec.model.file import Model
 from lvqcodec.schemes.parts.options import whole_number
-from lvqcodec.schemes.parts.trained.shelf import PICTURE, RESIDUAL
+from lvqcodec.schemes.parts.trained.codebook_set import PICTURE, RESIDUAL
 from lvqcodec.schemes.pyramid import QUANTISER
-from lvqcodec.training.codebooks.material import MEGAPIXELS
+from lvqcodec.training.codebooks.planes import MEGAPIXELS
 from lvqcodec.training.codebooks.start import Arrays
-from lvqcodec.training.codebooks.subbands import Layout, Recipe, train_subbands
+from lvqcodec.training.codebooks.subbands import BandDimensions, TrainingSpec, train_subbands
 from lvqcodec.training.request import Request
 from lvqcodec.transform.qmf import QMF_9
 
@@ -29,27 +29,27 @@ OPTIONS = (
 )
 
 _DIMENSIONS = 8, 4, 2
-_ROUNDS, _ECVQ_ROUNDS = 3, 6
-_USUAL_SHRINK = 0.1
+_ROUNDS, _ECVQ_ROUNDS = 3, 6  # of choosing and counting: more take longer, and gain little
+_USUAL_SHRINK = 0.1  # in steps: about how far the search for least d + λr pulls towards zero
 _KD_WIDTH = 1.4  # in steps; a cell ends up between half as wide as this and as wide
-_LBG_VECTORS = 40_000
+_LBG_VECTORS = 40_000  # more give better words, and each costs a full search in every round
 
 
 def train(request: Request) -> Model:
     kind = request.settings["quantiser"]
     dimensions = (1, 1, 1) if kind == "scalar" else _DIMENSIONS
-    layouts = {
-        PICTURE: Layout(dimensions, pixels=dimensions[0]),
-        RESIDUAL: Layout(dimensions, low=dimensions[-1]),
+    dimensions_of = {
+        PICTURE: BandDimensions(dimensions, pixels=dimensions[0]),
+        RESIDUAL: BandDimensions(dimensions, low=dimensions[-1]),
     }
-    design = partial(_design_ladder if kind == "lbg" else _design, request)
-    recipe = Recipe("pyramid", QMF_9, layouts, design, own_scale=kind == "lbg")
-    return train_subbands(request, recipe, {"quantiser": kind})
+    design = partial(_design_lbg if kind == "lbg" else _design, request)
+    spec = TrainingSpec("pyramid", QMF_9, dimensions_of, design, own_scale=kind == "lbg")
+    return train_subbands(request, spec, {"quantiser": kind})
 
 
 def _design(request: Request, name: str, vectors: Vectors, activity: Indices) -> Arrays:
     kind, most = request.settings["quantiser"], int(request.settings["words"])
-    grid = grid_of(vectors.shape[1], dense=kind in ("lattice", "ecvq"))
+    lattice = unit_lattice(vectors.shape[1], dense=kind in ("lattice", "ecvq"))
     structure: Structure
     if kind.endswith("kd"):
         ways = 3 if kind == "ternary-kd" else 2
@@ -57,16 +57,16 @@ def _design(request: Request, name: str, vectors: Vectors, activity: Indices) ->
             vectors, _KD_WIDTH, most, LEAST_COUNT, ways, kind == "hadamard-kd"
         )
     else:
-        structure = popular_cells(grid, shrunk(vectors, _USUAL_SHRINK), most, LEAST_COUNT)
+        structure = popular_cells(lattice, shrunk(vectors, _USUAL_SHRINK), most, LEAST_COUNT)
     words = cell_means(structure, vectors)
     if kind == "ecvq":  # the lattice only gives it a start
-        book = fit_codebook(grid, None, words, vectors, activity, _ECVQ_ROUNDS)
+        book = fit_codebook(lattice, None, words, vectors, activity, _ECVQ_ROUNDS)
     else:
-        book = fit_codebook(grid, structure, words, vectors, activity, _ROUNDS)
+        book = fit_codebook(lattice, structure, words, vectors, activity, _ROUNDS)
     return codebook_arrays(book, name)
 
 
-def _design_ladder(request: Request, name: str, vectors: Vectors, activity: Indices) -> Arrays:
+def _design_lbg(request: Request, name: str, vectors: Vectors, activity: Indices) -> Arrays:
     bits = int(request.settings["words"]).bit_length() - 1
-    ladder = lbg(vectors[:_LBG_VECTORS], bits, np.random.default_rng(request.seed))
-    return {f"{name}/words": fixed_words(np.concatenate(list(ladder)))}
+    books = lbg(vectors[:_LBG_VECTORS], bits, np.random.default_rng(request.seed))
+    return {f"{name}/words": fixed_words(np.concatenate(list(books)))}

@@ -4,17 +4,17 @@ from functools import partial
 
 from lvqcodec.codebook.book import RD_LAMBDA
 from lvqcodec.codebook.fitting import LEAST_COUNT, cell_means, fit_codebook
-from lvqcodec.codebook.grids import DIMENSIONS, grid_of
 from lvqcodec.codebook.lattice_tree import FullTree
 from lvqcodec.codebook.numbers import Indices, Vectors
 from lvqcodec.codebook.storage import MOST_DEPTH, MOST_WORDS, codebook_arrays
+from lvqcodec.codebook.unit_lattices import DIMENSIONS, unit_lattice
 from lvqcodec.model.file import Model
 from lvqcodec.schemes.parts.options import Option, whole_number
-from lvqcodec.schemes.parts.trained.shelf import PICTURE, RESIDUAL
+from lvqcodec.schemes.parts.trained.codebook_set import PICTURE, RESIDUAL
 from lvqcodec.schemes.tslvq import DESIGN, LATTICE, RESIDUAL_LEVELS, WAVELET
-from lvqcodec.training.codebooks.material import MEGAPIXELS
+from lvqcodec.training.codebooks.planes import MEGAPIXELS
 from lvqcodec.training.codebooks.start import Arrays
-from lvqcodec.training.codebooks.subbands import Layout, Recipe, train_subbands
+from lvqcodec.training.codebooks.subbands import BandDimensions, TrainingSpec, train_subbands
 from lvqcodec.training.request import Request
 from lvqcodec.transform.filterbank import named_bank
 
@@ -50,17 +50,19 @@ def train(request: Request) -> Model:
     dimensions = [int(number) for number in settings["dimensions"].split(",")]
     if settings["lattice"] != "Z":
         dimensions = [int(settings["lattice"][1:])] * len(dimensions)
-    residual = Layout((dimensions + dimensions[-1:])[:RESIDUAL_LEVELS], low=dimensions[-1])
-    layouts = {PICTURE: Layout(dimensions), RESIDUAL: residual}
-    recipe = Recipe("tslvq", named_bank(settings["wavelet"]), layouts, partial(_design, request))
-    return train_subbands(request, recipe, {key: settings[key] for key in ("lattice", "design")})
+    residual = BandDimensions((dimensions + dimensions[-1:])[:RESIDUAL_LEVELS], low=dimensions[-1])
+    dimensions_of = {PICTURE: BandDimensions(dimensions), RESIDUAL: residual}
+    spec = TrainingSpec(
+        "tslvq", named_bank(settings["wavelet"]), dimensions_of, partial(_design, request)
+    )
+    return train_subbands(request, spec, {key: settings[key] for key in ("lattice", "design")})
 
 
 def _design(request: Request, name: str, vectors: Vectors, activity: Indices) -> Arrays:
     settings = request.settings
-    grid = grid_of(vectors.shape[1], dense=settings["lattice"] != "Z")
-    full = FullTree(grid, int(settings["depth"]), vectors, _STORED_BITS * grid.dimension)
+    lattice = unit_lattice(vectors.shape[1], dense=settings["lattice"] != "Z")
+    full = FullTree(lattice, int(settings["depth"]), vectors, _STORED_BITS * lattice.dimension)
     splits = (full.grow if settings["design"] == "grow" else full.prune)(_DESIGN_LAMBDA)
     tree = full.subtree(splits, int(settings["leaves"]), LEAST_COUNT)
-    book = fit_codebook(grid, tree, cell_means(tree, vectors), vectors, activity, _ROUNDS)
+    book = fit_codebook(lattice, tree, cell_means(tree, vectors), vectors, activity, _ROUNDS)
     return codebook_arrays(book, name)

@@ -5,11 +5,11 @@ from scipy.spatial.distance import cdist
 from lvqcodec.codebook import _kohonen
 from lvqcodec.codebook.clustering import ecvq, full_search, lbg
 from lvqcodec.codebook.fitting import cell_means
-from lvqcodec.codebook.grids import grid_of
 from lvqcodec.codebook.kdtree import KdTree, build_kd_tree
 from lvqcodec.codebook.kohonen import self_organise, successive_distance, tidied_order
 from lvqcodec.codebook.lattice_tree import FullTree, in_range
 from lvqcodec.codebook.numbers import MISSING
+from lvqcodec.codebook.unit_lattices import unit_lattice
 
 
 def gaussian(count, dimension):
@@ -64,23 +64,23 @@ def test_a_kd_tree_with_a_loop_or_a_stray_number_is_unsound(nodes):
 
 def test_a_full_cubic_tree_is_the_cubic_lattice_within_its_range():
     vectors = np.random.default_rng(0).uniform(-4.5, 4.5, (3000, 2)).astype(np.float32)
-    full = FullTree(grid_of(2, dense=False), 2, vectors)
+    full = FullTree(unit_lattice(2, dense=False), 2, vectors)
     tree = full.subtree(full.grow(0), 1000, 1)
     assert len(tree) == 81
     assert np.array_equal(tree.cells()[0][tree.locate(vectors)], np.rint(vectors))
 
 
 def test_the_range_is_a_cube_and_vectors_beyond_it_have_no_leaf():
-    grid, probes = grid_of(2, dense=False), np.array([[4.4, -4.4], [4.6, 0]], np.float32)
-    full = FullTree(grid, 2, probes)
-    assert in_range(grid, 2, probes).tolist() == [True, False]
+    lattice, probes = unit_lattice(2, dense=False), np.array([[4.4, -4.4], [4.6, 0]], np.float32)
+    full = FullTree(lattice, 2, probes)
+    assert in_range(lattice, 2, probes).tolist() == [True, False]
     assert full.subtree(full.grow(0), 10, 1).locate(probes).tolist() == [0, MISSING]
 
 
 def test_pruning_keeps_a_poor_split_that_leads_to_good_ones_where_growing_stops():
     """Parting 1.6 from the others gains 0.62 a bit; parting all three gains 1.18 a bit."""
     vectors = np.array([[-1.4], [1.4], [1.6]], np.float32)
-    full = FullTree(grid_of(1, dense=False), 3, vectors)
+    full = FullTree(unit_lattice(1, dense=False), 3, vectors)
     grown, pruned = (full.subtree(design(0.9), 100, 1) for design in (full.grow, full.prune))
     assert (len(grown), len(pruned)) == (1, 3)
     costs = [error(t, vectors) + 0.9 * entropy(t.locate(vectors)) for t in (grown, pruned)]

@@ -12,8 +12,8 @@ from lvqcodec.errors import StreamError, TargetError, UsageError
 from lvqcodec.picture import ClipFormat
 from lvqcodec.schemes import open_scheme
 from lvqcodec.schemes.parts.base import UNIT, Job
-from lvqcodec.schemes.subband3d.codebook import Census, CubicBook, code_book
-from lvqcodec.schemes.subband3d.layout import Layout
+from lvqcodec.schemes.subband3d.codebook import CubicBook, WordHistogram, code_book
+from lvqcodec.schemes.subband3d.decomposition import Decomposition
 from lvqcodec.video.encoder import encode_clip
 from lvqcodec.video.options import ClipOptions
 from tests.video.helpers import decode, decoded, encode, pan, psnr, same, texture
@@ -22,43 +22,48 @@ SCHEME = open_scheme("subband3d")
 GREY = ClipFormat(48, 32, chroma="mono")
 
 
-def test_the_paper_s_layout_has_its_60_bands_and_its_lattices():
-    layout = Layout([(480, 640)], 8, pruned=True, vectors=True)
-    assert len(layout.shapes) == 60
+def test_the_paper_s_decomposition_has_its_60_bands_and_its_lattices():
+    decomposition = Decomposition([(480, 640)], 8, pruned=True, vectors=True)
+    assert len(decomposition.shapes) == 60
     finest = {
-        (shape, layout.dimension(slot)) for slot, shape in layout.shapes.items() if slot.level == 1
+        (shape, decomposition.dimension(band_id))
+        for band_id, shape in decomposition.shapes.items()
+        if band_id.level == 1
     }
     assert finest == {((120, 320), 3), ((240, 160), 2)}
 
 
-def test_the_whole_layout_is_nearly_orthonormal():
+def test_the_whole_decomposition_is_nearly_orthonormal():
     volume = np.random.default_rng(0).integers(-100 * UNIT, 100 * UNIT, (5, 45, 70), np.int32)
-    layout = Layout([volume.shape[1:]], len(volume), pruned=False, vectors=True)
-    bands = layout.analyse([volume])
+    decomposition = Decomposition([volume.shape[1:]], len(volume), pruned=False, vectors=True)
+    bands = decomposition.analyse([volume])
     assert sum(band.size for band in bands.values()) == volume.size
     energy = sum(np.square(band, dtype=float).sum() for band in bands.values())
     assert energy == pytest.approx(np.square(volume, dtype=float).sum(), rel=0.05)
-    assert np.abs(layout.synthesise(bands)[0] - volume).max() < UNIT // 20
+    assert np.abs(decomposition.synthesise(bands)[0] - volume).max() < UNIT // 20
 
 
-def test_the_paper_s_layout_keeps_upright_stripes_and_loses_a_chessboard():
+def test_the_paper_s_decomposition_keeps_upright_stripes_and_loses_a_chessboard():
     rows, columns = np.indices((1, 32, 32))[1:]
-    layout = Layout([(32, 32)], 1, pruned=True, vectors=True)
+    decomposition = Decomposition([(32, 32)], 1, pruned=True, vectors=True)
     stripes, board = ((UNIT * (-1) ** k).astype(np.int32) for k in (columns, rows + columns))
-    assert np.abs(layout.synthesise(layout.analyse([stripes]))[0] - stripes).max() < UNIT // 50
-    assert np.abs(layout.synthesise(layout.analyse([board]))[0]).max() < UNIT // 50
+    assert (
+        np.abs(decomposition.synthesise(decomposition.analyse([stripes]))[0] - stripes).max()
+        < UNIT // 50
+    )
+    assert np.abs(decomposition.synthesise(decomposition.analyse([board]))[0]).max() < UNIT // 50
 
 
 @pytest.mark.parametrize("dimension", [1, 2, 3])
 def test_a_codebook_holds_the_centroids_and_codes_near_the_entropy(dimension):
     vectors = np.random.default_rng(0).laplace(0, 0.4, (30_000, dimension))
-    points, loudness = np.rint(vectors).astype(np.int32), np.full(len(vectors), 8)
-    census, writer = Census(dimension), Writer()
-    census.add(vectors, loudness, points)
-    code_book(writer, dimension, CubicBook.fitted(census)).code_points(writer, loudness, points)
+    points, log_scale = np.rint(vectors).astype(np.int32), np.full(len(vectors), 8)
+    histogram, writer = WordHistogram(dimension), Writer()
+    histogram.add(vectors, log_scale, points)
+    code_book(writer, dimension, CubicBook.fitted(histogram)).code_points(writer, log_scale, points)
     reader = Reader(data := writer.finish())
     book = code_book(reader, dimension, None)
-    assert np.array_equal(book.code_points(reader, loudness, None), points)
+    assert np.array_equal(book.code_points(reader, log_scale, None), points)
     shares = np.unique(points, return_counts=True)[1] / points.size
     assert 8 * len(data) < -1.02 * points.size * shares @ np.log2(shares)
     assert book.values(points)[points == 1].mean() / 16 == pytest.approx(

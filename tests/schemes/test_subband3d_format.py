@@ -14,7 +14,7 @@ from lvqcodec.entropy import IntegerModel, Reader, Tables, Writer
 from lvqcodec.schemes import open_scheme
 from lvqcodec.schemes.parts.base import UNIT, Job
 from lvqcodec.schemes.parts.subbands.lowband import code_low_band
-from lvqcodec.schemes.parts.trained.band import Band, Surroundings
+from lvqcodec.schemes.parts.trained.band import ActivityContext, Subband
 from lvqcodec.transform.filterbank import merge, merge_columns
 from lvqcodec.transform.qmf import QMF_9
 from tests.video.helpers import texture
@@ -45,15 +45,15 @@ def band_shapes(planes, frames, paper):
     return shapes
 
 
-def read_loudness(reader, names, frames):
-    model, loudness = IntegerModel(31), {}
+def read_log_scale(reader, names, frames):
+    model, log_scale = IntegerModel(31), {}
     for frequency in range(frames):
         own = [name for name in names if name[1] == frequency]
-        before = np.array([loudness.get((p, f - 1, *rest), 0) for p, f, *rest in own], int)
+        before = np.array([log_scale.get((p, f - 1, *rest), 0) for p, f, *rest in own], int)
         expected = np.where(frequency < 2, 320, np.where(before, 64, 8))
         values = (before + model.code_signed(reader, expected, None)).clip(0, 31)
-        loudness |= zip(own, values.tolist(), strict=True)
-    return loudness
+        log_scale |= zip(own, values.tolist(), strict=True)
+    return log_scale
 
 
 class Book:
@@ -100,24 +100,24 @@ def rest_table(e):
     return Tables(-np.diff([3 * m * m * 2**30 // (3 * m * m + k * (k + 2 * m)) for k in ks] + [0]))
 
 
-def read_band(reader, book, name, shape, block, loudness, known):
+def read_band(reader, book, name, shape, block, log_scale, known):
     """Return the magnitudes and the values. `known` is None under contexts=off."""
-    (p, f, level, way), n, usual = name, math.prod(block), 2 ** (loudness - 1)
+    (p, f, level, way), n, usual = name, math.prod(block), 2 ** (log_scale - 1)
     grid, passes, around = tuple(-(-np.array(shape) // block)), [(np.s_[:, :], None)], None
     if known is not None:
         siblings = [(p, f, level, other) for other in WAYS[: WAYS.index(way) if way in WAYS else 0]]
         siblings += [(p, lower, level, way) for lower in (f - 1, f - 2) if lower > 0]
         parent, luma = known.get((p, f, level + 1, way)), known.get((0, f, level, way))
-        band = Band(
+        band = Subband(
             level, way, shape, None, parent, [known[s] for s in siblings if s in known], luma
         )
         if n > 1 or math.prod(shape) > 400 or (p == 0 and f < 2):
-            passes = (around := Surroundings(band, n, 64)).passes()
+            passes = (around := ActivityContext(band, n, 64)).passes()
         elif band.related is not None:
             passes = [(np.s_[:, :], (band.related.ravel() + usual) // 2)]
     sizes, values = both = np.zeros((2, *grid, n), int)
     for sites, activity in passes:
-        e = np.full(sizes[sites].size // n, loudness)
+        e = np.full(sizes[sites].size // n, log_scale)
         if activity is not None:
             e = np.where(activity < 0, e, np.frexp(activity + usual // 4)[1].clip(max=31))
         sizes[sites], values[sites] = np.reshape(
@@ -151,16 +151,16 @@ def plain_decode(reader, planes, frames, step, settings):
     shapes, levels = band_shapes(planes, frames, paper), 4 - paper
     lowest = [(p, 0, levels, "low") for p in range(len(planes))]
     bands = {name: code_low_band(reader, shapes.pop(name), step, None) for name in lowest}
-    loudness, blocks = (
-        read_loudness(reader, shapes, frames),
+    log_scale, blocks = (
+        read_log_scale(reader, shapes, frames),
         {} if "vectors" in settings else BLOCKS,
     )
-    kept = {name: blocks.get(name[2:], (1, 1)) for name in shapes if loudness[name]}
+    kept = {name: blocks.get(name[2:], (1, 1)) for name in shapes if log_scale[name]}
     books, known = {n: Book(reader, n) for n in sorted({*map(math.prod, kept.values())})}, {}
     for name, block in kept.items():
         book, context = books[math.prod(block)], None if "contexts" in settings else known
         known[name], values = read_band(
-            reader, book, name, shapes[name], block, loudness[name], context
+            reader, book, name, shapes[name], block, log_scale[name], context
         )
         bands[name] = values * step >> 4
     k, t = np.indices((frames, frames))

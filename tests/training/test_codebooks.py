@@ -97,6 +97,6 @@ def test_too_little_material_and_a_start_of_another_kind_are_refused(train):
 def test_shifts_give_every_level_as_many_samples_as_the_first():
     sizes = dict.fromkeys([1, 2, 3], 0)
     plane = np.zeros((32, 32), np.int32)
-    for band, _ in subbands.shifted_bands(plane, UNIT, QMF_9, subbands.Layout([8, 4, 2])):
+    for band, _ in subbands.shifted_bands(plane, UNIT, QMF_9, subbands.BandDimensions([8, 4, 2])):
         sizes[band.level] += band.source.size
     assert set(sizes.values()) == {3 * 16 * 16}

@@ -18,7 +18,7 @@ from lvqcodec.schemes.address.prediction import choose_addresses, code_predicted
 from lvqcodec.schemes.parts.base import UNIT, Job, Scheme
 from lvqcodec.schemes.parts.options import Option, choice
 from lvqcodec.schemes.parts.subbands.blocks import from_vectors, grid_shape, to_vectors
-from lvqcodec.schemes.parts.trained.shelf import checked_model
+from lvqcodec.schemes.parts.trained.codebook_set import checked_model
 
 ORDERING = choice(
     "ordering", tuple(ORDERINGS), "how alike the words at close addresses are", stored=False
@@ -36,7 +36,7 @@ _MAX_LOSS = Option(
 _GAINS = range(-32, 16, 2)
 """A plane's scale over the codebook's, in eighths of an octave."""
 
-_GAIN_SAMPLE = 512
+_GAIN_SAMPLE = 512  # blocks: more find the gain more surely, and take longer
 _LEAST_BITS = 0.25  # about what a block costs even when its address is as predicted
 
 
@@ -107,17 +107,17 @@ class AddressScheme(Scheme):
         blocks: Vectors | None,
         scale: int,
     ) -> Addresses:
-        slope = RD_LAMBDA * job.lambda_scale * (job.step / scale) ** 2
+        rd_lambda = RD_LAMBDA * job.lambda_scale * (job.step / scale) ** 2
         if not self._grouped:
             coder.label(part="addresses")
-            wanted = None if blocks is None else choose_addresses(book, blocks, slope)
+            wanted = None if blocks is None else choose_addresses(book, blocks, rd_lambda)
             return code_predicted(coder, book.error_lengths, book.first, grid, wanted)
         if blocks is None:
             return code_groups(coder, book, grid, None)
         max_loss = self._max_loss and self._max_loss * (UNIT / scale) ** 2
-        addresses = choose_addresses(book, blocks, slope if max_loss is None else 0.0)
+        addresses = choose_addresses(book, blocks, rd_lambda if max_loss is None else 0.0)
         return code_groups(
-            coder, book, grid, choose_groups(book, blocks, addresses, slope, max_loss)
+            coder, book, grid, choose_groups(book, blocks, addresses, rd_lambda, max_loss)
         )
 
 

@@ -20,7 +20,7 @@ CORNER_EDGES = np.array([1, 4, 12, 32])
 """They class the distances from a predicted address to the other neighbour's and the corner's."""
 
 CORNER_CLASSES = 2 * len(CORNER_EDGES) + 1
-CONTEXTS = (len(GAP_EDGES) + 1) * CORNER_CLASSES
+CONTEXT_COUNT = (len(GAP_EDGES) + 1) * CORNER_CLASSES
 
 SAMPLES, DIFFERENCES = "samples", "differences"
 """A model's two codebooks: for brightness, and for colour planes and residuals."""
@@ -50,8 +50,8 @@ class AddressBook:
         return cls(
             model.array(f"{name}/words", np.int16, WORDS, BLOCK[0] * BLOCK[1]),
             model.array(f"{name}/shapes", np.int16, SHAPES, GROUP[0] * GROUP[1]),
-            model.array(f"{name}/error_lengths", np.uint8, CONTEXTS, WORDS),
-            model.array(f"{name}/mean_lengths", np.uint8, CONTEXTS, WORDS),
+            model.array(f"{name}/error_lengths", np.uint8, CONTEXT_COUNT, WORDS),
+            model.array(f"{name}/mean_lengths", np.uint8, CONTEXT_COUNT, WORDS),
             model.array(f"{name}/shape_lengths", np.uint8, SHAPES),
             model.array(f"{name}/correction_lengths", np.uint8, WORDS),
         )

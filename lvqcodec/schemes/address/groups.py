@@ -47,7 +47,11 @@ def approximation(
 
 
 def choose_groups(
-    book: AddressBook, blocks: Vectors, addresses: Addresses, slope: float, max_loss: float | None
+    book: AddressBook,
+    blocks: Vectors,
+    addresses: Addresses,
+    rd_lambda: float,
+    max_loss: float | None,
 ) -> Groups:
     """Correct the blocks whose mean squared error would grow by more than `max_loss`.
 
@@ -62,7 +66,7 @@ def choose_groups(
         for chosen in (rough, addresses)
     )
     if max_loss is None:
-        limit = slope * (_FLAG_BITS + tables_of(book.correction_lengths).bits[0, corrections])
+        limit = rd_lambda * (_FLAG_BITS + tables_of(book.correction_lengths).bits[0, corrections])
     else:
         limit = max_loss * blocks.shape[2]
     return Groups(means, shapes, np.where(rough_error - least_error > limit, corrections, 0))

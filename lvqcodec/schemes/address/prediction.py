@@ -77,17 +77,17 @@ def code_predicted(
     return _walk(grid, first, code)
 
 
-def choose_addresses(book: AddressBook, blocks: Vectors, slope: float) -> Addresses:
-    """Give each block in turn the address of least distortion + slope × bits.
+def choose_addresses(book: AddressBook, blocks: Vectors, rd_lambda: float) -> Addresses:
+    """Give each block in turn the address of least distortion + λ × bits.
 
-    At a slope of 0 that is the nearest word, as in the paper.
+    At λ = 0 that is the nearest word, as in the paper.
     """
-    upwards = slope * tables_of(book.error_lengths).bits
+    upwards = rd_lambda * tables_of(book.error_lengths).bits
     twice = np.tile([upwards, upwards[:, -np.arange(WORDS)]], 2)
-    prices = np.lib.stride_tricks.sliding_window_view(twice, WORDS, axis=2)
+    rate_costs = np.lib.stride_tricks.sliding_window_view(twice, WORDS, axis=2)
 
     def choose(places: Places, guess: _Guess) -> Addresses:
-        charges = prices[(1 - guess.signs) // 2, guess.contexts, WORDS - guess.addresses]
+        charges = rate_costs[(1 - guess.signs) // 2, guess.contexts, WORDS - guess.addresses]
         return guess.errors((book.distortions(blocks[places]) + charges).argmin(axis=1))
 
     return _walk((blocks.shape[0], blocks.shape[1]), book.first, choose)

@@ -13,9 +13,9 @@ from lvqcodec.picture import Plane, Shape
 from lvqcodec.schemes.eclvq.code import LATTICES, ThreePartCode, TwoPartCode
 from lvqcodec.schemes.parts.base import Job, Scheme
 from lvqcodec.schemes.parts.options import choice
-from lvqcodec.schemes.parts.product.code import ProductCode
-from lvqcodec.schemes.parts.product.planes import SEARCH, PlaneCoder
-from lvqcodec.schemes.parts.product.quantiser import Band, Plan
+from lvqcodec.schemes.parts.product.code import ShellCode
+from lvqcodec.schemes.parts.product.planes import SEARCH, PacketCoder
+from lvqcodec.schemes.parts.product.quantiser import LatticePlan, SourceBand
 from lvqcodec.schemes.parts.subbands.options import LEVELS, WAVELET
 from lvqcodec.transform.packets import BandPath
 
@@ -40,21 +40,21 @@ class Eclvq(Scheme):
     )
 
     def code(self, coder: Coder, job: Job, source: Sequence[Plane] | None) -> list[Plane]:
-        return _Planes(coder, job, self.settings).code(source)
+        return _EclvqCoder(coder, job, self.settings).code(source)
 
 
-class _Planes(PlaneCoder):
+class _EclvqCoder(PacketCoder):
     @cached_property
-    def _code(self) -> ProductCode:
+    def _code(self) -> ShellCode:
         """All the bands share one code, and so the statistics of its types."""
         kind = ThreePartCode if self.settings["code"] == "3" else TwoPartCode
         return kind(LATTICES[self.settings["lattice"]], power=int(self.settings["norm"][1]))
 
-    def draft(self, band: Band) -> Plan:
+    def draft(self, band: SourceBand) -> LatticePlan:
         plan = band.measure(self._code, band.natural_scale(self._code.lattice.spacing))
         return self.refine(plan, self._code) if self.job.effort >= _THOROUGH and plan.code else plan
 
-    def refine(self, draft: Plan, code: ProductCode) -> Plan:
+    def refine(self, draft: LatticePlan, code: ShellCode) -> LatticePlan:
         """Go to coarser steps while the cost falls, or else to finer ones."""
         best = draft
         for stride in _STRIDE, -_STRIDE:
@@ -66,7 +66,7 @@ class _Planes(PlaneCoder):
                 break
         return best
 
-    def code_choice(self, code: ProductCode | None) -> ProductCode:
+    def code_choice(self, code: ShellCode | None) -> ShellCode:
         return self._code
 
     def may_split(self, shape: Shape, path: BandPath) -> bool:

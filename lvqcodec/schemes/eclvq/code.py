@@ -8,15 +8,15 @@ from lvqcodec.entropy import AdaptiveTables, Coder, Tables
 from lvqcodec.entropy.coder import Integers
 from lvqcodec.lattice.lattices import E8, Lattice, checkerboard, cubic
 from lvqcodec.lattice.shells import Shells
-from lvqcodec.schemes.parts.product.code import ProductCode, inhabited, size_bits
+from lvqcodec.schemes.parts.product.code import ShellCode, inhabited, size_bits
 
 LATTICES = {
     lattice.name: lattice
     for lattice in (*map(checkerboard, (4, 2, 8, 16)), E8, *map(cubic, (1, 2, 4, 8, 16)))
 }
 
-_TYPE_GAIN = 1 << 10
-_TYPE_PRIOR = 64  # in symbols
+_TYPE_GAIN = 1 << 10  # the count of one symbol
+_TYPE_PRIOR = 64  # in symbols: more is steadier, less learns sooner
 
 
 @lru_cache(maxsize=4)
@@ -28,7 +28,7 @@ def _shells(lattice: Lattice, power: int) -> Shells:
     return Shells(lattice, power, limits[power - 1])
 
 
-class _ShellCode(ProductCode):
+class _TabulatedCode(ShellCode):
     def __init__(self, lattice: Lattice, power: int) -> None:
         self._shells = _shells(lattice, power)
         sizes = self._shells.sizes
@@ -38,7 +38,7 @@ class _ShellCode(ProductCode):
         """By shell and type."""
 
 
-class TwoPartCode(_ShellCode):
+class TwoPartCode(_TabulatedCode):
     """All the points of a shell are equally likely. Their indices run type by type."""
 
     def __init__(self, lattice: Lattice, power: int) -> None:
@@ -58,7 +58,7 @@ class TwoPartCode(_ShellCode):
         return self._shells.point(shells * self.stride, types, indices - starts[shells, types])
 
 
-class ThreePartCode(_ShellCode):
+class ThreePartCode(_TabulatedCode):
     """Each shell learns how likely its types are, starting from their shares of its points."""
 
     def __init__(self, lattice: Lattice, power: int) -> None:

@@ -13,9 +13,9 @@ from lvqcodec.schemes.leaders.fit import fit_shape, scale_at_slope
 from lvqcodec.schemes.leaders.weights import WeightCoder
 from lvqcodec.schemes.parts.base import Job, Scheme
 from lvqcodec.schemes.parts.options import Option, choice
-from lvqcodec.schemes.parts.product.code import ProductCode
-from lvqcodec.schemes.parts.product.planes import SEARCH, PlaneCoder
-from lvqcodec.schemes.parts.product.quantiser import Band, Plan, cheapest, scaled
+from lvqcodec.schemes.parts.product.code import ShellCode
+from lvqcodec.schemes.parts.product.planes import SEARCH, PacketCoder
+from lvqcodec.schemes.parts.product.quantiser import LatticePlan, SourceBand, cheapest, scaled_step
 from lvqcodec.schemes.parts.subbands.options import LEVELS, WAVELET
 
 DIMENSIONS = 8, 16, 32, 64, 128
@@ -57,10 +57,10 @@ class LeadersScheme(Scheme):
     )
 
     def code(self, coder: Coder, job: Job, source: Sequence[Plane] | None) -> list[Plane]:
-        return _Planes(coder, job, self.settings).code(source)
+        return _LeadersCoder(coder, job, self.settings).code(source)
 
 
-class _Planes(PlaneCoder):
+class _LeadersCoder(PacketCoder):
     def __init__(self, coder: Coder, job: Job, settings: Mapping[str, str]) -> None:
         super().__init__(coder, job, settings)
         chosen = settings["dimension"]
@@ -68,27 +68,27 @@ class _Planes(PlaneCoder):
         self._dimension_tables = AdaptiveTables([16] * len(DIMENSIONS))
         self._weights = WeightCoder()
 
-    def draft(self, band: Band) -> Plan:
+    def draft(self, band: SourceBand) -> LatticePlan:
         """Lengthen the vectors while the cost falls. That only pays where most values are zero."""
-        plans: list[Plan] = []
+        plans: list[LatticePlan] = []
         for dimension in self._dimensions:
             plans.append(band.measure(self._fitted_code(band, dimension), band.natural_scale()))
             if cheapest(plans) is not plans[-1] or plans[-1].mean_shell > _SPARSE_NORM:
                 break
         return cheapest(plans)
 
-    def refine(self, draft: Plan, code: ProductCode) -> Plan:
+    def refine(self, draft: LatticePlan, code: ShellCode) -> LatticePlan:
         """Take the step at which the band's curve has the slope that all bands share."""
         band = draft.band
         trials = [draft, *(band.measure(code, draft.scale + offset) for offset in _TRIAL_SCALES)]
-        busy = [trial for trial in trials if trial.code]
-        scale = scale_at_slope(busy, band.slope)
-        nearest = min(busy, key=lambda trial: abs(trial.scale - scale))
-        largest = max(round(float(np.abs(band.values).max()) / scaled(band.step, scale)), 1)
+        coded = [trial for trial in trials if trial.code]
+        scale = scale_at_slope(coded, band.rd_lambda)
+        nearest = min(coded, key=lambda trial: abs(trial.scale - scale))
+        largest = max(round(float(np.abs(band.values).max()) / scaled_step(band.step, scale)), 1)
         needed = self._code(code.magnitude_weights[: largest + 1], code.lattice.dimension)
         return replace(nearest, scale=scale, code=needed)
 
-    def code_choice(self, code: ProductCode | None) -> ProductCode:
+    def code_choice(self, code: ShellCode | None) -> ShellCode:
         dimension = self._dimensions[0]
         if len(self._dimensions) > 1:
             wanted = DIMENSIONS.index(code.lattice.dimension) if code else None
@@ -97,7 +97,7 @@ class _Planes(PlaneCoder):
         weights = self._weights.code(self.coder, code.magnitude_weights if code else None)
         return self._code(weights, dimension)
 
-    def _fitted_code(self, band: Band, dimension: int) -> LeaderCode:
+    def _fitted_code(self, band: SourceBand, dimension: int) -> LeaderCode:
         if self.settings["p"] == "auto":
             p = fit_shape(band.vectors(dimension, band.natural_scale()).reshape(-1, dimension))
         else:

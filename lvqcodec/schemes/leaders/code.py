@@ -7,7 +7,7 @@ from lvqcodec.entropy.coder import Indices, Integers, bits_of
 from lvqcodec.lattice.lattices import cubic
 from lvqcodec.lattice.leaders import Leaders, Weights
 from lvqcodec.lattice.multisets import cubic_shell_sizes
-from lvqcodec.schemes.parts.product.code import Floats, ProductCode, inhabited, size_bits
+from lvqcodec.schemes.parts.product.code import Floats, ShellCode, inhabited, size_bits
 
 NORM_LIMIT = 256
 LARGEST_MAGNITUDE = 31
@@ -35,7 +35,7 @@ def _norm_limit(weights: Weights, dimension: int) -> int:
     )
 
 
-class LeaderCode(ProductCode):
+class LeaderCode(ShellCode):
     def __init__(self, weights: Weights, dimension: int, by_orbit: bool) -> None:
         """With `by_orbit` a leader is as likely as its orbit is large; else all are equally so."""
         self.position_bits, self._by_orbit = _position_bits(weights, dimension), by_orbit

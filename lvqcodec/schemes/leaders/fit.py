@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from lvqcodec.schemes.parts.product.quantiser import Plan
+from lvqcodec.schemes.parts.product.quantiser import LatticePlan
 
 _SHAPES = np.arange(2, 11) / 5
-_MOST_SAMPLES = 1 << 13
-_WEIGHTS_BITS = 64
+_MOST_SAMPLES = 1 << 13  # more fit the shape better, and take longer
+_WEIGHTS_BITS = 64  # about what a new list of weights takes in the stream
 _SMOOTHING = 1e-3  # how far a spline may pass from a point, as a part of the distortion's range
 _CURVE_POINTS = 65
 
@@ -31,14 +31,14 @@ def fit_shape(vectors: NDArray[np.floating]) -> float:
 
     def length(p: float) -> float:
         log_ball = n * math.lgamma(1 + 1 / p) - math.lgamma(1 + n / p)
-        surprise = log_ball + n / p * float(np.log((sample**p).sum(axis=1)).mean())
-        return count * surprise / math.log(2) + _WEIGHTS_BITS * (p != 1)
+        nats = log_ball + n / p * float(np.log((sample**p).sum(axis=1)).mean())
+        return count * nats / math.log(2) + _WEIGHTS_BITS * (p != 1)
 
     return float(min(_SHAPES, key=length))
 
 
-def scale_at_slope(trials: Sequence[Plan], slope: float) -> int:
-    """Find the scale at which a smoothing B-spline D(R) on the trials falls by `slope` a bit."""
+def scale_at_slope(trials: Sequence[LatticePlan], rd_lambda: float) -> int:
+    """Find the scale at which a smoothing B-spline D(R) on the trials falls by λ a bit."""
     from scipy.interpolate import splev, splrep
 
     hull = lower_hull(trials)
@@ -48,13 +48,13 @@ def scale_at_slope(trials: Sequence[Plan], slope: float) -> int:
     tolerance = len(hull) * (_SMOOTHING * np.ptp(distortions)) ** 2
     spline = splrep(rates, distortions, k=min(len(hull) - 1, 3), s=tolerance)
     curve = np.linspace(rates[0], rates[-1], _CURVE_POINTS)
-    rate = curve[np.argmin(splev(curve, spline) + slope * curve)]
+    rate = curve[np.argmin(splev(curve, spline) + rd_lambda * curve)]
     return round(np.interp(rate, rates, [trial.scale for trial in hull]))
 
 
-def lower_hull(trials: Sequence[Plan]) -> list[Plan]:
+def lower_hull(trials: Sequence[LatticePlan]) -> list[LatticePlan]:
     """Keep, by rising rate, the trials that are the best at some slope."""
-    hull: list[Plan] = []
+    hull: list[LatticePlan] = []
     for trial in sorted(trials, key=lambda trial: (trial.bits, trial.distortion)):
         if hull and trial.distortion >= hull[-1].distortion:
             continue
@@ -64,5 +64,5 @@ def lower_hull(trials: Sequence[Plan]) -> list[Plan]:
     return hull
 
 
-def _gain(coarser: Plan, finer: Plan) -> float:
+def _gain(coarser: LatticePlan, finer: LatticePlan) -> float:
     return (coarser.distortion - finer.distortion) / (finer.bits - coarser.bits)

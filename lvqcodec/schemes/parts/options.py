@@ -4,10 +4,12 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from lvqcodec.errors import UsageError
+from lvqcodec.errors import UsageError, warn
 
 _PLAIN = re.compile(r"[A-Za-z0-9.,+^-]+")
 """Python's numbers would also take "1_0", and the digits of other scripts."""
+
+Settings = Mapping[str, str]
 
 
 @dataclass(frozen=True)
@@ -20,7 +22,13 @@ class Option:
     accepts: Callable[[str], bool]
     """May raise ValueError in place of returning False."""
     stored: bool = True
-    """Whether the decoder needs it. A stream carries stored options that are not at default."""
+    """Whether the decoder needs it."""
+    unstated: str | None = None
+    """What a stream means by leaving it out, if that is not the default."""
+    paper: str | None = None
+    """The default under preset=paper, if that is another."""
+    idle: Callable[[Settings], str | None] = lambda settings: None
+    """Says under which of the settings the option has no effect, if it has none."""
 
 
 def choice(name: str, values: Sequence[str], help: str, *, stored: bool = True) -> Option:
@@ -37,7 +45,21 @@ def whole_number(
     return Option(name, str(default), f"{least}..{most}", help, accepts, stored)
 
 
-def resolve(owner: str, options: Sequence[Option], given: Mapping[str, str]) -> dict[str, str]:
+def addition(name: str, help: str, *, stored: bool = True) -> Option:
+    """Make the switch for something that we add to a paper's method."""
+    values = "on", "off"
+    return Option(name, "on", "|".join(values), help, values.__contains__, stored, paper="off")
+
+
+def idle_with(key: str, *values: str) -> Callable[[Settings], str | None]:
+    """Make an `Option.idle` for an option that these values of another leave without effect."""
+    return lambda settings: f"{key}={settings[key]}" if settings[key] in values else None
+
+
+PRESET = choice("preset", ("ours", "paper"), "paper turns off all our additions", stored=False)
+
+
+def resolve(owner: str, options: Sequence[Option], given: Settings) -> dict[str, str]:
     """Check the given values, and fill in the defaults of the others."""
     known = {option.name: option for option in options}
     for key, value in given.items():
@@ -50,4 +72,32 @@ def resolve(owner: str, options: Sequence[Option], given: Mapping[str, str]) -> 
             accepted = False
         if not accepted:
             raise UsageError(f"{key}={value!r} is not valid for {owner}: use {known[key].valid}")
-    return {name: given.get(name, option.default) for name, option in known.items()}
+    as_published = given.get(PRESET.name) == "paper"
+    return {
+        name: given.get(name, (as_published and option.paper) or option.default)
+        for name, option in known.items()
+    }
+
+
+def warn_of_idle(options: Sequence[Option], given: Settings, settings: Settings) -> None:
+    """Warn of each given option that has no effect under the resolved settings."""
+    for option in options:
+        if option.name in given and (cause := option.idle(settings)):
+            warn(f"{option.name}={given[option.name]} has no effect with {cause}")
+
+
+def stated(options: Sequence[Option], settings: Settings) -> dict[str, str]:
+    """Pick the settings that a stream must carry."""
+    return {
+        option.name: settings[option.name]
+        for option in options
+        if option.stored
+        and settings[option.name] != (option.unstated or option.default)
+        and not (option.unstated and option.idle(settings))
+    }
+
+
+def restored(owner: str, options: Sequence[Option], carried: Settings) -> dict[str, str]:
+    """Give a decoder's settings: the inverse of `stated`."""
+    unstated = {option.name: option.unstated for option in options if option.unstated}
+    return resolve(owner, options, {**unstated, **carried})

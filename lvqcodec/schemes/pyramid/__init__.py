@@ -8,9 +8,9 @@ from lvqcodec.model.file import Model
 from lvqcodec.picture import Plane
 from lvqcodec.schemes.parts.base import Job, Scheme
 from lvqcodec.schemes.parts.options import choice, whole_number
-from lvqcodec.schemes.parts.trained.planes import BandQuantiser, PlaneCoder
+from lvqcodec.schemes.parts.trained.codebook_set import checked_model
+from lvqcodec.schemes.parts.trained.planes import BandQuantiser, OctaveCoder
 from lvqcodec.schemes.parts.trained.quantiser import CONTEXTS
-from lvqcodec.schemes.parts.trained.shelf import checked_model
 from lvqcodec.schemes.pyramid.allocation import AllocatingQuantiser
 from lvqcodec.schemes.pyramid.fixed_length import FixedLengthQuantiser
 from lvqcodec.transform import qmf
@@ -48,7 +48,7 @@ class PyramidScheme(Scheme):
     def code(self, coder: Coder, job: Job, source: Sequence[Plane] | None) -> list[Plane]:
         quantiser: BandQuantiser[Any] = self._quantiser
         levels = int(self.settings["levels"])
-        return PlaneCoder(coder, job, quantiser, qmf.QMF_9, levels, qmf.split).code(source)
+        return OctaveCoder(coder, job, quantiser, qmf.QMF_9, levels, qmf.split).code(source)
 
     def describe_model(self) -> dict[str, object]:
         return {"codebooks": self._quantiser.describe()}

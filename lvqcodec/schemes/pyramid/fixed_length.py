@@ -15,19 +15,19 @@ from lvqcodec.model.file import Model
 from lvqcodec.picture import Plane
 from lvqcodec.schemes.parts.base import UNIT, Job
 from lvqcodec.schemes.parts.subbands.blocks import from_vectors, grid_shape
-from lvqcodec.schemes.parts.trained.band import Band
-from lvqcodec.schemes.parts.trained.planes import BandQuantiser, Plan, unless_wasteful
-from lvqcodec.schemes.parts.trained.shelf import Shelf
-from lvqcodec.schemes.pyramid.allocation import fair_error
+from lvqcodec.schemes.parts.trained.band import Subband
+from lvqcodec.schemes.parts.trained.codebook_set import CodebookSet
+from lvqcodec.schemes.parts.trained.planes import BandQuantiser, CodebookPlan, unless_wasteful
+from lvqcodec.schemes.pyramid.allocation import equal_share
 
-Ladder = list[NDArray[np.int16]]
+LbgCodebooks = list[NDArray[np.int16]]
 """Codebooks of 2, 4, 8, ... words, for a band whose RMS is 1."""
 
 _GAINS = 160
 _LEAST_GAIN = UNIT >> 8
 
 
-def read_ladder(model: Model, name: str) -> Ladder:
+def read_lbg_codebooks(model: Model, name: str) -> LbgCodebooks:
     words = read_words(model, name)
     bits = (len(words) + 2).bit_length() - 2
     if len(words) != (2 << bits) - 2:
@@ -36,45 +36,45 @@ def read_ladder(model: Model, name: str) -> Ladder:
 
 
 @dataclass(frozen=True)
-class LadderPlan(Plan):
+class FixedLengthPlan(CodebookPlan):
     gain: int
-    rung: int
+    number: int
     words: Indices
 
 
-class FixedLengthQuantiser(BandQuantiser[LadderPlan]):
+class FixedLengthQuantiser(BandQuantiser[FixedLengthPlan]):
     def __init__(self, model: Model, equal_slope: bool) -> None:
-        self._shelf, self._equal_slope = Shelf(model, read_ladder), equal_slope
+        self._codebooks, self._equal_slope = CodebookSet(model, read_lbg_codebooks), equal_slope
 
     def describe(self) -> dict[str, object]:
         return {
-            name: {"dimension": ladder[0].shape[1], "codewords": [len(rung) for rung in ladder]}
-            for name, ladder in self._shelf.books.items()
+            name: {"dimension": books[0].shape[1], "codewords": [len(words) for words in books]}
+            for name, books in self._codebooks.books.items()
         }
 
-    def plan(self, job: Job, band: Band) -> LadderPlan | None:
-        fair, energy = fair_error(job, band), band.energy
-        if energy <= (0 if self._equal_slope else fair):
+    def plan(self, job: Job, band: Subband) -> FixedLengthPlan | None:
+        share, energy = equal_share(job, band), band.energy
+        if energy <= (0 if self._equal_slope else share):
             return None
         rms = math.sqrt(energy / math.prod(band.shape))
         gain = min(max(round(8 * math.log2(rms / _LEAST_GAIN)), 0), _GAINS - 1)
-        ladder, scale = self._shelf.book(job, band), int(scaled(_LEAST_GAIN, gain))
-        dimension = ladder[0].shape[1]
+        books, scale = self._codebooks.book(job, band), int(scaled(_LEAST_GAIN, gain))
+        dimension = books[0].shape[1]
         vectors, plans = band.vectors(dimension, scale).reshape(-1, dimension), []
-        for rung, words in enumerate(ladder):
+        for number, words in enumerate(books):
             levels = words / np.float32(WORD_UNIT)
             found = full_search(vectors, levels)
             error = float(energies(vectors - levels[found]).sum()) * scale**2
-            bits = (rung + 1) * len(found) + math.log2(_GAINS * len(ladder))
-            plans.append(LadderPlan(error, bits, gain, rung, found))
+            bits = (number + 1) * len(found) + math.log2(_GAINS * len(books))
+            plans.append(FixedLengthPlan(error, bits, gain, number, found))
         if self._equal_slope:
             return unless_wasteful(min(plans, key=lambda plan: plan.cost(job)), job, band)
-        return min(plans, key=lambda plan: abs(plan.error - fair))
+        return min(plans, key=lambda plan: abs(plan.error - share))
 
-    def code(self, coder: Coder, job: Job, band: Band, plan: LadderPlan | None) -> Plane:
-        ladder = self._shelf.book(job, band)
+    def code(self, coder: Coder, job: Job, band: Subband, plan: FixedLengthPlan | None) -> Plane:
+        books = self._codebooks.book(job, band)
         scale = scaled(_LEAST_GAIN, coder.number(_GAINS, None if plan is None else plan.gain))
-        words = ladder[coder.number(len(ladder), None if plan is None else plan.rung)]
+        words = books[coder.number(len(books), None if plan is None else plan.number)]
         block = band.block(words.shape[1])
         sizes = np.full(math.prod(grid_shape(band.shape, block)), len(words))
         coder.label(part="words")

@@ -7,8 +7,8 @@ from lvqcodec.schemes.parts.base import Job
 from lvqcodec.schemes.parts.options import choice
 from lvqcodec.schemes.parts.trained.quantiser import CONTEXTS
 from lvqcodec.schemes.parts.volumes import VolumeScheme
+from lvqcodec.schemes.subband3d.decomposition import Decomposition
 from lvqcodec.schemes.subband3d.group import code_group
-from lvqcodec.schemes.subband3d.layout import Layout
 from lvqcodec.transform.dct import Volume
 
 _BANDS = choice(
@@ -26,10 +26,10 @@ class Subband3dScheme(VolumeScheme):
         self, coder: Coder, job: Job, frames: int, source: Sequence[Volume] | None
     ) -> list[Volume]:
         pruned, vectors = self.settings["bands"] == "paper", self.settings["vectors"] == "on"
-        layout = Layout(job.shapes, frames, pruned, vectors)
-        wanted = None if source is None else layout.analyse(source)
+        decomposition = Decomposition(job.shapes, frames, pruned, vectors)
+        wanted = None if source is None else decomposition.analyse(source)
         contexts = self.settings["contexts"] == "on"
-        return layout.synthesise(code_group(coder, job, layout, contexts, wanted))
+        return decomposition.synthesise(code_group(coder, job, decomposition, contexts, wanted))
 
 
 SCHEME = Subband3dScheme

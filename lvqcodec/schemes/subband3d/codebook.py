@@ -2,7 +2,7 @@
 
 Subbands are symmetric about zero, so a word is a point's magnitudes, and signs are sent as they
 are. The words fill a cube; a coordinate on its far face goes on in a code of its own. Each word
-has a reproduction vector, and a count in each class of loudness.
+has a reproduction vector, and a count in each class of log_scale.
 """
 
 from dataclasses import dataclass
@@ -16,11 +16,11 @@ from lvqcodec.codebook.numbers import Indices, Points, Vectors
 from lvqcodec.entropy import Coder, IntegerModel, Tables
 from lvqcodec.entropy.integers import ONE
 
-FINENESS = 512
-LOUDEST = 31
-"""A loudness is the bit length of a mean magnitude in 1 / FINENESS steps."""
+MAGNITUDE_UNIT = 512
+MOST_LOG_SCALE = 31
+"""A log scale is the bit length of a mean magnitude in 1 / MAGNITUDE_UNIT steps."""
 
-_CLASSES = 14  # of loudness; the last takes all that are louder
+_CLASSES = 14  # of log scale; the last takes all larger ones
 FRACTION_BITS = 4
 """Reproduction vectors are in sixteenths of a step."""
 
@@ -28,6 +28,7 @@ _FACES = {1: 8, 2: 3, 3: 2}  # by dimension: the largest magnitude that a word h
 _MOST_ROOT = 1 << 16
 _MOST_OFFSET = 7
 _LEAST_ROOTS = 6  # a rarer word is not worth the bits of its centroid
+_ROOT_ROUNDING = 0.6  # above a half, so that a word seen once gets a root of 1
 _REST_BITS = 28
 _SEARCHED_AT_ONCE = 1 << 16
 
@@ -43,8 +44,8 @@ def _word_numbers(points: Points) -> Indices:
     return np.minimum(np.abs(points), face) @ (face + 1) ** np.arange(points.shape[1])[::-1]
 
 
-def _classes(loudness: Indices) -> Indices:
-    return np.minimum(loudness, _CLASSES - 1)
+def _classes(log_scale: Indices) -> Indices:
+    return np.minimum(log_scale, _CLASSES - 1)
 
 
 def _movable(dimension: int, roots: Indices) -> NDArray[np.bool_]:
@@ -53,7 +54,7 @@ def _movable(dimension: int, roots: Indices) -> NDArray[np.bool_]:
     return (words > 0) & (words < _FACES[dimension]) & (roots.sum(axis=0) >= _LEAST_ROOTS)[:, None]
 
 
-class Census:
+class WordHistogram:
     """How often each word is used in each class, and where its vectors lie."""
 
     def __init__(self, dimension: int) -> None:
@@ -61,9 +62,9 @@ class Census:
         self.counts = np.zeros((_CLASSES, len(_words(dimension))), np.intp)
         self.sums = np.zeros(_words(dimension).shape)
 
-    def add(self, vectors: Vectors, loudness: Indices, points: Points) -> None:
+    def add(self, vectors: Vectors, log_scale: Indices, points: Points) -> None:
         numbers, size = _word_numbers(points), len(self.sums)
-        counts = np.bincount(_classes(loudness) * size + numbers, minlength=self.counts.size)
+        counts = np.bincount(_classes(log_scale) * size + numbers, minlength=self.counts.size)
         self.counts += counts.reshape(self.counts.shape)
         for axis in range(self.dimension):
             self.sums[:, axis] += np.bincount(numbers, np.abs(vectors[:, axis]), size)
@@ -77,23 +78,27 @@ class CubicBook:
     """(words, dimension): from each lattice point to its reproduction vector."""
 
     @classmethod
-    def fitted(cls, census: Census) -> Self:
-        roots = np.minimum(np.sqrt(census.counts) / 2 + 0.6, _MOST_ROOT).astype(np.intp)
-        centroids = census.sums / np.maximum(census.counts.sum(axis=0), 1)[:, None]
-        offsets = np.rint((centroids - _words(census.dimension)) * (1 << FRACTION_BITS))
+    def fitted(cls, histogram: WordHistogram) -> Self:
+        roots = np.minimum(np.sqrt(histogram.counts) / 2 + _ROOT_ROUNDING, _MOST_ROOT).astype(
+            np.intp
+        )
+        centroids = histogram.sums / np.maximum(histogram.counts.sum(axis=0), 1)[:, None]
+        offsets = np.rint((centroids - _words(histogram.dimension)) * (1 << FRACTION_BITS))
         offsets = offsets.clip(-_MOST_OFFSET, _MOST_OFFSET).astype(np.intp)
-        return cls(roots, offsets * _movable(census.dimension, roots))
+        return cls(roots, offsets * _movable(histogram.dimension, roots))
 
     @cached_property
     def _tables(self) -> Tables:
         return Tables(32 * self.roots**2 + 1)
 
-    def choose(self, vectors: Vectors, loudness: Indices, slope: float) -> tuple[Points, float]:
-        """Give the points of least distortion + slope × bits, and by how much they beat zeros."""
-        words, sizes, classes = _words(vectors.shape[1]), np.abs(vectors), _classes(loudness)
+    def choose(
+        self, vectors: Vectors, log_scale: Indices, rd_lambda: float
+    ) -> tuple[Points, float]:
+        """Give the points of least distortion + λ × bits, and by how much they beat zeros."""
+        words, sizes, classes = _words(vectors.shape[1]), np.abs(vectors), _classes(log_scale)
         levels = (words + self.offsets / (1 << FRACTION_BITS)).astype(np.float32)
         bits = self._tables.bits + np.count_nonzero(words, axis=1).astype(np.float32)
-        charges = np.square(levels).sum(axis=1) + slope * bits
+        charges = np.square(levels).sum(axis=1) + rd_lambda * bits
         numbers = np.empty(len(vectors), np.intp)
         for start in range(0, len(vectors), _SEARCHED_AT_ONCE):
             part = slice(start, start + _SEARCHED_AT_ONCE)
@@ -102,7 +107,7 @@ class CubicBook:
         rests = np.rint(sizes - face).clip(min=0).astype(np.int32) * (magnitudes == face)
         values = levels[numbers] + rests
         spent = bits[classes, numbers].sum() + 2 * np.log2(1 + rests).sum()
-        saving = np.vdot(values, 2 * sizes - values) - slope * spent
+        saving = np.vdot(values, 2 * sizes - values) - rd_lambda * spent
         return (magnitudes + rests) * np.sign(vectors).astype(np.int32), float(saving)
 
     def values(self, points: Points) -> NDArray[np.int64]:
@@ -110,40 +115,40 @@ class CubicBook:
         offsets = self.offsets[_word_numbers(points)]
         return (points.astype(np.int64) << FRACTION_BITS) + np.sign(points) * offsets
 
-    def code_points(self, coder: Coder, loudness: Indices, points: Points | None) -> Points:
+    def code_points(self, coder: Coder, log_scale: Indices, points: Points | None) -> Points:
         """Code words, then what lies beyond the cube, then signs."""
         words = _words(self.offsets.shape[1])
         coder.label(part="words")
         wanted = None if points is None else _word_numbers(points)
-        coded = words.take(coder.symbols(self._tables, _classes(loudness), wanted), 0).ravel()
+        coded = words.take(coder.symbols(self._tables, _classes(log_scale), wanted), 0).ravel()
         if not (signed := coded.nonzero()[0]).size:
-            return coded.reshape(len(loudness), -1)
+            return coded.reshape(len(log_scale), -1)
         if (beyond := (coded == words[-1, 0]).nonzero()[0]).size:
             coder.label(part="escapes")
             rests = None if points is None else np.abs(points.take(beyond)) - words[-1, 0]
-            coded[beyond] += _code_rests(coder, loudness.take(beyond // words.shape[1]), rests)
+            coded[beyond] += _code_rests(coder, log_scale.take(beyond // words.shape[1]), rests)
         coder.label(part="signs")
         negative = None if points is None else (points.take(signed) < 0).astype(np.int32)
         coded[signed] *= 1 - 2 * coder.digits(np.full(len(signed), 2, np.int32), negative)
-        return coded.reshape(len(loudness), -1)
+        return coded.reshape(len(log_scale), -1)
 
 
 @cache
 def _length_tables() -> Tables:
-    """For each loudness, the law of a rest's length: the odds against ≥ k are k (k + 2 m) / 3 m².
+    """For each log scale, the law of a rest's length: the odds against ≥ k are k (k + 2 m) / 3 m².
 
     m is the expected rest: half a step more than the magnitudes nearby.
     """
-    m = (FINENESS // 2 + (3 << np.arange(LOUDEST + 1)) // 4).astype(object)[:, None]
-    k = (FINENESS * ((1 << np.arange(_REST_BITS)) - 1)).astype(object)
+    m = (MAGNITUDE_UNIT // 2 + (3 << np.arange(MOST_LOG_SCALE + 1)) // 4).astype(object)[:, None]
+    k = (MAGNITUDE_UNIT * ((1 << np.arange(_REST_BITS)) - 1)).astype(object)
     tails = (3 * m * m << 30) // (3 * m * m + k * (k + 2 * m))
     return Tables(-np.diff(tails.astype(np.int64), append=0))
 
 
-def _code_rests(coder: Coder, loudness: Indices, rests: Points | None) -> Points:
+def _code_rests(coder: Coder, log_scale: Indices, rests: Points | None) -> Points:
     """Code rest + 1 as the place of its leading bit, then the bits below that."""
     wanted = None if rests is None else np.frexp(rests + 1)[1] - 1
-    sizes = 1 << coder.symbols(_length_tables(), loudness, wanted)
+    sizes = 1 << coder.symbols(_length_tables(), log_scale, wanted)
     places = coder.uniform(sizes, None if rests is None else rests + 1 - sizes)
     return (sizes - 1 + places).astype(np.int32)
 
@@ -171,7 +176,7 @@ def _code_roots(coder: Coder, dimension: int, wanted: Indices | None) -> Indices
         shell = np.flatnonzero(norms == norm)
         least = np.min([roots[:used, neighbours[shell]] for neighbours in inner], axis=0)
         expected = ONE * least // 2 if norm else np.full_like(least, 16 * ONE)
-        if norm == 1:  # the quieter the class, the further its zero word is ahead
+        if norm == 1:  # the lower the class, the further its zero word is ahead
             expected = expected >> (_CLASSES - 3 - np.arange(used)[:, None]).clip(min=0) // 2
         known = None if wanted is None else wanted[:used, shell].ravel()
         roots[:used, shell] = model.code(coder, expected.ravel() + 2, known).reshape(least.shape)

@@ -14,22 +14,22 @@ from lvqcodec.errors import UsageError
 from lvqcodec.model.file import Model
 from lvqcodec.picture import Plane
 from lvqcodec.schemes.parts.base import UNIT
-from lvqcodec.schemes.parts.trained.band import LOW, ORIENTATIONS, Band, Surroundings
-from lvqcodec.schemes.parts.trained.shelf import PICTURE, RESIDUAL, book_name
-from lvqcodec.training.codebooks.material import pixel_budget, read_material
+from lvqcodec.schemes.parts.trained.band import LOW, ORIENTATIONS, ActivityContext, Subband
+from lvqcodec.schemes.parts.trained.codebook_set import PICTURE, RESIDUAL, book_name
+from lvqcodec.training.codebooks.planes import pixel_budget, read_planes
 from lvqcodec.training.codebooks.start import Arrays, starting_arrays
 from lvqcodec.training.request import Request
 from lvqcodec.transform.filterbank import FilterBank, split
 
 _SHIFTS = (0, 0), (0, 1), (1, 0), (1, 1)
-_STEPS = 4, 64
-_MOST_VISITS = 8
-_MOST_VECTORS = 200_000
+_STEPS = 4, 64  # a wider range serves more rates, and each less well
+_MOST_VISITS = 8  # steps at which one plane is measured, when planes are few
+_MOST_VECTORS = 200_000  # of one codebook: more measure rare cells better, and take longer
 _DEAD_ZONE = 0.15  # in steps: about what the search for least d + λr comes to
 
 
 @dataclass(frozen=True)
-class Layout:
+class BandDimensions:
     """Which bands get a codebook, and the dimension of each."""
 
     details: Sequence[int]
@@ -41,10 +41,10 @@ class Layout:
 
 
 @dataclass(frozen=True)
-class Recipe:
+class TrainingSpec:
     scheme: str
     bank: FilterBank
-    layouts: Mapping[str, Layout]
+    dimensions_of: Mapping[str, BandDimensions]
     """For PICTURE and for RESIDUAL."""
     design: Callable[[str, Vectors, Indices], Arrays]
     """Makes the named codebook from vectors and the activity around each."""
@@ -52,7 +52,7 @@ class Recipe:
     """Whether vectors are measured in their band's RMS rather than in steps."""
 
 
-def train_subbands(request: Request, recipe: Recipe, traits: Mapping[str, str]) -> Model:
+def train_subbands(request: Request, spec: TrainingSpec, traits: Mapping[str, str]) -> Model:
     """Design the codebooks that the files give material for, and keep the start's others.
 
     `traits` are the settings that the model records, and that a start must share.
@@ -60,33 +60,33 @@ def train_subbands(request: Request, recipe: Recipe, traits: Mapping[str, str]) 
     old = starting_arrays(request, traits)
     rng = np.random.default_rng(request.seed)
     pixels = pixel_budget(request.settings)
-    material = read_material(request.files, pixels, rng)
-    pictures = material.pictures or ([] if old else material.first_frames)
-    sources = {PICTURE: pictures, RESIDUAL: material.residuals}
+    found = read_planes(request.files, pixels, rng)
+    pictures = found.pictures or ([] if old else found.first_frames)
+    sources = {PICTURE: pictures, RESIDUAL: found.residuals}
     arrays = {key: array for key, array in old.items() if not sources.get(key.partition("/")[0])}
     sets = {
         name: samples
         for source, planes in sources.items()
-        for name, samples in _training_sets(recipe, source, planes, pixels, rng).items()
+        for name, samples in _training_sets(spec, source, planes, pixels, rng).items()
     }
     if pictures and book_name(PICTURE, 1, "both") not in sets:
         raise UsageError("there is too little to train on: give a picture of 2×2 samples or more")
     for done, (name, (vectors, activity)) in enumerate(sets.items(), 1):
-        arrays |= recipe.design(name, vectors, activity)
+        arrays |= spec.design(name, vectors, activity)
         request.progress(done, len(sets))
-    return Model(recipe.scheme, arrays, traits)
+    return Model(spec.scheme, arrays, traits)
 
 
 def _training_sets(
-    recipe: Recipe, source: str, planes: Sequence[Plane], pixels: int, rng: np.random.Generator
+    spec: TrainingSpec, source: str, planes: Sequence[Plane], pixels: int, rng: np.random.Generator
 ) -> dict[str, tuple[Vectors, Indices]]:
     """Measure each plane at a step of its own, or at several if there are few planes."""
     visits = min(max(pixels // sum((plane.size for plane in planes), 1), 1), _MOST_VISITS)
     steps = np.geomspace(*_STEPS, visits * len(planes)) * UNIT
     found: dict[str, list[tuple[Vectors, Indices]]] = defaultdict(list)
     for plane, step in zip([*planes] * visits, steps.astype(int).tolist(), strict=True):
-        for band, dimension in shifted_bands(plane, step, recipe.bank, recipe.layouts[source]):
-            scale = round(np.sqrt(band.energy / np.prod(band.shape))) if recipe.own_scale else step
+        for band, dimension in shifted_bands(plane, step, spec.bank, spec.dimensions_of[source]):
+            scale = round(np.sqrt(band.energy / np.prod(band.shape))) if spec.own_scale else step
             name = book_name(source, band.level, band.orientation)
             found[name].extend(_passes(band, dimension, max(scale, 1)))
     sets = {}
@@ -98,18 +98,18 @@ def _training_sets(
 
 
 def shifted_bands(
-    plane: Plane, step: int, bank: FilterBank, layout: Layout
-) -> Iterator[tuple[Band, int]]:
+    plane: Plane, step: int, bank: FilterBank, dimensions: BandDimensions
+) -> Iterator[tuple[Subband, int]]:
     """Yield bands with their dimensions, and with relatives roughly as a decoder would have them.
 
     Each level has a quarter of the samples of the last. Senoo and Girod make up for that by
     splitting each low band four times: as it is, and shifted by one sample each way and both.
     """
 
-    def visit(smooth: Plane, level: int) -> Iterator[tuple[Band, int]]:
-        if level > len(layout.details):
-            if layout.low:
-                yield Band(level - 1, LOW, smooth.shape, smooth), layout.low
+    def visit(smooth: Plane, level: int) -> Iterator[tuple[Subband, int]]:
+        if level > len(dimensions.details):
+            if dimensions.low:
+                yield Subband(level - 1, LOW, smooth.shape, smooth), dimensions.low
             return
         for shift in _SHIFTS if level > 1 else _SHIFTS[:1]:
             low, details = split(np.roll(smooth, shift, (0, 1)), bank)
@@ -117,21 +117,21 @@ def shifted_bands(
             for number, (band, parent) in enumerate(zip(details, split(low, bank)[1], strict=True)):
                 relatives = _roughly_coded(parent, step), siblings[:number]
                 if band.size:
-                    sample = Band(level, ORIENTATIONS[number], band.shape, band, *relatives)
-                    yield sample, layout.details[level - 1]
+                    sample = Subband(level, ORIENTATIONS[number], band.shape, band, *relatives)
+                    yield sample, dimensions.details[level - 1]
             yield from visit(low, level + 1)
 
-    if layout.pixels:
-        yield Band(0, LOW, plane.shape, plane), layout.pixels
+    if dimensions.pixels:
+        yield Subband(0, LOW, plane.shape, plane), dimensions.pixels
     yield from visit(plane, 1)
 
 
-def _passes(band: Band, dimension: int, step: int) -> Iterator[tuple[Vectors, Indices]]:
-    vectors, surroundings = band.vectors(dimension, step), Surroundings(band, dimension, step)
+def _passes(band: Subband, dimension: int, step: int) -> Iterator[tuple[Vectors, Indices]]:
+    vectors, context = band.vectors(dimension, step), ActivityContext(band, dimension, step)
     decoded = _roughly_coded(vectors * step, step)
-    for sites, activity in surroundings.passes():
+    for sites, activity in context.passes():
         yield vectors[sites].reshape(-1, dimension), activity
-        surroundings.record(sites, decoded[sites])
+        context.record(sites, decoded[sites])
 
 
 def _roughly_coded(values: NDArray[Any], step: int) -> Plane:

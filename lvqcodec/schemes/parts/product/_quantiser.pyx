@@ -1,4 +1,4 @@
-"""The walk among a point's lattice neighbours, towards the least distortion + slope × bits."""
+"""The walk among a point's lattice neighbours, towards the least distortion + λ × bits."""
 
 import numpy as np
 
@@ -12,16 +12,17 @@ from lvqcodec.lattice._search cimport Geometry, Prices, cheapest_point, geometry
 from lvqcodec.entropy.integers import ONE
 
 cdef enum:
-    MOST_SWEEPS = 8
-    MEMORY = 256  # in vectors
+    MOST_SWEEPS = 8  # over all the moves; bounds the time of one vector
+    MEMORY = 256  # in vectors: shorter follows a band more closely, and less steadily
 
 
+cdef float TWO_E = 5.44
 cdef float FREE = 0
 cdef Prices DISTORTION_ALONE = Prices(&FREE, &FREE, 1, 1)
 
 
-cdef class Search:
-    """`prices` holds the bits of each shell, a row for each context.
+cdef class NeighbourSearch:
+    """`shell_bits` holds the bits of each shell, a row for each context.
 
     `moves` lead from a point to its neighbours; with none, a vector keeps its nearest point. A
     target whose squared length is below its row's entry in `dead_zones` goes to the origin.
@@ -30,19 +31,19 @@ cdef class Search:
     cdef const int32_t[::1] weights, deltas, places
     cdef const Py_ssize_t[::1] starts
     cdef const int32_t[:, ::1] with_part
-    cdef const float[:, ::1] prices, position_bits
+    cdef const float[:, ::1] shell_bits, position_bits
     cdef const float[::1] least_position_bits, dead_zones
     cdef Geometry geometry
     cdef int dimension, stride, escape
-    cdef float slope
+    cdef float rd_lambda
 
-    def __init__(self, code, moves, prices, dead_zones, slope):
+    def __init__(self, code, moves, shell_bits, dead_zones, rd_lambda):
         self.geometry, self.dimension = geometry_of(code.lattice), code.lattice.dimension
         self.weights, self.with_part = code.weights, code.with_part
         self.stride, self.escape = code.stride, code.escape
         self.position_bits = code.position_bits
         self.least_position_bits = code.position_bits.min(axis=1)
-        self.prices, self.dead_zones, self.slope = prices, dead_zones, slope
+        self.shell_bits, self.dead_zones, self.rd_lambda = shell_bits, dead_zones, rd_lambda
         move, place = np.nonzero(moves)  # a move changes few coordinates, so list only those
         self.places, self.deltas = place.astype(np.int32), moves[move, place]
         self.starts = move.searchsorted(np.arange(len(moves) + 1))
@@ -70,31 +71,31 @@ cdef class Search:
             norm += self.weight(point[i])
         return min(norm // self.stride, self.escape)
 
-    cdef float bits_of(self, const int32_t *point, int shell, const float *prices) noexcept nogil:
+    cdef float bits_of(self, const int32_t *point, int shell, const float *shell_bits) noexcept nogil:
         cdef float total = 0
         cdef int i
         if shell == 0:
-            return prices[0]
+            return shell_bits[0]
         if shell < self.escape:
-            return prices[shell] + self.position_bits[shell, self.type_of(point)]
+            return shell_bits[shell] + self.position_bits[shell, self.type_of(point)]
         for i in range(self.dimension):
             total += abs(point[i])
         # An escaped coordinate takes about the entropy of a Laplace law, log2(2e × mean).
-        return prices[shell] + self.dimension * log2f(1 + 5.44 * total / self.dimension)
+        return shell_bits[shell] + self.dimension * log2f(1 + TWO_E * total / self.dimension)
 
     cdef inline void apply(self, int32_t *point, Py_ssize_t move, int sign) noexcept nogil:
         cdef Py_ssize_t k
         for k in range(self.starts[move], self.starts[move + 1]):
             point[self.places[k]] += sign * self.deltas[k]
 
-    cdef int walk(self, const float *target, int32_t *point, const float *prices) noexcept nogil:
+    cdef int walk(self, const float *target, int32_t *point, const float *shell_bits) noexcept nogil:
         """Take every move that pays until none does, then try the origin. Return the shell."""
         cdef int shell = self.shell_of(point), norm, other, i, sweep
         cdef Py_ssize_t move, k, moves = self.starts.shape[0] - 1, idle = 0
         cdef float bits, other_bits, loss
         if moves == 0 or shell == 0 or shell == self.escape:
             return shell
-        bits = self.bits_of(point, shell, prices)
+        bits = self.bits_of(point, shell, shell_bits)
         for sweep in range(MOST_SWEEPS):
             for move in range(moves):
                 if idle == moves:
@@ -105,20 +106,20 @@ cdef class Search:
                     i = self.places[k]
                     loss += self.deltas[k] * (self.deltas[k] + 2 * (point[i] - target[i]))
                     norm += self.weight(point[i] + self.deltas[k]) - self.weight(point[i])
-                if loss >= self.slope * bits or (other := norm // self.stride) >= self.escape:
+                if loss >= self.rd_lambda * bits or (other := norm // self.stride) >= self.escape:
                     continue
-                if loss >= self.slope * (bits - prices[other] - self.least_position_bits[other]):
+                if loss >= self.rd_lambda * (bits - shell_bits[other] - self.least_position_bits[other]):
                     continue
                 self.apply(point, move, 1)
-                other_bits = self.bits_of(point, other, prices)
-                if loss < self.slope * (bits - other_bits):
+                other_bits = self.bits_of(point, other, shell_bits)
+                if loss < self.rd_lambda * (bits - other_bits):
                     shell, bits, idle = other, other_bits, 0
                 else:
                     self.apply(point, move, -1)
         loss = 0
         for i in range(self.dimension):
             loss += point[i] * (2 * target[i] - point[i])
-        if loss >= self.slope * (bits - prices[0]):
+        if loss >= self.rd_lambda * (bits - shell_bits[0]):
             return shell
         memset(point, 0, self.dimension * sizeof(int32_t))
         return 0
@@ -132,10 +133,10 @@ cdef class Search:
         if length < self.dead_zones[row]:
             return 0
         cheapest_point(self.geometry, &DISTORTION_ALONE, target, point)
-        return self.walk(target, point, &self.prices[row, 0])
+        return self.walk(target, point, &self.shell_bits[row, 0])
 
     def choose(self, const float[:, ::1] targets, const Py_ssize_t[::1] rows):
-        """Give a point for each target, under the prices of its own row, and the point's shell."""
+        """Give a point for each target, under the code lengths of its own row, and the point's shell."""
         found = np.empty_like(targets, np.int32), np.empty_like(rows)
         cdef int32_t[:, ::1] points = found[0]
         cdef Py_ssize_t[::1] shells = found[1]
@@ -149,7 +150,7 @@ cdef class Search:
         """Choose points in raster order; return their distortion, their bits and the mean shell.
 
         A shell is expected to be like those left and above, and a little like the mean of late.
-        `row_of` gives the row of the prices for each expectation.
+        `row_of` gives the row of the code lengths for each expectation.
         """
         cdef int32_t[::1] point = np.empty(self.dimension, np.int32)
         cdef int32_t[::1] line = np.zeros(grid.shape[1] + 2, np.int32)  # this one, then the last
@@ -165,7 +166,7 @@ cdef class Search:
                         expected = (3 * (line[x] + line[x + 1]) + corner + line[x + 2] + lately) / 9
                     row = row_of[min(<Py_ssize_t>(one * expected), row_of.shape[0] - 1)]
                     shell = self.settle(&grid[y, x, 0], &point[0], row)
-                    bits += self.bits_of(&point[0], shell, &self.prices[row, 0])
+                    bits += self.bits_of(&point[0], shell, &self.shell_bits[row, 0])
                     for i in range(self.dimension):
                         distortion += (grid[y, x, i] - point[i]) * (grid[y, x, i] - point[i])
                     shells += shell

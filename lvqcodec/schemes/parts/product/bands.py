@@ -9,17 +9,23 @@ from lvqcodec.entropy.coder import Integers
 from lvqcodec.entropy.integers import ONE
 from lvqcodec.errors import StreamError
 from lvqcodec.picture import Plane, Shape
-from lvqcodec.schemes.parts.product.code import ProductCode
-from lvqcodec.schemes.parts.product.context import PASSES, Activity, Neighbourhood
+from lvqcodec.schemes.parts.product.code import ShellCode
+from lvqcodec.schemes.parts.product.context import PASSES, InterbandActivity, Neighbourhood
 from lvqcodec.schemes.parts.product.escape import code_escapes
-from lvqcodec.schemes.parts.product.quantiser import OCTAVE, Plan, Quantiser, block_of, scaled
+from lvqcodec.schemes.parts.product.quantiser import (
+    OCTAVE,
+    LatticePlan,
+    LatticeQuantiser,
+    block_of,
+    scaled_step,
+)
 from lvqcodec.schemes.parts.subbands.blocks import from_vectors
 from lvqcodec.transform.packets import BandPath, band_shape
 
 _LARGEST_STEP = (1 << 31) - 1
 
 
-class Series:
+class DeltaCoder:
     """A number that each band has, coded as the change since the band before."""
 
     def __init__(self, first: int, usual_change: int, bound: int) -> None:
@@ -39,23 +45,27 @@ class BandCoder:
 
     def __init__(self, coder: Coder, step: int, lambda_scale: float) -> None:
         self._coder, self._step, self._lambda_scale = coder, step, lambda_scale
-        self._activity = Activity(step)
+        self._activity = InterbandActivity(step)
         self._norm_models: dict[tuple[int, ...], IntegerModel] = {}
         self._escape_model = IntegerModel()
-        self._scales = Series(0, 1, 16 * OCTAVE)
-        self._usuals = Series(10, 2, 32)
+        self._scales = DeltaCoder(0, 1, 16 * OCTAVE)
+        self._usuals = DeltaCoder(10, 2, 32)
 
     def code_step(self, scale: int | None) -> int:
-        return min(scaled(self._step, self._scales.code(self._coder, scale)), _LARGEST_STEP)
+        return min(scaled_step(self._step, self._scales.code(self._coder, scale)), _LARGEST_STEP)
 
-    def code(self, plane: Shape, path: BandPath, code: ProductCode, plan: Plan | None) -> Plane:
+    def code(
+        self, plane: Shape, path: BandPath, code: ShellCode, plan: LatticePlan | None
+    ) -> Plane:
         """Write, price or read a band that is not empty, and return it as decoded."""
         shape, block = band_shape(plane, path), block_of(code.lattice.dimension, path)
         step = self.code_step(plan.scale if plan else None)
         half_octaves = max(round(2 * math.log2(ONE * plan.mean_shell)), 0) if plan else None
-        usual = scaled(1, OCTAVE // 2 * self._usuals.code(self._coder, half_octaves))
+        usual = scaled_step(1, OCTAVE // 2 * self._usuals.code(self._coder, half_octaves))
         hints = self._activity.hints(plane, path, shape, block, usual)
-        quantiser = Quantiser(plan.band, code, plan.scale, self._lambda_scale) if plan else None
+        quantiser = (
+            LatticeQuantiser(plan.band, code, plan.scale, self._lambda_scale) if plan else None
+        )
         shells = self._code_shells(code, hints, quantiser)
         points = self._code_points(code, shells, quantiser.points if quantiser else None)
         decoded = (from_vectors(points, block, shape) * step).astype(np.int32)
@@ -63,9 +73,9 @@ class BandCoder:
         return decoded
 
     def _code_shells(
-        self, code: ProductCode, hints: Integers, quantiser: Quantiser | None
+        self, code: ShellCode, hints: Integers, quantiser: LatticeQuantiser | None
     ) -> Integers:
-        """The encoder chooses each pass's points here, at the prices that they will have."""
+        """The encoder chooses each pass's points here, at the code lengths that they will have."""
         self._coder.label(part="norm")
         neighbourhood = Neighbourhood(hints)
         for sites in PASSES:
@@ -81,9 +91,7 @@ class BandCoder:
             neighbourhood.record(sites, shells.reshape(expected.shape))
         return neighbourhood.shells
 
-    def _code_points(
-        self, code: ProductCode, shells: Integers, wanted: Integers | None
-    ) -> Integers:
+    def _code_points(self, code: ShellCode, shells: Integers, wanted: Integers | None) -> Integers:
         points = np.zeros((*shells.shape, code.lattice.dimension), np.int64)
         escaped = shells == code.escape
         if (inside := (shells > 0) & ~escaped).any():

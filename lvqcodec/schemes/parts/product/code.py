@@ -16,11 +16,11 @@ from lvqcodec.lattice.lattices import Lattice
 Floats = NDArray[np.float32]
 
 
-class ProductCode(ABC):
+class ShellCode(ABC):
     """Shell s holds the points of norm s × stride. The last, `escape`, holds all the rest."""
 
     position_bits: Floats
-    """The price of a position on each shell before `escape`, with a column for each type."""
+    """The bits of a position on each shell before `escape`, with a column for each type."""
 
     def __init__(self, lattice: Lattice, weights: Sequence[int], limit: int, stride: int) -> None:
         self.lattice, self.stride = lattice, stride
@@ -41,9 +41,9 @@ class ProductCode(ABC):
         return _norm_model(self.escape, self.lattice.dimension)
 
     @property
-    def starting_prices(self) -> tuple[Floats, NDArray[np.intp]]:
-        """The prices of a new `norm_model`, and its row for each expectation."""
-        return _starting_prices(self.escape, self.lattice.dimension)
+    def starting_bits(self) -> tuple[Floats, NDArray[np.intp]]:
+        """The code lengths of a new `norm_model`, and its row for each expectation."""
+        return _starting_bits(self.escape, self.lattice.dimension)
 
     @abstractmethod
     def code_positions(self, coder: Coder, shells: Integers, points: Integers | None) -> Integers:
@@ -58,7 +58,7 @@ def inhabited(sizes: Indices) -> Indices:
 
 
 def size_bits(sizes: NDArray[np.number]) -> Floats:
-    """Price one of so many points. No point ever asks the price of an empty set."""
+    """Give the bits of one of so many points. No point ever asks for those of an empty set."""
     return np.log2(np.maximum(sizes, 1)).astype(np.float32, order="C")
 
 
@@ -68,6 +68,6 @@ def _norm_model(escape: int, dimension: int) -> IntegerModel:
 
 
 @lru_cache(maxsize=32)
-def _starting_prices(escape: int, dimension: int) -> tuple[Floats, NDArray[np.intp]]:
+def _starting_bits(escape: int, dimension: int) -> tuple[Floats, NDArray[np.intp]]:
     model = _norm_model(escape, dimension)
     return model.prices(), model.rows(np.arange(ONE * escape + 1))

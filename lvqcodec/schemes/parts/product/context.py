@@ -8,10 +8,8 @@ from numpy.typing import NDArray
 from lvqcodec.entropy.coder import Integers
 from lvqcodec.entropy.integers import ONE
 from lvqcodec.picture import Plane, Shape
-from lvqcodec.schemes.parts.subbands.blocks import grid_shape
+from lvqcodec.schemes.parts.subbands.blocks import Sites, grid_shape
 from lvqcodec.transform.packets import BandPath, centre
-
-Sites = tuple[slice, slice]
 
 PASSES: tuple[Sites, ...] = tuple(np.s_[y::2, x::2] for y, x in [(0, 0), (1, 1), (0, 1), (1, 0)])
 """A grid is coded in four interleaved passes, so that each is one batch."""
@@ -26,10 +24,10 @@ _NEIGHBOURS = np.array(
     ]
 )
 _REACH = 2
-_HINT_WEIGHT = 16
-_RELATIVES = 3
+_HINT_WEIGHT = 16  # the trust in other bands, against that in the neighbours above
+_RELATIVES = 3  # more bands give a steadier hint, but one from further off in frequency
 _FLOOR = 8  # so much of a hint, as a fraction 1 / _FLOOR, is the same everywhere
-_BUSIEST = 1 << 14
+_MOST_ACTIVITY = 1 << 14
 
 
 class Neighbourhood:
@@ -62,7 +60,7 @@ class _Coded:
     """The sum of the magnitudes above and left of each place."""
 
 
-class Activity:
+class InterbandActivity:
     """Where the bands coded so far were busy."""
 
     def __init__(self, step: int) -> None:
@@ -71,7 +69,7 @@ class Activity:
 
     def record(self, plane: Shape, path: BandPath, decoded: Plane) -> None:
         sums = np.zeros(np.add(decoded.shape, 1), np.int64)
-        sums[1:, 1:] = np.minimum(4 * np.abs(decoded, dtype=np.int64) // self._step, _BUSIEST)
+        sums[1:, 1:] = np.minimum(4 * np.abs(decoded, dtype=np.int64) // self._step, _MOST_ACTIVITY)
         self._bands.append(_Coded(_frequency(plane, path), sums.cumsum(axis=0).cumsum(axis=1)))
 
     def hints(

@@ -10,8 +10,8 @@ from lvqcodec.picture import Plane, Shape
 from lvqcodec.schemes.parts.base import Job
 from lvqcodec.schemes.parts.options import choice
 from lvqcodec.schemes.parts.product.bands import BandCoder
-from lvqcodec.schemes.parts.product.code import ProductCode
-from lvqcodec.schemes.parts.product.quantiser import Band, Plan, cheapest
+from lvqcodec.schemes.parts.product.code import ShellCode
+from lvqcodec.schemes.parts.product.quantiser import LatticePlan, SourceBand, cheapest
 from lvqcodec.schemes.parts.subbands.lowband import code_low_band
 from lvqcodec.schemes.parts.subbands.options import depth_for
 from lvqcodec.transform import packets
@@ -25,14 +25,14 @@ SEARCH = choice(
     stored=False,
 )
 
-_SPLIT_BITS = 2
-_PACKET_DEPTHS = 2, 2, 3, 3, 4, 4, 5, 5, 8  # by effort
-_NO_USE_SPLITTING = 0.5  # a peak, in steps
+_SPLIT_BITS = 2  # what a split must save, for its flags
+_PACKET_DEPTHS = 2, 2, 3, 3, 4, 4, 5, 5, 8  # by effort: deeper costs time and finds finer textures
+_NO_USE_SPLITTING = 0.5  # a peak in steps: higher saves time, and misses faint textures
 
-Plans = Mapping[BandPath, Plan]
+Plans = Mapping[BandPath, LatticePlan]
 
 
-class PlaneCoder(ABC):
+class PacketCoder(ABC):
     """One run of a scheme over one picture."""
 
     def __init__(self, coder: Coder, job: Job, settings: Mapping[str, str]) -> None:
@@ -44,15 +44,15 @@ class PlaneCoder(ABC):
         )
 
     @abstractmethod
-    def draft(self, band: Band) -> Plan:
+    def draft(self, band: SourceBand) -> LatticePlan:
         """Choose a code for a band that may become a leaf of the tree."""
 
     @abstractmethod
-    def refine(self, draft: Plan, code: ProductCode) -> Plan:
+    def refine(self, draft: LatticePlan, code: ShellCode) -> LatticePlan:
         """Choose the step for a band that has become one."""
 
     @abstractmethod
-    def code_choice(self, code: ProductCode | None) -> ProductCode:
+    def code_choice(self, code: ShellCode | None) -> ShellCode:
         """Write or read which code a band has."""
 
     def may_split(self, shape: Shape, path: BandPath) -> bool:
@@ -66,14 +66,16 @@ class PlaneCoder(ABC):
         ]
 
     def _plan_plane(self, plane: Plane) -> Plans:
-        def price(coefficients: Plane, path: BandPath) -> Plan | None:
+        def price(coefficients: Plane, path: BandPath) -> LatticePlan | None:
             if self._must_split(plane.shape, path):
                 return None
             band = self._band(coefficients, path)
-            if band.is_quiet:
+            if band.is_negligible:
                 return band.empty()
             if self._is_predicted(path):
-                return Plan(band, None, band.natural_scale(), mean_shell=1, distortion=0, bits=0)
+                return LatticePlan(
+                    band, None, band.natural_scale(), mean_shell=1, distortion=0, bits=0
+                )
             return cheapest([self.draft(band), band.empty()])
 
         def split_cost(coefficients: Plane, path: BandPath) -> float | None:
@@ -83,7 +85,7 @@ class PlaneCoder(ABC):
                 return None
             band, deepest = self._band(coefficients, path), _PACKET_DEPTHS[self.job.effort - 1]
             worth_trying = len(path) < deepest and band.peak > _NO_USE_SPLITTING
-            return band.slope * _SPLIT_BITS if worth_trying else None
+            return band.rd_lambda * _SPLIT_BITS if worth_trying else None
 
         drafts = packets.best_basis(plane, self._bank, price, split_cost)
         return {
@@ -91,9 +93,9 @@ class PlaneCoder(ABC):
             for path, plan in drafts.items()
         }
 
-    def _band(self, coefficients: Plane, path: BandPath) -> Band:
+    def _band(self, coefficients: Plane, path: BandPath) -> SourceBand:
         gain, search = packets.energy_gain(self._bank, path), self.settings["search"] == "on"
-        return Band(coefficients, path, self.job.step, gain, search)
+        return SourceBand(coefficients, path, self.job.step, gain, search)
 
     def _must_split(self, shape: Shape, path: BandPath) -> bool:
         return not any(path) and len(path) < depth_for(shape, int(self.settings["levels"]))
@@ -104,18 +106,18 @@ class PlaneCoder(ABC):
 
     def _code_plane(self, shape: Shape, plans: Plans | None) -> Plane:
         self.coder.label(level=None, lattice=None, part="side")
-        busy = None if plans is None else any(plan.is_busy for plan in plans.values())
-        if not self.coder.symbol(self._plane_flags, 0, busy):
+        coded = None if plans is None else any(plan.is_coded for plan in plans.values())
+        if not self.coder.symbol(self._plane_flags, 0, coded):
             return np.zeros(shape, np.int32)
-        bands, last_busy = {}, 1
+        bands, last_coded = {}, 1
         for path in self._code_tree(shape, (), plans):
             bands[path] = np.zeros(packets.band_shape(shape, path), np.int32)
             if not bands[path].size:
                 continue
             self.coder.label(level=packets.level_name(path), lattice=None, part="side")
             plan = None if plans is None else plans[path]
-            busy = plan.is_busy if plan else None
-            if last_busy := self.coder.symbol(self._band_flags, last_busy, busy):
+            coded = plan.is_coded if plan else None
+            if last_coded := self.coder.symbol(self._band_flags, last_coded, coded):
                 bands[path] = self._code_band(shape, path, plan)
         return packets.synthesise(bands, self._bank)
 
@@ -131,7 +133,7 @@ class PlaneCoder(ABC):
             leaf for part in packets.children(path) for leaf in self._code_tree(shape, part, plans)
         ]
 
-    def _code_band(self, shape: Shape, path: BandPath, plan: Plan | None) -> Plane:
+    def _code_band(self, shape: Shape, path: BandPath, plan: LatticePlan | None) -> Plane:
         if self._is_predicted(path):
             step = self._bands.code_step(plan.scale if plan else None)
             self.coder.label(lattice="Z1", part="low band")

@@ -12,9 +12,8 @@ from lvqcodec.entropy.coder import Integers
 from lvqcodec.lattice.shells import shortest_vectors
 from lvqcodec.picture import Plane, Shape
 from lvqcodec.schemes.parts.product import _quantiser
-from lvqcodec.schemes.parts.product.code import Floats, ProductCode
-from lvqcodec.schemes.parts.product.context import Sites
-from lvqcodec.schemes.parts.subbands.blocks import block_shape, to_vectors
+from lvqcodec.schemes.parts.product.code import Floats, ShellCode
+from lvqcodec.schemes.parts.subbands.blocks import Sites, block_shape, to_vectors
 from lvqcodec.transform.packets import BandPath, centre
 
 OCTAVE = 8
@@ -25,11 +24,11 @@ RD_LAMBDA = 0.13
 
 _FRACTIONS = 4096, 4467, 4871, 5312, 5793, 6317, 6889, 7512
 _LARGEST_MAGNITUDE = 1 << 21  # floats still tell such lattice points apart
-_HEADER_BITS = 9
-_QUIET = 0.7  # in steps: a smaller coefficient is never worth its bits
+_HEADER_BITS = 9  # about what a band's header takes; higher drops more bands
+_NEGLIGIBLE = 0.7  # in steps: a smaller coefficient is never worth its bits
 
 
-def scaled(value: int, scale: int) -> int:
+def scaled_step(value: int, scale: int) -> int:
     """Multiply by 2^(scale / OCTAVE), in integers. The result is at least 1."""
     octaves, fraction = divmod(scale, OCTAVE)
     product = value * _FRACTIONS[fraction]
@@ -43,11 +42,11 @@ def block_of(dimension: int, path: BandPath) -> Shape:
 
 
 @dataclass(frozen=True)
-class Plan:
+class LatticePlan:
     """One way to code a band, and what it is estimated to give."""
 
-    band: "Band"
-    code: ProductCode | None
+    band: "SourceBand"
+    code: ShellCode | None
     """None for a band that is left empty, and for a picture's low band."""
     scale: int
     mean_shell: float
@@ -55,20 +54,20 @@ class Plan:
     bits: float
 
     @property
-    def is_busy(self) -> bool:
+    def is_coded(self) -> bool:
         return self.mean_shell > 0
 
     @property
     def cost(self) -> float:
-        return self.distortion + self.band.slope * self.bits
+        return self.distortion + self.band.rd_lambda * self.bits
 
 
-def cheapest(plans: Iterable[Plan]) -> Plan:
+def cheapest(plans: Iterable[LatticePlan]) -> LatticePlan:
     return min(plans, key=lambda plan: plan.cost)
 
 
 @dataclass(frozen=True)
-class Band:
+class SourceBand:
     """A band to be encoded, with the terms on which its bits are traded."""
 
     coefficients: Plane
@@ -81,7 +80,7 @@ class Band:
     """Whether a vector may go to another point than its nearest."""
 
     @property
-    def slope(self) -> float:
+    def rd_lambda(self) -> float:
         """λ: the squared error in the picture that a bit is worth."""
         return RD_LAMBDA * self.step**2
 
@@ -95,63 +94,67 @@ class Band:
         return float(np.abs(self.values).max(initial=0)) * math.sqrt(self.gain) / self.step
 
     @property
-    def is_quiet(self) -> bool:
-        return self.peak < _QUIET
+    def is_negligible(self) -> bool:
+        return self.peak < _NEGLIGIBLE
 
     def natural_scale(self, spacing: float = 1.0) -> int:
         """Find the scale at which a lattice's cell has the volume that the picture's step asks."""
         natural = round(OCTAVE * math.log2(spacing / math.sqrt(self.gain)))
         return natural + max(math.ceil(OCTAVE * math.log2((self.peak + 1) / _LARGEST_MAGNITUDE)), 0)
 
-    def empty(self) -> Plan:
-        return Plan(self, None, 0, 0, self.gain * float(np.vdot(self.values, self.values)), 1)
+    def empty(self) -> LatticePlan:
+        return LatticePlan(
+            self, None, 0, 0, self.gain * float(np.vdot(self.values, self.values)), 1
+        )
 
     def vectors(self, dimension: int, scale: int) -> Floats:
         """Give the grid of vectors, in units of the step at this scale."""
-        steps = self.values / np.float32(scaled(self.step, scale))
+        steps = self.values / np.float32(scaled_step(self.step, scale))
         return to_vectors(steps, block_of(dimension, self.path))
 
-    def measure(self, code: ProductCode, scale: int) -> Plan:
-        return Quantiser(self, code, scale).measure()
+    def measure(self, code: ShellCode, scale: int) -> LatticePlan:
+        return LatticeQuantiser(self, code, scale).measure()
 
 
-class Quantiser:
+class LatticeQuantiser:
     """A band's grid of vectors and their points, with the lattice at its integer scale."""
 
     def __init__(
-        self, band: Band, code: ProductCode, scale: int, lambda_scale: float = 1.0
+        self, band: SourceBand, code: ShellCode, scale: int, lambda_scale: float = 1.0
     ) -> None:
         """The λ scale acts only here: plans ignore it, so it moves sizes smoothly."""
         self._lambda_scale = lambda_scale
         self._band, self._code, self._scale = band, code, scale
-        self._unit_error = band.gain * scaled(band.step, scale) ** 2
+        self._unit_error = band.gain * scaled_step(band.step, scale) ** 2
         self._targets = np.ascontiguousarray(band.vectors(code.lattice.dimension, scale))
         self.points = np.zeros(self._targets.shape, np.int32)
 
-    def choose(self, sites: Sites, prices: Floats, rows: NDArray[np.intp]) -> Integers:
-        """Settle the points at these sites, each under its row of prices. Return their shells."""
+    def choose(self, sites: Sites, shell_bits: Floats, rows: NDArray[np.intp]) -> Integers:
+        """Choose the points at these sites, each under its row of bits. Return their shells."""
         targets = np.ascontiguousarray(self._targets[sites])
-        points, shells = self._search(prices).choose(targets.reshape(len(rows), -1), rows)
+        points, shells = self._search(shell_bits).choose(targets.reshape(len(rows), -1), rows)
         self.points[sites] = points.reshape(targets.shape)
         return shells
 
-    def measure(self) -> Plan:
+    def measure(self) -> LatticePlan:
         """Quantise the band under the statistics that a stream starts from, and price it."""
-        prices, row_of = self._code.starting_prices
-        error, bits, mean_shell = self._search(prices).measure(self._targets, row_of)
+        shell_bits, row_of = self._code.starting_bits
+        error, bits, mean_shell = self._search(shell_bits).measure(self._targets, row_of)
         if not mean_shell:
             return self._band.empty()
         distortion, bits = error * self._unit_error, bits + _HEADER_BITS
-        return Plan(self._band, self._code, self._scale, mean_shell, distortion, bits)
+        return LatticePlan(self._band, self._code, self._scale, mean_shell, distortion, bits)
 
-    def _search(self, prices: Floats) -> _quantiser.Search:
+    def _search(self, shell_bits: Floats) -> _quantiser.NeighbourSearch:
         """Most vectors need no search: the origin is nearest, or no other point can pay."""
         moves = shortest_vectors(self._code.lattice)
-        slope = self._lambda_scale * self._band.slope / self._unit_error
-        dead_zones = np.full(len(prices), moves[0] @ moves[0] / 4, np.float32)
+        rd_lambda = self._lambda_scale * self._band.rd_lambda / self._unit_error
+        dead_zones = np.full(len(shell_bits), moves[0] @ moves[0] / 4, np.float32)
         if not self._band.search:
             dead_zones *= self._lambda_scale**3  # the only way left to fit a size finely
-            return _quantiser.Search(self._code, moves[:0], prices, dead_zones, slope)
-        least_bits = (prices[:, 1:-1] + self._code.position_bits[1:].min(axis=1)).min(axis=1)
-        np.maximum(dead_zones, slope * (least_bits - prices[:, 0]), out=dead_zones)
-        return _quantiser.Search(self._code, moves, prices, dead_zones, slope)
+            return _quantiser.NeighbourSearch(
+                self._code, moves[:0], shell_bits, dead_zones, rd_lambda
+            )
+        least_bits = (shell_bits[:, 1:-1] + self._code.position_bits[1:].min(axis=1)).min(axis=1)
+        np.maximum(dead_zones, rd_lambda * (least_bits - shell_bits[:, 0]), out=dead_zones)
+        return _quantiser.NeighbourSearch(self._code, moves, shell_bits, dead_zones, rd_lambda)

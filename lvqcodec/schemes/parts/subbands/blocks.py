@@ -9,6 +9,9 @@ from lvqcodec.picture import Shape
 
 Number = TypeVar("Number", bound=np.generic)
 
+Sites = tuple[slice, slice]
+"""The places of one pass in a band's grid of vectors."""
+
 
 def block_shape(dimension: int, tall: bool = False) -> Shape:
     """Shape a power of two as a square, or as two squares side by side or one above the other."""

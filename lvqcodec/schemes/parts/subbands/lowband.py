@@ -6,7 +6,7 @@ from lvqcodec.entropy import Coder, IntegerModel
 from lvqcodec.entropy.integers import ONE
 from lvqcodec.picture import Plane, Shape
 
-_FIRST_GUESS = 8 * ONE
+_FIRST_GUESS = 8 * ONE  # of a prediction's error, until some are known
 
 
 def code_low_band(coder: Coder, shape: Shape, step: int, source: Plane | None) -> Plane:

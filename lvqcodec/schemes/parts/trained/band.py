@@ -11,24 +11,23 @@ from lvqcodec.codebook.escapes import UNKNOWN
 from lvqcodec.codebook.numbers import Indices, Vectors
 from lvqcodec.entropy.integers import ONE
 from lvqcodec.picture import Plane, Shape
-from lvqcodec.schemes.parts.subbands.blocks import block_shape, grid_shape, to_vectors
+from lvqcodec.schemes.parts.subbands.blocks import Sites, block_shape, grid_shape, to_vectors
 
 LOW = "low"
 ORIENTATIONS = "across", "down", "both"
 
-Sites = tuple[slice, slice]
 Magnitudes = NDArray[np.int64]
 
 _DIAGONAL = (-1, -1, 1), (-1, 1, 1), (1, -1, 1), (1, 1, 1)
 _AXIAL = (-1, 0, 2), (1, 0, 2), (0, -1, 2), (0, 1, 2)
 _PASSES = {(0, 0): (), (1, 1): _DIAGONAL, (0, 1): _AXIAL, (1, 0): _AXIAL + _DIAGONAL}
 """For each phase of the grid, the neighbours known by then: offset down and across, and weight."""
-_RELATIVES_WEIGHT = 5
+_RELATIVES_WEIGHT = 5  # the trust in other bands, against that in the neighbours above
 _MOST_MAGNITUDE = 1 << 28
 
 
 @dataclass(frozen=True)
-class Band:
+class Subband:
     level: int
     """1 for the finest details; 0 for a plane that is not split."""
     orientation: str
@@ -72,10 +71,10 @@ def energy(plane: Plane) -> float:
     return float(values @ values)
 
 
-class Surroundings:
+class ActivityContext:
     """Walks a band's vectors in four interleaved passes, keeping the magnitudes decoded so far."""
 
-    def __init__(self, band: Band, dimension: int, step: int) -> None:
+    def __init__(self, band: Subband, dimension: int, step: int) -> None:
         self._dimension, self._step = dimension, step
         self.grid = grid_shape(band.shape, band.block(dimension))
         self._known = np.zeros((self.grid[0] + 2, self.grid[1] + 2), np.int64)  # with a border

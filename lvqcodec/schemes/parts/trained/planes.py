@@ -12,7 +12,7 @@ from lvqcodec.entropy import AdaptiveTables, Coder
 from lvqcodec.picture import Plane, Shape
 from lvqcodec.schemes.parts.base import Job
 from lvqcodec.schemes.parts.subbands.lowband import code_low_band
-from lvqcodec.schemes.parts.trained.band import LOW, ORIENTATIONS, Band
+from lvqcodec.schemes.parts.trained.band import LOW, ORIENTATIONS, Subband
 from lvqcodec.transform import filterbank
 from lvqcodec.transform.filterbank import FilterBank
 from lvqcodec.transform.lifting import Details, detail_shapes, low_shape
@@ -21,7 +21,7 @@ Split = Callable[[Plane, FilterBank], tuple[Plane, Details]]
 
 
 @dataclass(frozen=True)
-class Plan:
+class CodebookPlan:
     """The encoder's decisions for one band. A quantiser adds what it needs to write them."""
 
     error: float
@@ -31,25 +31,25 @@ class Plan:
         return self.error + RD_LAMBDA * job.lambda_scale * job.step**2 * self.bits
 
 
-SomePlan = TypeVar("SomePlan", bound=Plan)
+SomePlan = TypeVar("SomePlan", bound=CodebookPlan)
 
 
 class BandQuantiser(ABC, Generic[SomePlan]):
     @abstractmethod
-    def plan(self, job: Job, band: Band) -> SomePlan | None:
+    def plan(self, job: Job, band: Subband) -> SomePlan | None:
         """Decide how to code a band: None to drop it."""
 
     @abstractmethod
-    def code(self, coder: Coder, job: Job, band: Band, plan: SomePlan | None) -> Plane:
+    def code(self, coder: Coder, job: Job, band: Subband, plan: SomePlan | None) -> Plane:
         """Write the plan or, with None, read one; return the decoded band."""
 
 
-def unless_wasteful(plan: SomePlan, job: Job, band: Band) -> SomePlan | None:
+def unless_wasteful(plan: SomePlan, job: Job, band: Subband) -> SomePlan | None:
     """Return the plan, unless its bits are worth more than the error that they take away."""
     return plan if plan.cost(job) < band.energy else None
 
 
-class PlaneCoder(Generic[SomePlan]):
+class OctaveCoder(Generic[SomePlan]):
     """Codes the planes of one job: each from its low band to its finest details."""
 
     def __init__(
@@ -86,7 +86,7 @@ class PlaneCoder(Generic[SomePlan]):
             ORIENTATIONS, detail_shapes(shape), wanted, parents, strict=True
         ):
             luma = self._luma.get((level + 1, orientation))
-            band = Band(level + 1, orientation, size, plane, parent, tuple(details), luma)
+            band = Subband(level + 1, orientation, size, plane, parent, tuple(details), luma)
             details.append(self._code_band(band))
             self._luma.setdefault((level + 1, orientation), details[-1])
         across, down, both = details
@@ -96,11 +96,11 @@ class PlaneCoder(Generic[SomePlan]):
 
     def _code_low(self, shape: Shape, source: Plane | None) -> Plane:
         if self._job.prediction or not self._levels:
-            return self._code_band(Band(self._levels, LOW, shape, source))
+            return self._code_band(Subband(self._levels, LOW, shape, source))
         self._coder.label(level=LOW, band=LOW, lattice="Z1", part="low band")
         return code_low_band(self._coder, shape, self._job.step, source)
 
-    def _code_band(self, band: Band) -> Plane:
+    def _code_band(self, band: Subband) -> Plane:
         if 0 in band.shape:
             return np.zeros(band.shape, np.int32)
         coder = self._coder

@@ -23,10 +23,10 @@ from lvqcodec.model.file import Model
 from lvqcodec.picture import Plane
 from lvqcodec.schemes.parts.base import Job
 from lvqcodec.schemes.parts.options import choice
-from lvqcodec.schemes.parts.subbands.blocks import from_vectors
-from lvqcodec.schemes.parts.trained.band import Band, Sites, Surroundings, energy
-from lvqcodec.schemes.parts.trained.planes import BandQuantiser, Plan, unless_wasteful
-from lvqcodec.schemes.parts.trained.shelf import Shelf
+from lvqcodec.schemes.parts.subbands.blocks import Sites, from_vectors
+from lvqcodec.schemes.parts.trained.band import ActivityContext, Subband, energy
+from lvqcodec.schemes.parts.trained.codebook_set import CodebookSet
+from lvqcodec.schemes.parts.trained.planes import BandQuantiser, CodebookPlan, unless_wasteful
 
 CONTEXTS = choice(
     "contexts",
@@ -36,27 +36,27 @@ CONTEXTS = choice(
 
 
 @dataclass(frozen=True)
-class BookPlan(Plan):
+class EntropyCodedPlan(CodebookPlan):
     choices: Sequence[Choice]
     branches: Branches | None = None
     scale: int = 0
     """The band's step over the job's, in eighths of an octave."""
 
 
-class BookQuantiser(BandQuantiser[BookPlan]):
+class EntropyCodedQuantiser(BandQuantiser[EntropyCodedPlan]):
     """Codes every band at the job's step."""
 
     def __init__(self, model: Model, contexts: bool, branches: bool = False) -> None:
-        self.shelf = Shelf(model, read_codebook)
+        self.codebooks = CodebookSet(model, read_codebook)
         self._contexts, self._branches = contexts, branches
 
     def describe(self) -> dict[str, object]:
         return {
-            name: {"lattice": book.grid.name, "codewords": len(book.words)}
-            for name, book in self.shelf.books.items()
+            name: {"lattice": book.lattice.name, "codewords": len(book.words)}
+            for name, book in self.codebooks.books.items()
         }
 
-    def plan(self, job: Job, band: Band) -> BookPlan | None:
+    def plan(self, job: Job, band: Subband) -> EntropyCodedPlan | None:
         if band.energy < RD_LAMBDA * job.lambda_scale * job.step**2:  # not worth a single bit
             return None
         plan = self.plan_at(job, band, job.step, RD_LAMBDA * job.lambda_scale)
@@ -64,46 +64,46 @@ class BookQuantiser(BandQuantiser[BookPlan]):
             plan = self._with_branches(job, band, plan)
         return unless_wasteful(plan, job, band)
 
-    def code(self, coder: Coder, job: Job, band: Band, plan: BookPlan | None) -> Plane:
+    def code(self, coder: Coder, job: Job, band: Subband, plan: EntropyCodedPlan | None) -> Plane:
         return self.code_at(coder, job, band, job.step, plan)
 
-    def plan_at(self, job: Job, band: Band, step: int, slope: float) -> BookPlan:
-        """Choose every vector's code for least distortion + slope × bits, in this step."""
+    def plan_at(self, job: Job, band: Subband, step: int, rd_lambda: float) -> EntropyCodedPlan:
+        """Choose every vector's code for least distortion + λ × bits, in this step."""
         assert band.source is not None
-        book, choices = self.shelf.book(job, band), []
-        vectors = band.vectors(book.grid.dimension, step)
+        book, choices = self.codebooks.book(job, band), []
+        vectors = band.vectors(book.lattice.dimension, step)
         shrinks = SHRINKS[: (job.effort + 1) // 2]
 
         def choose(sites: Sites, activity: Indices) -> Choice:
-            wanted = vectors[sites].reshape(-1, book.grid.dimension)
-            choices.append(book.choose(wanted, activity, slope, shrinks))
+            wanted = vectors[sites].reshape(-1, book.lattice.dimension)
+            choices.append(book.choose(wanted, activity, rd_lambda, shrinks))
             return choices[-1]
 
         error = energy(band.source - self._walk(book, band, step, choose))
-        return BookPlan(error, sum(choice.bits for choice in choices), choices)
+        return EntropyCodedPlan(error, sum(choice.bits for choice in choices), choices)
 
     def code_at(
-        self, coder: Coder, job: Job, band: Band, step: int, plan: BookPlan | None
+        self, coder: Coder, job: Job, band: Subband, step: int, plan: EntropyCodedPlan | None
     ) -> Plane:
-        book, branches = self.shelf.book(job, band), None
-        coder.label(lattice=book.grid.name)
+        book, branches = self.codebooks.book(job, band), None
+        coder.label(lattice=book.lattice.name)
         if self._branches:
             coder.label(part="branches")
-            branches = code_branches(coder, book.grid, None if plan is None else plan.branches)
-        choices, code = iter(() if plan is None else plan.choices), PointCode(book.grid)
+            branches = code_branches(coder, book.lattice, None if plan is None else plan.branches)
+        choices, code = iter(() if plan is None else plan.choices), PointCode(book.lattice)
 
         def code_pass(sites: Sites, activity: Indices) -> Choice:
             return _code_choice(coder, book, code, branches, activity, next(choices, None))
 
         return self._walk(book, band, step, code_pass)
 
-    def _with_branches(self, job: Job, band: Band, plan: BookPlan) -> BookPlan:
+    def _with_branches(self, job: Job, band: Subband, plan: EntropyCodedPlan) -> EntropyCodedPlan:
         escaped = np.concatenate([choice.points for choice in plan.choices])
-        branches = find_branches(self.shelf.book(job, band).grid, escaped)
+        branches = find_branches(self.codebooks.book(job, band).lattice, escaped)
         if branches is None:
             return plan
 
-        def counted(option: BookPlan) -> BookPlan:
+        def counted(option: EntropyCodedPlan) -> EntropyCodedPlan:
             self.code(counter := Counter(), job, band, option)
             return replace(option, bits=counter.bits)
 
@@ -111,17 +111,17 @@ class BookQuantiser(BandQuantiser[BookPlan]):
         return min(options, key=lambda option: option.bits)
 
     def _walk(
-        self, book: Codebook, band: Band, step: int, decide: Callable[[Sites, Indices], Choice]
+        self, book: Codebook, band: Subband, step: int, decide: Callable[[Sites, Indices], Choice]
     ) -> Plane:
         """Decode a band pass by pass, from the choices that `decide` makes, writes or reads."""
-        dimension = book.grid.dimension
-        surroundings = Surroundings(band, dimension, step)
-        decoded = np.empty((*surroundings.grid, dimension), np.int32)
-        for sites, activity in surroundings.passes():
+        dimension = book.lattice.dimension
+        context = ActivityContext(band, dimension, step)
+        decoded = np.empty((*context.grid, dimension), np.int32)
+        for sites, activity in context.passes():
             choice = decide(sites, activity if self._contexts else np.full_like(activity, UNKNOWN))
             values = (book.values(choice) * step >> VALUE_BITS).astype(np.int32)
             decoded[sites] = values = values.reshape(decoded[sites].shape)
-            surroundings.record(sites, values)
+            context.record(sites, values)
         return from_vectors(decoded, band.block(dimension), band.shape)
 
 
@@ -146,7 +146,7 @@ def _code_choice(
     coder.label(part="escapes")
     around, points = activity[kinds == ESCAPE], None if choice is None else choice.points
     if not len(around):
-        return Choice(kinds, words, np.empty((0, book.grid.dimension), np.int32))
+        return Choice(kinds, words, np.empty((0, book.lattice.dimension), np.int32))
     if branches is None:
         return Choice(kinds, words, code.code(coder, around, points))
     return Choice(kinds, words, branches.code(coder, code, around, points))

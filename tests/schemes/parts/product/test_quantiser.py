@@ -4,19 +4,24 @@ import pytest
 from lvqcodec.lattice.search import nearest
 from lvqcodec.lattice.shells import Shells, shortest_vectors
 from lvqcodec.schemes.eclvq.code import LATTICES, ThreePartCode, TwoPartCode
-from lvqcodec.schemes.parts.product.quantiser import RD_LAMBDA, Band, Quantiser, scaled
+from lvqcodec.schemes.parts.product.quantiser import (
+    RD_LAMBDA,
+    LatticeQuantiser,
+    SourceBand,
+    scaled_step,
+)
 
 STEP, ROW = 1024, 14
 EVERYWHERE = np.s_[:, :]
 
 
 def quantise(code, search):
-    """Return targets on the lattice's scale and their points, all under one row of prices."""
+    """Return targets on the lattice's scale and their points, all under one row of code lengths."""
     values = np.random.default_rng(0).laplace(0, 0.8 * STEP, (16, 32)).astype(np.int32)
-    band = Band(values, (1,), STEP, gain=1, search=search)
-    quantiser, targets = Quantiser(band, code, 0), band.vectors(code.lattice.dimension, 0)
+    band = SourceBand(values, (1,), STEP, gain=1, search=search)
+    quantiser, targets = LatticeQuantiser(band, code, 0), band.vectors(code.lattice.dimension, 0)
     rows = np.full(targets[..., 0].size, ROW)
-    shells = quantiser.choose(EVERYWHERE, code.starting_prices[0], rows)
+    shells = quantiser.choose(EVERYWHERE, code.starting_bits[0], rows)
     points = quantiser.points.reshape(len(rows), -1)
     assert np.array_equal(shells * code.stride, np.abs(points).sum(axis=1))
     return targets.reshape(points.shape), points
@@ -25,7 +30,7 @@ def quantise(code, search):
 def plain_cost(code, target, points):
     shells = np.abs(points).sum(axis=1) // code.stride
     types = Shells(code.lattice, 1, 2).type_of(points) if len(code.with_part) else 0
-    bits = code.starting_prices[0][ROW, shells] + code.position_bits[shells, types]
+    bits = code.starting_bits[0][ROW, shells] + code.position_bits[shells, types]
     return np.square(target - points).sum(axis=1) + RD_LAMBDA * bits
 
 
@@ -54,7 +59,7 @@ def test_without_the_search_every_vector_keeps_its_nearest_point(lattice):
 def test_a_band_of_zeros_but_one_is_measured_as_plain_arithmetic_says():
     values = np.full((8, 8), STEP // 8, np.int32)
     values[5, 2] = 5 * STEP + STEP // 4
-    band = Band(values, (1,), STEP, gain=2, search=False)
+    band = SourceBand(values, (1,), STEP, gain=2, search=False)
     plan = band.measure(TwoPartCode(LATTICES["Z4"], power=1), 0)
     assert plan.distortion == pytest.approx(2 * STEP**2 * (63 / 64 + 1 / 16))
     assert plan.mean_shell == 5 / 16
@@ -62,4 +67,4 @@ def test_a_band_of_zeros_but_one_is_measured_as_plain_arithmetic_says():
 
 def test_scales_are_eighths_of_an_octave():
     for scale in range(-40, 41):
-        assert scaled(10**6, scale) == pytest.approx(10**6 * 2 ** (scale / 8), rel=2e-4)
+        assert scaled_step(10**6, scale) == pytest.approx(10**6 * 2 ** (scale / 8), rel=2e-4)

@@ -17,7 +17,7 @@ _SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class UnitLattice:
     name: str
     spacing: NDArray[np.float64]
     """The factor on each coordinate of an integer point."""
@@ -44,16 +44,18 @@ class Grid:
 
 
 @cache
-def grid_of(dimension: int, dense: bool) -> Grid:
+def unit_lattice(dimension: int, dense: bool) -> UnitLattice:
     """Return Z^n or, if `dense`, the best quantiser of one of DIMENSIONS: Z, A2, D4 or E8."""
     if not dense or dimension == 1:
-        return Grid(f"Z{dimension}", np.ones(dimension), 0.5, lambda x: np.rint(x).astype(np.int32))
+        return UnitLattice(
+            f"Z{dimension}", np.ones(dimension), 0.5, lambda x: np.rint(x).astype(np.int32)
+        )
     if dimension == 2:
         spacing = hexagonal.SPACING
-        return Grid("A2", spacing, spacing[0], hexagonal.nearest_hexagon, {1: (0,)})
+        return UnitLattice("A2", spacing, spacing[0], hexagonal.nearest_hexagon, {1: (0,)})
     lattice, radius = (lattices.D4, 0.5**0.5) if dimension == 4 else (lattices.E8, 1.0)
     checks = {3: (0, 1, 2), 5: (0, 1, 4), 6: (0, 2, 4), 7: (1, 2, 4)}
-    return Grid(
+    return UnitLattice(
         lattice.name,
         np.full(dimension, lattice.spacing),
         radius * lattice.spacing,

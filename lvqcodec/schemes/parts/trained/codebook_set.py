@@ -7,7 +7,7 @@ from lvqcodec.errors import ModelError, UsageError
 from lvqcodec.model.file import Model
 from lvqcodec.schemes.parts.base import Job
 from lvqcodec.schemes.parts.options import Option
-from lvqcodec.schemes.parts.trained.band import LOW, Band
+from lvqcodec.schemes.parts.trained.band import LOW, Subband
 
 PICTURE, RESIDUAL = "picture", "residual"
 
@@ -22,11 +22,11 @@ def book_names(model: Model) -> list[str]:
     return sorted(key.removesuffix("/words") for key in model.arrays if key.endswith("/words"))
 
 
-class Shelf(Generic[Book]):
+class CodebookSet(Generic[Book]):
     def __init__(self, model: Model, read: Callable[[Model, str], Book]) -> None:
         self.books = {name: read(model, name) for name in book_names(model)}
 
-    def book(self, job: Job, band: Band) -> Book:
+    def book(self, job: Job, band: Subband) -> Book:
         """Find the band's codebook, or else that of the nearest finer level.
 
         Residuals fall back on the pictures' codebooks, and their low band on a diagonal band's.

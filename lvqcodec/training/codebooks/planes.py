@@ -19,13 +19,13 @@ MEGAPIXELS = whole_number(
     "megapixels", 4, 1, 64, "about how many samples of each kind to learn from, in all the files"
 )
 
-_LEAST_SIDE = 128
-_MOST_PAIRS = 6
+_LEAST_SIDE = 128  # of a crop: smaller ones reach more files, but have more edge
+_MOST_PAIRS = 6  # of one clip's frames; each costs a motion search
 _SEARCH_STEP, _SEARCH_EFFORT = 16, 3
 
 
 @dataclass(frozen=True)
-class Material:
+class TrainingPlanes:
     """Planes in UNITs, on the scale of a grey picture."""
 
     pictures: list[Plane] = field(default_factory=list)
@@ -39,32 +39,34 @@ def pixel_budget(settings: Mapping[str, str]) -> int:
     return int(settings[MEGAPIXELS.name]) << 20
 
 
-def read_material(files: Sequence[Path], pixels: int, rng: np.random.Generator) -> Material:
+def read_planes(files: Sequence[Path], pixels: int, rng: np.random.Generator) -> TrainingPlanes:
     side = max(math.isqrt(pixels // len(files)), _LEAST_SIDE)
-    material = Material()
+    found = TrainingPlanes()
     for path in files:
-        with open_input(path) as found:
-            if isinstance(found, Clip):
-                _add_clip(material, found)
+        with open_input(path) as source:
+            if isinstance(source, Clip):
+                _add_clip(found, source)
             else:
-                _add_picture(material, found, side, rng)
-    for planes in vars(material).values():
+                _add_picture(found, source, side, rng)
+    for planes in vars(found).values():
         _thin(planes, pixels, rng)
-    return material
+    return found
 
 
-def _add_picture(material: Material, picture: Picture, side: int, rng: np.random.Generator) -> None:
+def _add_picture(
+    found: TrainingPlanes, picture: Picture, side: int, rng: np.random.Generator
+) -> None:
     samples = picture.samples.reshape(picture.height, picture.width, -1)
     top, left = (rng.integers(max(length - side, 0) + 1) for length in samples.shape[:2])
     crop = samples[top : top + side, left : left + side, : 3 if picture.has_colour else 1]
     luma, *colours = to_planes(crop, picture.maximum)
-    material.pictures.append((luma / math.sqrt(crop.shape[2])).astype(np.int32))
-    material.colours.extend(plane[::2, ::2].copy() for plane in colours)
+    found.pictures.append((luma / math.sqrt(crop.shape[2])).astype(np.int32))
+    found.colours.extend(plane[::2, ::2].copy() for plane in colours)
 
 
-def _add_clip(material: Material, clip: Clip) -> None:
-    material.first_frames.append(to_plane(next(iter(clip))[0], clip.format.maximum))
-    material.residuals.extend(prediction_errors(clip))
+def _add_clip(found: TrainingPlanes, clip: Clip) -> None:
+    found.first_frames.append(to_plane(next(iter(clip))[0], clip.format.maximum))
+    found.residuals.extend(prediction_errors(clip))
 
 
 def prediction_errors(clip: Clip) -> Iterator[Plane]:

@@ -3,10 +3,10 @@ import itertools
 import numpy as np
 import pytest
 
-from lvqcodec.codebook.escapes import UNKNOWN, PointCode, point_prices
-from lvqcodec.codebook.grids import KeyIndex, grid_of, keys_of
+from lvqcodec.codebook.escapes import UNKNOWN, PointCode, point_bits
 from lvqcodec.codebook.hybrid import popular_cells
 from lvqcodec.codebook.numbers import MISSING, code_lengths, scaled, tables_of
+from lvqcodec.codebook.unit_lattices import KeyIndex, keys_of, unit_lattice
 from lvqcodec.entropy import Reader, Writer
 
 
@@ -18,27 +18,30 @@ def uniform(count, dimension, size=20):
     ("dimension", "moment"), [(1, 0.0833), (2, 0.0802), (4, 0.0766), (8, 0.0717)]
 )
 def test_grids_have_unit_cells_with_conway_and_sloanes_second_moments(dimension, moment):
-    grid, vectors = grid_of(dimension, dense=True), uniform(200_000 // dimension, dimension, 200)
-    errors = vectors - grid.place(grid.nearest(vectors))
+    lattice, vectors = (
+        unit_lattice(dimension, dense=True),
+        uniform(200_000 // dimension, dimension, 200),
+    )
+    errors = vectors - lattice.place(lattice.nearest(vectors))
     assert np.mean(errors**2) == pytest.approx(moment, rel=0.01)
 
 
 def test_the_nearest_hexagon_agrees_with_brute_force():
-    grid, vectors = grid_of(2, dense=True), uniform(500, 2, 3)
+    lattice, vectors = unit_lattice(2, dense=True), uniform(500, 2, 3)
     points = np.array([p for p in itertools.product(range(-9, 10), repeat=2) if sum(p) % 2 == 0])
-    distances = np.linalg.norm(vectors[:, None] - grid.place(points), axis=2)
-    assert np.array_equal(grid.nearest(vectors), points[distances.argmin(axis=1)])
+    distances = np.linalg.norm(vectors[:, None] - lattice.place(points), axis=2)
+    assert np.array_equal(lattice.nearest(vectors), points[distances.argmin(axis=1)])
 
 
 @pytest.mark.parametrize(("dimension", "dense"), [(4, False), (2, True), (4, True), (8, True)])
 def test_escaped_points_round_trip_in_about_their_estimated_bits(dimension, dense):
-    grid = grid_of(dimension, dense)
-    points = grid.nearest(np.random.default_rng(1).laplace(0, 2, (400, dimension)))
+    lattice = unit_lattice(dimension, dense)
+    points = lattice.nearest(np.random.default_rng(1).laplace(0, 2, (400, dimension)))
     activity, writer = np.full(len(points), UNKNOWN), Writer()
-    PointCode(grid).code(writer, activity, points)
+    PointCode(lattice).code(writer, activity, points)
     stream = writer.finish()
-    assert np.array_equal(PointCode(grid).code(Reader(stream), activity, None), points)
-    assert 8 * len(stream) == pytest.approx(point_prices(grid, activity, points).sum(), rel=0.12)
+    assert np.array_equal(PointCode(lattice).code(Reader(stream), activity, None), points)
+    assert 8 * len(stream) == pytest.approx(point_bits(lattice, activity, points).sum(), rel=0.12)
 
 
 def test_an_index_finds_every_key_that_it_holds_and_no_other():
@@ -49,9 +52,9 @@ def test_an_index_finds_every_key_that_it_holds_and_no_other():
 
 def test_a_hybrid_codebook_keeps_the_most_popular_cells_that_were_seen_often_enough():
     vectors = np.repeat([[0.1], [4.2], [-1.9], [7.0]], [5, 9, 7, 1], axis=0)
-    grid = grid_of(1, dense=False)
-    assert popular_cells(grid, vectors, 10, 2).points.ravel().tolist() == [4, -2, 0]
-    assert popular_cells(grid, vectors, 2, 2).locate(np.array([[-2.2], [0]])).tolist() == [1, -1]
+    lattice = unit_lattice(1, dense=False)
+    assert popular_cells(lattice, vectors, 10, 2).points.ravel().tolist() == [4, -2, 0]
+    assert popular_cells(lattice, vectors, 2, 2).locate(np.array([[-2.2], [0]])).tolist() == [1, -1]
 
 
 def test_integer_scaling_follows_powers_of_two():

@@ -21,7 +21,7 @@ _DIMENSIONS = {(1, ACROSS): 3, (1, DOWN): 2, (2, ACROSS): 2, (2, DOWN): 2}
 _TEMPORALLY_LOW = 2  # so many frequencies keep their finest level, which gives the paper's 60 bands
 
 
-class Slot(NamedTuple):
+class BandId(NamedTuple):
     """The name of a subband."""
 
     plane: int
@@ -31,12 +31,12 @@ class Slot(NamedTuple):
     orientation: str
 
 
-Bands = Mapping[Slot, Plane]
+Bands = Mapping[BandId, Plane]
 """A band that is missing is all zero."""
 
 
 @dataclass(frozen=True)
-class Layout:
+class Decomposition:
     planes: Sequence[Shape]
     frames: int
     pruned: bool
@@ -48,17 +48,17 @@ class Layout:
         return _PAPERS_LEVELS if self.pruned else _LEVELS
 
     @cached_property
-    def shapes(self) -> dict[Slot, Shape]:
+    def shapes(self) -> dict[BandId, Shape]:
         """The bands that may be coded, in their order."""
         return {
-            slot: shape
+            band_id: shape
             for plane, frequency in product(range(len(self.planes)), range(self.frames))
-            for slot, shape in self._pyramid(plane, frequency)
+            for band_id, shape in self._pyramid(plane, frequency)
             if 0 not in shape
         }
 
-    def dimension(self, slot: Slot) -> int:
-        return _DIMENSIONS.get((slot.level, slot.orientation), 1) if self.vectors else 1
+    def dimension(self, band_id: BandId) -> int:
+        return _DIMENSIONS.get((band_id.level, band_id.orientation), 1) if self.vectors else 1
 
     def analyse(self, volumes: Sequence[Volume]) -> Bands:
         bands = {}
@@ -67,11 +67,11 @@ class Layout:
                 for level in range(1, self.levels + 1):
                     low, details = qmf.split(low)
                     for orientation, band in zip(ORIENTATIONS, details, strict=True):
-                        slot = Slot(plane, frequency, level, orientation)
-                        if slot in self.shapes:
-                            halve = band.shape != self.shapes[slot]
-                            bands[slot] = _halved(band, orientation) if halve else band
-                bands[Slot(plane, frequency, self.levels, LOW)] = low
+                        band_id = BandId(plane, frequency, level, orientation)
+                        if band_id in self.shapes:
+                            halve = band.shape != self.shapes[band_id]
+                            bands[band_id] = _halved(band, orientation) if halve else band
+                bands[BandId(plane, frequency, self.levels, LOW)] = low
         return bands
 
     def synthesise(self, bands: Bands) -> list[Volume]:
@@ -80,33 +80,33 @@ class Layout:
             for plane in range(len(self.planes))
         ]
 
-    def _pyramid(self, plane: int, frequency: int) -> Iterator[tuple[Slot, Shape]]:
-        yield Slot(plane, frequency, self.levels, LOW), low_shape(self.planes[plane], self.levels)
+    def _pyramid(self, plane: int, frequency: int) -> Iterator[tuple[BandId, Shape]]:
+        yield BandId(plane, frequency, self.levels, LOW), low_shape(self.planes[plane], self.levels)
         for level in range(self.levels, 0, -1):
-            for slot, shape in self._details(plane, frequency, level):
+            for band_id, shape in self._details(plane, frequency, level):
                 if not self.pruned or level > 1:
-                    yield slot, shape
-                elif slot.orientation != BOTH and frequency < _TEMPORALLY_LOW:
+                    yield band_id, shape
+                elif band_id.orientation != BOTH and frequency < _TEMPORALLY_LOW:
                     rows, columns = low_shape(shape)
                     yield (
-                        slot,
-                        (rows, shape[1]) if slot.orientation == ACROSS else (shape[0], columns),
+                        band_id,
+                        (rows, shape[1]) if band_id.orientation == ACROSS else (shape[0], columns),
                     )
 
-    def _details(self, plane: int, frequency: int, level: int) -> Iterator[tuple[Slot, Shape]]:
+    def _details(self, plane: int, frequency: int, level: int) -> Iterator[tuple[BandId, Shape]]:
         shapes = detail_shapes(low_shape(self.planes[plane], level - 1))
         for orientation, shape in zip(ORIENTATIONS, shapes, strict=True):
-            yield Slot(plane, frequency, level, orientation), shape
+            yield BandId(plane, frequency, level, orientation), shape
 
     def _merged(self, bands: Bands, plane: int, frequency: int) -> Plane:
-        low = bands.get(Slot(plane, frequency, self.levels, LOW))
+        low = bands.get(BandId(plane, frequency, self.levels, LOW))
         for level in range(self.levels, 0, -1):
             details = list(self._details(plane, frequency, level))
-            if low is None and not any(slot in bands for slot, _ in details):
+            if low is None and not any(band_id in bands for band_id, _ in details):
                 continue
             if low is None:
                 low = np.zeros(low_shape(self.planes[plane], level), np.int32)
-            across, down, both = (_in_full(bands, slot, shape) for slot, shape in details)
+            across, down, both = (_in_full(bands, band_id, shape) for band_id, shape in details)
             low = filterbank.merge(low, (across, down, both), qmf.QMF_9)
         return np.zeros(self.planes[plane], np.int32) if low is None else low
 
@@ -124,7 +124,7 @@ def _doubled(band: Plane, orientation: str, shape: Shape) -> Plane:
     return filterbank.merge_columns(band, np.zeros((shape[0] // 2, shape[1]), np.int32), qmf.QMF_9)
 
 
-def _in_full(bands: Bands, slot: Slot, shape: Shape) -> Plane:
-    if (band := bands.get(slot)) is None:
+def _in_full(bands: Bands, band_id: BandId, shape: Shape) -> Plane:
+    if (band := bands.get(band_id)) is None:
         return np.zeros(shape, np.int32)
-    return band if band.shape == shape else _doubled(band, slot.orientation, shape)
+    return band if band.shape == shape else _doubled(band, band_id.orientation, shape)
