@@ -3,6 +3,9 @@
 The only right outcomes are a result or an LvqError, in bounded time and memory. The first case of
 each other outcome is kept under out/fuzz with its report; `--only TARGET --first N --cases 1` runs
 it again.
+
+Every stream in testdata/golden is a seed: for its scheme's target, and for `golden-NAME`, where
+NAME.json lists it.
 """
 
 import argparse
@@ -13,7 +16,9 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from collections import Counter
 from fnmatch import fnmatch
 from pathlib import Path
@@ -24,45 +29,81 @@ from tests.fuzz.worker import MOST_MEGABYTES
 BUILD, FAULTS = Path("build/fuzz"), Path("out/fuzz")
 
 
+_EVEN_SHARE = 0.85
+"""Of the time: it gives every target as many cases. The rest gives every target as much time."""
+
+
 def main():
     parser = argparse.ArgumentParser("python -m tests.fuzz", description=__doc__)
     parser.add_argument("--seconds", type=float, default=60, help="shared among the targets")
     parser.add_argument("--cases", type=int, default=sys.maxsize, help="at most, of each target")
     parser.add_argument("--first", type=int, default=0, help="the number of the first case")
-    parser.add_argument("--only", nargs="+", default=["*"], help=f"of {', '.join(TARGETS)}")
+    parser.add_argument("--only", nargs="+", default=["*"], help=f"globs on {', '.join(TARGETS)}")
+    parser.add_argument("--jobs", type=int, default=1, help="processes that run cases")
     parser.add_argument("--sanitize", action="store_true", help="build with AddressSanitizer")
     options = parser.parse_args()
+    if unknown := [word for word in options.only if not any(fnmatch(n, word) for n in TARGETS)]:
+        parser.error(f"no such target: {', '.join(unknown)}")
     names = [name for name in TARGETS if any(fnmatch(name, word) for word in options.only)]
-    if not names:
-        parser.error("no such target")
     environment = os.environ | (build_sanitized() if options.sanitize else {})
-    with tempfile.TemporaryDirectory() as folder:
-        tallies = fuzz(names, options, Worker(Path(folder), environment))
-    print(f"{'target':20}{'results':>10}{'refusals':>10}{'faults':>10}")
-    for name, tally in tallies.items():
-        print(f"{name:20}{tally['result']:10}{tally['refusal']:10}{tally['fault']:10}")
-    return any(tally["fault"] for tally in tallies.values())
+    campaign = Campaign(names, options)
+    with ThreadPoolExecutor(options.jobs) as pool:
+        try:
+            list(pool.map(campaign.work, [environment] * options.jobs))
+        finally:
+            campaign.stop()
+    campaign.print_table()
+    return any(tally["fault"] for tally in campaign.tallies.values())
 
 
-def fuzz(names, options, worker):
-    """Give each next case to the target that has had the least time."""
-    tallies, spent, seen = {name: Counter() for name in names}, Counter(), set()
-    while spent.total() < options.seconds:
-        if not (waiting := [name for name in names if tallies[name].total() < options.cases]):
-            break
-        name, start = min(waiting, key=spent.__getitem__), time.monotonic()
-        number = options.first + tallies[name].total()
-        outcome, report = worker.run(name, number)
-        tallies[name][outcome] += 1
-        spent[name] += time.monotonic() - start
-        if outcome == "fault" and (place := place_of(report)) not in seen:
-            seen.add(place)
-            kept = FAULTS / f"{name}-{number}"
-            shutil.copytree(worker.folder, kept, dirs_exist_ok=True)
+class Campaign:
+    """Hands cases out to the workers, and counts their outcomes."""
+
+    def __init__(self, names, options):
+        self.tallies = {name: Counter() for name in names}
+        self._options, self._end = options, time.monotonic() + options.seconds
+        self._begun, self._seconds, self._even_seconds = Counter(), Counter(), 0.0
+        self._places, self._lock = set(), threading.Lock()
+
+    def work(self, environment):
+        with tempfile.TemporaryDirectory() as folder:
+            worker = Worker(Path(folder), environment)
+            while case := self._next_case():
+                (name, number, is_even), start = case, time.monotonic()
+                outcome, report = worker.run(name, number)
+                with self._lock:
+                    self.tallies[name][outcome] += 1
+                    self._seconds[name] += (seconds := time.monotonic() - start)
+                    self._even_seconds += seconds * is_even
+                    if outcome == "fault":
+                        self._keep(FAULTS / f"{name}-{number}", worker.folder, report)
+            worker.stop()
+
+    def stop(self):
+        self._end = 0
+
+    def print_table(self):
+        print(f"{'target':24}{'results':>10}{'refusals':>10}{'faults':>10}{'ms a case':>12}")
+        for name, tally in self.tallies.items():
+            counts = "".join(f"{tally[outcome]:10}" for outcome in ("result", "refusal", "fault"))
+            print(f"{name:24}{counts}{1000 * self._seconds[name] / max(tally.total(), 1):12.0f}")
+
+    def _next_case(self):
+        with self._lock:
+            waiting = [name for name in self.tallies if self._begun[name] < self._options.cases]
+            if not waiting or time.monotonic() > self._end:
+                return None
+            is_even = self._even_seconds <= _EVEN_SHARE * self._seconds.total()
+            name = min(waiting, key=(self._begun if is_even else self._seconds).__getitem__)
+            self._begun[name] += 1
+            return name, self._options.first + self._begun[name] - 1, is_even
+
+    def _keep(self, kept, folder, report):
+        if (place := place_of(report)) not in self._places:
+            self._places.add(place)
+            shutil.copytree(folder, kept, dirs_exist_ok=True)
             (kept / "report.txt").write_text(report)
             print(f"{kept}: {place}: {report.strip().splitlines()[-1][:200]}", flush=True)
-    worker.stop()
-    return tallies
 
 
 def place_of(report):

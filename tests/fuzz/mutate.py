@@ -11,7 +11,7 @@ import numpy as np
 from lvqcodec import media
 from lvqcodec.container import Kind, StreamReader, StreamWriter, varint
 from lvqcodec.media.png import chunks as png
-from lvqcodec.model.file import Model
+from lvqcodec.model.file import MAGIC, VERSION, Model
 
 EDGES = [0, 1, 2, 3, *(2**n + d for n in (4, 7, 8, 12, 15, 16, 24, 31, 32, 62) for d in (-1, 0))]
 WORDS = [
@@ -82,25 +82,25 @@ def damage_png(chance, data):
 
 def damage_stream(chance, data):
     header, chunks = parse_stream(data)
-    head, way = header.to_bytes(), chance.randrange(12)
+    head, way = None, chance.randrange(12)
     chunk = chunks[at := chance.randrange(len(chunks))]
     if way == 0:
         return damage(chance, data)  # checksums and all
     if way == 1:
         _disorder(chance, chunks)
     elif way == 2:
-        kind = chance.choice([Kind.DATA, Kind.KEY, Kind.PACKED, Kind.METADATA])
+        kind = chance.choice([kind for kind in Kind if kind not in (Kind.HEADER, Kind.END)])
         chunks[at] = replace(chunk, kind=kind, frame=chance.choice(EDGES))
     elif way == 3:
-        head = damage(chance, head)
+        head = damage(chance, header.to_bytes())
     elif way == 4:
-        head = replace(header, parameters=damage(chance, header.parameters)).to_bytes()
+        header = replace(header, parameters=damage(chance, header.parameters))
     elif way == 5:
-        sides = {side: chance.randrange(1, 100) for side in ("width", "height")}
-        head = replace(header, format=replace(header.format, **sides)).to_bytes()
+        sides = {side: chance.randrange(1, 50) for side in ("width", "height")}
+        header = replace(header, format=replace(header.format, **sides))
     else:
         chunks[at] = replace(chunk, payload=damage(chance, chunk.payload))
-    return build_stream(head, chunks)
+    return build_stream(header, chunks, head)
 
 
 def parse_stream(data):
@@ -108,8 +108,9 @@ def parse_stream(data):
     return reader.header, list(reader)
 
 
-def build_stream(head, chunks):
-    parts = []
+def build_stream(header, chunks, head=None):
+    """`head` takes the place of the header's bytes."""
+    parts, head = [], header.to_bytes() if head is None else head
     writer = StreamWriter(parts.append, SimpleNamespace(to_bytes=lambda: head))
     for chunk in chunks:
         writer.add(chunk)
@@ -121,9 +122,7 @@ def damage_model(chance, model):
     """Return a model file with a damaged array or setting, most often under its right hash."""
     arrays, settings, way = dict(model.arrays), dict(model.settings), chance.randrange(12)
     if way == 0:
-        data = model.to_bytes()
-        body = zlib.decompress(data[(start := data.index(model.hash) + len(model.hash)) :])
-        return data[:start] + zlib.compress(damage_text(chance, body), 1)
+        return _model_file(model, damage_text(chance, model._body))
     name = chance.choice(sorted(arrays))
     if way == 1 and settings:
         settings[chance.choice(sorted(settings))] = str(chance.choice([*EDGES, -1, "", "x"]))
@@ -133,7 +132,13 @@ def damage_model(chance, model):
         arrays[name] = _reshaped(chance, arrays[name])
     else:
         arrays[name] = _revalued(chance, arrays[name])
-    return Model(model.scheme, arrays, settings).to_bytes()
+    damaged = Model(model.scheme, arrays, settings)
+    return _model_file(damaged, damaged._body)
+
+
+def _model_file(model, body):
+    """Store the body uncompressed, which is far quicker."""
+    return MAGIC + bytes([VERSION]) + model.hash + zlib.compress(body, 0)
 
 
 def _reshaped(chance, array):

@@ -1,8 +1,12 @@
 """Small intact files for the fuzzer to start from."""
 
 import io
+import json
+import random
+from dataclasses import dataclass
+from itertools import cycle, islice
 import tempfile
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +19,9 @@ from lvqcodec.coding.rate import Rate
 from lvqcodec.errors import ModelError, TargetError, UsageError
 from lvqcodec.media import metadata
 from lvqcodec.picture import ClipFormat, Picture, sample_type
-from lvqcodec.schemes import scheme_class
+from lvqcodec.schemes import SCHEME_IDS, scheme_class
+from lvqcodec.model.store import load_model, read_model, shipped_names
+from tests.fuzz.mutate import parse_stream
 from lvqcodec.video.motion import MOTION_IDS
 from tests.media.helpers import saved, written
 
@@ -31,8 +37,16 @@ METADATA = {
 PICTURES = [(37, 50, 3, 255), (33, 32, 1, 255), (9, 20, 4, 65535), (3, 1, 2, 255), (20, 9, 1, 1)]
 """Height, width, channels and maximum value."""
 CLIPS = [ClipFormat(34, 24), ClipFormat(17, 9, "444", 10), ClipFormat(72, 16, "mono")]
+TINY_PICTURES = [(12, 18, 3, 255), (16, 24, 1, 255), (5, 9, 4, 65535), (3, 1, 2, 255)]
+TINY_CLIPS = [ClipFormat(12, 8), ClipFormat(9, 5, "mono", 10), ClipFormat(24, 8, "mono")]
 RATES = [Rate(step=3), Rate(step=30), Rate(lossless=True)]
-STRUCTURES = [{}, {"keyint": 3}, {"low_delay": True}, *({"motion": name} for name in MOTION_IDS)]
+STRUCTURES = [{}, {"keyint": 2}, {"low_delay": True}, *({"motion": name} for name in MOTION_IDS)]
+GOLDEN = Path(__file__).resolve().parents[2] / "testdata" / "golden"
+
+_FRAMES = 3  # of a tiny clip: the fewest that hold a B frame
+_LEAST_CALLS = 12  # more seeds reach more code, and each takes an encode
+_GOLDEN_SHARE = 0.15  # of a scheme's cases: golden streams are richer, and slower
+_PIXELS_PER_BYTE = 8  # that take as long to decode
 
 
 def waves(height, width, maximum, shift=0):
@@ -69,6 +83,56 @@ def files(format):
     return found
 
 
+@dataclass(frozen=True)
+class Seed:
+    """An intact stream, and its model's file unless that is shipped."""
+
+    data: bytes
+    model: Path | None = None
+
+    @cached_property
+    def header(self):
+        return parse_stream(self.data)[0]
+
+    @property
+    def pixels(self):
+        return self.header.format.width * self.header.format.height
+
+    @property
+    def is_clip(self):
+        return isinstance(self.header.format, ClipFormat)
+
+    @cached_property
+    def work(self):
+        """A measure of the time that decoding takes, which is the same on every run."""
+        chunks = len(parse_stream(self.data)[1])
+        return self.pixels * chunks + _PIXELS_PER_BYTE * len(self.data)
+
+
+def quick_one(chance, seeds):
+    """Draw a seed so that each gets about the same time in all."""
+    return chance.choices(seeds, [1 / seed.work for seed in seeds])[0]
+
+
+@cache
+def golden(index="*"):
+    """Return the streams that testdata/golden/INDEX.json lists."""
+    return [
+        Seed((GOLDEN / name).read_bytes(), GOLDEN / entry["model"] if "model" in entry else None)
+        for path in sorted(GOLDEN.glob(f"{index}.json"))
+        for name, entry in json.loads(path.read_text()).items()
+    ]
+
+
+@cache
+def golden_of(scheme, video):
+    return [
+        seed
+        for seed in golden()
+        if (seed.header.signature.scheme, seed.is_clip) == (SCHEME_IDS[scheme], video)
+    ]
+
+
 def option_sets(scheme):
     """Return the defaults, and each stored option in turn at its other values or its ends."""
     options = [option for option in scheme_class(scheme).options if option.stored]
@@ -80,20 +144,38 @@ def option_sets(scheme):
     ]
 
 
+@cache
+def calls(scheme, video):
+    """List a few calls that between them use every source, rate, structure and option."""
+    rates = RATES if scheme_class(scheme).can_be_lossless else RATES[:-1]
+    choices = TINY_CLIPS if video else TINY_PICTURES, rates, option_sets(scheme)
+    structures, chance = STRUCTURES if video else [{}], random.Random(0)
+    count = max(_LEAST_CALLS, *map(len, choices))
+    columns = [[*islice(cycle(values), count)] for values in (*choices, structures)]
+    return list(zip(*(chance.sample(column, count) for column in columns), strict=True))
+
+
 def stream(chance, scheme, video):
-    """Return a stream under one of the many ways to call a scheme."""
-    for _ in range(100):
-        source = chance.choice(CLIPS if video else PICTURES)
-        structure = chance.choice(STRUCTURES) if video else {}
-        options = chance.choice(option_sets(scheme))
-        if data := encoded(source, chance.choice(RATES), scheme, options, **structure):
-            return data
+    """Return a seed of a scheme: mostly a tiny one, which is made once, else a golden one."""
+    if chance.random() < _GOLDEN_SHARE:
+        return quick_one(chance, golden_of(scheme, video))
+    for source, rate, options, structure in chance.choices(calls(scheme, video), k=100):
+        if data := encoded(source, rate, scheme, options, **structure):
+            return Seed(data)
     raise AssertionError(f"{scheme} refuses every call")
 
 
 @cache
+def models(scheme):
+    """Return the scheme's shipped and golden models, by the name or path that opens each."""
+    own = {path: read_model(path) for path in sorted(GOLDEN.glob("*.lvqm"))}
+    shipped = {name: load_model(scheme, name) for name in shipped_names(scheme)}
+    return shipped | {path: model for path, model in own.items() if model.scheme == scheme}
+
+
+@cache
 def encoded(source, rate, scheme, options=(), model=None, **structure):
-    """Return the stream of one of PICTURES or CLIPS, or None if the scheme has no such mode."""
+    """Return the stream of a picture or clip, or None if the scheme has no such mode."""
     encoding = Encoding(rate, scheme, dict(options), model, effort=1, threads=1, **structure)
     with tempfile.TemporaryDirectory() as folder:
         try:
@@ -102,8 +184,12 @@ def encoded(source, rate, scheme, options=(), model=None, **structure):
             return None
 
 
+@cache
+def _file_of(source):
+    return y4m(source, _FRAMES) if source in TINY_CLIPS else written(picture(*source), "png")
+
+
 def encode(source, encoding, folder):
-    data = y4m(source) if source in CLIPS else written(picture(*source), "png")
-    (folder / "source").write_bytes(data)
+    (folder / "source").write_bytes(_file_of(source))
     FileEncoder(encoding)(str(folder / "source"), str(folder / "coded"))
     return (folder / "coded").read_bytes()

@@ -12,7 +12,8 @@ from lvqcodec.api.describe import describe
 from lvqcodec.api.files import FileDecoder
 from lvqcodec.api.settings import Decoding, Encoding, Excerpt
 from lvqcodec.errors import LvqError, LvqWarning
-from lvqcodec.model.store import load_model, read_model, shipped_names
+from lvqcodec.model.store import shipped_names
+from lvqcodec.model.file import stated_hash
 from lvqcodec.picture import sample_type
 from lvqcodec.schemes import SCHEME_IDS, scheme_class
 from tests.fuzz import mutate, seeds
@@ -55,43 +56,58 @@ def media_file(formats, damage, chance, folder):
     return use
 
 
-def stream(scheme, video, chance, folder):
+def scheme_stream(scheme, video, chance, folder):
+    return _stream(seeds.stream(chance, scheme, video), chance, folder)
+
+
+def golden_stream(index, chance, folder):
+    return _stream(seeds.quick_one(chance, seeds.golden(index)), chance, folder)
+
+
+def _stream(seed, chance, folder):
     path = folder / "input.lvq"
-    path.write_bytes(mutate.damage_stream(chance, seeds.stream(chance, scheme, video)))
+    path.write_bytes(mutate.damage_stream(chance, seed.data))
     if chance.randrange(8) == 0:
-        return partial(describe, path)
-    if video:
-        decoding = Decoding(threads=1, salvage=chance.randrange(3) == 0)
-        decoder = FileDecoder(decoding, Excerpt(seek=chance.choice([0, 0, 3])))
+        read = partial(describe, path, seed.model)
+    elif seed.is_clip:
+        decoding = Decoding(model=seed.model, threads=1, salvage=chance.randrange(3) == 0)
+        decoder = FileDecoder(decoding, Excerpt(seek=chance.choice([0, 0, 2])))
+        read = partial(decoder, str(path), os.devnull)
     else:
-        format = chance.choice(["png", "pnm", "tiff", "jpeg"])
-        decoder = FileDecoder(Decoding(format, reduce=chance.choice([0, 0, 1, 6]), threads=1))
-    return partial(decoder, str(path), os.devnull)
+        format, reduce = chance.choice(["png", "pnm", "tiff", "jpeg"]), chance.choice([0, 0, 1, 6])
+        decoder = FileDecoder(Decoding(format, seed.model, reduce, threads=1))
+        read = partial(decoder, str(path), os.devnull)
+
+    def use():
+        room = {name: max(most, seed.pixels) for name, most in SMALL_LIMITS.items()}
+        with mock.patch.multiple(limits, **room):
+            read()
+
+    return use
 
 
 def model(scheme, chance, folder):
     """Describe a damaged model, encode with it, or decode with it what the intact one coded."""
-    name = chance.choice(shipped_names(scheme))
-    intact, path = load_model(scheme, name), folder / "input.lvqm"
-    path.write_bytes(mutate.damage_model(chance, intact))
+    models, path = seeds.models(scheme), folder / "input.lvqm"
+    sizes = [sum(array.nbytes for array in each.arrays.values()) for each in models.values()]
+    (name,) = chance.choices(list(models), [1 / size for size in sizes])
+    path.write_bytes(mutate.damage_model(chance, models[name]))
     known = {option.name for option in scheme_class(scheme).options}
-    options = tuple(item for item in intact.settings.items() if item[0] in known)
-    source, rate = chance.choice([*seeds.PICTURES[:3], seeds.CLIPS[0]]), chance.choice(seeds.RATES)
-    coded = seeds.encoded(source, rate, scheme, options, name) if chance.randrange(2) else None
-
-    def use():
-        describe(path)
-        if coded:
-            header, chunks = mutate.parse_stream(coded)
-            signature = replace(header.signature, model_hash=read_model(path).hash)
-            data = mutate.build_stream(replace(header, signature=signature).to_bytes(), chunks)
-        else:
-            encoding = Encoding(rate, scheme, dict(options), path, threads=1)
-            data = seeds.encode(source, encoding, folder)
-        (folder / "input.lvq").write_bytes(data)
-        FileDecoder(Decoding(model=path, threads=1))(str(folder / "input.lvq"), os.devnull)
-
-    return use
+    options = tuple(item for item in models[name].settings.items() if item[0] in known)
+    source = chance.choice([*seeds.TINY_PICTURES[:2], seeds.TINY_CLIPS[-1]])
+    rate = chance.choice(seeds.RATES[:: 2 if scheme_class(scheme).can_be_lossless else 3])
+    if (way := chance.randrange(6)) == 0:
+        return partial(describe, path)
+    if way == 1:
+        encoding = Encoding(rate, scheme, dict(options), path, threads=1)
+        return partial(seeds.encode, source, encoding, folder)
+    header, chunks = mutate.parse_stream(seeds.encoded(source, rate, scheme, options, name))
+    signature = replace(header.signature, model_hash=stated_hash(path.read_bytes()))
+    data = mutate.build_stream(replace(header, signature=signature), chunks)
+    (folder / "input.lvq").write_bytes(data)
+    return partial(
+        FileDecoder(Decoding(model=path, threads=1)), str(folder / "input.lvq"), os.devnull
+    )
 
 
 TARGETS = {
@@ -99,8 +115,9 @@ TARGETS = {
     "y4m": partial(media_file, ["y4m"], mutate.damage_text),
     "png": partial(media_file, ["png"], mutate.damage_png),
     "pillow": partial(media_file, ["tiff", "jpeg", "bmp", "webp"], mutate.damage),
-    **{f"picture-{name}": partial(stream, name, False) for name in SCHEME_IDS},
-    **{f"clip-{name}": partial(stream, name, True) for name in SCHEME_IDS},
+    **{f"picture-{name}": partial(scheme_stream, name, False) for name in SCHEME_IDS},
+    **{f"clip-{name}": partial(scheme_stream, name, True) for name in SCHEME_IDS},
+    **{f"golden-{p.stem}": partial(golden_stream, p.stem) for p in sorted(seeds.GOLDEN.glob("*.json"))},
     **{f"model-{name}": partial(model, name) for name in SCHEME_IDS if shipped_names(name)},
 }
 """Each takes a random generator and a folder, makes a damaged file, and returns how to use it."""

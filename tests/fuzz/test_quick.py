@@ -20,8 +20,24 @@ def test_a_damaged_file_gives_a_result_or_our_error(target, tmp_path):
 
 @pytest.mark.parametrize("target", [name for name in TARGETS if name not in FORMATS])
 def test_a_damaged_stream_or_model_gives_a_result_or_our_error(target, tmp_path):
-    for number in range(1 if target.startswith("clip") else 4):
-        assert run_case(target, number, tmp_path) in ("result", "refusal")
+    """Both must occur: damage is noticed, and yet some of it gets through to the decoder."""
+    outcomes = set()
+    for number in range(40):
+        outcomes.add(run_case(target, number, tmp_path))
+        if len(outcomes) == 2:
+            break
+    assert outcomes == {"result", "refusal"}
+
+
+def test_an_exception_that_is_not_ours_is_a_fault(tmp_path, monkeypatch):
+    monkeypatch.setitem(TARGETS, "broken", lambda chance, folder: lambda: [][0])
+    with pytest.raises(IndexError):
+        run_case("broken", 0, tmp_path)
+
+
+def test_every_golden_stream_is_a_seed():
+    streams = {path.read_bytes() for path in seeds.GOLDEN.glob("*.lvq")}
+    assert {seed.data for seed in seeds.golden()} == streams
 
 
 def test_most_damage_to_a_stream_gets_past_the_checksums():
