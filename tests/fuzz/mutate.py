@@ -111,7 +111,9 @@ def parse_stream(data):
 def build_stream(header, chunks, head=None):
     """`head` takes the place of the header's bytes."""
     parts, head = [], header.to_bytes() if head is None else head
-    writer = StreamWriter(parts.append, SimpleNamespace(to_bytes=lambda: head))
+    writer = StreamWriter(
+        parts.append, SimpleNamespace(version=header.version, to_bytes=lambda: head)
+    )
     for chunk in chunks:
         writer.add(chunk)
     writer.finish()

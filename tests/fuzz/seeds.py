@@ -3,10 +3,10 @@
 import io
 import json
 import random
-from dataclasses import dataclass
-from itertools import cycle, islice
 import tempfile
+from dataclasses import dataclass
 from functools import cache, cached_property
+from itertools import cycle, islice
 from pathlib import Path
 
 import numpy as np
@@ -18,11 +18,11 @@ from lvqcodec.api.settings import Encoding
 from lvqcodec.coding.rate import Rate
 from lvqcodec.errors import ModelError, TargetError, UsageError
 from lvqcodec.media import metadata
+from lvqcodec.model.store import load_model, read_model, shipped_names
 from lvqcodec.picture import ClipFormat, Picture, sample_type
 from lvqcodec.schemes import SCHEME_IDS, scheme_class
-from lvqcodec.model.store import load_model, read_model, shipped_names
-from tests.fuzz.mutate import parse_stream
 from lvqcodec.video.motion import MOTION_IDS
+from tests.fuzz.mutate import parse_stream
 from tests.media.helpers import saved, written
 
 _EXIF = Image.Exif()
@@ -157,7 +157,7 @@ def calls(scheme, video):
 
 def stream(chance, scheme, video):
     """Return a seed of a scheme: mostly a tiny one, which is made once, else a golden one."""
-    if chance.random() < _GOLDEN_SHARE:
+    if golden_of(scheme, video) and chance.random() < _GOLDEN_SHARE:
         return quick_one(chance, golden_of(scheme, video))
     for source, rate, options, structure in chance.choices(calls(scheme, video), k=100):
         if data := encoded(source, rate, scheme, options, **structure):

@@ -12,25 +12,26 @@ from lvqcodec.api.describe import describe
 from lvqcodec.api.files import FileDecoder
 from lvqcodec.api.settings import Decoding, Encoding, Excerpt
 from lvqcodec.errors import LvqError, LvqWarning
-from lvqcodec.model.store import shipped_names
 from lvqcodec.model.file import stated_hash
+from lvqcodec.model.store import shipped_names
 from lvqcodec.picture import sample_type
 from lvqcodec.schemes import SCHEME_IDS, scheme_class
 from tests.fuzz import mutate, seeds
 from tests.media.helpers import read, written
 
-SMALL_LIMITS = {"MOST_PIXELS": 1 << 15, "MOST_FRAME_PIXELS": 1 << 13}
+SMALL_LIMITS = {"MOST_PIXELS": 1 << 13, "MOST_FRAME_PIXELS": 1 << 11}
 """A damaged size may be valid and large. Under these limits all honest work is quick."""
 
 
 def run_case(target, number, folder):
     """Return "result" or "refusal"; any exception is a fault. The files are left in `folder`."""
-    with warnings.catch_warnings(), mock.patch.multiple(limits, **SMALL_LIMITS):
+    with warnings.catch_warnings():
         warnings.simplefilter("error", RuntimeWarning)
         warnings.simplefilter("ignore", LvqWarning)
         use = TARGETS[target](random.Random(f"{target} {number}"), folder)
         try:
-            use()
+            with mock.patch.multiple(limits, **SMALL_LIMITS):
+                use()
         except LvqError:
             return "refusal"
     return "result"
@@ -117,7 +118,10 @@ TARGETS = {
     "pillow": partial(media_file, ["tiff", "jpeg", "bmp", "webp"], mutate.damage),
     **{f"picture-{name}": partial(scheme_stream, name, False) for name in SCHEME_IDS},
     **{f"clip-{name}": partial(scheme_stream, name, True) for name in SCHEME_IDS},
-    **{f"golden-{p.stem}": partial(golden_stream, p.stem) for p in sorted(seeds.GOLDEN.glob("*.json"))},
+    **{
+        f"golden-{p.stem}": partial(golden_stream, p.stem)
+        for p in sorted(seeds.GOLDEN.glob("*.json"))
+    },
     **{f"model-{name}": partial(model, name) for name in SCHEME_IDS if shipped_names(name)},
 }
 """Each takes a random generator and a folder, makes a damaged file, and returns how to use it."""
