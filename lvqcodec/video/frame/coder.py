@@ -7,11 +7,10 @@ from typing import Self
 
 import numpy as np
 
-from lvqcodec.entropy import Coder
+from lvqcodec.entropy import CompiledCoder, Draft
 from lvqcodec.picture import ClipFormat, Frame
 from lvqcodec.schemes.parts.base import LOSSLESS, UNIT, Job, Prediction, Scheme
 from lvqcodec.video.frame.base import COLOURS, CodedFrame, FrameJob
-from lvqcodec.video.frame.draft import Draft, bits_so_far
 from lvqcodec.video.frame.residual import ResidualCoder
 from lvqcodec.video.frame.scales import Scale, stored
 from lvqcodec.video.frame.step_code import ALPHA, KEY, LONG_TERM
@@ -64,7 +63,7 @@ class FrameCoder:
         return deepcopy(self, shared)
 
     def code(
-        self, coder: Coder, refs: ReferenceSet, long_term: bool, wanted: FrameJob | None
+        self, coder: CompiledCoder, refs: ReferenceSet, long_term: bool, wanted: FrameJob | None
     ) -> tuple[CodedFrame, Reference]:
         """Code the frame at the scene's time, as a key frame if there are no references."""
         if not (wanted and refs.references and wanted.effort in _SEARCH_SCALES):
@@ -87,11 +86,11 @@ class FrameCoder:
         return _Trial(cost, draft, result, twin)
 
     def _code(
-        self, coder: Coder, refs: ReferenceSet, long_term: bool, wanted: FrameJob | None
+        self, coder: CompiledCoder, refs: ReferenceSet, long_term: bool, wanted: FrameJob | None
     ) -> tuple[CodedFrame, Reference]:
-        start = bits_so_far(coder)
+        start = coder.bits
         motion = self._code_motion(coder, refs, wanted) if refs.references else None
-        middle = bits_so_far(coder)
+        middle = coder.bits
         coder.label(part="header", level=None, lattice=None)
         if motion is None:
             gain = wanted.chroma_gain if wanted else None
@@ -110,14 +109,16 @@ class FrameCoder:
             step=parts[0].step,
             lossless=parts[0].lossless,
             motion_bits=middle - start,
-            residual_bits=bits_so_far(coder) - middle,
+            residual_bits=coder.bits - middle,
             motion=motion,
             prediction=parts[0].prediction,
         )
         kept = [plane for part in parts for plane in part.stored]
         return frame, Reference(refs.time, kept, refs.layer, motion)
 
-    def _code_motion(self, coder: Coder, refs: ReferenceSet, wanted: FrameJob | None) -> Motion:
+    def _code_motion(
+        self, coder: CompiledCoder, refs: ReferenceSet, wanted: FrameJob | None
+    ) -> Motion:
         motion = None
         if wanted:
             step = (wanted.step or _LOSSLESS_SEARCH_STEP) * wanted.lambda_scale**0.5
@@ -130,7 +131,7 @@ class FrameCoder:
 
     def _code_part(
         self,
-        coder: Coder,
+        coder: CompiledCoder,
         refs: ReferenceSet,
         motion: Motion | None,
         planes: range,

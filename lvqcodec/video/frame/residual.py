@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lvqcodec.entropy import AdaptiveTables, Coder
+from lvqcodec.entropy import AdaptiveTables, CompiledCoder, Draft
 from lvqcodec.errors import StreamError
 from lvqcodec.picture import Plane
 from lvqcodec.schemes.parts.base import LOSSLESS, Job, Prediction, Scheme
-from lvqcodec.video.frame.draft import Draft
 from lvqcodec.video.frame.skipping import Skipper, energy_of
 from lvqcodec.video.frame.step_code import ROLES, StepCode
 
@@ -39,19 +38,21 @@ class ResidualCoder:
         self._steps = StepCode()
         self._skipper = Skipper()
 
-    def code_chroma_gain(self, coder: Coder, gain: float | None) -> None:
+    def code_chroma_gain(self, coder: CompiledCoder, gain: float | None) -> None:
         """Set by how much lossy chroma is magnified, and so coded more finely than luma."""
         index = None if gain is None else _GAINS.index(round(gain * (1 << _GAIN_BITS)))
         self._gain = _GAINS[coder.number(len(_GAINS), index)]
 
-    def code_exactness(self, coder: Coder, is_alpha: bool, lossless: bool | None) -> bool:
+    def code_exactness(self, coder: CompiledCoder, is_alpha: bool, lossless: bool | None) -> bool:
         """Say whether the coming residual is lossless, which decides the scale of its planes."""
         lossless = bool(coder.symbol(self._exactness, int(is_alpha), lossless))
         if lossless and not self._scheme.can_be_lossless:
             raise StreamError(f"the stream is damaged: {self._scheme.name} is never lossless")
         return lossless
 
-    def code(self, coder: Coder, job: Job, role: int, source: Sequence[Plane] | None) -> Residual:
+    def code(
+        self, coder: CompiledCoder, job: Job, role: int, source: Sequence[Plane] | None
+    ) -> Residual:
         """Code extent, step and planes. The job's step is a wish; a reader's, if lossy, is any."""
         draft, extent = Draft(), None
         planes: list[Plane] = []
@@ -96,7 +97,7 @@ class ResidualCoder:
         return extent if pays else NOTHING, planes
 
     def _code_planes(
-        self, coder: Coder, job: Job, extent: int, source: Sequence[Plane] | None
+        self, coder: CompiledCoder, job: Job, extent: int, source: Sequence[Plane] | None
     ) -> list[Plane]:
         count = len(job.shapes) if extent == ALL else 1
         gain = self._gain if job.step else 1 << _GAIN_BITS

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from lvqcodec.coding.steps import storable
-from lvqcodec.entropy import Coder
+from lvqcodec.entropy import CompiledCoder
 from lvqcodec.picture import Frame
 from lvqcodec.schemes.parts.base import DEFAULT_EFFORT, LOSSLESS
 from lvqcodec.video.frame.base import CodedFrame, FrameJob, FramePlan
@@ -74,7 +74,7 @@ class GopCoder(ABC):
 
     @abstractmethod
     def code(
-        self, coder: Coder, time: int, key: bool, wanted: GopJob | None
+        self, coder: CompiledCoder, time: int, key: bool, wanted: GopJob | None
     ) -> Iterator[CodedFrame]:
         """Write, price or (given None) read the GOP that starts at `time`, in display order."""
 

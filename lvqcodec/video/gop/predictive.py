@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from copy import copy, deepcopy
 from typing import Self
 
-from lvqcodec.entropy import AdaptiveTables, Coder
+from lvqcodec.entropy import AdaptiveTables, CompiledCoder
 from lvqcodec.picture import ClipFormat, Frame
 from lvqcodec.schemes.parts.base import Scheme
 from lvqcodec.video.frame.base import CodedFrame
@@ -44,7 +44,7 @@ class PredictiveCoder(GopCoder):
         return lookahead.plan(frames, self._clip, options, step, pool)
 
     def code(
-        self, coder: Coder, time: int, key: bool, wanted: GopJob | None
+        self, coder: CompiledCoder, time: int, key: bool, wanted: GopJob | None
     ) -> Iterator[CodedFrame]:
         if key:
             self._restart()
@@ -61,7 +61,9 @@ class PredictiveCoder(GopCoder):
             yield from between(past, [anchor], code_frame)
         yield last
 
-    def _code_head(self, coder: Coder, time: int, wanted: GopJob | None) -> tuple[int, bool]:
+    def _code_head(
+        self, coder: CompiledCoder, time: int, wanted: GopJob | None
+    ) -> tuple[int, bool]:
         """Code the GOP's length or, with low delay, whether its one frame is long-term."""
         coder.label(part="header", level=None, lattice=None)
         plans = wanted and wanted.gop.plans

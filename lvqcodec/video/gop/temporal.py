@@ -6,13 +6,12 @@ from typing import Self
 
 import numpy as np
 
-from lvqcodec.entropy import Coder
+from lvqcodec.entropy import CompiledCoder
 from lvqcodec.errors import StreamError, UsageError
 from lvqcodec.picture import ClipFormat, Frame
 from lvqcodec.schemes.parts.base import Job
 from lvqcodec.schemes.parts.volumes import VolumeScheme
 from lvqcodec.video.frame.base import COLOURS, CodedFrame, FramePlan
-from lvqcodec.video.frame.draft import bits_so_far
 from lvqcodec.video.frame.scales import Scale
 from lvqcodec.video.frame.step_code import KEY, StepCode
 from lvqcodec.video.gop.base import Gop, GopCoder, GopJob
@@ -56,9 +55,9 @@ class TemporalCoder(GopCoder):
             time, gop = time + len(gop), following
 
     def code(
-        self, coder: Coder, time: int, key: bool, wanted: GopJob | None
+        self, coder: CompiledCoder, time: int, key: bool, wanted: GopJob | None
     ) -> Iterator[CodedFrame]:
-        start, plans = bits_so_far(coder), wanted.gop.plans if wanted else None
+        start, plans = coder.bits, wanted.gop.plans if wanted else None
         coder.label(part="header")
         length = 1 + coder.number(self._scheme.most_frames, len(plans) - 1 if plans else None)
         step = StepCode().code(coder, KEY, wanted.step if wanted else None)
@@ -69,7 +68,7 @@ class TemporalCoder(GopCoder):
             source = [self._scale.plane(np.stack(each)) for each in planes]
             grey = tuple(self._scale.samples(np.zeros(shape, np.int32)) for shape in self._shapes)
         volumes = self._scheme.code_volumes(coder, job, length, source)
-        share = (bits_so_far(coder) - start) / length
+        share = (coder.bits - start) / length
         for offset in range(length):
             samples = tuple(self._scale.samples(volume[offset]) for volume in volumes)
             yield CodedFrame(

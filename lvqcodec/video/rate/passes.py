@@ -13,7 +13,6 @@ from lvqcodec.entropy import Writer
 from lvqcodec.picture import ClipFormat, Frame
 from lvqcodec.schemes.parts.base import Scheme
 from lvqcodec.video.frame.base import COLOURS
-from lvqcodec.video.frame.draft import Draft
 from lvqcodec.video.gop.base import Gop, GopCoder, GopJob
 from lvqcodec.video.gop.parameters import Parameters
 from lvqcodec.video.motion.base import Pool
@@ -136,7 +135,7 @@ class EncoderContext:
         coder, writer = coder.fork(), Writer()
         wanted = GopJob(gop, step, lambda_scale, self.options.effort, self.pool)
         frames, reports, total = [], [], 0
-        coded = coder.code(Draft(writer), gop.time, gop.key, wanted)
+        coded = coder.code(writer, gop.time, gop.key, wanted)
         for frame, plan in zip(coded, gop.plans, strict=True):
             error = frame_error(plan.source, frame.samples)
             frames += [frame.samples] * self.keeps_frames
