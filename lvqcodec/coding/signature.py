@@ -6,21 +6,22 @@ from lvqcodec.container import Signature
 from lvqcodec.errors import ModelError, StreamError, UsageError
 from lvqcodec.model.file import Model
 from lvqcodec.model.store import load_model, shipped_name
-from lvqcodec.schemes import SCHEME_IDS, scheme_class
+from lvqcodec.schemes import EXTERNAL_ID, EXTERNAL_KEY, SCHEME_IDS, scheme_class
 from lvqcodec.schemes.parts.base import Scheme
-from lvqcodec.schemes.parts.options import resolve
+from lvqcodec.schemes.parts.external import VARIABLE, external_schemes
+from lvqcodec.schemes.parts.options import restored, stated
 
 
 def signature_of(scheme: Scheme) -> Signature:
-    options = {
-        option.name: scheme.settings[option.name]
-        for option in scheme.options
-        if option.stored and scheme.settings[option.name] != option.default
-    }
+    options = stated(scheme.options, scheme.settings)
+    if scheme.name not in SCHEME_IDS:
+        return Signature(EXTERNAL_ID, None, {EXTERNAL_KEY: scheme.name, **options})
     return Signature(SCHEME_IDS[scheme.name], scheme.model.hash if scheme.model else None, options)
 
 
 def scheme_name(signature: Signature) -> str:
+    if signature.scheme == EXTERNAL_ID and EXTERNAL_KEY in signature.options:
+        return signature.options[EXTERNAL_KEY]
     for name, number in SCHEME_IDS.items():
         if number == signature.scheme:
             return name
@@ -31,10 +32,14 @@ def scheme_name(signature: Signature) -> str:
 
 def scheme_of(signature: Signature, model: str | PathLike[str] | None = None) -> Scheme:
     """Set up the scheme that decodes a stream. `model` is used if the stream's is not shipped."""
-    name = scheme_name(signature)
+    name, carried = scheme_name(signature), dict(signature.options)
+    if signature.scheme == EXTERNAL_ID and carried.pop(EXTERNAL_KEY) not in external_schemes():
+        raise StreamError(
+            f"the stream needs the user's scheme {name!r}: name its file in {VARIABLE}"
+        )
     kind = scheme_class(name)
     try:
-        settings = resolve(name, kind.options, signature.options)
+        settings = restored(name, kind.options, carried)
     except UsageError as error:
         raise StreamError(f"the stream is damaged or needs a newer lvqcodec: {error}") from error
     if signature.model_hash:

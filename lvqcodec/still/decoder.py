@@ -56,7 +56,7 @@ class PictureStream:
         if not (isinstance(reduce, int | np.integer) and 0 <= reduce <= MOST_REDUCE):
             raise UsageError(f"reduce must be a whole number from 0 to {MOST_REDUCE}")
         maximum, in_tiles = self.format.maximum, min(reduce, GRID_LEVELS)
-        decoder = TileDecoder(scheme, maximum, ledger)
+        decoder = TileDecoder(scheme, maximum, max(threads // self.tiling.count, 1), ledger)
 
         def decode_tile(task: tuple[Chunk, tuple[int, ...]]) -> Samples:
             return decoder.decode(*task, in_tiles)

@@ -6,7 +6,7 @@ import numpy as np
 
 from lvqcodec.coding.planes import from_plane, from_planes, interleave, to_plane
 from lvqcodec.container import Chunk, Kind
-from lvqcodec.entropy import Ledger, Reader
+from lvqcodec.entropy import Ledger
 from lvqcodec.errors import StreamError
 from lvqcodec.picture import Samples
 from lvqcodec.schemes.parts.base import LOSSLESS, Job, Scheme
@@ -24,6 +24,7 @@ class TileDecoder:
 
     scheme: Scheme
     maximum: int
+    threads: int = 1
     ledger: Ledger | None = None
 
     def decode(self, chunk: Chunk, shape: tuple[int, ...], reduce: int = 0) -> Samples:
@@ -41,8 +42,8 @@ class TileDecoder:
         if is_exact and not self.scheme.can_be_lossless:
             raise StreamError(f"the stream is damaged: {self.scheme.name} is never lossless")
         shapes = [(shape[0], shape[1])] * (shape[2] if len(shape) > 2 else 1)
-        job = Job(shapes, parts.step, reduce=reduce)
-        planes = self.scheme.code(Reader(parts.scheme_data, self.ledger), job, None)
+        job = Job(shapes, parts.step, reduce=reduce, threads=self.threads)
+        planes = self.scheme.code(self.scheme.reader(parts.scheme_data, self.ledger), job, None)
         return from_planes(planes, parts.sample_map.coded_maximum, is_exact)
 
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from lvqcodec.coding.planes import from_planes, to_planes
 from lvqcodec.container import Chunk, Kind, chunk_size
-from lvqcodec.entropy import Writer
 from lvqcodec.picture import Samples
 from lvqcodec.schemes.parts.base import DEFAULT_EFFORT, LOSSLESS, Job, Scheme
 from lvqcodec.still import packed
@@ -32,6 +31,7 @@ class TileEncoder:
     scheme: Scheme
     maximum: int
     effort: int = DEFAULT_EFFORT
+    threads: int = 1
 
     def encode(self, tile: Source, step: int, lambda_scale: float = 1.0) -> CodedTile:
         if step == LOSSLESS:
@@ -39,9 +39,13 @@ class TileEncoder:
         sample_map = tile.sample_map
         planes = to_planes(tile.coded, sample_map.coded_maximum)
         job = Job(
-            [plane.shape for plane in planes], step, effort=self.effort, lambda_scale=lambda_scale
+            [plane.shape for plane in planes],
+            step,
+            effort=self.effort,
+            threads=self.threads,
+            lambda_scale=lambda_scale,
         )
-        writer = Writer()
+        writer = self.scheme.writer()
         planes = self.scheme.code(writer, job, planes)
         decoded = sample_map.undo(from_planes(planes, sample_map.coded_maximum))
         chunk = TileParts(step, sample_map, writer.finish()).to_chunk()
@@ -53,8 +57,10 @@ class TileEncoder:
             return CodedTile(Chunk(Kind.PACKED, packed.pack(samples)), samples)
         sample_map = exact_map(samples, self.maximum)
         planes = to_planes(sample_map.apply(samples), sample_map.coded_maximum, lossless=True)
-        writer = Writer()
-        job = Job([plane.shape for plane in planes], LOSSLESS, effort=self.effort)
+        writer = self.scheme.writer()
+        job = Job(
+            [plane.shape for plane in planes], LOSSLESS, effort=self.effort, threads=self.threads
+        )
         self.scheme.code(writer, job, planes)
         chunks = [TileParts(LOSSLESS, sample_map, writer.finish()).to_chunk()]
         if len(chunks[0].payload) > _HARDLY_SMALLER * samples.nbytes or packed.looks_drawn(samples):

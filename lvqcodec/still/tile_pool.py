@@ -5,7 +5,7 @@ sample; what is then missing is made up by coding its busiest tiles again, at a 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -41,7 +41,8 @@ class TilePool:
     progress: Progress
 
     def code(self, tiles: Sequence[Source], step: int, lambda_scale: float = 1.0) -> Coded:
-        encode = partial(self.encoder.encode, step=step, lambda_scale=lambda_scale)
+        encoder = replace(self.encoder, threads=max(self.threads // max(len(tiles), 1), 1))
+        encode = partial(encoder.encode, step=step, lambda_scale=lambda_scale)
         coded: list[CodedTile] = []
         for tile in in_order(encode, tiles, min(self.threads, len(tiles))):
             coded.append(tile)

@@ -1,0 +1,75 @@
+"""Samples as the kernel's colours, and the decoder."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lvqcodec.coding.planes import Mask
+from lvqcodec.coding.screen import _pixels
+from lvqcodec.picture import Samples, sample_type
+
+Colours = NDArray[np.uint64]
+"""The channels of each pixel in one number."""
+
+_PLACES = {1: [0], 2: [1, 0], 3: [1, 2, 0]}  # of each channel in a colour; green is coded first
+
+
+class Known(NamedTuple):
+    """A picture that both sides have, such as a prediction. It stands wherever nothing is coded."""
+
+    samples: Samples
+    coded: Mask
+
+
+@dataclass(frozen=True)
+class PixelFormat:
+    shape: tuple[int, ...]
+    """(height, width), or that and up to three channels."""
+    maximum: int
+    has_holes: bool = False
+    """Whether a pixel may be a hole, through which another layer shows."""
+
+    @property
+    def channels(self) -> int:
+        return self.shape[2] if len(self.shape) > 2 else 1
+
+    @property
+    def depth(self) -> int:
+        return self.maximum.bit_length()
+
+    @property
+    def hole(self) -> np.uint64:
+        return np.uint64(1 << self.depth * self.channels)
+
+    def pack(self, samples: Samples) -> Colours:
+        colours = np.zeros(samples.shape[:2], np.uint64)
+        _pixels.pack(np.atleast_3d(samples), self._shifts, colours)
+        return colours
+
+    def unpack(self, colours: Colours) -> Samples:
+        """Holes become black."""
+        samples = np.empty((*colours.shape, self.channels), sample_type(self.maximum))
+        _pixels.unpack(colours, self._shifts, self.depth, self.maximum, samples)
+        return samples.reshape(*colours.shape, *self.shape[2:])
+
+    def pack_known(self, known: Known | None) -> tuple[Colours | None, NDArray[np.uint8] | None]:
+        if known is None:
+            return None, None
+        if known.samples.shape != self.shape or known.coded.shape != self.shape[:2]:
+            raise ValueError("the known picture has another shape")
+        return self.pack(known.samples), np.ascontiguousarray(known.coded, np.uint8)
+
+    @property
+    def _shifts(self) -> NDArray[np.int32]:
+        return np.array(_PLACES[self.channels], np.int32) * np.int32(self.depth)
+
+
+def decode_pixels(
+    data: bytes, form: PixelFormat, known: Known | None = None
+) -> tuple[Samples, Mask]:
+    """Return the samples and the holes."""
+    colours = np.empty(form.shape[:2], np.uint64)
+    _pixels.read(form, data, colours, *form.pack_known(known))
+    return form.unpack(colours), colours == form.hole
