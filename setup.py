@@ -2,6 +2,7 @@
 
 import os
 import re
+from functools import cache
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -21,6 +22,7 @@ PACKAGE = Path("lvqcodec")
 RUNTIME = "lvqcodec._cython_runtime"  # support code, compiled once for all the kernels
 
 
+@cache
 def included(source: Path) -> set[Path]:
     """Find the package's headers that a source needs, so that only their changes rebuild it."""
     names = re.findall(r'(?:#include|extern from) "(.+?)"', text := source.read_text("utf-8"))
@@ -28,6 +30,7 @@ def included(source: Path) -> set[Path]:
     modules = re.findall(r"from (lvqcodec\S*) cimport", text)
     paths += [Path(*module.split(".")).with_suffix(".pxd") for module in modules]
     paths += [source.with_suffix(".pxd")] if source.suffix == ".pyx" else []
+    paths += map(Path, re.findall(r"lvqcodec\S+\.c\b", text))
     return {found for path in paths if path.exists() for found in (path, *included(path))}
 
 

@@ -1,17 +1,23 @@
 from libc.stdint cimport int32_t
 
-cdef struct Geometry:
-    int dimension
-    bint reed_muller
-    int modulus
 
-cdef struct Prices:
-    const float *costs
-    const float *levels
-    int count
-    float spacing
+cdef extern from "lattice/search.h" nogil:
+    enum:
+        LONGEST_WORD
+    ctypedef struct Geometry:
+        int dimension
+        bint reed_muller
+        int modulus
+    ctypedef struct Prices:
+        const float *costs
+        const float *levels
+        int count
+        float spacing
 
-cdef Geometry geometry_of(lattice)
-cdef void cheapest_point(
-    Geometry lattice, const Prices *prices, const float *target, int32_t *point
-) noexcept nogil
+    void cheapest_point(Geometry lattice, const Prices *prices, const float *target, int32_t *point)
+
+
+cdef inline Geometry geometry_of(lattice) except *:
+    if lattice.reed_muller and lattice.dimension > LONGEST_WORD:
+        raise ValueError("no search for so long a Reed-Muller code")
+    return Geometry(lattice.dimension, lattice.reed_muller, lattice.modulus)

@@ -61,7 +61,7 @@ def _panels(figure: Figure, names: Sequence[str], inches: float) -> Iterator[tup
 
 def _draw_tables(figure: Figure, model: Model) -> str:
     for name, axes in _panels(figure, MODES, 4):
-        bits = load_mode(model, name).product.tables.bits
+        bits = load_mode(model, name).codebook.tables.bits
         image = axes.imshow(bits, aspect="auto", interpolation="nearest", norm=_BITS)
         axes.set(xlabel="symbol", ylabel="row of the tables")
     figure.colorbar(image, ax=figure.axes, label="bits")

@@ -47,24 +47,15 @@ def detail_shapes(shape: Shape) -> list[Shape]:
 
 
 def split(plane: Plane, wavelet: Wavelet) -> tuple[Plane, Details]:
-    """Analyse one level. The bands are views of one new array."""
-    height, width = plane.shape
-    bands = np.empty((4, *low_shape(plane.shape)), np.int32)
-    _lifting.analyse(np.array(plane, np.int32, order="C"), wavelet, bands)
-    down, across = height // 2, width // 2
-    return bands[0], (bands[1, :, :across], bands[2, :down], bands[3, :down, :across])
+    """Analyse one level."""
+    shapes = low_shape(plane.shape), *detail_shapes(plane.shape)
+    low, a, b, c = bands = [np.empty(shape, np.int32) for shape in shapes]
+    _lifting.transform(np.ascontiguousarray(plane, np.int32), bands, wavelet, inverse=False)
+    return low, (a, b, c)
 
 
 def merge(low: Plane, details: Details, wavelet: Wavelet) -> Plane:
     """Synthesise one level: the inverse of `split`."""
     plane = np.empty((len(low) + len(details[2]), low.shape[1] + details[2].shape[1]), np.int32)
-    _lifting.synthesise((low, *details), wavelet, plane)
+    _lifting.transform(plane, (low, *details), wavelet, inverse=True)
     return plane
-
-
-def enlarge(low: Plane, shape: Shape, wavelet: Wavelet) -> Plane:
-    """Synthesise one level whose details are all zero."""
-    if not low.any():
-        return np.zeros(shape, np.int32)
-    a, b, c = (np.zeros(each, np.int32) for each in detail_shapes(shape))
-    return merge(low, (a, b, c), wavelet)

@@ -2,16 +2,9 @@ import numpy as np
 import pytest
 
 from lvqcodec.errors import ModelError
-from lvqcodec.model import _network
 from lvqcodec.model.file import Model
-from lvqcodec.model.network import GATED_LAYERS, load_gated
-
-
-@pytest.fixture(params=_network.VARIANTS, ids=lambda n: ["portable", "avx2", "avx512"][n])
-def variant(request):
-    _network.use_variant(request.param)
-    yield
-    _network.use_variant(max(_network.VARIANTS))
+from lvqcodec.model.network import GATED_LAYERS, Network
+from lvqcodec.schemes.lvq._core import run_network
 
 
 def random_layers(shapes, peak):
@@ -35,9 +28,9 @@ GATED_SHAPES = dict(
 
 
 @pytest.mark.parametrize("peak", [2000, 32768], ids=["ordinary", "overflowing"])
-def test_the_gated_network_agrees_with_plain_arithmetic(variant, peak):
+def test_the_gated_network_agrees_with_plain_arithmetic(peak):
     arrays = random_layers(GATED_SHAPES, peak)
-    network = load_gated(Model("lvq", arrays), "n")
+    network = Network.load(Model("lvq", arrays), "n")
     for expert in range(9):
         inputs = np.random.default_rng(expert).integers(-peak, peak, 16, np.int16)
         responses = plain_layer(arrays, "filters", expert, inputs[:10], -32768)
@@ -45,11 +38,11 @@ def test_the_gated_network_agrees_with_plain_arithmetic(variant, peak):
         hidden = plain_layer(arrays, "second", expert, hidden, 0)
         scale, *gates = plain_layer(arrays, "last", expert, hidden, -32768)
         mean = np.dot(np.array(gates, np.int64), responses[1:8]).astype(np.int32)
-        assert network(expert, inputs) == (mean, scale)
+        assert run_network(network, expert, inputs) == (mean, scale)
 
 
 @pytest.mark.parametrize("layer", GATED_LAYERS)
 @pytest.mark.parametrize("shape", [(1, 0, 8), (0, 8, 8), (1, 12, 24), (1, 32, 7), (1, 264, 8)])
 def test_layers_that_do_not_fit_are_refused(layer, shape):
     with pytest.raises(ModelError, match="damaged"):
-        load_gated(Model("lvq", random_layers(GATED_SHAPES | {layer: shape}, 9)), "n")
+        Network.load(Model("lvq", random_layers(GATED_SHAPES | {layer: shape}, 9)), "n")

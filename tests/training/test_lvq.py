@@ -7,8 +7,9 @@ from PIL import Image
 import lvqcodec
 from lvqcodec.errors import UsageError
 from lvqcodec.model.file import Model
-from lvqcodec.model.network import load_gated
+from lvqcodec.model.network import Network
 from lvqcodec.model.store import load_model
+from lvqcodec.schemes.lvq._core import run_network
 from lvqcodec.schemes.parts.options import resolve
 from lvqcodec.training import lvq
 from lvqcodec.training.request import Request
@@ -92,16 +93,16 @@ def test_a_mode_without_material_is_refused(scans, tmp_path):
 
 
 def test_the_predictor_in_training_is_the_one_that_codes():
-    from lvqcodec.training.lvq.predictor import PredictorStudent
+    from lvqcodec.training.lvq.predictor import PredictorLearner
 
     arrays = load_model("lvq", "default").arrays
-    student = PredictorStudent(arrays, "picture.luma")
-    kernel = load_gated(Model("lvq", student.arrays()), "picture.luma")
+    learner = PredictorLearner(arrays, "picture.luma")
+    kernel = Network.load(Model("lvq", learner.arrays()), "picture.luma")
     inputs = np.random.default_rng(0).integers(-300, 300, (12, 1, kernel.inputs), np.int16)
     means, scales = (
-        t.detach().numpy()[:, 0] for t in student.predict(torch.tensor(inputs / 512).float())
+        t.detach().numpy()[:, 0] for t in learner.predict(torch.tensor(inputs / 512).float())
     )
-    whole = np.array([kernel(expert, inputs[expert, 0]) for expert in range(12)])
+    whole = np.array([run_network(kernel, expert, inputs[expert, 0]) for expert in range(12)])
     assert np.allclose(whole / [512**2, 512], np.c_[means, scales], atol=0.03)
 
 

@@ -1,199 +1,131 @@
-"""The order of coding: coarse to fine, plane by plane, band by band.
+"""One call of the core: what goes into it, the memory that it keeps, and what comes out."""
 
-The writer and the reader run this same code, so a context can only see what has been coded.
-Stage 0 is the low band, and each later stage adds a level of details. Planes of different sizes
-are aligned at the coarse end, where their bands have the same shape.
-"""
-
-from collections.abc import Sequence
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
-from lvqcodec.entropy import Coder
+from lvqcodec.entropy import CompiledCoder
 from lvqcodec.picture import Plane, Shape
-from lvqcodec.schemes.lvq.aim import Aim, Feedback
-from lvqcodec.schemes.lvq.maps import Level, Source
-from lvqcodec.schemes.lvq.masking import Masking
-from lvqcodec.schemes.lvq.mode import ROLES, Mode
-from lvqcodec.schemes.lvq.predictor import coarseness
-from lvqcodec.schemes.lvq.rows import LAYERS, STAGE_ROWS
-from lvqcodec.schemes.lvq.stage import Stage, Watcher
+from lvqcodec.schemes.lvq._core import EXACT_BITS, MOST_LEVELS, ObservedPass, Planes
+from lvqcodec.schemes.lvq.codebook import LATTICES, RD_LAMBDA
+from lvqcodec.schemes.lvq.mode import Mode
+from lvqcodec.schemes.lvq.step_map import LevelSteps, StepMap
 from lvqcodec.schemes.parts.base import LOSSLESS, Job
-from lvqcodec.transform.lifting import (
-    CDF_97,
-    INTERPOLATING,
-    Details,
-    enlarge,
-    low_shape,
-    merge,
-    split,
-)
+from lvqcodec.transform.lifting import low_shape, split
 
-MOST_LEVELS = 7
-_LOW_SIDE = 6
-_EXACT_BITS = 8  # exact coding works at a step of 2^8, so that interpolation needs no rounding
+Observer = Callable[[ObservedPass], None]
 
+_LONE_COST = 0.6  # about λ × the bits of a lone coefficient: higher leaves more stages out
+_SAMPLES_PER_THREAD = 1 << 16  # a thread with fewer would cost more to start than it saves
+_KEPT_SAMPLES = 7_000_000  # idle workspaces for so many are kept: trades memory for page faults
+_KEPT_WORKSPACES = 8
 
-def level_count(shape: Shape) -> int:
-    fitting = (n for n in range(MOST_LEVELS) if max(low_shape(shape, n)) <= _LOW_SIDE)
-    return next(fitting, MOST_LEVELS)
+_LEVEL_NAMES = [*map(str, range(1, MOST_LEVELS + 1)), "low"]
+_LATTICE_NAMES = [each.name if each.reed_muller else "Z^n" for each in LATTICES]
+_PART_NAMES = "norm", "position", "signs"
+_CENSUS = len(_LEVEL_NAMES), len(_LATTICE_NAMES), len(_PART_NAMES)
 
 
 @dataclass
-class _Track:
-    """One plane on its way through the stages."""
+class CoreRequest:
+    """What core/core.h calls a Job. All planes are contiguous."""
 
-    shape: Shape
-    levels: int
-    low: Plane
-    wanted: list[tuple[Plane, Sequence[Plane]]] = field(default_factory=list)
-    """The encoder's low band and three details for each stage."""
-    guides: list[list[tuple[Plane, Details]]] = field(default_factory=list)
-    """The prediction and the reference difference, each as its levels from coarse to fine."""
-    stages: int = 0
-    """How many stages are coded; the rest are zero."""
-    level: Level | None = None
-
-
-class Traversal:
-    def __init__(
-        self, coder: Coder, mode: Mode, job: Job, masking: Masking | None, watcher: Watcher | None
-    ) -> None:
-        self._coder, self._mode, self._job = coder, mode, job
-        self._masking, self._watcher = masking, watcher
-        self._exact = job.step == LOSSLESS
-        self._wavelet = INTERPOLATING if self._exact else CDF_97
-        self._step = job.step or 1 << _EXACT_BITS
-        self._prediction = None if self._exact else job.prediction
-        self._layer = min(self._prediction.layer, LAYERS - 1) if self._prediction else 0
-
-    def code(self, source: Sequence[Plane] | None) -> list[Plane]:
-        """Write or read all the planes, and return them as decoded."""
-        job = self._job
-        tracks = [self._start(n, source[n] if source else None) for n in range(len(job.shapes))]
-        for stage in range(max(tracks[0].levels - job.reduce, 0) + 1):
-            for number, track in enumerate(tracks):
-                if stage <= track.levels:
-                    self._code_stage(tracks, number, stage)
-        self._coder.label(level=None, lattice=None, part=None)
-        return [self._finish(track) for track in tracks]
-
-    def _analyse(self, plane: Plane, levels: int) -> list[tuple[Plane, Details]]:
-        pyramid = []
-        for _ in range(levels):
-            plane, details = split(plane, self._wavelet)
-            pyramid.append((plane, details))
-        return pyramid[::-1]
-
-    def _start(self, number: int, source: Plane | None) -> _Track:
-        shape, luma = self._job.shapes[number], self._job.shapes[0]
-        levels = max(level_count(luma) - (shape[0] < luma[0]), 0)
-        track = _Track(shape, levels, np.zeros(low_shape(shape, levels), np.int32))
-        if source is not None:
-            source = source << _EXACT_BITS if self._exact else source
-            pyramid = self._analyse(source, levels)
-            lowest = pyramid[0][0] if pyramid else source
-            track.wanted = [(track.low, [track.low, track.low, lowest]), *pyramid]
-        track.stages = levels + 1
-        if self._prediction:
-            track.stages = self._code_stage_count(number, track)
-            if track.stages > 1:
-                guides = self._prediction.planes[number], self._prediction.difference[number]
-                track.guides = [self._analyse(guide, levels) for guide in guides]
-        return track
-
-    def _code_stage_count(self, number: int, track: _Track) -> int:
-        """Leave out a residual's finest stages, while nothing in them is worth its bits."""
-        left_out = None
-        if track.wanted:
-            worth = (self._is_worth_coding(bands) for _, bands in reversed(track.wanted))
-            left_out = np.array([next((n for n, yes in enumerate(worth) if yes), track.stages)])
-        self._coder.label(level="side", lattice=None, part="side")
-        row = np.array([STAGE_ROWS + min(number, 1) * LAYERS + self._layer])
-        return track.stages - int(self._coder.symbols(self._mode.product.tables, row, left_out)[0])
-
-    def _is_worth_coding(self, bands: Sequence[Plane]) -> bool:
-        cost = 0.6 * self._job.lambda_scale  # roughly λ × the bits of a lone coefficient
-        gains = (np.square(band / np.float32(self._step)) - cost for band in bands)
-        return bool(sum(gain[gain > 0].sum() for gain in gains) > cost)
-
-    def _code_stage(self, tracks: Sequence[_Track], number: int, stage: int) -> None:
-        track, finer = tracks[number], tracks[number].levels - stage
-        shape = low_shape(track.shape, finer)
-        if stage >= track.stages:
-            track.level = None
-            track.low = enlarge(track.low, shape, self._wavelet) if stage else track.low
-            return
-        level = Level(shape if stage else (2 * shape[0], 2 * shape[1]), track.low)
-        if track.level and stage > 1:
-            level.inherit(track.level)
-        track.level = level
-        sources = {Source.OWN: level} | _earlier_planes(tracks[:number], level.shape)
-        if stage and track.guides:
-            sources |= _guides(track, stage, shape, level)
-        self._coder.label(level=str(finer + 1) if stage else "low")
-        Stage(
-            number=stage,
-            mode=self._mode,
-            role=ROLES[min(number, 1)],
-            is_finest=stage > 0 and not finer,
-            sources=sources,
-            side=self._side_inputs(number, stage, finer),
-            step=self._step,
-            steps=self._masking.steps(level.shape, finer + 1) if self._masking and stage else None,
-            aim=self._aim(track, stage, level),
-            watcher=self._watcher,
-        ).code(self._coder)
-        track.low = merge(level.low, level.details, self._wavelet) if stage else level.details[2]
-
-    def _aim(self, track: _Track, stage: int, level: Level) -> Aim | None:
-        if not track.wanted:
-            return None
-        (low, bands), job = track.wanted[stage], self._job
-        is_hasty = "luma.refiner" not in self._mode.networks  # as the model `fast` is
-        if stage and self._mode.name == "picture" and job.effort >= (7 if is_hasty else 4):
-            return Feedback(bands, job.lambda_scale, low, level, self._step)
-        return Aim(bands, job.lambda_scale)
-
-    def _side_inputs(self, number: int, stage: int, finer: int) -> list[int]:
-        shapes = self._job.shapes
-        return [
-            256 * min(finer, 4) - 384,
-            512 * (stage == 0),
-            256 * (number > 1) - 512 * (shapes[number] != shapes[0]),
-            128 * self._layer,
-            0 if self._exact else coarseness(self._step),
-        ]
-
-    def _finish(self, track: _Track) -> Plane:
-        """Bring a reduced plane to its size, and to the scale of the samples."""
-        low, reduce = track.low, self._job.reduce
-        while low.shape != low_shape(track.shape, reduce):
-            low = split(low, self._wavelet)[0]
-        if self._exact:
-            return low >> _EXACT_BITS
-        if not reduce:
-            return np.ascontiguousarray(low)
-        halvings = sum(min((side - 1).bit_length(), reduce) for side in track.shape)
-        gain = 46341 if halvings % 2 else 65536  # each halving multiplied the samples by √2
-        return (low.astype(np.int64) * gain >> (16 + halvings // 2)).astype(np.int32)
+    step: int
+    reduce: int
+    threads: int
+    source: Sequence[Plane] = ()
+    guides: Sequence[Sequence[Plane]] = ()
+    """The prediction and the reference difference of a residual."""
+    layer: int = 0
+    steps: Mapping[tuple[int, int], LevelSteps] = field(default_factory=dict)
+    """By plane and stage, where they vary."""
+    rd_lambda: float = RD_LAMBDA
+    lone_cost: float = _LONE_COST
+    has_feedback: bool = False
+    bits: NDArray[np.float64] | None = None
+    """To be filled in: by level, lattice and part, and then the side information."""
+    symbols: NDArray[np.int64] | None = None
+    """To be added to: a count for each symbol of each row of the tables."""
+    observer: Observer | None = None
 
 
-def _earlier_planes(tracks: Sequence[_Track], shape: Shape) -> dict[Source, Level]:
-    named = zip((Source.LUMA, Source.CHROMA), (track.level for track in tracks), strict=False)
-    return {source: level for source, level in named if level and level.shape == shape}
+def request_for(job: Job, source: Sequence[Plane] | None) -> CoreRequest:
+    is_exact = job.step == LOSSLESS
+    samples = sum(height * width for height, width in job.shapes)
+    threads = min(job.threads, samples // _SAMPLES_PER_THREAD)
+    request = CoreRequest(job.step or 1 << EXACT_BITS, job.reduce, threads)
+    if source is not None:
+        request.source = _contiguous([p << EXACT_BITS for p in source] if is_exact else source)
+        request.rd_lambda *= job.lambda_scale
+        request.lone_cost *= job.lambda_scale
+    if job.prediction and not is_exact:
+        request.guides = _contiguous(job.prediction.planes), _contiguous(job.prediction.difference)
+        request.layer = job.prediction.layer
+    return request
 
 
-def _guides(track: _Track, stage: int, shape: Shape, own: Level) -> dict[Source, Level]:
-    """Return the levels of the prediction and the reference difference, and note their activity."""
-    prediction, difference = track.guides
-    if stage > 1:
-        for predicted, differing in zip(
-            prediction[stage - 2][1], difference[stage - 2][1], strict=True
-        ):
-            own.warm(abs(differing) + (abs(predicted) >> 4))
-    return {
-        Source.PREDICTION: Level(shape, *prediction[stage - 1]),
-        Source.DIFFERENCE: Level(shape, *difference[stage - 1]),
-    }
+def traverse(
+    coder: CompiledCoder, mode: Mode, job: Job, request: CoreRequest, steps: StepMap | None
+) -> list[Plane]:
+    """Write or read the coefficients of all the planes, and return those as decoded."""
+    if coder.ledger:
+        request.bits = np.zeros(np.prod(_CENSUS) + 1)
+    with _workspace(tuple(job.shapes)) as planes:
+        if steps:
+            request.steps = steps.by_stage(planes.levels)
+        decoded = planes.code(coder.engine, mode.compiled, request)
+    if request.bits is not None:
+        _book(coder, request.bits)
+    return [_finish(*pair, mode, job) for pair in zip(decoded, job.shapes, strict=True)]
+
+
+_idle: list[tuple[tuple[Shape, ...], Planes]] = []
+_idle_lock = threading.Lock()
+
+
+@contextmanager
+def _workspace(shapes: tuple[Shape, ...]) -> Iterator[Planes]:
+    """Lend a workspace. Those that were used last are kept."""
+    with _idle_lock:
+        fitting = [number for number, (sizes, _) in enumerate(_idle) if sizes == shapes]
+        planes = _idle.pop(fitting[-1])[1] if fitting else Planes(shapes)
+    yield planes
+    with _idle_lock:
+        _idle.append((shapes, planes))
+        del _idle[:-_KEPT_WORKSPACES]
+        while sum(h * w for sizes, _ in _idle for h, w in sizes) > _KEPT_SAMPLES:
+            del _idle[0]
+
+
+def _contiguous(planes: Sequence[Plane]) -> list[Plane]:
+    return [np.ascontiguousarray(plane, np.int32) for plane in planes]
+
+
+def _book(coder: CompiledCoder, bits: NDArray[np.float64]) -> None:
+    assert coder.ledger
+    for place in np.flatnonzero(bits):
+        if place == len(bits) - 1:
+            coder.label(level="side", lattice=None, part="side")
+        else:
+            level, lattice, part = np.unravel_index(place, _CENSUS)
+            coder.label(level=_LEVEL_NAMES[level], part=_PART_NAMES[part])
+            coder.label(lattice=_LATTICE_NAMES[lattice])
+        coder.ledger.add(bits[place : place + 1])
+    coder.label(level=None, lattice=None, part=None)
+
+
+def _finish(low: Plane, shape: Shape, mode: Mode, job: Job) -> Plane:
+    """Bring a reduced plane to its size, and to the scale of the samples."""
+    while low.shape != low_shape(shape, job.reduce):
+        low = split(low, mode.wavelet)[0]
+    if job.step == LOSSLESS:
+        return low >> EXACT_BITS
+    if not job.reduce:
+        return low
+    halvings = sum(min((side - 1).bit_length(), job.reduce) for side in shape)
+    gain = 46341 if halvings % 2 else 65536  # each halving multiplied the samples by √2
+    return (low.astype(np.int64) * gain >> (16 + halvings // 2)).astype(np.int32)

@@ -88,6 +88,11 @@ class Scheme(ABC):
         """Name the shipped model to use with these resolved settings, if one is needed."""
         return None
 
+    @property
+    def favours_size(self) -> bool:
+        """Whether small files count for more than speed, so that slow tools are wanted."""
+        return False
+
     @abstractmethod
     def code(self, coder: Coder, job: Job, source: Sequence[Plane] | None) -> list[Plane]:
         """Write, price or (with no source) read the planes, and return them as decoded.

@@ -31,6 +31,6 @@ OPTIONS = (
 
 
 def train(request: Request) -> Model:
-    from lvqcodec.training.lvq.course import run_course  # only now is PyTorch needed
+    from lvqcodec.training.lvq.loop import run_training  # only now is PyTorch needed
 
-    return run_course(request)
+    return run_training(request)

@@ -1,4 +1,4 @@
-"""Training material from clips: short pieces, put through the real video encoder.
+"""A training set of clips: short pieces, put through the real video encoder.
 
 There is seldom much video, so pieces are also shrunk, cropped, flipped, reversed and sped up.
 """
@@ -20,7 +20,7 @@ _SHAPE = 96, 128
 _FRAMES = 17
 
 
-class ClipMaterial:
+class ClipSet:
     repeats = 2
 
     def __init__(self, clips: Sequence[tuple[ClipFormat, Sequence[Frame]]]) -> None:

@@ -8,7 +8,8 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor
 
-from lvqcodec.model.network import ACTIVATION_BITS, WEIGHT_BITS
+from lvqcodec.model._sizes import WEIGHT_BITS
+from lvqcodec.model.network import ACTIVATION_BITS
 
 Arrays = dict[str, NDArray[Any]]
 

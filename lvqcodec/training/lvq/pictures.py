@@ -1,4 +1,4 @@
-"""Training material from pictures: random crops, flipped and coded at random steps."""
+"""A training set of pictures: random crops, flipped and coded at random steps."""
 
 import math
 from collections.abc import Sequence
@@ -6,18 +6,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from lvqcodec.coding.planes import to_planes
-from lvqcodec.entropy import Counter
+from lvqcodec.entropy import Writer
 from lvqcodec.picture import Picture, Plane, Samples
 from lvqcodec.schemes.parts.base import LOSSLESS, UNIT, Job, Scheme
-from lvqcodec.training.lvq.variations import vary
+from lvqcodec.training.lvq.augmentation import augment
 
 _STEPS = 4.0, 120.0
 
 
-class PictureMaterial:
-    def __init__(self, pictures: Sequence[Picture], *, lossless: bool, varied: bool) -> None:
-        """With `varied`, some crops are changed to look like those of other sources."""
-        self._pictures, self._lossless, self._varied = pictures, lossless, varied
+class PictureSet:
+    def __init__(self, pictures: Sequence[Picture], *, lossless: bool, augmented: bool) -> None:
+        """With `augmented`, some crops are changed to look like those of other sources."""
+        self._pictures, self._lossless, self._augmented = pictures, lossless, augmented
         self.repeats = 1 if lossless else 2
 
     def code_some(self, scheme: Scheme, rng: np.random.Generator) -> None:
@@ -26,13 +26,13 @@ class PictureMaterial:
         side = 160 if self._lossless else int(np.clip(52 * step**0.55, 150, 512))
         picture = self._pictures[int(rng.integers(len(self._pictures)))]
         samples = _crop(picture.samples, side, rng)
-        if self._varied:
-            samples = vary(samples, picture.maximum, rng)
+        if self._augmented:
+            samples = augment(samples, picture.maximum, rng)
         planes = to_planes(samples, picture.maximum, self._lossless)
-        if self._varied and len(planes) == 3 and rng.random() < 0.1:
+        if self._augmented and len(planes) == 3 and rng.random() < 0.1:
             planes = _as_video(planes)
         shapes, units = [plane.shape for plane in planes], int(step * UNIT)
-        scheme.code(Counter(), Job(shapes, LOSSLESS if self._lossless else units, effort=1), planes)
+        scheme.code(Writer(), Job(shapes, LOSSLESS if self._lossless else units, effort=1), planes)
 
 
 def _crop(samples: Samples, side: int, rng: np.random.Generator) -> Samples:

@@ -16,27 +16,27 @@ from numpy.typing import NDArray
 from torch import Tensor
 
 from lvqcodec.model.network import ACTIVATION_BITS, GATED_LAYERS
-from lvqcodec.schemes.lvq.predictor import SIDE_INPUTS
+from lvqcodec.schemes.lvq._core import SIDE_INPUTS
+from lvqcodec.training.lvq.architectures import Architecture
 from lvqcodec.training.lvq.layers import Arrays, load_layer, new_layer, store_layer, trainable
-from lvqcodec.training.lvq.layouts import Layout
+from lvqcodec.training.lvq.observers import Examples
 from lvqcodec.training.lvq.optimiser import Soap
-from lvqcodec.training.lvq.watchers import Examples
 
 _BATCH = 512  # examples for each expert
 _VARIANCE_FLOOR = 0.075  # in steps²
 _OCTAVE = math.log(2)
 
 
-def new_predictor(name: str, layout: Layout, rng: np.random.Generator) -> Arrays:
+def new_predictor(name: str, architecture: Architecture, rng: np.random.Generator) -> Arrays:
     """Make a predictor that gives no mean, and the taps' joint size as the scale."""
-    taps, fits = layout.taps(), layout.fits()
-    signed = taps.shape[1] - layout.unsigned + len(fits)
-    experts, (filters, first, second, last) = len(taps), layout.widths
-    sizes = filters + layout.unsigned + 1 + SIDE_INPUTS
+    taps, fits = architecture.taps(), architecture.fits()
+    signed = taps.shape[1] - architecture.unsigned + len(fits)
+    experts, (filters, first, second, last) = len(taps), architecture.widths
+    sizes = filters + architecture.unsigned + 1 + SIDE_INPUTS
     return {
         f"{name}.taps": taps,
         f"{name}.fits": fits,
-        f"{name}.thresholds": np.array(layout.thresholds, np.int16),
+        f"{name}.thresholds": np.array(architecture.thresholds, np.int16),
         **new_layer(f"{name}.filters", (experts, filters, signed), 1, rng),
         **new_layer(f"{name}.first", (experts, first, sizes), 1, rng, experts),
         **new_layer(f"{name}.second", (1, second, first), 1.4, rng, experts),
@@ -44,7 +44,7 @@ def new_predictor(name: str, layout: Layout, rng: np.random.Generator) -> Arrays
     }
 
 
-class PredictorStudent:
+class PredictorLearner:
     def __init__(self, arrays: Mapping[str, NDArray[Any]], name: str) -> None:
         self._name, self.experts = name, len(arrays[f"{name}.taps"])
         self._rounds: deque[Sequence[Examples]] = deque(maxlen=4)
@@ -83,8 +83,8 @@ class PredictorStudent:
         offsets = offsets * torch.tensor([1, 0, 1])[:, None, None]
         variance = _VARIANCE_FLOOR + torch.exp(2 * (log_scale + offsets))
         shares = torch.log_softmax(logits + slopes * log_scale.clamp(-4, 2), dim=0)
-        surprise = variance.log() + (values - mean * sizes).square() / variance
-        return -(torch.logsumexp(shares - surprise / 2, dim=0) * weights).sum() / weights.sum()
+        misfit = variance.log() + (values - mean * sizes).square() / variance
+        return -(torch.logsumexp(shares - misfit / 2, dim=0) * weights).sum() / weights.sum()
 
     def learn(
         self,
@@ -107,7 +107,7 @@ class PredictorStudent:
             self._optimiser.step(rate)
 
 
-class RefinerStudent(PredictorStudent):
+class RefinerLearner(PredictorLearner):
     def loss(self, inputs: Tensor, facts: Tensor) -> Tensor:
         """Squared error, in about the same unit as a predictor's loss."""
         errors, sizes, _ = facts

@@ -12,16 +12,15 @@ from numpy.typing import NDArray
 
 from lvqcodec.lattice.lattices import Lattice, cubic
 from lvqcodec.lattice.search import cheapest
-from lvqcodec.schemes.lvq.classes import (
+from lvqcodec.schemes.lvq._core import (
     CLASSES,
     COST_BITS,
-    LATTICES,
+    DENSE_LATTICES,
     LEVEL_BITS,
     MAGNITUDES,
     UNIT_CLASS,
 )
-from lvqcodec.schemes.lvq.quantiser import RD_LAMBDA
-from lvqcodec.schemes.lvq.rows import DENSE_LATTICES
+from lvqcodec.schemes.lvq.codebook import LATTICES, RD_LAMBDA
 from lvqcodec.training.lvq.layers import Arrays
 
 Floats = NDArray[np.floating]
@@ -33,7 +32,7 @@ _CUBIC_SPREADS = {128: (0, 0), 16: (19, 2), 4: (23, 1), 1: (CLASSES, 0)}  # last
 
 
 @dataclass(frozen=True)
-class Fit:
+class ClassFit:
     spacing: float
     levels: Floats
     costs: Floats
@@ -55,7 +54,7 @@ def pools(offsets: Sequence[Floats], size: int, rng: np.random.Generator) -> lis
 
 def fit_quantiser(name: str, samples: Sequence[Floats], dense: Sequence[Lattice]) -> Arrays:
     """Fit every lattice to every class. Of the dense ones, only those given may win a class."""
-    fits: list[list[Fit]] = [[] for _ in LATTICES]
+    fits: list[list[ClassFit]] = [[] for _ in LATTICES]
     for kind, pool in enumerate(samples):
         plain = _best_fit(cubic(1), pool, kind)
         for row, lattice in zip(fits, LATTICES, strict=True):
@@ -93,13 +92,13 @@ def _affordable_spread(gains: Floats) -> NDArray[np.int8]:
     return np.where(gains > 0.001, spreads.clip(0, 6), -1).astype(np.int8)
 
 
-def _best_fit(lattice: Lattice, pool: Floats, kind: int) -> Fit:
+def _best_fit(lattice: Lattice, pool: Floats, kind: int) -> ClassFit:
     stretches = _STRETCHES if kind >= _FIRST_DENSE_CLASS and len(pool) > 4096 else (1.0,)
     fits = [_fit(lattice, pool, lattice.spacing * stretch) for stretch in stretches]
     return min(fits, key=lambda fit: fit.price)
 
 
-def _fit(lattice: Lattice, pool: Floats, spacing: float) -> Fit:
+def _fit(lattice: Lattice, pool: Floats, spacing: float) -> ClassFit:
     magnitudes = np.arange(_LONGEST_TAIL)
     levels = magnitudes * spacing
     slope = 1.44 * spacing / max(float(np.abs(pool).mean()), 0.12)
@@ -115,7 +114,7 @@ def _fit(lattice: Lattice, pool: Floats, spacing: float) -> Fit:
         costs, offset = _costs(lattice, counts)
     errors = np.where(sizes < _LONGEST_TAIL - 1, pool - np.sign(points.ravel()) * levels[sizes], 0)
     price = np.mean(np.square(errors)) / RD_LAMBDA + costs[sizes].mean() + offset
-    return Fit(spacing, levels[:MAGNITUDES], costs[:MAGNITUDES] - costs[0], float(price))
+    return ClassFit(spacing, levels[:MAGNITUDES], costs[:MAGNITUDES] - costs[0], float(price))
 
 
 def _costs(lattice: Lattice, counts: NDArray[np.integer]) -> tuple[Floats, float]:

@@ -1,33 +1,33 @@
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lvqcodec.entropy import Counter, Reader, Writer
+from lvqcodec.entropy import Reader, Writer
 from lvqcodec.errors import StreamError
 from lvqcodec.lattice.lattices import BARNES_WALL, D4, E8, cubic
 from lvqcodec.lattice.search import nearest
 from lvqcodec.model.store import load_model
-from lvqcodec.schemes.lvq._vectors import Vectors
-from lvqcodec.schemes.lvq.classes import CLASSES, LATTICES
-from lvqcodec.schemes.lvq.product import ProductCode
+from lvqcodec.schemes.lvq._core import code_class
+from lvqcodec.schemes.lvq.codebook import LATTICES, LatticeCodebook
 
-CODE = ProductCode.load(load_model("lvq", "default"), "picture")
+CODEBOOK = LatticeCodebook.load(load_model("lvq", "default"), "picture", is_exact=False)
 
 
-def vectors_on(lattice, size, kind):
-    spreads = np.full((len(LATTICES), CLASSES), -1, np.int8)
+def code_on(lattice, coder, points, kind):
+    spreads = np.full_like(CODEBOOK.spreads, -1)
     spreads[LATTICES.index(lattice)] = 0
-    return Vectors(np.full(size, kind, np.uint8), spreads)
+    flat = np.array(points, np.int32).ravel()
+    code_class(coder.engine, replace(CODEBOOK, spreads=spreads), kind, flat)
+    return flat.reshape(points.shape)
 
 
 def round_trip(lattice, points, kind):
-    flat = np.ascontiguousarray(points, np.int32).ravel()
-    vectors, writer = vectors_on(lattice, flat.size, kind), Writer()
-    CODE.code(writer, vectors, flat.copy())
-    return CODE.code(Reader(writer.finish()), vectors, None).reshape(points.shape)
+    code_on(lattice, writer := Writer(), points, kind)
+    return code_on(lattice, Reader(writer.finish()), np.zeros_like(points), kind)
 
 
 def ball(dimension, radius):
@@ -73,16 +73,15 @@ def test_the_code_of_d4_wastes_no_probability():
     points = ball(4, 8).astype(np.int32)
     total = 0.0
     for point in points[D4.contains(points)]:
-        counter = Counter()
-        CODE.code(counter, vectors_on(D4, 4, 19), point)
-        total += 2**-counter.bits
+        code_on(D4, writer := Writer(), point, 19)
+        total += 2**-writer.bits
     assert 0.99 < total <= 1
 
 
-@pytest.mark.parametrize(("lattice", "kind"), [*itertools.product(LATTICES, [0, 30, 119])])
+@pytest.mark.parametrize(("lattice", "kind"), [*itertools.product(LATTICES, [20, 30, 119])])
 def test_noise_reads_as_some_points_or_as_damage(lattice, kind):
     noise = np.random.default_rng(kind).bytes(600)
     try:
-        assert CODE.code(Reader(noise), vectors_on(lattice, 256, kind), None).shape == (256,)
+        assert code_on(lattice, Reader(noise), np.zeros(256), kind).any()
     except StreamError as error:
         assert "damaged" in str(error)

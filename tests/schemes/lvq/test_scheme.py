@@ -9,7 +9,7 @@ from lvqcodec.model.file import Model
 from lvqcodec.model.store import load_model
 from lvqcodec.picture import ClipFormat
 from lvqcodec.schemes import open_scheme
-from lvqcodec.schemes.lvq.quantiser import RD_LAMBDA
+from lvqcodec.schemes.lvq.codebook import RD_LAMBDA
 from lvqcodec.schemes.lvq.scheme import LvqScheme
 from lvqcodec.schemes.parts.base import LOSSLESS, UNIT, Job, Prediction
 

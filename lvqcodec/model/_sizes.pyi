@@ -1,0 +1,3 @@
+WIDEST: int
+WEIGHT_BITS: int
+OUTPUT_BLOCK: int

@@ -1,0 +1,141 @@
+/* What the core offers: it codes the planes of one picture, tile or frame in one call.
+ *
+ * It is plain C, and knows nothing of Python. It trusts the sizes of the arrays that it is given,
+ * and the taps and fits of a model, but no byte of a stream.
+ *
+ *     traversal   the order of planes and levels     inputs     a network's inputs
+ *     stage       the passes of a level              vectors    cutting and quantising
+ *     pass        means, classes, and their order    product    norm, position and signs
+ *     maps        what is known so far               feedback   what the encoder aims at
+ *     subbands    the wavelet, to and from maps      workspace  the memory, kept between calls */
+#pragma once
+#include "entropy/range_coder.h"
+#include "model/layers.h"
+#include "sizes.h"
+#include "team.h"
+#include "transform/wavelet.h"
+
+typedef struct {
+    int8_t source, map, down, across, shift;
+} Tap;
+
+/* If the first `length` taps are a multiple of those from `guide` on, the coefficient should be
+ * that multiple of the tap `twin`. All are signed taps. */
+typedef struct {
+    int16_t length, guide, twin;
+} Fit;
+
+/* predictor.py explains this. */
+typedef struct {
+    Network network;
+    const Tap *taps; /* [expert][tap_count] */
+    const Fit *fits;
+    int tap_count, signed_taps, fit_count;
+    int least_activity, least_class, least_mean;
+} Predictor;
+
+/* The quantiser and the product code. Arrays are by lattice and class, and then by magnitude. */
+typedef struct {
+    bool is_exact; /* then the points are ranks, and there are no spacings, levels or costs */
+    const int8_t *spreads;
+    const int16_t *spacings, *levels, *costs;
+    const uint8_t *shifts;
+    const uint32_t *starts; /* [ROW_COUNT][ALPHABET + 1] */
+} Codebook;
+
+enum { USE_GENERAL, USE_FINEST, USE_REFINER, USES };
+
+typedef struct {
+    const Predictor *predictors[2][USES]; /* for luma and chroma; a refiner may be NULL */
+    Codebook codebook;
+    Wavelet wavelet, dual;
+} Mode;
+
+/* A step for each block of a level's bands. The last blocks take what lies beyond. */
+typedef struct {
+    const int32_t *steps; /* or NULL */
+    int height, width, down_shift, across_shift;
+} StepMap;
+
+typedef struct {
+    int height, width;
+    const int32_t *source; /* NULL when reading */
+    const int32_t *guides[GUIDES];
+    int32_t *decoded; /* of the shape that `decoded_halvings` leaves */
+    StepMap steps[MOST_LEVELS + 1]; /* by stage */
+} PlaneJob;
+
+/* Where the bits went. Each may be NULL. */
+typedef struct {
+    double *bits; /* [MOST_LEVELS + 1][LATTICE_COUNT][PARTS]: from the finest level up, then the low band */
+    double *side_bits;
+    int64_t *symbols; /* [ROW_COUNT][ALPHABET] */
+} Census;
+
+typedef struct Pass Pass;
+
+/* What an observer is shown of a pass, once its means and classes are known. */
+typedef struct {
+    const Pass *pass;
+    int role, use, expert, size;
+} PassView;
+
+typedef struct {
+    const Mode *mode;
+    RangeCoder *coder;
+    Team *team;
+    int plane_count;
+    PlaneJob planes[MOST_PLANES];
+    int32_t step;
+    bool is_residual;
+    int layer, reduce;
+    /* For the encoder alone: */
+    float rd_lambda;  /* the squared error that a bit is worth, in steps² */
+    float lone_cost;  /* about λ × the bits of a lone coefficient */
+    bool has_feedback;
+    Census census;
+    void (*observe)(void *observer, PassView view); /* or NULL */
+    void *observer;
+} Job;
+
+typedef struct Workspace Workspace;
+
+/* `values` has the coefficients, or a refiner's errors. */
+typedef struct {
+    int32_t *sites, *values, *means, *steps;
+    uint8_t *classes;
+} PassColumns;
+
+typedef struct {
+    /* A workspace starts as NULL, and serves any jobs with planes of the same sizes. */
+    void (*code_planes)(const Job *job, Workspace **workspace);
+    void (*free_workspace)(Workspace *workspace);
+    /* For training: */
+    void (*list_pass)(const Pass *pass, PassColumns columns);
+    void (*list_inputs)(const Pass *pass, const int32_t *sites, int count, int16_t *inputs, int32_t *units);
+    void (*run_network)(const Network *network, int expert, const int16_t *inputs, int32_t outputs[2]);
+    void (*code_class)(const Job *job, int kind, int size, const int32_t *residuals, int32_t *points);
+} Core;
+
+extern const Core PORTABLE_CORE, SIMD_CORE;
+
+static inline int halved(int side, int times) { return (side + (1 << times) - 1) >> times; }
+
+/* Planes that are less tall than the first have a level less, so that their bands have its shapes. */
+static inline int level_count(const Job *job, int plane) {
+    const PlaneJob *first = job->planes;
+    const int side = first->height > first->width ? first->height : first->width;
+    int levels = 0;
+    while (levels < MOST_LEVELS && halved(side, levels) > LOW_SIDE) levels++;
+    return levels && job->planes[plane].height < first->height ? levels - 1 : levels;
+}
+
+/* The last stage of a plane that is decoded. Stage 0 is the low band, and each other adds a level. */
+static inline int last_stage(const Job *job, int plane) {
+    const int reached = level_count(job, 0) - job->reduce, own = level_count(job, plane);
+    return reached < 0 ? 0 : reached < own ? reached : own;
+}
+
+static inline int decoded_halvings(const Job *job, int plane) {
+    return level_count(job, plane) - last_stage(job, plane);
+}

@@ -1,0 +1,35 @@
+/* Kernels are written once on the type Vec, and compiled twice: portably, and with USE_SIMD for
+ * AVX2 or NEON. A source file puts them between this header and end.h.
+ *
+ * A Vec is 8 lanes, each one int32 or a pair of int16. portable.h says what each operation does. */
+#include <math.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "cpu.h"
+
+enum { VEC = 8 };
+
+#ifdef __GNUC__
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLLED _Pragma("GCC unroll 8")
+#else
+#define INLINE static __forceinline
+#define UNROLLED
+#endif
+
+#define EVERY(i, count) UNROLLED for (int i = 0; i < (count); i++)
+
+#if defined(USE_SIMD) && defined(IS_X86_64)
+#include <immintrin.h>
+#if defined(__clang__)
+#pragma clang attribute push(__attribute__((target("avx2"))), apply_to = function)
+#elif defined(__GNUC__)
+#pragma GCC target("avx2")
+#endif
+#include "avx2.h"
+#elif defined(USE_SIMD) && defined(IS_ARM64)
+#include "neon.h"
+#else
+#include "portable.h"
+#endif
