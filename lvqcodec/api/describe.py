@@ -8,7 +8,7 @@ from lvqcodec.api.files import holds_clip, naming
 from lvqcodec.api.reports import Report, frame_report, stream_report
 from lvqcodec.api.settings import ModelName
 from lvqcodec.coding.signature import scheme_of
-from lvqcodec.container import Header, Kind, StreamReader
+from lvqcodec.container import Header, StreamReader
 from lvqcodec.entropy import Ledger
 from lvqcodec.errors import ModelError, UsageError, warn
 from lvqcodec.model import file as model_file
@@ -57,9 +57,8 @@ def _picture(reader: StreamReader, scheme: Scheme | None) -> Report:
     if scheme:
         stream.decode(scheme, ledger=ledger)
     step = typical_step(stream.tiles[: stream.tiling.count]) / UNIT
-    packed = sum(len(tile.payload) for tile in stream.tiles if tile.kind == Kind.PACKED)
-    coded = sum(len(tile.payload) for tile in stream.tiles) - packed
-    parts = {"scheme": coded, "lzma": packed, "container": reader.position - coded - packed}
+    parts = stream.sizes()
+    parts["container"] = reader.position - sum(parts.values())
     return stream_report(reader.header, reader.position, step) | {
         "tiles": stream.tiling.count,
         "metadata": {name: len(data) for name, data in stream.metadata.items()},

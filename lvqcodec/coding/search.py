@@ -21,13 +21,24 @@ Measure = Literal["size", "error"]
 STEPS = np.geomspace(FINEST, COARSEST, 89)
 """The steps at which an estimate is given: four to the octave."""
 
-_MOST_TRIALS = 16  # more would meet more windows on a rough curve, and take longer
-_MOST_LAMBDA_TRIALS = 7  # likewise, for a window that lies in a jump
 _LEAST_RATIO = 1e-2  # of a value to the aim, so that an error of zero has a logarithm
 _SLOPES = 0.25, 4  # the secant's bounds: wider ones trust two noisy trials more
 _ACCELERATION = 3  # of each further move to one side: leaves a plateau sooner, overshoots more
-_CLOSE_STEPS = 1.001  # between steps this close, what is left of the window is a jump
 _LEAST_SLOPE = 0.02  # of an estimate's logarithm, so that the curve has an inverse
+
+
+@dataclass(frozen=True)
+class Patience:
+    """More of it meets more windows on a rough curve, and takes longer."""
+
+    step_trials: int = 16
+    lambda_trials: int = 7
+    """For a window that lies in a jump."""
+    close_steps: float = 1.001
+    """Between steps within this factor, what is left of the window counts as a jump."""
+
+
+THOROUGH = Patience()
 
 
 @dataclass(frozen=True)
@@ -51,6 +62,10 @@ class Goal:
     def less(self, amount: float) -> "Goal":
         """Return the goal for the rest, when so much is already spent."""
         return Goal(self.measure, self.floor - amount, self.ceiling - amount)
+
+    def around_aim(self, share: float) -> "Goal":
+        """Return a window that reaches so far to either side of this one's middle."""
+        return Goal(self.measure, self.aim - share * self.aim, self.aim + share * self.aim)
 
     def value(self, trial: Trial[T]) -> float:
         return trial.size if self.measure == "size" else trial.error
@@ -82,6 +97,7 @@ def find_step(
     goal: Goal,
     estimate: NDArray[np.float64],
     finest: int = FINEST,
+    patience: Patience = THOROUGH,
 ) -> Trial[T]:
     """Return the best of a few calls of `encode(step, lambda_scale)`; see `Goal.rank`.
 
@@ -89,8 +105,8 @@ def find_step(
     the result with `goal.allows` and `goal.is_met`, since a scheme may saturate or jump.
     """
     search = _Search(encode, goal, _Curve(estimate, goal.measure, finest))
-    search.vary_step()
-    search.vary_lambda_scale()
+    search.vary_step(patience)
+    search.vary_lambda_scale(patience)
     return search.best
 
 
@@ -127,20 +143,20 @@ class _Search(Generic[T]):
         self.best = encode(step, 1.0)
         self._points = [_Point(step, curve.level(step), goal.miss(self.best))]
 
-    def vary_step(self) -> None:
-        while not self._goal.is_met(self.best) and len(self._points) < _MOST_TRIALS:
-            step = self._next_step()
+    def vary_step(self, patience: Patience) -> None:
+        while not self._goal.is_met(self.best) and len(self._points) < patience.step_trials:
+            step = self._next_step(patience.close_steps)
             if any(point.step == step for point in self._points):
                 return
             self._points.append(_Point(step, self._curve.level(step), self._try(step, 1.0)))
 
-    def vary_lambda_scale(self) -> None:
+    def vary_lambda_scale(self, patience: Patience) -> None:
         """Bridge a jump: from its finer side, a greater λ gives less size and more error."""
         if not (bracket := self._bracket()):
             return
         finer = min(bracket, key=lambda point: point.step)
         low, high = 0.0, 1.0  # as powers of two
-        for _ in range(_MOST_LAMBDA_TRIALS):
+        for _ in range(patience.lambda_trials):
             if self._goal.is_met(self.best):
                 return
             middle = (low + high) / 2
@@ -160,11 +176,11 @@ class _Search(Generic[T]):
         over = [point for point in self._points if point.miss >= 0]
         return (under[-1], over[-1]) if under and over else None
 
-    def _next_step(self) -> int:
+    def _next_step(self, close_steps: float) -> int:
         points, last = self._points, self._points[-1]
         if bracket := self._bracket():
             under, over = bracket
-            if max(under.step, over.step) < _CLOSE_STEPS * min(under.step, over.step):
+            if max(under.step, over.step) < close_steps * min(under.step, over.step):
                 return last.step
             one_sided = len(points) > 3 and last.miss * points[-2].miss > 0
             share = 0.5 if one_sided else under.miss / (under.miss - over.miss)

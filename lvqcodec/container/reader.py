@@ -34,6 +34,11 @@ class StreamReader:
         self._ahead: deque[Chunk | StreamError] = deque()
         self.header = self._read_header()
 
+    @property
+    def is_seekable(self) -> bool:
+        """Whether the stream is all there, so that reading ahead will not have to wait."""
+        return bool(hasattr(self._file, "seekable") and self._file.seekable())
+
     def __iter__(self) -> Iterator[Chunk]:
         return self
 

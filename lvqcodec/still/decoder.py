@@ -12,7 +12,7 @@ from lvqcodec.errors import StreamError, UsageError
 from lvqcodec.picture import Picture, Samples
 from lvqcodec.schemes.parts.base import Scheme
 from lvqcodec.still.metadata import unpack_metadata
-from lvqcodec.still.tile import TILE_KINDS
+from lvqcodec.still.tile import TILE_KINDS, TileParts
 from lvqcodec.still.tile_decoder import TileDecoder, shrink
 from lvqcodec.still.tiling import GRID_LEVELS, Tiling
 
@@ -66,6 +66,18 @@ class PictureStream:
         tiling = self.tiling.reduced(in_tiles)
         samples = interleave([tiling.join(tiles) for _ in range(1 + self.format.has_alpha)])
         return Picture(shrink(samples, maximum, reduce - in_tiles), maximum, self.metadata)
+
+    def sizes(self) -> dict[str, int]:
+        """Share the bytes of the tiles out among the coders that read them."""
+        sizes = {"scheme": 0, "screen": 0, "lzma": 0}
+        for chunk, shape in zip(self.tiles, self._tile_shapes(), strict=True):
+            if chunk.kind == Kind.PACKED:
+                sizes["lzma"] += len(chunk.payload)
+            else:
+                parts = TileParts.from_chunk(chunk, self.format.maximum, len(shape) == 3)
+                sizes["screen"] += len(parts.screen_data)
+                sizes["scheme"] += len(chunk.payload) - len(parts.screen_data)
+        return sizes
 
     def _tile_shapes(self) -> list[tuple[int, ...]]:
         grey = [(y.stop - y.start, x.stop - x.start) for y, x in self.tiling.boxes()]

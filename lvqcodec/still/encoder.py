@@ -19,7 +19,6 @@ from lvqcodec.container import Chunk, Header, Kind, PictureFormat, StreamReader,
 from lvqcodec.errors import TargetError, UsageError, warn
 from lvqcodec.picture import Picture
 from lvqcodec.schemes.parts.base import DEFAULT_EFFORT, LOSSLESS, UNIT, Scheme
-from lvqcodec.still import packed
 from lvqcodec.still.estimate import Curve, value_at
 from lvqcodec.still.levels import is_grey, is_linear_light, narrow_range
 from lvqcodec.still.metadata import pack_metadata
@@ -27,11 +26,13 @@ from lvqcodec.still.sample_map import SampleMap
 from lvqcodec.still.source import Source
 from lvqcodec.still.tile import typical_step
 from lvqcodec.still.tile_encoder import CodedTile, TileEncoder
-from lvqcodec.still.tile_pool import Coded, TilePool
+from lvqcodec.still.tile_pool import Coded, TilePool, finest_step
 from lvqcodec.still.tiling import Tiling
 
 _WINDOW = 0.01  # how far under its ceiling a result may lie; a narrower one takes more trials
+_SCREEN_WINDOW = 0.035  # of the error; there it moves in jumps, and the size hardly follows
 _SMALL_FILE = 2000  # below this, the window is wider than _WINDOW
+_MOSTLY_DRAWN = 0.7  # of the blocks; with fewer, photographs make large tiles slow and big
 _TINY = 16  # bytes, within which no guess can tell two streams apart
 _NEAR_LOSSLESS = 0.6  # of the estimate at a step of one level
 
@@ -65,12 +66,12 @@ def encode_picture(
     limits.check_size(picture.width, picture.height)
     if rate.kbps:
         raise UsageError("--kbps is for clips: give a picture --bpp or --bytes")
-    pool = TilePool(TileEncoder(scheme, picture.maximum, effort), threads, progress)
+    pool = TilePool(TileEncoder(scheme, effort), threads, progress)
     layers = _layers(picture, keep_hidden)
     encoder = _Encoder(picture, layers, pool, lossy_alpha)
     if rate.lossless:
         if not scheme.can_be_lossless:
-            raise _never_lossless(scheme.name, encoder.at_step(pool.finest).psnr)
+            raise _never_lossless(scheme.name, encoder.at_step(finest_step(layers[0])).psnr)
         return encoder.exact
     if used := narrow_range(layers[0].samples, picture.maximum, layers[0].visible):
         rate = _rate_for_range(rate, layers[0].sample_map, *used)
@@ -118,6 +119,9 @@ class _Encoder:
         self._lossy_layers = layers if lossy_alpha else layers[:1]
         self._exact_layers = [] if lossy_alpha else layers[1:]
         self._tiling = Tiling.plan((picture.height, picture.width))
+        if self._tiling.count > 1 and pool.encoder.mixes:
+            glance = Source(layers[0].samples, SampleMap(picture.maximum))
+            self._tiling = Tiling.plan(self._tiling.shape, glance.screen_share > _MOSTLY_DRAWN)
         self._tiles = _cut(self._lossy_layers, self._tiling)
 
     def at_step(self, step: int) -> EncodedPicture:
@@ -144,7 +148,8 @@ class _Encoder:
         ceiling = self._sample_count * mean_square_at(decibels, self._picture.maximum)
         if ceiling < 1 and self._scheme.can_be_lossless:
             return self.exact
-        goal = Goal("error", (1 - _WINDOW) * ceiling, ceiling)
+        window = _SCREEN_WINDOW if self._pool.has_screen(self._tiles) else _WINDOW
+        goal = Goal("error", (1 - window) * ceiling, ceiling)
         curves = self._pool.estimates(self._tiles, "error")
         result = self._finish(self._pool.meet(self._tiles, goal, curves))
         if result.psnr >= decibels:
@@ -172,8 +177,7 @@ class _Encoder:
         """Say whether the lossy tiles could, at a hopeful guess, be exact in so many bytes."""
         for tile, curve in zip(self._tiles, self._size_curves, strict=True):
             hoped = _NEAR_LOSSLESS * value_at(curve, WHITE / self._picture.maximum)
-            is_drawn = packed.looks_drawn(tile.samples)
-            room -= min(hoped, packed.hoped_size(tile.samples)) if is_drawn else hoped
+            room -= hoped * (1 - tile.screen_share) ** 2 if tile.is_screen else hoped
             if room < -_TINY:
                 return False
         return True

@@ -5,14 +5,18 @@ coefficients by the energy of their 2×2 block, and give each the rate and disto
 reverse water-filling. The constants are fitted to the default scheme on training pictures.
 """
 
+import math
 from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lvqcodec.coding.planes import WHITE, to_planes
+from lvqcodec.coding.screen.encoder import RD_LAMBDA
+from lvqcodec.coding.screen.survey import BLOCK
 from lvqcodec.coding.search import STEPS, Measure
 from lvqcodec.picture import Plane, Samples
+from lvqcodec.still.blocks import block_sums
 from lvqcodec.still.source import Source
 from lvqcodec.transform.lifting import CDF_97, split
 
@@ -20,6 +24,7 @@ Curve = NDArray[np.float64]
 """A value for each of STEPS."""
 
 _LEVELS = 5
+_MAPPED_LEVELS = 3  # coarser ones cost little, and would smear an edge over many blocks
 _BINS_PER_OCTAVE = 4
 _BINS = 64 * _BINS_PER_OCTAVE
 _TILE_BYTES = 8  # of a tile with nothing in it
@@ -27,16 +32,46 @@ _BITS_PER_OCTAVE = 0.55  # of energy above the threshold; theory says a half
 _RATE_THRESHOLD = 0.103  # the energy, in squared steps, below which a coefficient costs nothing
 _WATER_LEVEL = 0.07  # the energy, in squared steps, above which its distortion grows no more
 _DISTORTION_GAIN = 1.33
+_SCREEN_ERROR = 0.07  # of the scheme's error at the same step, on a tile that is all drawn
 
 
-def estimate(tile: Source, measure: Measure) -> Curve:
-    """Guess the bytes of a tile, or the sum of its squared errors."""
+def estimate(tile: Source, measure: Measure, mixes: bool) -> Curve:
+    """Guess the bytes of a tile, or the sum of its squared errors.
+
+    `mixes` says whether screen content will go to the coder for it.
+    """
     counts = _energy_counts(tile.coded, tile.sample_map.coded_maximum)
     if measure == "size":
-        return _TILE_BYTES + counts @ _bits() / 8
-    error = counts @ _distortions() * (tile.sample_map.maximum / WHITE) ** 2
+        return _TILE_BYTES + counts @ _bits_by_step() / 8
+    error = counts @ _distortions_by_step() * (tile.sample_map.maximum / WHITE) ** 2
     error *= tile.samples.size / tile.coded.size
+    if mixes and tile.is_screen:
+        error *= _SCREEN_ERROR ** math.sqrt(tile.drawn_share)
     return error + np.minimum(error / 4, tile.count / 12)  # from rounding to whole samples
+
+
+def block_costs(tile: Source, step: int, is_exact: bool) -> NDArray[np.float32]:
+    """Guess each block's bits and, unless it is exact, the bits that its distortion is worth."""
+    energies = _bin_energies() / step**2
+    costs = _bits(energies) + (0 if is_exact else _distortions(energies) / RD_LAMBDA)
+    costs, (height, width) = costs.astype(np.float32), tile.coded.shape[:2]
+    side = 2 << _MAPPED_LEVELS
+    sums = np.float32(0)
+    for plane in to_planes(tile.coded, tile.sample_map.coded_maximum):
+        low = np.pad(plane, [(0, -height % side), (0, -width % side)], "edge")
+        for level in range(1, _MAPPED_LEVELS + 1):
+            low, details = split(low, CDF_97)
+            squares = 4 * sum(costs[_energy_bins(band)] for band in details)
+            sums = sums + _in_blocks(squares, 2 << level)
+    return sums[: -(-height // BLOCK), : -(-width // BLOCK)]
+
+
+def _in_blocks(squares: NDArray[np.float32], side: int) -> NDArray[np.float32]:
+    """Sum up or share out what belongs to squares of this side."""
+    if side <= BLOCK:
+        return block_sums(squares, BLOCK // side)
+    times = side // BLOCK
+    return (squares / times**2).repeat(times, 0).repeat(times, 1)
 
 
 def value_at(curve: Curve, step: float) -> float:
@@ -55,26 +90,40 @@ def _energy_counts(samples: Samples, maximum: int) -> NDArray[np.float64]:
 
 
 def _band_counts(band: Plane) -> NDArray[np.float64]:
+    bins = _energy_bins(band)
+    counts = np.bincount(bins.ravel(), minlength=_BINS).astype(np.float64)
+    return counts * band.size / max(bins.size, 1)
+
+
+def _energy_bins(band: Plane) -> NDArray[np.intp]:
+    """Return the bin of each square of 2×2, or in a narrow band of each coefficient."""
     energy = band.astype(np.float32)
     energy *= energy
     if min(band.shape) >= 2:
         energy = energy[:-1:2] + energy[1::2]
         energy = (energy[:, :-1:2] + energy[:, 1::2]) / 4
-    bins = (_BINS_PER_OCTAVE * np.log2(energy + 1)).astype(np.intp)
-    counts = np.bincount(bins.ravel(), minlength=_BINS).astype(np.float64)
-    return counts * band.size / max(bins.size, 1)
+    return (_BINS_PER_OCTAVE * np.log2(energy + 1)).astype(np.intp)
 
 
-def _relative_energies() -> NDArray[np.float64]:
-    """The energy of each bin over the square of each step."""
-    return 2 ** ((np.arange(_BINS)[:, None] + 0.5) / _BINS_PER_OCTAVE) / STEPS**2
+def _bin_energies() -> NDArray[np.float64]:
+    return 2 ** ((np.arange(_BINS) + 0.5) / _BINS_PER_OCTAVE)
+
+
+def _bits(energies: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Of a coefficient, given its energy in squared steps."""
+    return _BITS_PER_OCTAVE * np.log2(np.maximum(energies / _RATE_THRESHOLD, 1))
+
+
+def _distortions(energies: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Likewise, in squared steps."""
+    return _DISTORTION_GAIN * np.minimum(energies, _WATER_LEVEL)
 
 
 @cache
-def _bits() -> NDArray[np.float64]:
-    return _BITS_PER_OCTAVE * np.log2(np.maximum(_relative_energies() / _RATE_THRESHOLD, 1))
+def _bits_by_step() -> NDArray[np.float64]:
+    return _bits(_bin_energies()[:, None] / STEPS**2)
 
 
 @cache
-def _distortions() -> NDArray[np.float64]:
-    return _DISTORTION_GAIN * STEPS**2 * np.minimum(_relative_energies(), _WATER_LEVEL)
+def _distortions_by_step() -> NDArray[np.float64]:
+    return STEPS**2 * _distortions(_bin_energies()[:, None] / STEPS**2)

@@ -12,6 +12,7 @@ from lvqcodec.still.sample_map import Levels, SampleMap
 _PROBE_STRIDE = 16  # rows; most pictures show in these that they are ordinary
 _DENSE = 0.95  # of the levels in its range; packing a channel that uses more gains nothing
 _LEAST_GAIN = 0.005  # of the estimated size; the estimate is not finer than this
+_LEAST_SCREEN_GAIN = 0.1  # it is rougher for screen content
 _ESTIMATE_PIXELS = 1 << 16  # more would choose a table more surely, and take longer
 _NARROW = 4  # a range is narrow if the maximum is so many times as large: 14 bits in 16
 _OUTLIERS = 1e-4  # of the samples at each end, such as hot pixels, do not widen a range
@@ -62,28 +63,31 @@ def _range(values: Samples, outliers: int) -> tuple[int, int]:
     return int(low), int(high)
 
 
-def exact_map(samples: Samples, maximum: int) -> SampleMap:
+def exact_map(samples: Samples, maximum: int, is_screen: bool) -> SampleMap:
     """Choose the map under which a tile should be smallest without loss."""
-    plain = SampleMap(maximum, is_grey(samples))
+    best = plain = SampleMap(maximum, is_grey(samples))
     maps = [replace(plain, levels=levels) for levels in _tables(plain.apply(samples))]
-    if not maps:
-        return plain
-    sizes = [_estimated_size(samples, each) for each in maps]
-    is_worth = min(sizes) < (1 - _LEAST_GAIN) * _estimated_size(samples, plain)
-    return maps[sizes.index(min(sizes))] if is_worth else plain
+    least = _estimated_size(samples, plain) if maps else 0
+    for each in maps:
+        if is_screen and each.coded_maximum.bit_length() == maximum.bit_length():
+            continue  # the screen coder's palette skips unused levels by itself
+        size = _estimated_size(samples, each)
+        if size < (1 - (_LEAST_SCREEN_GAIN if is_screen else _LEAST_GAIN)) * least:
+            best, least = each, size
+    return best
 
 
 def _tables(samples: Samples) -> Iterator[tuple[Levels, ...]]:
-    """Yield those worth trying: all levels used, every n-th level, and each channel's own."""
+    """Yield those worth trying: every n-th level, all levels used, and each channel's own."""
     channels = np.moveaxis(np.atleast_3d(samples), -1, 0)
     if all(_is_dense(_used(channel[::_PROBE_STRIDE])) for channel in channels):
         return
     by_channel = tuple(map(_used, channels))
     shared = np.flatnonzero(np.bincount(np.concatenate(by_channel)))
     if not _is_dense(shared):
-        yield (shared,)
         if (spacing := np.gcd.reduce(np.diff(shared))) > 1:
             yield (np.arange(shared[0], shared[-1] + 1, spacing),)
+        yield (shared,)
     if len(channels) > 1 and not all(map(_is_dense, by_channel)):
         yield by_channel
 
@@ -93,7 +97,7 @@ def _used(channel: Samples) -> Levels:
 
 
 def _is_dense(levels: Levels) -> bool:
-    return len(levels) >= _DENSE * (levels[-1] - levels[0] + 1)
+    return len(levels) > 1 and len(levels) >= _DENSE * (levels[-1] - levels[0] + 1)
 
 
 def _estimated_size(samples: Samples, sample_map: SampleMap) -> float:

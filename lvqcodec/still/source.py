@@ -7,10 +7,19 @@ import numpy as np
 
 from lvqcodec.coding.planes import Mask
 from lvqcodec.coding.rate import squared_error
+from lvqcodec.coding.screen.encoder import PixelEncoder
+from lvqcodec.coding.screen.survey import BLOCK, Survey
 from lvqcodec.picture import Samples
+from lvqcodec.still.blocks import block_sums
 from lvqcodec.still.inpainting import inpaint
 from lvqcodec.still.sample_map import SampleMap
 from lvqcodec.still.tiling import Box
+
+_GLANCE_BLOCKS = 300  # that a first look takes in; more would be surer, and slow photographs down
+_MOST_STRIDE = 31
+_LEAST_DRAWN = 0.04  # of the blocks that are not plain; few photographs have more
+_MOSTLY_REPEATS = 0.9  # of all pixels, as in a gradient or a map of labels
+_LEAST_PLAIN = 0.03  # of the blocks; with fewer there is no background to look for
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +51,60 @@ class Source:
 
     def error(self, decoded: Samples) -> int:
         """Sum the squared errors of the visible samples."""
+        return self._error(self.samples, decoded)
+
+    def coded_error(self, decoded: Samples) -> int:
+        """The same before the sample map is undone."""
+        return self._error(self.coded, decoded)
+
+    def _error(self, samples: Samples, decoded: Samples) -> int:
         if self.visible is not None:
             visible = self.visible if decoded.ndim == 2 else self.visible[..., None]
-            decoded = np.where(visible, decoded, self.samples)
-        return squared_error(self.samples, decoded)
+            decoded = np.where(visible, decoded, samples)
+        return squared_error(samples, decoded)
+
+    @property
+    def is_screen(self) -> bool:
+        """Whether the screen content coder is worth a try."""
+        repeats = self._glance.repeats
+        is_repetitive = repeats.sum() >= _MOSTLY_REPEATS * np.count_nonzero(repeats)
+        return bool(self.drawn_share > _LEAST_DRAWN or is_repetitive)
+
+    @property
+    def drawn_share(self) -> float:
+        """About how many are drawn, of the blocks that are not plain."""
+        glance = self._glance
+        return float(glance.drawn.sum() / max(np.count_nonzero(glance.repeats * ~glance.plain), 1))
+
+    @property
+    def screen_share(self) -> float:
+        """About how many of all blocks are drawn or plain."""
+        glance = self._glance
+        return float((glance.drawn | glance.plain).sum() / max(np.count_nonzero(glance.repeats), 1))
+
+    @property
+    def may_have_background(self) -> bool:
+        return bool(
+            self._glance.plain.sum() > _LEAST_PLAIN * np.count_nonzero(self._glance.repeats)
+        )
+
+    @cached_property
+    def survey(self) -> Survey:
+        return self._survey(1)
+
+    @cached_property
+    def _glance(self) -> Survey:
+        blocks = self.coded.shape[0] * self.coded.shape[1] // BLOCK**2
+        return self._survey(min(blocks // _GLANCE_BLOCKS, _MOST_STRIDE) | 1)
+
+    def _survey(self, stride: int) -> Survey:
+        """Hidden blocks count as not seen."""
+        survey = Survey.of(self.coded, self.sample_map.coded_maximum, stride)
+        if self.visible is None:
+            return survey
+        seen = block_sums(self.visible) > 0
+        return Survey(survey.repeats * seen, survey.plain & seen, survey.drawn & seen)
+
+    @cached_property
+    def pixel_encoder(self) -> PixelEncoder:
+        return PixelEncoder(self.coded, self.sample_map.coded_maximum, self.visible)

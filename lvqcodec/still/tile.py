@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 
 from lvqcodec.coding.steps import STEP_BYTES, pack_step, unpack_step
-from lvqcodec.container import Chunk, Fields, Kind
+from lvqcodec.container import Chunk, Fields, Kind, varint
 from lvqcodec.errors import StreamError
 from lvqcodec.schemes.parts.base import LOSSLESS
 from lvqcodec.still.sample_map import FLAG_BITS, SampleMap
@@ -12,29 +13,56 @@ from lvqcodec.still.sample_map import FLAG_BITS, SampleMap
 TILE_KINDS = Kind.DATA, Kind.PACKED, Kind.COMPOUND
 
 
+class Layers(IntEnum):
+    """What holds a tile's samples."""
+
+    SCHEME = 0
+    SCREEN = 1
+    PIXEL_MASK = 2
+    """The screen layer, with the scheme's showing through its holes."""
+    BLOCK_MASK = 3
+    """The same, but a pixel of the screen layer stands for a block."""
+    STORED = 4
+    """Plain samples in the place of the scheme's data, for what nothing compresses."""
+
+    @property
+    def has_holes(self) -> bool:
+        return self in (Layers.PIXEL_MASK, Layers.BLOCK_MASK)
+
+    @property
+    def has_screen(self) -> bool:
+        return self.has_holes or self == Layers.SCREEN
+
+
 @dataclass(frozen=True)
 class TileParts:
-    """A DATA chunk is the case with nothing but a step and the scheme's bytes."""
+    """A DATA chunk is the case with nothing but a step and the scheme's data."""
 
     step: int
     sample_map: SampleMap
-    scheme_data: bytes
+    layers: Layers
+    screen_data: bytes = b""
+    scheme_data: bytes = b""
 
     def to_chunk(self) -> Chunk:
-        step, flags = pack_step(self.step), self.sample_map.flags
+        step, flags = pack_step(self.step), self.layers << FLAG_BITS | self.sample_map.flags
         if not flags:
             return Chunk(Kind.DATA, step + self.scheme_data)
-        parts = step, bytes([flags]), self.sample_map.to_bytes(), self.scheme_data
-        return Chunk(Kind.COMPOUND, b"".join(parts))
+        length = varint(len(self.screen_data)) if self.layers.has_holes else b""
+        head = step + bytes([flags]) + self.sample_map.to_bytes() + length
+        return Chunk(Kind.COMPOUND, head + self.screen_data + self.scheme_data)
 
     @classmethod
     def from_chunk(cls, chunk: Chunk, maximum: int, has_colour: bool) -> "TileParts":
         fields = Fields(chunk.payload)
         step = unpack_step(fields.take(STEP_BYTES))
         flags = fields.take(1)[0] if chunk.kind == Kind.COMPOUND else 0
-        if flags >> FLAG_BITS:
+        number, map_flags = divmod(flags, 1 << FLAG_BITS)
+        if number >= len(Layers):
             raise StreamError("the stream has a tile of an unknown form: try a newer lvqcodec")
-        return cls(step, SampleMap.read(flags, fields, maximum, has_colour), fields.rest())
+        layers, sample_map = Layers(number), SampleMap.read(map_flags, fields, maximum, has_colour)
+        length = fields.varint() if layers.has_holes else fields.left * layers.has_screen
+        return cls(step, sample_map, layers, fields.take(length), fields.rest())
 
 
 def typical_step(chunks: Sequence[Chunk]) -> int:

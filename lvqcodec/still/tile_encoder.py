@@ -1,23 +1,36 @@
-"""One tile of colour or alpha to one chunk."""
+"""One tile of colour or alpha to one chunk, in the partition of least distortion and rate."""
 
 from dataclasses import dataclass
 
-from lvqcodec.coding.planes import from_planes, to_planes
-from lvqcodec.container import Chunk, Kind, chunk_size
+import numpy as np
+
+from lvqcodec.coding.planes import WHITE, Mask
+from lvqcodec.coding.screen.encoder import PixelEncoder
+from lvqcodec.container import Chunk, chunk_size
 from lvqcodec.picture import Samples
 from lvqcodec.schemes.parts.base import DEFAULT_EFFORT, LOSSLESS, Job, Scheme
-from lvqcodec.still import packed
+from lvqcodec.still import segmentation
+from lvqcodec.still.estimate import block_costs
+from lvqcodec.still.layer_encoder import Coding, LayerEncoder, Partition
 from lvqcodec.still.levels import exact_map
+from lvqcodec.still.sample_map import SampleMap
 from lvqcodec.still.source import Source
-from lvqcodec.still.tile import TileParts
+from lvqcodec.still.tile import Layers
 
-_HARDLY_SMALLER = 0.85
+_EDGE_BITS = {False: 60.0, True: 150.0}
+"""What the side of a block costs on a boundary between the layers, with loss and without. Less
+gives the scheme smaller patches, which seldom repay their trial."""
+_WORTH_A_TRIAL = 1.3  # the scheme's guessed cost over the best so far; more wastes more trials
+_BACKGROUND_PRICE = 0.1  # the most that an exact background may add to a tile's size
+_HARDLY_SMALLER = 0.85  # than the samples; then they may be noise, or repeats of it
+_PROBE_PIXELS = 1 << 15  # more would find longer repeats in noise
 
 
 @dataclass(frozen=True)
 class CodedTile:
     chunk: Chunk
     decoded: Samples
+    partition: Partition
     error: int = 0
     """The sum of the squared errors."""
 
@@ -29,40 +42,85 @@ class CodedTile:
 @dataclass(frozen=True)
 class TileEncoder:
     scheme: Scheme
-    maximum: int
     effort: int = DEFAULT_EFFORT
     threads: int = 1
 
-    def encode(self, tile: Source, step: int, lambda_scale: float = 1.0) -> CodedTile:
-        if step == LOSSLESS:
-            return self._encode_exactly(tile.samples)
-        sample_map = tile.sample_map
-        planes = to_planes(tile.coded, sample_map.coded_maximum)
-        job = Job(
-            [plane.shape for plane in planes],
-            step,
-            effort=self.effort,
-            threads=self.threads,
-            lambda_scale=lambda_scale,
-        )
-        writer = self.scheme.writer()
-        planes = self.scheme.code(writer, job, planes)
-        decoded = sample_map.undo(from_planes(planes, sample_map.coded_maximum))
-        chunk = TileParts(step, sample_map, writer.finish()).to_chunk()
-        return CodedTile(chunk, decoded, tile.error(decoded))
+    @property
+    def mixes(self) -> bool:
+        """Whether lossy tiles may have a screen layer. The papers' schemes are studied alone."""
+        return self.scheme.can_be_lossless
 
-    def _encode_exactly(self, samples: Samples) -> CodedTile:
-        """Take the smaller of the scheme's and LZMA's bytes, where LZMA stands a chance."""
-        if not self.scheme.can_be_lossless:
-            return CodedTile(Chunk(Kind.PACKED, packed.pack(samples)), samples)
-        sample_map = exact_map(samples, self.maximum)
-        planes = to_planes(sample_map.apply(samples), sample_map.coded_maximum, lossless=True)
-        writer = self.scheme.writer()
-        job = Job(
-            [plane.shape for plane in planes], LOSSLESS, effort=self.effort, threads=self.threads
-        )
-        self.scheme.code(writer, job, planes)
-        chunks = [TileParts(LOSSLESS, sample_map, writer.finish()).to_chunk()]
-        if len(chunks[0].payload) > _HARDLY_SMALLER * samples.nbytes or packed.looks_drawn(samples):
-            chunks.append(Chunk(Kind.PACKED, packed.pack(samples)))
-        return min((CodedTile(chunk, samples) for chunk in chunks), key=lambda tile: tile.size)
+    def encode(
+        self, tile: Source, step: int, lambda_scale: float = 1.0, partition: Partition | None = None
+    ) -> CodedTile:
+        """Search for a partition, unless one is given."""
+        job = Job([], step, effort=self.effort, lambda_scale=lambda_scale, threads=self.threads)
+        if step == LOSSLESS:
+            coding = _code_exactly(LayerEncoder(_exact_source(tile), self.scheme, job))
+            return CodedTile(coding.parts.to_chunk(), tile.samples, coding.partition)
+        encoder = LayerEncoder(tile, self.scheme, job)
+        if not self.mixes:
+            partition = Partition(Layers.SCHEME)
+        coding = encoder.code(partition) if partition else _search(encoder)
+        decoded = tile.sample_map.undo(coding.decoded)
+        return CodedTile(coding.parts.to_chunk(), decoded, coding.partition, tile.error(decoded))
+
+
+def _exact_source(tile: Source) -> Source:
+    maximum = tile.sample_map.maximum
+    is_screen = Source(tile.samples, SampleMap(maximum)).is_screen
+    return Source(tile.samples, exact_map(tile.samples, maximum, is_screen))
+
+
+def _code_exactly(encoder: LayerEncoder) -> Coding:
+    samples = encoder.tile.coded
+    if not encoder.scheme.can_be_lossless:
+        return encoder.code(Partition(Layers.SCREEN))
+    codings = [_search(encoder)]
+    if codings[0].size > _HARDLY_SMALLER * samples.nbytes:
+        codings.append(encoder.code(Partition(Layers.STORED)))
+        probe = samples[: -(-_PROBE_PIXELS // samples.shape[1])]
+        data = PixelEncoder(probe, encoder.tile.sample_map.coded_maximum).encode().data
+        if len(data) < _HARDLY_SMALLER * probe.nbytes:
+            codings.append(encoder.code(Partition(Layers.SCREEN)))
+    return min(codings, key=lambda coding: len(coding.parts.to_chunk().payload))
+
+
+def _search(encoder: LayerEncoder) -> Coding:
+    """Try the screen coder on all but photographs; give the scheme the parts that suit it more."""
+    tile = encoder.tile
+    if not tile.is_screen:
+        return _code_by_scheme(encoder)
+    natural = segmentation.natural_blocks(tile)
+    trial = _partition(tile, natural)
+    pixels = encoder.screen_layer(trial)
+    is_exact = encoder.job.step == LOSSLESS
+    step = encoder.job.step or WHITE // tile.sample_map.coded_maximum
+    guesses = block_costs(tile, step, is_exact)
+    gains = np.where(natural, np.float32(np.inf), encoder.block_costs(pixels) - guesses)
+    blocks = segmentation.best_regions(gains, _EDGE_BITS[is_exact]) | natural
+    is_new = not np.array_equal(blocks, natural)
+    codings = [] if is_new and natural.any() else [encoder.code(trial, pixels)]
+    if is_new:
+        codings.append(encoder.code(_partition(tile, blocks)))
+    if guesses.sum() < _WORTH_A_TRIAL * min(map(encoder.cost, codings)):
+        codings.append(_code_by_scheme(encoder))
+    return min(codings, key=encoder.cost)
+
+
+def _partition(tile: Source, blocks: Mask) -> Partition:
+    holes = segmentation.hole_pixels(tile, blocks)
+    return Partition(Layers.PIXEL_MASK, holes) if holes.any() else Partition(Layers.SCREEN)
+
+
+def _code_by_scheme(encoder: LayerEncoder) -> Coding:
+    """Code all but a plain background, which stays exact unless that is dear."""
+    background = segmentation.background_blocks(encoder.tile)
+    if background is None:
+        return encoder.code(Partition(Layers.SCHEME))
+    masked = encoder.code(Partition(Layers.BLOCK_MASK, ~background))
+    if len(masked.parts.screen_data) <= _BACKGROUND_PRICE * masked.size:
+        return masked
+    whole = encoder.code(Partition(Layers.SCHEME))
+    is_cheap = masked.size <= (1 + _BACKGROUND_PRICE) * whole.size
+    return masked if is_cheap else min(masked, whole, key=encoder.cost)

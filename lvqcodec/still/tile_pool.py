@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 from lvqcodec.coding.planes import WHITE
-from lvqcodec.coding.search import Goal, Measure, Trial, find_step
+from lvqcodec.coding.search import Goal, Measure, Patience, Trial, find_step
 from lvqcodec.coding.steps import storable
 from lvqcodec.coding.threads import Progress, in_order
 from lvqcodec.still.estimate import Curve, estimate, value_at
@@ -25,11 +25,19 @@ _SAMPLE_SIDE = 4  # the sample of a tile is a sixteenth of it
 _MOST_CHANGE = 0.12  # of the size or error of the tiles that are coded again
 _FINEST_PER_LEVEL = 4  # steps to a level of the samples; finer ones only make larger files
 _SAMPLE_WINDOW = 0.02  # either way; the sample's own error is larger than this
+_PARTITION_WINDOW = 0.2  # either way; nearer the goal a partition fits it better
+_PARTITIONING = Patience(4, 0)  # each trial takes up to three times as long as others
+_FOLLOWING = Patience(close_steps=1.04)  # a palette changes in jumps
 _SAMPLE_PRIOR = 1e-3  # of the whole's estimate, so that a nearly blank sample says little
 
 
 def summed(tiles: Sequence[CodedTile]) -> Coded:
     return Trial(sum(t.size for t in tiles), sum(t.error for t in tiles), list(tiles))
+
+
+def finest_step(tile: Source) -> int:
+    """Return the least step that is worth trying at the tile's depth."""
+    return storable(WHITE / (_FINEST_PER_LEVEL * max(tile.sample_map.maximum, 255)))
 
 
 @dataclass(frozen=True)
@@ -40,18 +48,32 @@ class TilePool:
     threads: int
     progress: Progress
 
-    def code(self, tiles: Sequence[Source], step: int, lambda_scale: float = 1.0) -> Coded:
+    def code(
+        self,
+        tiles: Sequence[Source],
+        step: int,
+        lambda_scale: float = 1.0,
+        like: Coded | None = None,
+    ) -> Coded:
+        """With `like`, keep the partitions of that coding."""
         encoder = replace(self.encoder, threads=max(self.threads // max(len(tiles), 1), 1))
-        encode = partial(encoder.encode, step=step, lambda_scale=lambda_scale)
+
+        def encode(index: int) -> CodedTile:
+            partition = like.result[index].partition if like else None
+            return encoder.encode(tiles[index], step, lambda_scale, partition)
+
         coded: list[CodedTile] = []
-        for tile in in_order(encode, tiles, min(self.threads, len(tiles))):
+        for tile in in_order(encode, range(len(tiles)), min(self.threads, len(tiles))):
             coded.append(tile)
             self.progress(len(coded), len(tiles))
         return summed(coded)
 
     def estimates(self, tiles: Sequence[Source], measure: Measure) -> list[Curve]:
-        guess = partial(estimate, measure=measure)
+        guess = partial(estimate, measure=measure, mixes=self.encoder.mixes)
         return list(in_order(guess, tiles, min(self.threads, len(tiles))))
+
+    def has_screen(self, tiles: Sequence[Source]) -> bool:
+        return self.encoder.mixes and any(tile.is_screen for tile in tiles)
 
     def meet(self, tiles: Sequence[Source], goal: Goal, curves: Sequence[Curve]) -> Coded:
         """Return the best coding that the search finds, given each tile's estimate."""
@@ -67,12 +89,36 @@ class TilePool:
         return self._search(tiles, goal, whole)
 
     def _search(self, tiles: Sequence[Source], goal: Goal, curve: Curve) -> Coded:
-        return find_step(partial(self.code, tiles), goal, curve, self.finest)
+        if self.has_screen(tiles):
+            return self._search_partitions(tiles, goal, curve)
+        return find_step(partial(self.code, tiles), goal, curve, finest_step(tiles[0]))
 
-    @property
-    def finest(self) -> int:
-        """The least step that is worth trying at this depth."""
-        return storable(WHITE / (_FINEST_PER_LEVEL * max(self.encoder.maximum, 255)))
+    def _search_partitions(self, tiles: Sequence[Source], goal: Goal, curve: Curve) -> Coded:
+        """Come near the goal, and then keep the partitions, since a change of those is a jump.
+
+        If the goal lies within such a jump, follow the partitions of either side to it.
+        """
+        finest, trials = finest_step(tiles[0]), {}
+
+        def recorded(step: int, lambda_scale: float) -> Coded:
+            trials[step] = self.code(tiles, step, lambda_scale)
+            return trials[step]
+
+        def follow(step: int) -> Coded:
+            near = trials[step]
+            if goal.is_met(near):
+                return near
+            scaled = curve * max(goal.value(near), 1) / value_at(curve, step)
+            return find_step(partial(self.code, tiles, like=near), goal, scaled, finest, _FOLLOWING)
+
+        roughly = goal.around_aim(_PARTITION_WINDOW)
+        find_step(recorded, roughly, curve, finest, _PARTITIONING)
+        steps = sorted(trials, key=lambda step: abs(goal.miss(trials[step])))
+        nearest = trials[steps[0]]
+        beyond = [step for step in steps if goal.miss(trials[step]) * goal.miss(nearest) < 0]
+        sides = steps[:1] if roughly.is_met(nearest) else steps[:1] + beyond[:1]
+        any_error = replace(goal, floor=0) if goal.measure == "error" else goal
+        return min([*map(follow, sides), *trials.values()], key=any_error.rank)
 
     def _step_from_sample(self, tiles: Sequence[Source], goal: Goal, whole: Curve) -> int:
         """Scale the estimate of the whole by how far off it is on the middle of each tile."""
@@ -85,9 +131,8 @@ class TilePool:
             value = guess * (goal.value(coded) + prior) / (value_at(part, step) + prior)
             return Trial(round(value), value, step)
 
-        margin = _SAMPLE_WINDOW * goal.aim
-        roughly = Goal(goal.measure, goal.aim - margin, goal.aim + margin)
-        return find_step(projected, roughly, whole, self.finest).result
+        roughly = goal.around_aim(_SAMPLE_WINDOW)
+        return find_step(projected, roughly, whole, finest_step(tiles[0])).result
 
     def _recode_busiest(
         self, tiles: Sequence[Source], goal: Goal, curves: Sequence[Curve], coded: Coded, step: int

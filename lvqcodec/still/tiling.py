@@ -18,6 +18,7 @@ GRID_LEVELS = 5
 """Tiles start at multiples of 2^GRID_LEVELS, so they can be halved so often and still fit."""
 
 TILE_SIDE = 1536  # larger tiles code a little better, but take more memory and fewer threads
+_SCREEN_SCALE = 1.75  # on that, for screen content, where each tile must learn the letters anew
 _OVERLAP = 8  # a wider one hides seams better, and codes more samples twice
 _MOST_TILE_PIXELS = 1 << 23
 
@@ -33,12 +34,13 @@ class Tiling:
     overlap: int = 0
 
     @classmethod
-    def plan(cls, shape: Shape) -> "Tiling":
+    def plan(cls, shape: Shape, is_screen: bool = False) -> "Tiling":
         """Choose equal tiles of at most about TILE_SIDE² pixels, as few as possible."""
-        (height, width), area = shape, TILE_SIDE**2
+        side = round(TILE_SIDE * _SCREEN_SCALE) if is_screen else TILE_SIDE
+        (height, width), area = shape, side**2
         if height * width <= area:
             return cls(shape, shape)
-        down = _even_pitch(height, max(TILE_SIDE, area // width))
+        down = _even_pitch(height, max(side, area // width))
         across = _even_pitch(width, area // min(down, height))
         return cls(shape, (down, across), _OVERLAP)
 

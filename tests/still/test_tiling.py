@@ -56,9 +56,9 @@ def test_a_tiled_picture_is_coded_less_than_twice_over(photo, monkeypatch):
     monkeypatch.setattr(tiling, "TILE_SIDE", 128)
     large, coded, real = np.tile(photo[..., 1], (4, 3)), [], TileEncoder.encode
 
-    def counting(self, tile, step, lambda_scale):
+    def counting(self, tile, *settings):
         coded.append(tile.samples.size)
-        return real(self, tile, step, lambda_scale)
+        return real(self, tile, *settings)
 
     monkeypatch.setattr(TileEncoder, "encode", counting)
     assert 0.99 * 30_000 <= len(encode(large, bytes=30_000, threads=1)) <= 30_000

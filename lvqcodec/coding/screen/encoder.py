@@ -17,11 +17,14 @@ from lvqcodec.coding.screen.palette import Clusters, quantise
 from lvqcodec.coding.screen.pixels import Colours, Known, PixelFormat
 from lvqcodec.picture import Samples
 
+RD_LAMBDA = 0.105
+"""The squared error, in squared steps, that a bit is worth: as much as it is to the scheme lvq."""
+
 _SHAPE_RADIUS = 1  # larger squares are surer to be true repeats, and find fewer
-_CAUTION = 3.0  # a factor on each pixel's distortion, for the contexts that a change spoils
+_CAUTION = 2.2  # a factor on each pixel's distortion, for the contexts that a change spoils
 _LEAST_PLAIN = 64  # pixels
 _PLAIN_SHARE = 0.01  # of the picture; a colour that is flat over more stays exact
-_REACH = 6  # the power of `lambda_scale`: a higher one bridges wider jumps, less finely
+_REACH = 3  # the power of `lambda_scale`: a higher one bridges wider jumps, less finely
 _COST_UNIT = 256  # to the bit
 
 
@@ -106,6 +109,11 @@ class PixelEncoder:
         if used.any():
             colours[used] = quantise(clusters, rd_lambda)[:, : form.channels]
         return form.pack(colours[None])[0][labels]
+
+    @property
+    def colour_numbers(self) -> NDArray[np.int32]:
+        """For each pixel, a number that only those of its colour share."""
+        return self._colours[1]
 
     @cached_property
     def _colours(self) -> tuple[NDArray[np.intp], NDArray[np.int32]]:
