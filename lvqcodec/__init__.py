@@ -3,7 +3,7 @@
     data = lvqcodec.encode(array, bpp=0.5)
     array = lvqcodec.decode(data)
 
-The names in `__all__` are the public interface. All others are private.
+The names in `__all__`, among them the module `vq`, are public. All others are private.
 """
 
 from importlib import import_module
@@ -23,11 +23,13 @@ from lvqcodec.errors import (
 
 if TYPE_CHECKING:
     from lvqcodec.api.clips import Video, decode_video, encode_video
+    from lvqcodec.api.header import Info, info
     from lvqcodec.api.pictures import decode, encode
 
 __version__ = "1.0.0"
 
 __all__ = [
+    "Info",
     "InputError",
     "LimitError",
     "LvqError",
@@ -42,16 +44,20 @@ __all__ = [
     "decode_video",
     "encode",
     "encode_video",
+    "info",
 ]
 
 _HOMES = {
     **dict.fromkeys(["encode", "decode"], "api.pictures"),
     **dict.fromkeys(["encode_video", "decode_video", "Video"], "api.clips"),
+    **dict.fromkeys(["info", "Info"], "api.header"),
 }
 
 
 def __getattr__(name: str) -> object:
     """Import the codec on first use, so that the command can start without NumPy."""
+    if name == "vq":
+        return import_module(f"{__name__}.vq")
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -1,5 +1,7 @@
 """The one family of errors. A message names the file, the cause and, if there is one, the cure."""
 
+import errno
+import sys
 import unicodedata
 import warnings
 
@@ -45,6 +47,12 @@ class LvqWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(printable(message), LvqWarning, stacklevel=2)
+
+
+def is_closed_pipe(error: OSError) -> bool:
+    """Say whether a write has failed for want of a reader, which Windows calls an invalid call."""
+    is_windows_word = sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename
+    return isinstance(error, BrokenPipeError) or is_windows_word
 
 
 def printable(text: object) -> str:

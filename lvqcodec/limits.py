@@ -1,6 +1,11 @@
 """The stated limits. Every reader checks a size against them before it takes the memory."""
 
-from lvqcodec.errors import LimitError
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from numbers import Integral
+
+from lvqcodec.errors import LimitError, UsageError
 
 MOST_PIXELS = 1 << 29
 """Of a picture: 536 megapixels."""
@@ -14,6 +19,20 @@ MOST_METADATA_BYTES = 16 << 20
 """Of all the metadata of a picture, unpacked."""
 MOST_HEADER_BYTES = 1 << 16
 """Of a header in text (PNM, Y4M), comments included."""
+
+_USERS_MOST_PIXELS: ContextVar[int | None] = ContextVar("max_pixels", default=None)
+
+
+@contextmanager
+def at_most(pixels: int | None) -> Iterator[None]:
+    """Within the block, and on this thread, refuse any picture or frame of more pixels."""
+    if pixels is not None and not (isinstance(pixels, Integral) and pixels >= 1):
+        raise UsageError(f"max_pixels must be a whole number from 1 up, not {pixels!r}")
+    token = _USERS_MOST_PIXELS.set(pixels or _USERS_MOST_PIXELS.get())
+    try:
+        yield
+    finally:
+        _USERS_MOST_PIXELS.reset(token)
 
 
 def check_size(width: int, height: int, name: str = "the picture") -> None:
@@ -48,4 +67,9 @@ def _check_area(width: int, height: int, name: str, most_pixels: int, most_side:
         raise LimitError(
             f"{name} is {width}x{height}, beyond the limit of "
             f"{most_pixels // 10**6} megapixels and {most_side} pixels a side"
+        )
+    if (allowed := _USERS_MOST_PIXELS.get()) and width * height > allowed:
+        raise LimitError(
+            f"{name} is {width}x{height}, or {width * height} pixels, "
+            f"beyond the limit of {allowed} that --max-pixels sets"
         )

@@ -1,16 +1,14 @@
 """Many files into one folder, on several processes. One bad file does not stop the rest."""
 
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 
-from lvqcodec import media
 from lvqcodec.api.reports import Report
 from lvqcodec.api.workers import worker_pool
 from lvqcodec.coding.threads import thread_count
-from lvqcodec.errors import LvqError, LvqWarning, OutputError, UsageError, printable
+from lvqcodec.errors import LvqError, LvqWarning, printable
 
 Convert = Callable[[str, str], Report | None]
 """Makes an output of an input. It goes to other processes, so it must be picklable."""
@@ -24,31 +22,9 @@ class Outcome:
     error: str | None = None
 
 
-def plan(sources: Sequence[str], folder: str, suffix: Callable[[str], str]) -> dict[str, str]:
-    """Name the output of each input, and make the folder. Refuse outputs that collide."""
-    if "-" in sources:
-        raise UsageError("--out-dir needs named files, not standard input")
-    outputs: dict[str, str] = {}
-    owners: dict[str, str] = {}  # by name in lower case: many file systems see no difference
-    for source in sources:
-        output = str(Path(folder, f"{Path(source).stem}.{suffix(source)}"))
-        if rival := owners.get(output.casefold()):
-            raise UsageError(f"{rival} and {source} would share the same output, {output}")
-        owners[output.casefold()], outputs[source] = source, output
-    inputs = {Path(source).resolve() for source in sources}
-    for output in outputs.values():
-        if Path(output).resolve() in inputs:
-            media.check_distinct(output, sources)
-    try:
-        Path(folder).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise OutputError(f"cannot make the folder {folder}: {error.strerror}") from error
-    return outputs
-
-
 def share_cores(wanted: int | None, files: int) -> tuple[int, int]:
     """Return the number of processes, and the threads that each may use."""
-    cores = thread_count(wanted)
+    cores, files = thread_count(wanted), max(files, 1)
     return min(cores, files), max(cores // files, 1)
 
 

@@ -1,11 +1,13 @@
 """A clip's file to a stream's, and back."""
 
+from contextlib import nullcontext
 from typing import BinaryIO
 
 from lvqcodec import media
 from lvqcodec.api import clips
+from lvqcodec.api.coded_clip import coded_format
 from lvqcodec.api.reports import Report, finite, frame_report, stream_report
-from lvqcodec.api.settings import Decoding, Encoding, Excerpt, Output
+from lvqcodec.api.settings import Decoding, Encoding, Excerpt
 from lvqcodec.coding.signature import signature_of
 from lvqcodec.coding.threads import Progress
 from lvqcodec.container import Header, StreamReader
@@ -13,18 +15,19 @@ from lvqcodec.errors import StreamError
 
 
 def encode(
-    clip: media.Clip,
+    clip: "media.Clip",
     excerpt: Excerpt,
     encoding: Encoding,
     file: BinaryIO,
-    recon: Output | None,
+    recon: media.Destination | None,
     progress: Progress,
 ) -> Report:
     part = clip.part(excerpt.seek, excerpt.frames)
     frames, count = (iter(part), excerpt.frames) if part.count is None else (part, part.count)
-    show = media.ClipWriter(recon.file, clip.format, recon.format).write if recon else None
-    encoded = clips.encode_with(frames, clip.format, count, encoding, file, show, progress)
-    header = Header(signature_of(encoding.open_scheme()), clip.format)
+    with recon.for_clip(clip.format) if recon else nullcontext() as show:
+        encoded = clips.encode_with(frames, clip.format, count, encoding, file, show, progress)
+    coded = coded_format(clip.format, encoding.rate.lossless, encoding.maximum)
+    header = Header(signature_of(encoding.open_scheme()), coded)
     return stream_report(header, encoded.size, encoded.step, len(encoded.frames)) | {
         "psnr": finite(encoded.psnr),
         "frames": [
@@ -40,19 +43,23 @@ def encode(
 
 
 def decode(
-    reader: StreamReader, excerpt: Excerpt, decoding: Decoding, output: Output, progress: Progress
-) -> StreamError | None:
-    """Write the frames. When salvaging, return what was lost, to be raised once they are safe."""
+    reader: StreamReader,
+    excerpt: Excerpt,
+    decoding: Decoding,
+    output: media.Destination,
+    progress: Progress,
+) -> None:
+    """Write the frames. When salvaging, say what was lost once the rest is safe."""
     losses: list[StreamError] = []
     on_loss = losses.append if decoding.salvage else None
     clip, frames = clips.decode_with(reader, decoding, excerpt, on_loss)
-    writer, written = media.ClipWriter(output.file, clip, output.format), 0
-    for written, frame in enumerate(frames, 1):
-        writer.write(frame)
-        progress(written, excerpt.frames)
-    if not losses:
-        return None
-    if not written:
-        raise losses[0]
-    more = f", and it is damaged in {len(losses) - 1} more places" if losses[1:] else ""
-    return StreamError(f"{losses[0]}{more}; {written} frames were saved")
+    with output.for_clip(clip) as write:
+        written = 0
+        for written, frame in enumerate(frames, 1):
+            write(frame)
+            progress(written, excerpt.frames)
+        if losses and not written:
+            raise losses[0]
+    if losses:
+        more = f", and it is damaged in {len(losses) - 1} more places" if losses[1:] else ""
+        raise StreamError(f"{losses[0]}{more}; {written} frames were saved")

@@ -11,18 +11,20 @@ from typing import TYPE_CHECKING, BinaryIO
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lvqcodec import limits
 from lvqcodec.api.arrays import Stream, as_file, as_frame, clip_format_of
+from lvqcodec.api.coded_clip import file_format, from_coded
 from lvqcodec.api.settings import Decoding, Encoding, Excerpt, ModelName
 from lvqcodec.coding.rate import Rate
 from lvqcodec.coding.signature import scheme_of
-from lvqcodec.coding.threads import Progress, no_progress, thread_count
+from lvqcodec.coding.threads import Progress, no_progress
 from lvqcodec.container import StreamReader
 from lvqcodec.errors import StreamError, UsageError
+from lvqcodec.media import tags
 from lvqcodec.picture import ClipFormat, Frame
 from lvqcodec.schemes.parts.base import DEFAULT_EFFORT
 from lvqcodec.transform.lifting import low_shape
 from lvqcodec.video.decoder import decode_clip
-from lvqcodec.video.options import ClipOptions
 
 if TYPE_CHECKING:
     from lvqcodec.video.reports import EncodedClip
@@ -50,6 +52,9 @@ def encode_video(
     low_delay: bool = False,
     keyint: int | None = None,
     motion: str | None = None,
+    colour: str = "yuv",
+    maximum: int | None = None,
+    max_pixels: int | None = None,
     threads: int | None = None,
 ) -> int:
     """Code a clip into an open binary file, and return the number of bytes written.
@@ -68,6 +73,7 @@ def encode_video(
         low_delay: Write each frame before taking the next.
         keyint: The most frames from one key frame to the next.
         motion: "blocks" or "regions".
+        colour: "rgb" if the planes are red, green, blue and perhaps alpha.
     """
     if not hasattr(file, "write") or isinstance(file, io.TextIOBase):
         raise UsageError(f"a clip is written to an open binary file, not to {type(file).__name__}")
@@ -76,10 +82,14 @@ def encode_video(
     rate = Rate(bpp, bytes, kbps, psnr, step, lossless)
     encoding = Encoding(rate, scheme, options or {}, model, effort, threads)
     encoding = replace(encoding, low_delay=low_delay, keyint=keyint, motion=motion)
+    encoding = replace(encoding, maximum=maximum, max_pixels=max_pixels)
     rest = iter(frames)
     if not (opening := list(islice(rest, 1))):
         raise UsageError("a clip needs at least one frame")
     clip = clip_format_of(opening[0], depth, fps)
+    if colour not in ("yuv", "rgb") or (colour == "rgb" and not clip.chroma.startswith("444")):
+        raise UsageError('colour is "yuv", or "rgb" for three or four planes of one shape')
+    clip = replace(clip, colour=colour)
     source: Iterable[Frame]
     if isinstance(frames, Sized) and not isinstance(frames, Iterator):
         source, count = _Frames(frames, clip.maximum), len(frames)
@@ -99,6 +109,10 @@ class Video:
     depth: int
     fps: Fraction
     _frames: Iterator[Frame] = field(repr=False)
+    colour: str = "yuv"
+    """Or "rgb", if the planes are red, green and blue."""
+    rotation: int = 0
+    """Degrees anticlockwise by which to turn the frames for showing them."""
 
     def __iter__(self) -> Iterator[Frame]:
         return self
@@ -107,19 +121,30 @@ class Video:
         return tuple(map(np.array, next(self._frames)))  # the decoder may still need its own
 
 
-def decode_video(data: Stream, *, seek: int = 0, model: ModelName | None = None) -> Video:
+def decode_video(
+    data: Stream,
+    *,
+    seek: int = 0,
+    model: ModelName | None = None,
+    threads: int | None = None,
+    max_pixels: int | None = None,
+) -> Video:
     """Read a clip's header, and return an iterator that decodes its frames as they are asked for.
 
     Args:
         data: The stream, as bytes or as an open binary file, which may be a pipe.
         seek: The first frame wanted, counted from 0. Decoding starts at the key frame before it.
         model: The model file, if the stream was made with one that is not shipped.
+        threads: The samples do not depend on it.
+        max_pixels: Refuse larger frames by the header, with a LimitError.
 
     Raises:
         StreamError: At a cut or at damage, naming the first lost frame.
     """
-    clip, frames = decode_with(StreamReader(as_file(data)), Decoding(model=model), Excerpt(seek))
-    return Video(clip.width, clip.height, clip.chroma, clip.depth, clip.fps, frames)
+    decoding = Decoding(model=model, threads=threads, max_pixels=max_pixels)
+    clip, frames = decode_with(StreamReader(as_file(data)), decoding, Excerpt(seek))
+    facts = clip.width, clip.height, clip.chroma, clip.depth, clip.fps
+    return Video(*facts, frames, clip.colour, tags.rotation(clip))
 
 
 def encode_with(
@@ -131,23 +156,9 @@ def encode_with(
     recon: Callable[[Frame], object] | None = None,
     progress: Progress = no_progress,
 ) -> "EncodedClip":
-    from lvqcodec.video.encoder import encode_clip  # which decoding need not wait for
+    from lvqcodec.api import clip_encoding  # which decoding need not wait for
 
-    def write(data: bytes) -> None:
-        file.write(data)
-        file.flush()
-
-    options = ClipOptions(
-        low_delay=encoding.low_delay,
-        keyint=ClipOptions.keyint if encoding.keyint is None else encoding.keyint,
-        motion=encoding.motion or ClipOptions.motion,
-        effort=encoding.effort,
-        threads=thread_count(encoding.threads),
-    )
-    scheme, rate = encoding.open_scheme(), encoding.rate
-    return encode_clip(
-        frames, clip, scheme, rate, write, options, count=count, recon=recon, progress=progress
-    )
+    return clip_encoding.encode(frames, clip, count, encoding, file, recon, progress)
 
 
 def decode_with(
@@ -156,18 +167,21 @@ def decode_with(
     excerpt: Excerpt,
     on_loss: Callable[[StreamError], None] | None = None,
 ) -> tuple[ClipFormat, Iterator[Frame]]:
-    clip, levels = reader.header.format, decoding.reduce
-    if not isinstance(clip, ClipFormat):
+    coded, levels = reader.header.format, decoding.reduce
+    if not isinstance(coded, ClipFormat):
         raise UsageError("the stream holds a picture, not a clip: use decode")
-    scheme = scheme_of(reader.header.signature, decoding.model)
-    coded = islice(decode_clip(reader, scheme, seek=excerpt.seek, on_loss=on_loss), excerpt.frames)
+    with limits.at_most(decoding.max_pixels):
+        limits.check_frame_size(coded.width, coded.height)
+    clip, scheme = file_format(coded), scheme_of(reader.header.signature, decoding.model)
+    decoded = decode_clip(reader, scheme, seek=excerpt.seek, on_loss=on_loss)
+    frames = (from_coded(frame.samples, coded, clip) for frame in islice(decoded, excerpt.frames))
     if not levels:
-        return clip, (frame.samples for frame in coded)
+        return clip, frames
     from lvqcodec.still.tile_decoder import shrink
 
     height, width = low_shape((clip.height, clip.width), levels)
-    frames = (tuple(shrink(p, clip.maximum, levels) for p in frame.samples) for frame in coded)
-    return replace(clip, width=width, height=height), frames
+    reduced = (tuple(shrink(plane, clip.maximum, levels) for plane in frame) for frame in frames)
+    return replace(clip, width=width, height=height), reduced
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,12 @@
 """What a stream or a model holds, and where a stream's bits went."""
 
 from collections.abc import Callable
+from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from lvqcodec import media
-from lvqcodec.api.files import holds_clip, naming
+from lvqcodec.api.files import holds_clip, naming, open_stream
+from lvqcodec.api.header import info_of
 from lvqcodec.api.reports import Report, frame_report, stream_report
 from lvqcodec.api.settings import ModelName
 from lvqcodec.coding.signature import scheme_of
@@ -40,6 +42,13 @@ def describe(
             if holds_clip(reader):
                 return _clip(reader, scheme_of(reader.header.signature, model), observe)
             return _picture(reader, _scheme_if_at_hand(reader.header, model))
+
+
+def describe_header(path: media.PathName) -> Report:
+    with open_stream(path) as reader:
+        facts = asdict(info_of(reader.header))
+    facts["fps"] = facts["fps"] and float(facts["fps"])
+    return {key: value for key, value in facts.items() if value is not None or "model" in key}
 
 
 def _scheme_if_at_hand(header: Header, model: ModelName | None) -> Scheme | None:

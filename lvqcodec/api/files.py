@@ -3,81 +3,118 @@
 The coder of pictures and that of clips are each imported only when a file needs it.
 """
 
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from lvqcodec import media
+from lvqcodec import limits, media
 from lvqcodec.api.reports import Report
-from lvqcodec.api.settings import Decoding, Encoding, Excerpt, Output
+from lvqcodec.api.settings import Decoding, Encoding, Excerpt
 from lvqcodec.coding.threads import Progress, no_progress
-from lvqcodec.container import StreamReader
-from lvqcodec.errors import LimitError, LvqError, ModelError, StreamError, TargetError, UsageError
-from lvqcodec.media.writing import format_in_name
-from lvqcodec.picture import ClipFormat
+from lvqcodec.container import MAGIC, StreamReader
+from lvqcodec.errors import (
+    LimitError,
+    LvqError,
+    ModelError,
+    OutputError,
+    StreamError,
+    TargetError,
+    UsageError,
+    warn,
+)
+from lvqcodec.picture import ClipFormat, Picture
+
+STREAM_EXTENSION = "lvq"
 
 
 @dataclass(frozen=True)
 class FileEncoder:
     encoding: Encoding
-    raw: media.RawOptions = field(default_factory=media.RawOptions)
+    raw: "media.RawOptions" = field(default_factory=lambda: media.RawOptions())
     excerpt: Excerpt = field(default_factory=Excerpt)
     recon: str | None = None
     """Where to write what a decoder will get."""
+    force: bool = False
 
     def __call__(self, source: str, output: str, progress: Progress = no_progress) -> Report:
+        from lvqcodec.media import reading
+
         inputs = _inputs(source, self.encoding)
         media.check_distinct(output, inputs)
-        _check_is_no_original(output)
+        if is_misnamed := reading.is_named_like_media(output):
+            self._check_is_no_original(output)
         if output == self.recon == "-":
             raise UsageError("OUT and --recon cannot both be standard output")
-        with media.open_source(source) as opened, ExitStack() as stack:
-            item = media.read_media(opened, self.raw)
-            is_clip = isinstance(item, media.Clip)
-            recording = is_clip and opened.size is None
-            file = stack.enter_context(media.open_output(output, inputs, keep_partial=recording))
-            recon = None
-            if self.recon:
-                format = media.output_format(self.recon, video=is_clip)
-                recon_file = stack.enter_context(media.open_output(self.recon, [*inputs, output]))
-                recon = Output(recon_file, format)
-            with naming(opened.name):
-                work = self.excerpt, self.encoding, file, recon, progress
-                if isinstance(item, media.Clip):
-                    from lvqcodec.api import clip_files
-
-                    report = clip_files.encode(item, *work)
-                else:
-                    from lvqcodec.api import picture_files
-
-                    report = picture_files.encode(item, *work)
-            file.flush()  # so that a full disk shows before the reconstruction is in place
+        with (
+            limits.at_most(self.encoding.max_pixels),
+            reading.open_with_source(source, self.raw) as (item, opened),
+        ):
+            with naming(opened.name if opened else source):
+                report = self._encode(item, output, inputs, progress)
+            if opened and reading.is_compressed(opened) and report["bytes"] > opened.bytes_seen:
+                warn(
+                    f"the stream is larger than {opened.name}, which is already compressed: "
+                    f"{report['bytes']} bytes against {opened.bytes_seen}"
+                )
+        if is_misnamed:
+            warn(f"{output} holds an lvq stream, whatever its name says: end the name in .lvq")
         return {"input": source, "output": output} | report
+
+    def _encode(
+        self,
+        item: "Picture | media.Clip",
+        output: str,
+        inputs: list[media.PathName],
+        progress: Progress,
+    ) -> Report:
+        is_recording = isinstance(item, media.Clip) and item.count is None
+        recon = media.Destination(self.recon, inputs=[*inputs, output]) if self.recon else None
+        with media.open_output(output, inputs, keep_partial=is_recording) as file:
+            work = self.excerpt, self.encoding, file, recon, progress
+            if isinstance(item, media.Clip):
+                from lvqcodec.api import clip_files
+
+                return clip_files.encode(item, *work)
+            from lvqcodec.api import picture_files
+
+            return picture_files.encode(item, *work)
+
+    def _check_is_no_original(self, output: str) -> None:
+        """`encode *.png` on two files would otherwise replace the second with a stream."""
+        if self.force or not Path(output).is_file():
+            return
+        with suppress(LvqError), open_stream(output):
+            return
+        raise UsageError(
+            f"{output} is named like a picture or clip, so no stream will replace it: "
+            "name OUT .lvq, or use --out-dir for several inputs"
+        )
 
 
 @dataclass(frozen=True)
 class FileDecoder:
     decoding: Decoding
     excerpt: Excerpt = field(default_factory=Excerpt)
+    keep_earlier: bool = False
+    """Whether a different file of the output's name is kept under another."""
 
     def __call__(self, source: str, output: str, progress: Progress = no_progress) -> None:
-        inputs, loss = _inputs(source, self.decoding), None
-        media.check_distinct(output, inputs)
+        decoding = self.decoding
+        media.check_distinct(output, inputs := _inputs(source, decoding))
+        target = media.Destination(
+            output, decoding.format, decoding.pix_fmt, inputs, self.keep_earlier
+        )
         with open_stream(source) as reader:
-            format = media.output_format(output, self.decoding.format, video=holds_clip(reader))
-            with media.open_output(output, inputs) as file:
-                work = reader, self.excerpt, self.decoding, Output(file, format)
-                if holds_clip(reader):
-                    from lvqcodec.api import clip_files
+            if holds_clip(reader):
+                from lvqcodec.api import clip_files
 
-                    loss = clip_files.decode(*work, progress)
-                else:
-                    from lvqcodec.api import picture_files
+                clip_files.decode(reader, self.excerpt, decoding, target, progress)
+            else:
+                from lvqcodec.api import picture_files
 
-                    picture_files.decode(*work)
-            if loss:
-                raise loss
+                picture_files.decode(reader, self.excerpt, decoding, target)
 
     def format_for(self, source: str) -> str:
         """Name the format of a stream's output, where the user names no file."""
@@ -85,7 +122,29 @@ class FileDecoder:
         with suppress(LvqError), open_stream(source) as reader:  # a bad file fails in its turn
             is_clip = holds_clip(reader)
         chosen = (self.decoding.format or "").strip(". ").lower()
-        return chosen or media.output_format("-", video=is_clip)
+        is_raw = is_clip and self.decoding.pix_fmt
+        return chosen or ("yuv" if is_raw else media.output_format("-", video=is_clip))
+
+
+def output_beside(source: str, extension: Callable[[str], str], force: bool) -> str:
+    """Name an output after its input. A name that the user has not chosen replaces nothing."""
+    if source == "-" or (Path(source).exists() and not Path(source).is_file()):
+        cure = "--out-dir DIR" if Path(source).is_dir() else "OUT"
+        raise UsageError(f"{source} is no file to name the output after: give {cure}")
+    output = str(Path(source).parent / f"{stem_of(source)}.{extension(source)}")
+    if os.path.lexists(output) and not force:
+        raise OutputError(f"{output} is already there: name another OUT, or give --force")
+    return output
+
+
+def stem_of(source: str) -> str:
+    from lvqcodec.media import numbered
+
+    return numbered.stem(source) if numbered.is_pattern(source) else Path(source).stem
+
+
+def seems_to_be_stream(path: Path, head: bytes) -> bool:
+    return head.startswith(MAGIC) or path.suffix.lower() == f".{STREAM_EXTENSION}"
 
 
 def holds_clip(reader: StreamReader) -> bool:
@@ -105,16 +164,6 @@ def naming(name: str) -> Iterator[None]:
         yield
     except (StreamError, ModelError, LimitError, TargetError) as error:
         raise type(error)(f"{name}: {error}") from error
-
-
-def _check_is_no_original(output: str) -> None:
-    """`encode *.png` on two files would otherwise replace the second with the first's stream."""
-    is_media = format_in_name(output) in (*media.PICTURE_FORMATS, *media.CLIP_FORMATS)
-    if is_media and Path(output).is_file():
-        raise UsageError(
-            f"{output} is named like a picture or clip, so no stream will replace it: "
-            "name OUT .lvq, or use --out-dir for several inputs"
-        )
 
 
 def _inputs(source: str, settings: Encoding | Decoding) -> list[media.PathName]:

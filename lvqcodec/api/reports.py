@@ -28,6 +28,7 @@ def stream_report(header: Header, size: int, step: float, frames: int = 1) -> Re
     else:
         report |= {
             "chroma": geometry.chroma,
+            "colour": "yuv" if geometry.colour == "yuv" else "rgb",
             "depth": geometry.depth,
             "fps": float(geometry.fps),
             "tags": list(geometry.tags),

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from numbers import Integral
 from os import PathLike
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
 
 from lvqcodec.coding.rate import Rate
 from lvqcodec.errors import UsageError
@@ -32,10 +31,17 @@ class Encoding:
     low_delay: bool = False
     keyint: int | None = None
     motion: str | None = None
+    maximum: int | None = None
+    keep_hidden: bool = False
+    max_pixels: int | None = None
 
     def __post_init__(self) -> None:
         if not (isinstance(self.effort, Integral) and 1 <= self.effort <= 9):
             raise UsageError(f"effort must be a whole number from 1 to 9, not {self.effort!r}")
+        if self.maximum is not None and self.maximum not in range(1, 65536):
+            raise UsageError(
+                f"maximum must be a whole number from 1 to 65535, not {self.maximum!r}"
+            )
 
     def open_scheme(self) -> Scheme:
         options = {key: str(value) for key, value in self.options.items()}
@@ -49,6 +55,8 @@ class Decoding:
     reduce: int = 0
     threads: int | None = None
     salvage: bool = False
+    max_pixels: int | None = None
+    pix_fmt: str | None = None
 
 
 @dataclass(frozen=True)
@@ -61,11 +69,6 @@ class Excerpt:
     def __post_init__(self) -> None:
         if not (isinstance(self.seek, Integral) and self.seek >= 0):
             raise UsageError(f"seek must be a whole number from 0 up, not {self.seek!r}")
-
-
-class Output(NamedTuple):
-    file: BinaryIO
-    format: str
 
 
 def scheme_for(model: ModelName | None) -> str:

@@ -1,5 +1,6 @@
 """Worker processes that never outlive their parent, and whose death is noticed."""
 
+import _thread
 import multiprocessing
 import os
 import signal
@@ -9,9 +10,13 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
+from multiprocessing import connection
 from typing import Any
 
 from lvqcodec.errors import LvqError
+
+_MOST_ON_WINDOWS = 61  # the processes that it can wait for at once
+_AT_WORK = threading.Lock()  # held in a worker while its task runs
 
 
 class _Pool(ProcessPoolExecutor):
@@ -21,39 +26,51 @@ class _Pool(ProcessPoolExecutor):
 
 @contextmanager
 def worker_pool(processes: int) -> Iterator[ProcessPoolExecutor]:
-    """Give a pool whose workers drop their work, and clean up, if the block is left early."""
-    earlier = set(multiprocessing.active_children())
-    with _Pool(processes, initializer=_prepare) as pool:
+    """Give a pool whose workers drop their work, and clean up, if the block is left early.
+
+    They are told so through a pipe, since on Windows a signal would end them on the spot.
+    """
+    if sys.platform == "win32":
+        processes = min(processes, _MOST_ON_WINDOWS)
+    stopped, stop = multiprocessing.Pipe(duplex=False)
+    with stopped, stop, _Pool(processes, initializer=_prepare, initargs=(stopped,)) as pool:
         try:
             yield pool
         except BrokenProcessPool as error:
             message = "a worker process was killed, perhaps for lack of memory: try fewer at once"
             raise LvqError(message) from error
         except BaseException:
-            for worker in set(multiprocessing.active_children()) - earlier:
-                worker.terminate()
+            stop.send_bytes(b"stop")  # none reads it, so all see it
             raise
 
 
-def _prepare() -> None:
+def _prepare(stopped: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent
     signal.signal(signal.SIGTERM, _unwind)
-    threading.Thread(target=_follow_parent, daemon=True).start()
+    threading.Thread(target=_follow_parent, args=(stopped,), daemon=True).start()
 
 
 def _unwind(number: int, _frame: object) -> None:
-    signal.signal(number, signal.SIG_IGN)  # a second signal would cut the clean-up short
+    signal.signal(number, lambda *_: None)  # a second signal would cut the clean-up short
     sys.exit(128 + number)
 
 
-def _follow_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os.kill(os.getpid(), signal.SIGTERM)
+def _follow_parent(stopped: Any) -> None:
+    """When the parent ends or says stop, make the task unwind, and then end this worker."""
+    parent = multiprocessing.parent_process()
+    connection.wait([stopped, parent.sentinel] if parent else [stopped])
+    if not _AT_WORK.acquire(blocking=False):
+        if hasattr(signal, "pthread_kill"):  # which also wakes a thread that waits
+            signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
+        else:
+            _thread.interrupt_main(signal.SIGTERM)
+        _AT_WORK.acquire()
+    os._exit(1)
 
 
 def _or_end(function: Callable[..., Any], /, *given: Any, **named: Any) -> Any:
     try:
-        return function(*given, **named)
+        with _AT_WORK:
+            return function(*given, **named)
     except SystemExit:
         os._exit(1)  # the pool would send it back as a result, and take the next task

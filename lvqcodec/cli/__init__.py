@@ -1,5 +1,6 @@
 """The `lvqcodec` command. A command's module imports the codec only when it runs."""
 
+import gc
 import os
 import signal
 import sys
@@ -16,7 +17,7 @@ from lvqcodec.cli.encode import encode
 from lvqcodec.cli.info import info
 from lvqcodec.cli.sweep import sweep
 from lvqcodec.cli.train import train
-from lvqcodec.errors import LvqError, UsageError
+from lvqcodec.errors import LvqError, UsageError, is_closed_pipe
 
 _BAD_DATA, _BAD_CALL, _INTERRUPTED, _CLOSED_PIPE = 1, 2, 130, 141
 
@@ -29,7 +30,9 @@ class _Group(click.Group):
         """End as the shell's own tools do, where click would print or return 1."""
         try:
             return super().invoke(ctx)
-        except BrokenPipeError:
+        except OSError as error:
+            if not is_closed_pipe(error):
+                raise
             terminal.abandon_output()
             return _CLOSED_PIPE
         except KeyboardInterrupt:
@@ -64,7 +67,12 @@ def run(arguments: Sequence[str] | None = None) -> int:
     """Run a command, turn whatever it refuses into one line, and return the exit status."""
     try:
         with terminal.warnings_as_lines():
-            return command.main(arguments, "lvqcodec", standalone_mode=False) or 0
+            return (
+                command.main(
+                    arguments, "lvqcodec", standalone_mode=False, windows_expand_args=False
+                )
+                or 0
+            )
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
         return _BAD_CALL
@@ -83,7 +91,10 @@ def run(arguments: Sequence[str] | None = None) -> int:
 def main() -> NoReturn:
     # Unwind on SIGTERM too, so that worker processes are ended and not left behind.
     signal.signal(signal.SIGTERM, lambda number, _frame: sys.exit(128 + number))
-    sys.exit(run())
+    terminal.escape_what_cannot_be_encoded()
+    status = run()
+    gc.freeze()  # or Python's exit would search all of NumPy for garbage
+    sys.exit(status)
 
 
 def _fail(message: object, status: int) -> int:

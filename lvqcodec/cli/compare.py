@@ -12,6 +12,8 @@ from lvqcodec.cli import options, terminal
 @options.frames
 @options.size
 @options.pix_fmt
+@click.option("--keep-hidden", is_flag=True, help="Count the colour of fully transparent pixels.")
+@options.max_pixels
 @options.as_json
 def compare(
     a: str,
@@ -20,6 +22,8 @@ def compare(
     frames: int | None,
     size: str | None,
     pix_fmt: str | None,
+    keep_hidden: bool,
+    max_pixels: int | None,
     as_json: bool,
 ) -> None:
     """Measure how far B is from A.
@@ -31,13 +35,15 @@ def compare(
     Example:
       lvqcodec compare photo.png photo.lvq
     """
+    from lvqcodec import limits
     from lvqcodec.api.reports import finite
     from lvqcodec.cli.text import titled_tables
     from lvqcodec.media import RawOptions
     from lvqcodec.study import compare as study
     from lvqcodec.study.tables import scores_table
 
-    report = study.compare(a, b, RawOptions(size, pix_fmt), frames, model)
+    with limits.at_most(max_pixels):
+        report = study.compare(a, b, RawOptions(size, pix_fmt), frames, model, keep_hidden)
     if as_json:
         terminal.show_json(finite(report), indent=2)
     else:

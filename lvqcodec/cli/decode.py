@@ -1,6 +1,7 @@
 """`lvqcodec decode`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import click
@@ -13,7 +14,8 @@ from lvqcodec.cli import options, terminal
 @click.option(
     "--format",
     metavar="NAME",
-    help="png, pgm, ppm, pnm, pbm, pam, tiff, bmp, webp, jpeg; y4m, yuv.  [default: by extension]",
+    help="png, pgm, ppm, pnm, pbm, pam, tiff, bmp, webp, jpeg; y4m, yuv, mp4, mkv, mov, webm.  "
+    "[default: by extension]",
 )
 @options.stream_model
 @click.option(
@@ -22,41 +24,42 @@ from lvqcodec.cli import options, terminal
 @options.frames
 @options.seek
 @click.option("--salvage", is_flag=True, help="Clips: write all that a damaged stream still holds.")
+@options.pix_fmt
+@options.max_pixels
 @options.threads
-@options.out_dir
+@options.for_outputs
 @options.quiet
-def decode(
-    paths: Sequence[str],
-    out_dir: str | None,
-    seek: int,
-    frames: int | None,
-    threads: int | None,
-    quiet: bool,
-    **choices: Any,
-) -> int:
+def decode(paths: Sequence[str], out_dir: str | None, quiet: bool, **choices: Any) -> int:
     """Turn a stream back into a picture or a clip.
 
     "-" is standard input or output. With no extension or --format, OUT is PNG or Y4M.
 
     \b
     Examples:
-      lvqcodec decode photo.lvq photo.png
+      lvqcodec decode photo.lvq
+      lvqcodec decode clip.lvq frames/f%03d.png
       lvqcodec decode photo.lvq thumbnail.png --reduce 3
       lvqcodec decode clip.lvq - --seek 100 | ffplay -
-      lvqcodec decode coded/*.lvq --out-dir pictures
+      lvqcodec decode coded --out-dir pictures
     """
-    from lvqcodec.api.files import FileDecoder
+    from lvqcodec.api.files import FileDecoder, seems_to_be_stream
     from lvqcodec.api.settings import Decoding, Excerpt
 
-    excerpt = Excerpt(seek, frames)
+    decoder = FileDecoder(options.build(Decoding, choices), options.build(Excerpt, choices))
     if out_dir is None:
-        source, output = options.in_and_out(paths)
+        source, output = options.in_and_out(paths, choices, decoder.format_for)
         with terminal.progress_bar("frame", quiet) as progress:
-            FileDecoder(Decoding(threads=threads, **choices), excerpt)(source, output, progress)
+            decoder(source, output, progress)
         return 0
+    options.refuse_with_out_dir(choices, "output")
     from lvqcodec.api import batch
+    from lvqcodec.api.plan import make_plan
     from lvqcodec.cli.many import convert_all
 
-    processes, threads = batch.share_cores(threads, len(paths))
-    decoder = FileDecoder(Decoding(threads=threads, **choices), excerpt)
-    return convert_all(decoder, batch.plan(paths, out_dir, decoder.format_for), processes, quiet)
+    plan = make_plan(
+        paths, out_dir, decoder.format_for, seems_to_be_stream, choices["skip_existing"]
+    )
+    processes, threads = batch.share_cores(choices["threads"], len(plan.outputs))
+    decoding = replace(decoder.decoding, threads=threads)
+    decoder = replace(decoder, decoding=decoding, keep_earlier=not choices["force"])
+    return convert_all(decoder, plan, processes, quiet)

@@ -1,5 +1,6 @@
 """`lvqcodec encode`."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -13,42 +14,60 @@ if TYPE_CHECKING:
     from lvqcodec.schemes.parts.options import Option
 
 
-def _scheme_options() -> Iterator[tuple[str, Sequence["Option"]]]:
-    from lvqcodec.schemes import SCHEME_IDS, scheme_class
+_GROUPS = {
+    "bpp": "Rate (at most one; sizes count the whole file)",
+    "output": "Output",
+    "model": "Coding",
+    "tune": "Pictures",
+    "low_delay": "Clips",
+    "as_json": "Messages",
+}
+_ASK_FOR_A_CLIP = "kbps", "low_delay", "keyint", "motion", "frames", "seek", "fps"
 
-    for name in SCHEME_IDS:
-        yield f"--scheme {name}", scheme_class(name).options
+
+def _scheme_options(names: Sequence[str]) -> Iterator[tuple[str, Sequence["Option"]]]:
+    from lvqcodec.schemes import scheme_class, scheme_names
+
+    return ((name, scheme_class(name).options) for name in names or scheme_names())
 
 
-@click.command(cls=options.CommandWithSettings, tables=_scheme_options)
+@click.command(cls=options.CommandWithSettings, tables=_scheme_options, groups=_GROUPS)
 @options.paths
-@click.option("--bpp", type=float, metavar="B", help="Rate: at most B bits per pixel.")
-@click.option("--bytes", type=int, metavar="N", help="Rate: at most N bytes.")
-@click.option("--kbps", type=float, metavar="K", help="Rate: at most K kilobits per second.")
-@click.option("--psnr", type=float, metavar="DB", help="Rate: a quality of at least DB decibels.")
-@click.option("--step", type=float, metavar="S", help="Rate: 4 is fine, 40 coarse.  [default: 12]")
-@click.option("--lossless", is_flag=True, help="Rate: keep every sample.")
-@options.scheme
-@options.settings
+@click.option("--bpp", type=float, metavar="B", help="At most B bits per pixel.")
+@click.option("--bytes", type=int, metavar="N", help="At most N bytes.")
+@click.option("--kbps", type=float, metavar="K", help="At most K kilobits per second.")
+@click.option("--psnr", type=float, metavar="DB", help="A quality of at least DB decibels.")
+@click.option("--step", type=float, metavar="S", help="4 is fine, 40 coarse.  [default: 12]")
+@click.option("--lossless", is_flag=True, help="Keep every sample.")
+@options.for_outputs
+@click.option("--recon", type=options.PATH, metavar="FILE", help="Also write the decoded result.")
 @click.option("--model", type=options.PATH, metavar="NAME|FILE", help="default, fast or your own.")
 @click.option(
     "--effort",
     type=options.Whole(1, 9),
     default=5,
     metavar="1..9",
-    help="Higher is slower and smaller.  [default: 5]",
+    help="Lower is quicker. Above 5, clips get smaller and pictures hardly.  [default: 5]",
 )
+@options.threads
+@click.option(
+    "--maximum",
+    type=options.Whole(1, 65535),
+    metavar="N",
+    help="The value of white, such as 4095 for 12-bit data in a 16-bit file.",
+)
+@options.max_pixels
+@options.scheme
+@options.settings
 @click.option(
     "--tune",
     type=click.Choice(["psnr", "visual"]),
-    help="Pictures: visual hides errors in busy regions.  [default: psnr]",
+    help="visual hides errors in busy regions.  [default: psnr]",
 )
-@options.threads
 @options.strip
-@click.option("--lossy-alpha", is_flag=True, help="Pictures: code alpha like colour, not exactly.")
+@click.option("--lossy-alpha", is_flag=True, help="Code alpha like colour, not exactly.")
+@click.option("--keep-hidden", is_flag=True, help="Keep the colour of fully transparent pixels.")
 @options.for_coding_clips
-@click.option("--recon", type=options.PATH, metavar="FILE", help="Also write the decoded result.")
-@options.out_dir
 @options.as_json
 @options.quiet
 def encode(
@@ -56,16 +75,23 @@ def encode(
 ) -> int:
     """Code a picture or a clip.
 
-    IN is PNG, PNM, JPEG, TIFF, BMP, WebP, Y4M or raw YUV; "-" is standard input or output. Give
-    at most one rate. Sizes count the whole file.
+    IN is PNG, JPEG, TIFF, WebP, AVIF, HEIC, JPEG XL, JPEG 2000, PNM, BMP or GIF; or Y4M, raw YUV,
+    MP4, MKV, MOV, WebM or numbered pictures (f%03d.png). "-" is standard input or output.
 
     \b
     Examples:
-      lvqcodec encode photo.png photo.lvq --bpp 0.5
-      lvqcodec encode foreman_qcif.yuv foreman.lvq --kbps 100
-      ffmpeg -i in.mp4 -f yuv4mpegpipe - | lvqcodec encode - out.lvq --step 14
-      lvqcodec encode *.png --out-dir coded --psnr 40
+      lvqcodec encode photo.png --bpp 0.5
+      lvqcodec encode holiday.mp4 small.lvq --kbps 500
+      lvqcodec encode photos --out-dir coded --psnr 40
     """
+    from lvqcodec.api.files import STREAM_EXTENSION
+
+    if typed := re.search(
+        r"(?:^| )-q ([0-9.]+)(?: |$)", click.get_current_context().meta[options.ARGUMENTS]
+    ):
+        terminal.show_warning(
+            f"-q is --quiet, so {typed[1]} is taken for a file's name: try --quality {typed[1]}"
+        )
     encoder = _encoder(choices)
 
     def show(report: dict[str, Any]) -> None:
@@ -78,20 +104,22 @@ def encode(
             click.echo(summary(report), err=aside)
 
     if out_dir is None:
-        source, output = options.in_and_out(paths)
+        source, output = options.in_and_out(paths, choices, lambda _: STREAM_EXTENSION)
         with terminal.progress_bar("", quiet) as progress:
             report = encoder(source, output, progress)
         show(report)
         return 0
-    if encoder.recon:
-        raise click.UsageError("--recon names one file, so it does not go with --out-dir.")
+    options.refuse_with_out_dir(choices, "output", "recon")
     from lvqcodec.api import batch
+    from lvqcodec.api.plan import make_plan
     from lvqcodec.cli.many import convert_all
+    from lvqcodec.media.reading import seems_to_be_media
 
-    processes, threads = batch.share_cores(encoder.encoding.threads, len(paths))
+    skip = choices["skip_existing"]
+    plan = make_plan(paths, out_dir, lambda _: STREAM_EXTENSION, seems_to_be_media, skip)
+    processes, threads = batch.share_cores(encoder.encoding.threads, len(plan.outputs))
     encoder = replace(encoder, encoding=replace(encoder.encoding, threads=threads))
-    outputs = batch.plan(paths, out_dir, lambda source: "lvq")
-    return convert_all(encoder, outputs, processes, quiet, show)
+    return convert_all(encoder, plan, processes, quiet, show)
 
 
 def _encoder(choices: dict[str, Any]) -> "FileEncoder":
@@ -101,6 +129,7 @@ def _encoder(choices: dict[str, Any]) -> "FileEncoder":
     from lvqcodec.media import RawOptions
 
     choices["rate"] = options.build(Rate, choices)
+    choices["animation"] |= any(choices[name] for name in _ASK_FOR_A_CLIP)
     if choices["tune"] == "visual":
         choices["options"] |= {"tune": "visual"}
     encoding = options.build(Encoding, choices)
@@ -110,4 +139,5 @@ def _encoder(choices: dict[str, Any]) -> "FileEncoder":
         options.build(RawOptions, choices),
         options.build(Excerpt, choices),
         choices["recon"],
+        choices["force"],
     )

@@ -15,8 +15,18 @@ from lvqcodec.cli import options, terminal
     help="Draw a model, or a clip's first predicted frame with its motion: .png, .svg or .pdf.",
 )
 @options.seek
+@click.option("--header", is_flag=True, help="Read a stream's header alone, and decode nothing.")
+@options.max_pixels
 @options.as_json
-def info(file: str, model: str | None, plot: str | None, seek: int, as_json: bool) -> None:
+def info(
+    file: str,
+    model: str | None,
+    plot: str | None,
+    seek: int,
+    header: bool,
+    max_pixels: int | None,
+    as_json: bool,
+) -> None:
     """Show what a stream or a model holds, and where the bits went.
 
     \b
@@ -24,9 +34,13 @@ def info(file: str, model: str | None, plot: str | None, seek: int, as_json: boo
       lvqcodec info photo.lvq
       lvqcodec info clip.lvq --plot motion.png --seek 20
     """
-    from lvqcodec.api.describe import describe
+    from lvqcodec import limits
+    from lvqcodec.api.describe import describe, describe_header
     from lvqcodec.cli.text import description
 
+    click.get_current_context().with_resource(limits.at_most(max_pixels))
+    if header and plot is not None:
+        raise click.UsageError("--plot needs more than --header reads: give one of them")
     if plot is not None:
         from lvqcodec.study.info_plot import describe_and_plot
 
@@ -34,7 +48,7 @@ def info(file: str, model: str | None, plot: str | None, seek: int, as_json: boo
     elif seek:
         raise click.UsageError("--seek chooses the frame that --plot draws: give both")
     else:
-        report = describe(file, model)
+        report = describe_header(file) if header else describe(file, model)
     if as_json:
         terminal.show_json(report, indent=2)
     else:

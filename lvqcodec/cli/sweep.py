@@ -39,7 +39,7 @@ def _parse_settings(_context: object, _option: object, pairs: Sequence[str]) -> 
 
 
 @click.command()
-@click.argument("files", nargs=-1, required=True, type=options.PATH)
+@options.files
 @_list_option("--bpp", click.FLOAT, "Rates: ceilings on the bits per pixel, as in 0.25,0.5,1.")
 @_list_option("--bytes", click.INT, "Rates: ceilings on the bytes.")
 @_list_option("--kbps", click.FLOAT, "Rates: ceilings on the kilobits per second.")
@@ -57,7 +57,9 @@ def _parse_settings(_context: object, _option: object, pairs: Sequence[str]) -> 
 )
 @_list_option("--model", options.PATH, "Names or files, for the schemes that they suit.")
 @_list_option("--effort", options.Whole(1, 9), "Each from 1 to 9.  [default: 5]")
-@_list_option("--against", click.STRING, "Peers: jpeg, webp, jpeg2000, avif, png; x264, x265, av1.")
+@_list_option(
+    "--against", click.STRING, "Peers: jpeg, jpeg-psnr, webp, jpeg2000, avif, png; x264, x265, av1."
+)
 @options.strip
 @options.for_coding_clips
 @click.option("-o", "--output", type=options.PATH, metavar="FILE", help="The rows: .csv or .json.")

@@ -1,5 +1,6 @@
 """What the commands show: results on standard output; messages and progress on standard error."""
 
+import io
 import os
 import sys
 import warnings
@@ -63,6 +64,12 @@ def is_standard_output(path: str | None) -> bool:
     with suppress(OSError, ValueError, AttributeError):
         return path == "-" or os.path.samestat(Path(path or "").stat(), os.fstat(1))
     return False
+
+
+def escape_what_cannot_be_encoded() -> None:
+    """Redirected output on Windows has a code page, which lacks many of the letters in names."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 def abandon_output() -> None:

@@ -12,18 +12,18 @@ if TYPE_CHECKING:
     from lvqcodec.schemes.parts.options import Option
 
 
-def _trainer_options() -> Iterator[tuple[str, Sequence["Option"]]]:
+def _trainer_options(names: Sequence[str]) -> Iterator[tuple[str, Sequence["Option"]]]:
     from lvqcodec.training.run import trainable_schemes, trainer
 
-    for name in trainable_schemes():
+    for name in names or trainable_schemes():
         try:
-            yield f"--scheme {name}", trainer(name).OPTIONS
+            yield name, trainer(name).OPTIONS
         except UsageError as error:
-            yield f"--scheme {name} ({error})", ()
+            yield f"{name} ({error})", ()
 
 
 @click.command(cls=options.CommandWithSettings, tables=_trainer_options)
-@click.argument("files", nargs=-1, required=True, type=options.PATH)
+@options.files
 @click.option(
     "-o", "--output", required=True, type=options.PATH, metavar="MODEL", help="The file to write."
 )

@@ -1,24 +1,31 @@
 """The files that people bring and take away: pictures and clips, on disk or in pipes."""
 
-from lvqcodec.media.clip import Clip
-from lvqcodec.media.convert import strip
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from lvqcodec.media.output import check_distinct, open_output
-from lvqcodec.media.reading import open_input, read_media, read_picture
 from lvqcodec.media.source import InputFile, PathName, as_source, open_source
 from lvqcodec.media.writing import (
     CLIP_FORMATS,
     PICTURE_FORMATS,
     ClipWriter,
+    Destination,
     output_format,
     write_picture,
 )
-from lvqcodec.media.yuv import RawOptions
+
+if TYPE_CHECKING:
+    from lvqcodec.media.clip import Clip
+    from lvqcodec.media.convert import strip
+    from lvqcodec.media.reading import open_input, read_media, read_picture
+    from lvqcodec.media.yuv import RawOptions
 
 __all__ = [
     "CLIP_FORMATS",
     "PICTURE_FORMATS",
     "Clip",
     "ClipWriter",
+    "Destination",
     "InputFile",
     "PathName",
     "RawOptions",
@@ -33,3 +40,16 @@ __all__ = [
     "strip",
     "write_picture",
 ]
+
+_HOMES = {
+    **dict.fromkeys(["open_input", "read_media", "read_picture"], "reading"),
+    **{"Clip": "clip", "strip": "convert", "RawOptions": "yuv"},
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """Import what reads pictures and clips on first use, so that decoding need not wait."""
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

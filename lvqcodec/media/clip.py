@@ -1,15 +1,14 @@
-"""Clips that are read a frame at a time, and the planar layout that Y4M and raw YUV share."""
+"""Clips that are read a frame at a time."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from itertools import chain, islice
-from typing import Any
-
-import numpy as np
 
 from lvqcodec.errors import InputError, UsageError, warn
+from lvqcodec.media.packing import PLANAR, Packing
 from lvqcodec.media.source import InputFile
-from lvqcodec.picture import ClipFormat, Frame, sample_type
+from lvqcodec.picture import ClipFormat, Frame
 
 
 @dataclass(frozen=True)
@@ -49,40 +48,51 @@ class Clip:
 
 
 def file_clip(
-    source: InputFile, format: ClipFormat, offsets: Sequence[int], flaw: str | None
+    source: InputFile,
+    format: ClipFormat,
+    offsets: Sequence[int],
+    flaw: str | None,
+    packing: Packing = PLANAR,
 ) -> Clip:
     """Make the clip whose frames begin at these places in a file."""
     if not offsets:
         raise InputError(flaw or f"{source.name} holds no frames")
+    size = packing.frame_bytes(format)
 
     def frames_from(first: int) -> Iterator[Frame]:
         for index in range(first, len(offsets)):
             source.file.seek(offsets[index])
-            data = source.read(frame_bytes(format))
-            if len(data) < frame_bytes(format):
-                raise InputError(cut_frame(source.name, index, len(data), format))
-            yield _unpack(data, format, source.name, index)
+            data = source.read(size)
+            if len(data) < size:
+                raise InputError(cut_frame(source.name, index, len(data), size))
+            yield packing.unpack(data, format, f"frame {index} of {source.name}")
 
     return Clip(source.name, format, len(offsets), frames_from, flaw)
 
 
-def pipe_clip(source: InputFile, format: ClipFormat, frame_follows: Callable[[int], bool]) -> Clip:
+def pipe_clip(
+    source: InputFile,
+    format: ClipFormat,
+    frame_follows: Callable[[int], bool],
+    packing: Packing = PLANAR,
+) -> Clip:
     """Make the clip in a pipe. `frame_follows` reads what stands before the frame of this index.
 
     A recording cannot be made again, so a cut last frame is a warning and the rest is kept.
     """
+    size = packing.frame_bytes(format)
 
     def arriving() -> Iterator[Frame]:
         index = 0
         while frame_follows(index):
-            data = source.read(frame_bytes(format))
-            if len(data) < frame_bytes(format):
-                message = cut_frame(source.name, index, len(data), format)
+            data = source.read(size)
+            if len(data) < size:
+                message = cut_frame(source.name, index, len(data), size)
                 if index == 0:
                     raise InputError(message)
                 warn(f"{message}, and is left out")
                 return
-            yield _unpack(data, format, source.name, index)
+            yield packing.unpack(data, format, f"frame {index} of {source.name}")
             index += 1
 
     rest = arriving()
@@ -103,34 +113,14 @@ def pipe_clip(source: InputFile, format: ClipFormat, frame_follows: Callable[[in
     return Clip(source.name, format, None, frames_from)
 
 
-def frame_bytes(format: ClipFormat) -> int:
-    return sum(height * width for height, width in format.shapes) * _layout(format).itemsize
+def cut_frame(name: str, index: int, found: int, size: int) -> str:
+    return f"{name} is truncated: its last frame ({index}) has {found} of {size} bytes"
 
 
-def pack(frame: Frame, format: ClipFormat) -> bytes:
-    if tuple(plane.shape for plane in frame) != format.shapes:
-        raise UsageError(f"a frame of this clip must have planes of the shapes {format.shapes}")
-    return b"".join(plane.astype(_layout(format), copy=False).tobytes() for plane in frame)
-
-
-def _unpack(data: bytearray, format: ClipFormat, name: str, index: int) -> Frame:
-    samples = np.frombuffer(data, _layout(format)).astype(sample_type(format.maximum), copy=False)
-    if format.depth % 8 and (highest := int(samples.max())) > format.maximum:
-        raise InputError(
-            f"frame {index} of {name} has a sample of {highest}, which {format.depth} bits "
-            "cannot hold: its stated depth or byte order is wrong"
-        )
-    ends = np.cumsum([height * width for height, width in format.shapes])
-    return tuple(map(np.reshape, np.split(samples, ends[:-1]), format.shapes))
-
-
-def _layout(format: ClipFormat) -> np.dtype[Any]:
-    return np.dtype(sample_type(format.maximum)).newbyteorder("<")
-
-
-def cut_frame(name: str, index: int, size: int, format: ClipFormat) -> str:
-    return (
-        f"{name} is truncated: its last frame ({index}) has {size} of {frame_bytes(format)} bytes"
+def warn_of_variable_rate(name: str, mean: Fraction) -> None:
+    warn(
+        f"{name} has a variable frame rate: each frame is kept once, "
+        f"at the mean rate of {float(mean):.4g} a second"
     )
 
 

@@ -12,7 +12,6 @@ from lvqcodec.picture import Picture, Samples, sample_type
 
 _STRIPE_PIXELS = 1 << 16
 _LUMA = np.array([299, 587, 114], np.int32)  # ITU-R BT.601, in thousandths
-_ORIENTATION_TAG = 0x0112
 _TURNS = {
     2: (0, 1, -1),
     3: (0, -1, -1),
@@ -43,6 +42,26 @@ def without_alpha(picture: Picture, format: str) -> Picture:
     if picture.samples[..., -1].min() < picture.maximum:
         warn(f"{format.upper()} cannot hold alpha, so it is left out; PNG would keep it")
     samples = picture.samples[..., :3] if picture.has_colour else picture.samples[..., 0]
+    return replace(picture, samples=samples)
+
+
+def with_alpha(picture: Picture) -> Picture:
+    """Give a picture that has no alpha plane an opaque one."""
+    if picture.has_alpha:
+        return picture
+    opaque = np.full(picture.samples.shape[:2], picture.maximum, picture.samples.dtype)
+    return replace(picture, samples=np.dstack([picture.samples, opaque]))
+
+
+def unpremultiplied(picture: Picture, name: str) -> Picture:
+    if not picture.has_alpha:
+        return picture
+    warn(f"{name} has premultiplied alpha, so its colours are divided by it")
+    samples, maximum = picture.samples.copy(), picture.maximum
+    for rows in stripes(picture.height, picture.width):
+        colour, alpha = np.split(samples[rows].astype(np.uint32), [-1], axis=2)
+        divided = (colour * maximum + alpha // 2) // np.maximum(alpha, 1)
+        samples[rows, :, :-1] = np.minimum(divided, maximum)
     return replace(picture, samples=samples)
 
 
@@ -79,10 +98,20 @@ def rescaled(picture: Picture, maximum: int, format: str) -> Picture:
 
 def upright(picture: Picture) -> Picture:
     """Turn the samples as the Exif data say, for a picture that is about to lose those."""
-    if (turn := _TURNS.get(_orientation(picture.metadata.get(EXIF, b"")))) is None:
+    if EXIF not in picture.metadata:
         return picture
-    warn("the Exif orientation is left out, so the samples are turned upright")
-    transposed, down, across = turn
+    from lvqcodec.media import exif
+
+    if (orientation := exif.orientation(picture.metadata[EXIF])) in _TURNS:
+        warn("the Exif orientation is left out, so the samples are turned upright")
+    return turned(picture, orientation)
+
+
+def turned(picture: Picture, orientation: int) -> Picture:
+    """Return the picture as one of this Exif orientation is to be seen."""
+    if orientation not in _TURNS:
+        return picture
+    transposed, down, across = _TURNS[orientation]
     samples = picture.samples.swapaxes(0, 1) if transposed else picture.samples
     metadata = dict(picture.metadata)
     if transposed and (dots := metadata.get(RESOLUTION)):
@@ -93,16 +122,3 @@ def upright(picture: Picture) -> Picture:
 def strip(picture: Picture) -> Picture:
     """Return the picture without its metadata, and still the right way up."""
     return replace(upright(picture), metadata={})
-
-
-def _orientation(exif: bytes) -> int:
-    """Find the orientation in the first directory of Exif data, however damaged those are."""
-
-    def number(start: int, size: int) -> int:
-        return int.from_bytes(exif[start : start + size], "big" if exif[:1] == b"M" else "little")
-
-    first = number(4, 4) + 2
-    for entry in range(first, first + 12 * number(first - 2, 2), 12):
-        if number(entry, 2) == _ORIENTATION_TAG:
-            return number(entry + 8, 4 if number(entry + 2, 2) == 4 else 2)
-    return 1

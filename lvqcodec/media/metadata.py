@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
 from lvqcodec.errors import warn
+from lvqcodec.picture import Picture
 
 PROFILE = "iCCP"
 """An ICC profile."""
@@ -19,15 +20,24 @@ BACKGROUND = "bKGD"
 """Red, green and blue in 16 bits each, whatever the picture's depth."""
 SIGNIFICANT_BITS = "sBIT"
 """A byte for each channel."""
+COLOUR_CODES = "cICP"
+LIGHT_LEVELS = "cLLI"
+FILE_MAXIMUM = "fMAX"
+"""Only in streams: the file's own maximum value in 16 bits, where `--maximum` has lowered it."""
+
+EXIF_PREFIX = b"Exif\0\0"
+"""What JPEG, and some writers of other formats, put before Exif data."""
+HDR_TRANSFERS = 16, 18
+"""PQ and HLG, by their numbers in ITU-T H.273."""
 
 DESCRIPTIONS: Mapping[str, str] = {
     PROFILE: "colour profile",
     "gAMA": "gamma",
     "cHRM": "chromaticities",
     "sRGB": "sRGB mark",
-    "cICP": "colour space code",
+    COLOUR_CODES: "colour space code",
     "mDCV": "mastering display",
-    "cLLI": "light levels",
+    LIGHT_LEVELS: "light levels",
     SIGNIFICANT_BITS: "significant bits",
     BACKGROUND: "background colour",
     RESOLUTION: "resolution",
@@ -42,7 +52,7 @@ DESCRIPTIONS: Mapping[str, str] = {
 }
 
 _RESOLUTION = struct.Struct(">IIB")  # pixels per unit across and down; 1 if the unit is a metre
-_INCH = 0.0254
+INCH = 0.0254  # metres
 
 
 class Note(NamedTuple):
@@ -63,9 +73,9 @@ def unpack_notes(data: bytes) -> list[Note]:
 
 def pack_dpi(across: float, down: float) -> bytes:
     """Return the RESOLUTION of so many dots per inch, or nothing if that makes no sense."""
-    if not all(_INCH <= dots < _INCH * 2**31 for dots in (across, down)):
+    if not all(INCH <= dots < INCH * 2**31 for dots in (across, down)):
         return b""
-    return _RESOLUTION.pack(round(across / _INCH), round(down / _INCH), 1)
+    return _RESOLUTION.pack(round(across / INCH), round(down / INCH), 1)
 
 
 def unpack_dpi(data: bytes) -> tuple[float, float] | None:
@@ -74,9 +84,21 @@ def unpack_dpi(data: bytes) -> tuple[float, float] | None:
         return None
     *per_metre, unit = _RESOLUTION.unpack(data)
     across, down = (
-        round(n * _INCH) if round(round(n * _INCH) / _INCH) == n else n * _INCH for n in per_metre
+        round(n * INCH) if round(round(n * INCH) / INCH) == n else n * INCH for n in per_metre
     )
     return (across, down) if unit == 1 and across and down else None
+
+
+def pack_colour_codes(primaries: int, transfer: int) -> bytes:
+    """Return the COLOUR_CODES of RGB samples in the full range."""
+    return bytes([primaries & 255, transfer & 255, 0, 1])
+
+
+def states_depth(picture: Picture) -> bool:
+    """Say whether the picture has SIGNIFICANT_BITS that only repeat its maximum value."""
+    bits = picture.maximum.bit_length()
+    is_whole = picture.maximum == (1 << bits) - 1
+    return is_whole and picture.metadata.get(SIGNIFICANT_BITS) == bytes([bits] * picture.channels)
 
 
 def warn_of_lost(metadata: Mapping[str, bytes], kept: Collection[str], format: str) -> None:

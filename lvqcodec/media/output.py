@@ -1,5 +1,6 @@
 """Writing a file so that it appears whole or not at all."""
 
+import errno
 import io
 import os
 import signal
@@ -8,10 +9,11 @@ import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
+from itertools import count
 from pathlib import Path
 from typing import Any, BinaryIO, NoReturn
 
-from lvqcodec.errors import OutputError, UsageError
+from lvqcodec.errors import OutputError, UsageError, is_closed_pipe, warn
 from lvqcodec.media.source import PathName
 
 _ENDING_SIGNALS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
@@ -24,20 +26,23 @@ def open_output(
     inputs: Iterable[PathName] = (),
     *,
     keep_partial: bool = False,
+    keep_earlier: bool = False,
     text: bool = False,
 ) -> Iterator[BinaryIO]:
     """Open an output, which takes the place of an earlier file only if the block succeeds.
 
     With `keep_partial` it does so with the first bytes that leave the buffer, and stays whatever
-    happens. Only `text` may go to a terminal. The output must be none of the `inputs`.
+    happens. With `keep_earlier`, an earlier file that differs gets another name.
+    Only `text` may go to a terminal. The output must be none of the `inputs`.
     A failure to write is an OutputError, except that a closed pipe stays a BrokenPipeError.
     """
     name = "standard output" if path == "-" else os.fspath(path)
     check_distinct(path, inputs)
-    with _signals_unwind(), _destination(path, name, keep_partial) as (target, written):
-        if target.isatty() and not text:
+    with _signals_unwind(), _target(path, name, keep_partial, keep_earlier) as target:
+        is_discarded = name.lower() == os.devnull  # Windows calls NUL a terminal
+        if target.file.isatty() and not (text or is_discarded):
             raise UsageError(f"{name} is a terminal: name a file for binary data, or redirect it")
-        file = io.BufferedWriter(_Writer(target, name, written))
+        file = io.BufferedWriter(_RawOutput(target, name))
         try:
             yield file
             file.close()
@@ -46,6 +51,28 @@ def open_output(
                 file.raw.close()  # so that what is still in the buffer goes nowhere
             with suppress(OutputError, BrokenPipeError, ValueError):
                 file.close()
+
+
+@contextmanager
+def open_outputs(folder: Path) -> Iterator[Callable[[str], AbstractContextManager[BinaryIO]]]:
+    """Give a function that opens outputs in a folder. None appears unless the block succeeds."""
+    import shutil
+
+    hidden = _hidden_path(folder)
+    with _signals_unwind():
+        try:
+            with _writing(f"into {folder}"):
+                hidden.mkdir()
+            yield lambda name: open_output(hidden / name)
+            moves = {new: folder / new.name for new in hidden.iterdir()}
+            for final in moves.values():
+                if final.exists() and not (final.is_file() and os.access(final, os.W_OK)):
+                    raise OutputError(f"cannot write {final}: it is read-only, or no plain file")
+            for new, final in moves.items():
+                with _writing(str(final)):
+                    new.replace(final)
+        finally:
+            shutil.rmtree(hidden, ignore_errors=True)
 
 
 def check_distinct(output: PathName, others: Iterable[PathName]) -> None:
@@ -64,16 +91,50 @@ def _identity(path: PathName, standard: Any) -> object:
         return os.path.realpath(path)
     except (OSError, ValueError, AttributeError):
         return None
-    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
+    if not stat.S_ISREG(status.st_mode):
+        return None
+    # Some network drives give no file a number.
+    return (status.st_dev, status.st_ino) if status.st_ino else os.path.realpath(path)
 
 
-_Destination = tuple[BinaryIO, Callable[[], None]]
-"""Where the bytes go, and what to call after each write."""
+class _Target:
+    """An open file, which is left as it is when the writing ends."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self.file = file
+
+    def write(self, data: Any) -> int:
+        written = self.file.write(data)
+        self.file.flush()
+        return written
 
 
-def _destination(
-    path: PathName, name: str, keep_partial: bool
-) -> AbstractContextManager[_Destination]:
+class _Replacement(_Target):
+    """A hidden file that will take the place of the final one."""
+
+    def __init__(self, hidden: Path, final: Path, keep_partial: bool, keep_earlier: bool) -> None:
+        super().__init__(hidden.open("xb", buffering=0))
+        self._hidden, self._final = hidden, final
+        self._keep_partial, self._keep_earlier = keep_partial, keep_earlier
+
+    def write(self, data: Any) -> int:
+        written = self.file.write(data)
+        if self._keep_partial and self._hidden.exists():
+            self.publish()
+            self.file = self._final.open("ab", buffering=0)
+        return written
+
+    def publish(self) -> None:
+        self.file.close()  # Windows renames no open file
+        if self._hidden.exists():
+            if self._keep_earlier:
+                _set_aside(self._final, self._hidden)
+            self._hidden.replace(self._final)
+
+
+def _target(
+    path: PathName, name: str, keep_partial: bool, keep_earlier: bool
+) -> AbstractContextManager[_Target]:
     if path == "-":
         return _standard_output()
     if not os.path.basename(name):  # noqa: PTH119 (Path would drop the final slash)
@@ -87,54 +148,65 @@ def _destination(
         return _in_place(name)
     if earlier and not os.access(path, os.W_OK):
         raise OutputError(f"cannot write {name}: it is read-only")
-    return _replacing(name, earlier, keep_partial)
+    return _replacing(name, earlier, keep_partial, keep_earlier)
 
 
 @contextmanager
-def _standard_output() -> Iterator[_Destination]:
+def _standard_output() -> Iterator[_Target]:
     if sys.stdout is None:
         raise OutputError("cannot write standard output: it is closed")
     sys.stdout.flush()
     # Past Python's buffer, which would keep what a full disk refuses and fail again at exit.
-    file = getattr(sys.stdout.buffer, "raw", sys.stdout.buffer)
-    yield file, file.flush
+    yield _Target(getattr(sys.stdout.buffer, "raw", sys.stdout.buffer))
 
 
 @contextmanager
-def _in_place(name: str) -> Iterator[_Destination]:
+def _in_place(name: str) -> Iterator[_Target]:
     """Write to a device, a named pipe, or a file that the shell has opened for us."""
     with _writing(name):
         file = Path(name).open("ab", buffering=0)  # noqa: SIM115
     with file:
-        yield file, file.flush
+        yield _Target(file)
 
 
 @contextmanager
 def _replacing(
-    name: str, earlier: os.stat_result | None, keep_partial: bool
-) -> Iterator[_Destination]:
+    name: str, earlier: os.stat_result | None, keep_partial: bool, keep_earlier: bool
+) -> Iterator[_Target]:
     """Write to a hidden file beside the final one, and rename it."""
     final = Path(os.path.realpath(name))
-    temporary = final.with_name(f".lvqcodec-{os.urandom(6).hex()}.part")
-
-    def publish() -> None:
-        if temporary.exists():
-            temporary.replace(final)
-
+    hidden = _hidden_path(final.parent)
     try:
         with _writing(name):
-            file = temporary.open("xb", buffering=0)
-        with file:
+            target = _Replacement(hidden, final, keep_partial, keep_earlier)
+        try:
             if earlier:
-                _inherit(temporary, earlier)
-            yield file, publish if keep_partial else file.flush
+                _inherit(hidden, earlier)
+            yield target
             with _writing(name):
-                os.fsync(file.fileno())  # some file systems report a full disk only now
-        with _writing(name):
-            publish()
+                os.fsync(target.file.fileno())  # some file systems report a full disk only now
+                target.publish()
+        finally:
+            target.file.close()
     finally:
         with suppress(OSError):
-            temporary.unlink()
+            hidden.unlink()
+
+
+def _hidden_path(folder: Path) -> Path:
+    return folder / f".lvqcodec-{os.urandom(6).hex()}.part"
+
+
+def _set_aside(earlier: Path, new: Path) -> None:
+    """Give an earlier file a free name, unless the new one is the same."""
+    import filecmp
+
+    if not earlier.exists() or filecmp.cmp(earlier, new, shallow=False):
+        return
+    endings = (".earlier" + f"-{number}" * (number > 1) for number in count(1))
+    names = (earlier.with_name(earlier.stem + ending + earlier.suffix) for ending in endings)
+    aside = earlier.rename(next(name for name in names if not os.path.lexists(name)))
+    warn(f"a different {earlier.name} was there, and is kept as {aside.name}; --force replaces it")
 
 
 def _inherit(path: Path, earlier: os.stat_result) -> None:
@@ -173,17 +245,20 @@ def _writing(name: str) -> Iterator[None]:
         raise OutputError(f"cannot write {name}: {error.strerror or error}") from error
 
 
-class _Writer(io.RawIOBase):
+class _RawOutput(io.RawIOBase):
     """Names the file in errors. It offers no descriptor, so no library can write past it."""
 
-    def __init__(self, target: BinaryIO, name: str, written: Callable[[], None]) -> None:
-        self._target, self.name, self._written = target, name, written
+    def __init__(self, target: _Target, name: str) -> None:
+        self._target, self.name = target, name
 
     def writable(self) -> bool:
         return True
 
     def write(self, data: Any) -> int:
         with _writing(self.name):
-            count = self._target.write(data)
-            self._written()
-        return count
+            try:
+                return self._target.write(data)
+            except OSError as error:
+                if is_closed_pipe(error):
+                    raise BrokenPipeError(errno.EPIPE, os.strerror(errno.EPIPE)) from error
+                raise

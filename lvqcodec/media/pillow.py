@@ -1,23 +1,18 @@
-"""JPEG, WebP, BMP and GIF through Pillow, and what reading TIFF through it has in common."""
+"""JPEG, WebP, BMP and GIF through Pillow, and pictures from its images."""
 
 import io
-import threading
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any, BinaryIO
 
 import numpy as np
-from PIL import Image, UnidentifiedImageError
+from PIL import Image
 
 from lvqcodec import limits
-from lvqcodec.errors import InputError, LvqError, OutputError, warn
-from lvqcodec.media import convert, metadata
-from lvqcodec.media.metadata import EXIF, PROFILE, RESOLUTION, TEXT, XMP, Note
+from lvqcodec.errors import OutputError, warn
+from lvqcodec.media import convert, libraries, metadata
+from lvqcodec.media.metadata import EXIF, EXIF_PREFIX, PROFILE, RESOLUTION, TEXT, XMP, Note
 from lvqcodec.media.source import InputFile
 from lvqcodec.picture import Picture, Samples
 
-_EXIF_PREFIX = b"Exif\0\0"
 _JPEG_SEGMENT = 65500
 _HOLDS = {
     "jpeg": (PROFILE, EXIF, XMP, RESOLUTION, TEXT),
@@ -30,13 +25,14 @@ _SETTINGS: dict[str, dict[str, Any]] = {
     "webp": {"lossless": True, "exact": True},
     "bmp": {"dpi": (0, 0)},  # or Pillow makes a resolution up
 }
-_PILLOW_LOCK = threading.RLock()
 
 
 def read(source: InputFile, format: str) -> Picture:
-    with reading(source, format) as file:
+    with libraries.reading(source.name, format):
+        file = source.file if source.size else io.BytesIO(source.file.read())
         image = open_image(file, format, source.name)
-        warn_of_further_images(image, source.name)
+        if format != "jpeg" and getattr(image, "is_animated", False):
+            warn_of_animation(source.name)
         return to_picture(image, source.name)
 
 
@@ -59,30 +55,6 @@ def write(file: BinaryIO, picture: Picture, format: str) -> None:
     file.write(encoded.getbuffer())
 
 
-@contextmanager
-def reading(source: InputFile, format: str) -> Iterator[BinaryIO]:
-    """Give a file that Pillow can seek in, under our limits and with our errors and warnings."""
-    with _PILLOW_LOCK, warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        own_limit, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, limits.MOST_PIXELS
-        try:
-            yield source.file if source.size else io.BytesIO(source.file.read())
-        except LvqError:
-            raise
-        except Image.DecompressionBombError as error:
-            raise limits.too_many_pixels(source.name) from error
-        except Exception as error:  # Pillow's parsers raise a dozen unrelated kinds
-            cause = "" if isinstance(error, UnidentifiedImageError) else f" ({error})"
-            raise InputError(
-                f"{source.name} is truncated, damaged, or a kind of {format.upper()} "
-                f"that cannot be read{cause}"
-            ) from error
-        finally:
-            Image.MAX_IMAGE_PIXELS = own_limit
-    for message in dict.fromkeys(str(warning.message) for warning in caught):
-        warn(message if message.startswith(source.name) else f"{source.name}: {message}")
-
-
 def open_image(file: BinaryIO, format: str, name: str) -> Any:
     """Read the header, and none of the samples yet."""
     image = Image.open(file, formats=[format.upper()])
@@ -90,9 +62,12 @@ def open_image(file: BinaryIO, format: str, name: str) -> Any:
     return image
 
 
-def warn_of_further_images(image: Any, name: str) -> None:
-    if getattr(image, "is_animated", False):
-        warn(f"{name} has several frames or pages: only the first is read")
+def warn_of_further_images(name: str) -> None:
+    warn(f"{name} has several frames or pages: only the first is read")
+
+
+def warn_of_animation(name: str) -> None:
+    warn(f"{name} is an animation: only the first frame is read; --clip takes them all")
 
 
 def to_picture(image: Image.Image, name: str) -> Picture:
@@ -126,7 +101,7 @@ def metadata_of(image: Image.Image) -> dict[str, bytes]:
     comment = info.get("comment", b"").decode("latin-1")
     found = {
         PROFILE: info.get("icc_profile"),
-        EXIF: info.get("exif", b"").removeprefix(_EXIF_PREFIX),
+        EXIF: info.get("exif", b"").removeprefix(EXIF_PREFIX),
         XMP: info.get("xmp"),
         TEXT: metadata.pack_notes([Note("Comment", comment)] if comment else []),
         RESOLUTION: metadata.pack_dpi(*map(float, info.get("dpi", (0, 0)))),
@@ -170,7 +145,7 @@ def _metadata_options(picture: Picture, format: str) -> dict[str, Any]:
     metadata.warn_of_lost(picture.metadata, held, format)
     options = {
         PROFILE: ("icc_profile", held.get(PROFILE)),
-        EXIF: ("exif", _EXIF_PREFIX + held.get(EXIF, b"")),
+        EXIF: ("exif", EXIF_PREFIX + held.get(EXIF, b"")),
         XMP: ("xmp", held.get(XMP)),
         RESOLUTION: ("dpi", dpi),
         TEXT: ("comment", "".join(comments).encode("latin-1", "replace")),

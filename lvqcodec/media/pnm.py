@@ -12,7 +12,7 @@ import numpy as np
 from lvqcodec import limits
 from lvqcodec.errors import InputError, warn
 from lvqcodec.media import convert
-from lvqcodec.media.metadata import warn_of_lost
+from lvqcodec.media.metadata import SIGNIFICANT_BITS, states_depth, warn_of_lost
 from lvqcodec.media.source import InputFile
 from lvqcodec.picture import Picture, Samples, sample_type
 
@@ -71,7 +71,7 @@ def read(source: InputFile) -> Picture:
 
 def write(file: BinaryIO, picture: Picture, format: str) -> None:
     """Write the raw form of "pbm", "pgm", "ppm" or "pam"; "pnm" takes the one that fits."""
-    warn_of_lost(picture.metadata, (), format)
+    warn_of_lost(picture.metadata, [SIGNIFICANT_BITS] * states_depth(picture), format)
     picture = convert.upright(picture)
     if format == "pnm":
         format = "pam" if picture.has_alpha else "ppm" if picture.has_colour else "pgm"

@@ -1,47 +1,88 @@
-"""Telling what an input holds, by its content, and reading it."""
+"""Telling what an input holds, by its content, and reading it.
 
+A format's module is imported when a file needs it, since most bring a library that is slow to load.
+"""
+
+import io
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from pathlib import PurePath
+from importlib import import_module
+from pathlib import Path, PurePath
 
 from lvqcodec import limits
 from lvqcodec.errors import InputError, warn
-from lvqcodec.media import pnm, y4m, yuv
+from lvqcodec.media import numbered, pnm, y4m, yuv
 from lvqcodec.media.clip import Clip
-from lvqcodec.media.source import InputFile, PathName, open_source
-from lvqcodec.media.writing import PICTURE_FORMATS, format_in_name
+from lvqcodec.media.source import InputFile, PathName, as_source, open_source
+from lvqcodec.media.writing import CLIP_FORMATS, PICTURE_FORMATS, RAW_FORMATS, format_in_name
 from lvqcodec.media.yuv import RawOptions
-from lvqcodec.picture import Picture
+from lvqcodec.picture import ClipFormat, Picture
 
 _SIGNATURES = {
+    "y4m": y4m.MAGIC,
     "png": rb".PNG|\x89...\r\n\x1a\n",  # a damaged signature too, so that the message can say so
     "jpeg": rb"\xff\xd8\xff",
     "tiff": rb"II[*+]\0|MM\0[*+]",
     "webp": rb"RIFF....WEBP",
     "gif": rb"GIF8[79]a",
     "bmp": rb"BM",
+    "avif": rb"....ftypavi[fs]",
+    "heic": rb"....ftyp(he[iv][cxms]|m[is]f1)",
+    "jpeg2000": rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51",
+    "jpegxl": rb"\0\0\0\x0cJXL |\xff\x0a",
+    "video": rb"....(ftyp(?!crx |M4[AB] )|moov|mdat|wide)|\x1aE\xdf\xa3|RIFF....AVI |DKIF",
 }
+_SHORT_SIGNATURES = "pnm", "bmp", "jpeg", "tiff", "jpegxl", "jpeg2000", "video"
+"""Those that raw samples may happen to begin with."""
+_UNCOMPRESSED = None, "y4m", "pnm", "bmp"
+_TO_PNG = "convert it to PNG first"
 _TO_Y4M = "pipe it in with ffmpeg -i FILE -f yuv4mpegpipe -"
 _FOREIGN = {
-    rb"....ftyp(avi[fs]|hei[cx]|m[is]f1)": "is AVIF or HEIC: convert it to PNG first",
-    rb"\0\0\0\x0c(jP  |JXL )|\xff\x4f\xff\x51": "is JPEG 2000 or JPEG XL: convert it to PNG first",
-    rb"....(ftyp|moov)|\x1aE\xdf\xa3|RIFF....AVI |DKIF": f"is compressed video: {_TO_Y4M}",
     rb"P[Ff]\s|v/1\x01|#\?R": "has floating-point samples: convert them to 16 bits first",
     rb"\x1f\x8b\x08|PK\x03\x04|\xfd7zXZ|BZh": "is a compressed archive: unpack it first",
     rb"\x8bLVM": "is an lvqcodec model, not a picture or clip",
     rb".LVQ": "is an lvq stream: decode it first",
+    rb"....ftypcrx |FUJIFILM|IIR[OS]|IIU\0": "is a camera's raw file: develop it first",
+    rb"....ftypM4|ID3|fLaC|RIFF....WAVE": "is sound, not a picture or clip",
+    rb"%PDF": "is PDF: render it to PNG first",
+    rb"(\xef\xbb\xbf)?<(svg|\?xml)": "is SVG or other XML: render it to PNG first",
+    rb"8BPS": f"is a Photoshop document: {_TO_PNG}",
+    rb"gimp xcf": f"is a GIMP document: {_TO_PNG}",
+    rb"qoif": f"is QOI: {_TO_PNG}",
+    rb"II\xbc": f"is JPEG XR: {_TO_PNG}",
+    rb"DDS ": f"is DDS: {_TO_PNG}",
+    rb"SDPX|XPDS": f"is DPX: {_TO_PNG}",
+    rb"SIMPLE  =": f"is FITS: {_TO_PNG}",
+    rb"\0\0\x01\0[^\0]\0": f"is an icon: {_TO_PNG}",
+    rb"FLV\x01": f"is Flash video: {_TO_Y4M}",
+    rb"OggS": f"is Ogg: {_TO_Y4M}",
+    rb"0&\xb2u": f"is Windows Media: {_TO_Y4M}",
+    rb"(....)?G@[\0\x11][\x10-\x1f]|\0?\0\0\x01": f"is an MPEG or H.26x stream: {_TO_Y4M}",
 }
-_RAW_SUFFIXES = {".yuv", ".raw", ".i420", ".gray", ".y", ".qcif", ".cif"}
+_RAW_EXTENSIONS = "yuv", "raw", "i420", "gray", "y", "qcif", "cif", *RAW_FORMATS
+_OTHER_EXTENSIONS = "gif", "apng", "avif", "heic", "heif", "jp2", "j2k", "jxl", "avi", "m4v", "ivf"
 _NO_OPTIONS = RawOptions()
 
 
 @contextmanager
 def open_input(path: PathName, raw: RawOptions = _NO_OPTIONS) -> Iterator[Picture | Clip]:
     """Read a picture, or open a clip for the length of the block."""
+    with open_with_source(path, raw) as (found, _):
+        yield found
+
+
+@contextmanager
+def open_with_source(
+    path: PathName, raw: RawOptions
+) -> Iterator[tuple[Picture | Clip, InputFile | None]]:
+    """Also give the file that it comes from, unless there is one for each frame."""
+    if numbered.is_pattern(path):
+        yield _with_options(numbered.read(path, ClipFormat.fps, read_picture), raw), None
+        return
     with open_source(path) as source:
-        yield read_media(source, raw)
+        yield read_media(source, raw), source
 
 
 def read_picture(path: PathName) -> Picture:
@@ -53,53 +94,83 @@ def read_picture(path: PathName) -> Picture:
 
 def read_media(source: InputFile, raw: RawOptions = _NO_OPTIONS) -> Picture | Clip:
     """Read a source that is already open. A clip lasts as long as the source does."""
-    if source.head.startswith(y4m.MAGIC):
+    format = _format(source.head)
+    if format == "y4m":
         return _with_options(y4m.read(source), raw)
-    format = _picture_format(source.head)
     if _is_raw(source.name, format, raw):
         return yuv.read(source, raw)
     if format is None:
         raise InputError(f"{source.name} {_what_else(source.head)}")
+    if format == "video":
+        from lvqcodec.media import ffmpeg
+
+        return _with_options(ffmpeg.read(source), raw)
+    if raw.animation:
+        from lvqcodec.media import animation
+
+        data = source.file.read()
+        if format in animation.FORMATS and (clip := animation.read(data, format, source.name)):
+            return _with_options(clip, raw)
+        source = as_source(io.BytesIO(data), source.name)
     picture = _read_picture(source, format)
     limits.check_metadata(sum(map(len, picture.metadata.values())), source.name)
-    if raw != _NO_OPTIONS:
+    if raw.size or raw.pix_fmt or raw.fps:
         warn(f"{source.name} is a picture: --size, --pix-fmt and --fps are ignored")
     return picture
 
 
-def _picture_format(head: bytes) -> str | None:
+def is_compressed(source: InputFile) -> bool:
+    return _format(source.head) not in _UNCOMPRESSED and not _is_named_raw(source.name)
+
+
+def is_named_like_media(path: PathName) -> bool:
+    return format_in_name(path) in (*PICTURE_FORMATS, *CLIP_FORMATS, *_OTHER_EXTENSIONS)
+
+
+def seems_to_be_media(path: Path, head: bytes) -> bool:
+    """Say whether a file in a folder is meant as a picture or clip, be it readable or not."""
+    if _is_named_raw(str(path)) and yuv.size_in_name(path.name):
+        return True
+    return is_named_like_media(path) or _format(head) not in (None, "pnm", "bmp")  # texts begin so
+
+
+def _format(head: bytes) -> str | None:
     if pnm.recognises(head):
         return "pnm"
     return next((name for name, start in _SIGNATURES.items() if re.match(start, head, re.S)), None)
 
 
+def _is_named_raw(name: str) -> bool:
+    return PurePath(name).suffix.lower()[1:] in _RAW_EXTENSIONS
+
+
 def _is_raw(name: str, format: str | None, raw: RawOptions) -> bool:
     """Raw samples may begin like anything, so a stated size outweighs a short signature."""
-    named_raw = PurePath(name).suffix.lower() in _RAW_SUFFIXES
     if format is None:
-        return named_raw or raw.size is not None or raw.pix_fmt is not None
-    if format in ("png", "webp", "gif") or format_in_name(name) in PICTURE_FORMATS:
+        return _is_named_raw(name) or raw.size is not None or raw.pix_fmt is not None
+    if format not in _SHORT_SIGNATURES or (is_named_like_media(name) and not _is_named_raw(name)):
         return False
-    return raw.size is not None or (named_raw and yuv.size_in_name(name) is not None)
+    return raw.size is not None or (_is_named_raw(name) and yuv.size_in_name(name) is not None)
 
 
 def _read_picture(source: InputFile, format: str) -> Picture:
-    if format == "pnm":
-        return pnm.read(source)
-    from lvqcodec.media import pillow, png, tiff  # Pillow is slow to import
-
-    if format == "png":
-        return png.read(source)
-    return tiff.read(source) if format == "tiff" else pillow.read(source, format)
+    shared = {"gif": "pillow", "webp": "pillow", "avif": "heif", "heic": "heif"}
+    if format in shared:
+        return import_module(f"lvqcodec.media.{shared[format]}").read(source, format)
+    return import_module(f"lvqcodec.media.{'png.reader' if format == 'png' else format}").read(
+        source
+    )
 
 
 def _with_options(clip: Clip, raw: RawOptions) -> Clip:
-    """Let --fps replace the rate of a Y4M clip. Its header is right about the rest."""
+    """Let --fps replace the rate that a clip states. It is right about the rest."""
     format = clip.format
     if (raw.size and yuv.parse_size(raw.size) != (format.width, format.height)) or (
         raw.pix_fmt and yuv.parse_pixel_format(raw.pix_fmt) != (format.chroma, format.depth)
     ):
-        warn(f"{clip.name} is Y4M of {yuv.describe(format)}: --size and --pix-fmt are ignored")
+        warn(
+            f"{clip.name} says that it is {yuv.describe(format)}: --size and --pix-fmt are ignored"
+        )
     if raw.fps is None:
         return clip
     tags = tuple(tag for tag in format.tags if not tag.startswith("F"))
@@ -110,4 +181,7 @@ def _what_else(head: bytes) -> str:
     for start, message in _FOREIGN.items():
         if re.match(start, head, re.S):
             return message
-    return "is not PNG, PNM, JPEG, TIFF, BMP, WebP, GIF or Y4M; if it is raw YUV, give --size"
+    return (
+        "is not PNG, PNM, JPEG, TIFF, BMP, WebP, GIF, AVIF, HEIC, JPEG 2000, JPEG XL, Y4M or a "
+        "video file; if it is raw YUV, give --size"
+    )

@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -29,6 +29,15 @@ class InputFile:
     file: io.BufferedReader
     size: int | None
     """None for a pipe, which can be read only once."""
+    path: str | None = None
+    """Where another program can open it, if anywhere."""
+    resources: ExitStack = field(default_factory=ExitStack)
+    """What its reader needs for as long as it is open."""
+
+    @property
+    def bytes_seen(self) -> int:
+        """Its size; of a pipe, what has arrived so far."""
+        return self.size or self.file.raw.tell()
 
     def read(self, count: int, onto: bytearray | None = None) -> bytearray:
         """Read until there are `count` bytes or no more, taking memory only as they arrive."""
@@ -46,7 +55,10 @@ def open_source(path: PathName) -> Iterator[InputFile]:
         with _reading(name):
             file = _standard_input() if path == "-" else stack.enter_context(Path(path).open("rb"))
             source = as_source(file, name)
-        yield source
+        # A name such as /dev/stdin means another file to another program.
+        own_name = os.path.realpath(name) if source.size and path != "-" else ""
+        has_name = bool(own_name) and not own_name.startswith("/dev/") and Path(own_name).is_file()
+        yield replace(source, path=own_name if has_name else None, resources=stack)
 
 
 def as_source(file: BinaryIO, name: str) -> InputFile:
@@ -84,7 +96,7 @@ class _Reader(io.RawIOBase):
 
     def __init__(self, file: Any, name: str, taken: bytes) -> None:
         self._file, self._name, self._taken = file, name, io.BytesIO(taken)
-        self._is_pipe = bool(taken)
+        self._is_pipe, self._arrived = bool(taken), len(taken)
 
     def readable(self) -> bool:
         return True
@@ -95,10 +107,14 @@ class _Reader(io.RawIOBase):
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
         return self._file.seek(offset, whence)
 
+    def tell(self) -> int:
+        return self._arrived if self._is_pipe else self._file.tell()
+
     def readinto(self, buffer: Any) -> int:
         if count := self._taken.readinto(buffer):
             return count
         with _reading(self._name):
             data = self._file.read1(len(buffer))  # readinto1 may wait though it has data
         buffer[: len(data)] = data
+        self._arrived += len(data)
         return len(data)

@@ -1,198 +1,194 @@
-"""TIFF through Pillow, with the 16 bits that it would cut from colour samples."""
+"""TIFF through tifffile and imagecodecs."""
 
-import struct
-import sys
-import warnings
+import io
 from dataclasses import replace
 from typing import Any, BinaryIO
 
 import numpy as np
-from PIL import ExifTags, Image
-from PIL.ExifTags import Base as Tag
-from PIL.TiffImagePlugin import ImageFileDirectory_v2
+import tifffile
+from numpy.typing import NDArray
+from PIL import Image
+from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, PLANARCONFIG, RESUNIT, SAMPLEFORMAT
 
+from lvqcodec import limits
 from lvqcodec.errors import InputError, OutputError, warn
-from lvqcodec.media import convert, metadata, pillow
-from lvqcodec.media.metadata import EXIF, PROFILE, RESOLUTION, XMP
+from lvqcodec.media import convert, libraries, metadata, pillow
+from lvqcodec.media.exif import ORIENTATION, Exif
+from lvqcodec.media.metadata import EXIF, PROFILE, RESOLUTION, SIGNIFICANT_BITS, XMP
 from lvqcodec.media.source import InputFile
-from lvqcodec.picture import Picture, Samples, sample_type
+from lvqcodec.picture import Picture
 
-_DESCRIPTIVE = (
-    *(Tag.DocumentName, Tag.ImageDescription, Tag.Make, Tag.Model, Tag.Orientation, Tag.Software),
-    *(Tag.DateTime, Tag.Artist, Tag.HostComputer, Tag.Copyright),
-)
-"""The tags that TIFF and Exif share, as against those that say how the samples are stored."""
-_DIRECTORIES = ExifTags.IFD.Exif, ExifTags.IFD.GPSInfo
+_XMP_TAG, _PROFILE_TAG, _DNG_VERSION = 700, 34675, 50706
 _NOT_KEPT = {33723: "IPTC", 34377: "Photoshop", 34735: "GeoTIFF"}
-_DNG_VERSION, _SUBDIRECTORIES = 50706, 330
-_SIGNED, _FLOATING = 2, 3
-_WHITE_IS_ZERO, _BLACK_IS_ZERO, _RGB = 0, 1, 2
-_ASSOCIATED_ALPHA, _UNASSOCIATED_ALPHA = 1, 2
-_INCH = 2
+_COLOUR_CHANNELS = {
+    **dict.fromkeys([PHOTOMETRIC.MINISWHITE, PHOTOMETRIC.MINISBLACK, PHOTOMETRIC.PALETTE], 1),
+    **dict.fromkeys([PHOTOMETRIC.RGB, PHOTOMETRIC.YCBCR, PHOTOMETRIC.CIELAB], 3),
+    PHOTOMETRIC.SEPARATED: 4,
+}
+_PILLOW_MODES = {PHOTOMETRIC.SEPARATED: "CMYK", PHOTOMETRIC.CIELAB: "LAB"}
+_UNITS_PER_INCH = {RESUNIT.INCH: 1, RESUNIT.CENTIMETER: 2.54}
+_LIBTIFF_FLIPS = {2: (1,), 3: (0, 1), 4: (0,), 6: (1,), 7: (0, 1), 8: (0,)}
+"""The axes along which libtiff's RGB reader mirrors a picture of each orientation."""
+_MOST_SAMPLES = 4 * limits.MOST_PIXELS
+_MOST_SAMPLE_BYTES = (1 << 32) - 2 * limits.MOST_METADATA_BYTES  # offsets have 32 bits
 
 
 def read(source: InputFile) -> Picture:
-    name = source.name
-    with pillow.reading(source, "tiff") as file:
-        tags = _first_directory(file)
-        depth, kind = max(tags.get(Tag.BitsPerSample, [1])), max(tags.get(Tag.SampleFormat, [1]))
-        _check_layout(tags, depth, kind, name)
-        image = pillow.open_image(file, "tiff", name)
-        _warn_of_losses(image, name)
-        exif = _exif_of(image, name)
-        if kind == _SIGNED or depth > 16:
-            picture = _narrowed(image, depth, name)
-        elif depth <= 8 or image.mode == "CMYK":
-            picture = pillow.to_picture(image, name)
-        else:
-            samples = _deep_grey(image) if image.mode[0] == "I" else _deep_colour(image, file, name)
-            picture = Picture(samples, (1 << depth) - 1, pillow.metadata_of(image))
-        found = dict(picture.metadata) | ({EXIF: exif} if exif else {})
-        if Tag.XResolution not in tags:
-            found.pop(RESOLUTION, None)  # Pillow has made it up
-        return replace(picture, metadata=found)
+    name, data = source.name, source.file.read()
+    with libraries.reading(name, "tiff"), tifffile.TiffFile(io.BytesIO(data)) as tiff:
+        page = tiff.pages.first
+        _check_layout(page, len(data), name)
+        _warn_of_losses(tiff, name)
+        picture = _picture(page, _samples(page, data), _metadata(page, data, name), name)
+        return convert.turned(picture, page.tags.valueof(ORIENTATION, 1))
 
 
 def write(file: BinaryIO, picture: Picture) -> None:
-    """Write one uncompressed strip. Exif data are a TIFF header, so Pillow's Exif makes ours."""
-    picture = convert.rescaled(picture, 255 if picture.maximum < 256 else 65535, "tiff")
-    tags = _metadata_tags(picture) | {
-        Tag.ImageWidth: picture.width,
-        Tag.ImageLength: picture.height,
-        Tag.BitsPerSample: (picture.maximum.bit_length(),) * picture.channels,
-        Tag.Compression: 1,
-        Tag.PhotometricInterpretation: _RGB if picture.has_colour else _BLACK_IS_ZERO,
-        Tag.StripOffsets: 0,  # Pillow counts it from the end of the header
-        Tag.SamplesPerPixel: picture.channels,
-        Tag.RowsPerStrip: picture.height,
-        Tag.StripByteCounts: picture.samples.nbytes,
-    }
-    if picture.has_alpha:
-        tags[Tag.ExtraSamples] = _UNASSOCIATED_ALPHA
+    """Write uncompressed strips. Few programs read 10 to 14 bits, so only a TIFF's are kept so."""
+    kept = {PROFILE, XMP}
+    if metadata.states_depth(picture) and picture.maximum > 255:
+        kept.add(SIGNIFICANT_BITS)
+    else:
+        picture = convert.rescaled(picture, 255 if picture.maximum < 256 else 65535, "tiff")
+    if picture.samples.nbytes > _MOST_SAMPLE_BYTES:
+        raise OutputError("TIFF holds at most 4 GB")
+    if dpi := metadata.unpack_dpi(picture.metadata.get(RESOLUTION, b"")):
+        kept.add(RESOLUTION)
     try:
-        file.write(_serialised(tags))
-    except struct.error as error:
-        raise OutputError("TIFF holds at most 4 GB") from error
-    file.writelines(convert.raster(picture.samples, "<"))
+        exif = Exif.read(picture.metadata.get(EXIF, b""))
+        kept.add(EXIF)
+    except ValueError:
+        exif = Exif("<", {})
+    metadata.warn_of_lost(picture.metadata, kept, "tiff")
+    _write_with_exif(file, _encoded(picture, dpi, exif.order), exif)
 
 
-def _first_directory(file: BinaryIO) -> ImageFileDirectory_v2:
-    """Read the tags alone, since Pillow does not say why it cannot open a file."""
-    head = file.read(16)
-    tags = ImageFileDirectory_v2(head if head[2:3] == b"+" else head[:8])  # + marks BigTIFF
-    file.seek(tags.next)
-    tags.load(file)
-    return tags
-
-
-def _check_layout(tags: ImageFileDirectory_v2, depth: int, kind: int, name: str) -> None:
-    """Refuse what Pillow would read wrongly or not at all."""
-    if kind == _FLOATING:
-        raise InputError(f"{name} has floating-point samples: convert them to 16 bits first")
-    if _DNG_VERSION in tags or (_SUBDIRECTORIES in tags and tags.get(Tag.NewSubfileType) == 1):
+def _check_layout(page: Any, file_bytes: int, name: str) -> None:
+    if page.sampleformat not in (SAMPLEFORMAT.UINT, SAMPLEFORMAT.INT, SAMPLEFORMAT.VOID):
+        raise libraries.floating_point(name)
+    if _DNG_VERSION in page.tags or (page.subifds and page.is_reduced):
         raise InputError(f"{name} is a camera's raw file, or begins with a preview: develop it")
-    channels = tags.get(Tag.SamplesPerPixel, 1)
-    is_planar = tags.get(Tag.PlanarConfiguration, 1) != 1
-    is_premultiplied = _ASSOCIATED_ALPHA in tags.get(Tag.ExtraSamples, ())
-    if depth > 8 and channels > 1 and (channels == 2 or is_planar or is_premultiplied):
-        raise InputError(
-            f"{name} has {depth}-bit samples in separate planes, with premultiplied alpha, or "
-            "as grey with alpha, which cannot be read exactly: convert it to PNG first"
-        )
+    if page.samplesperpixel < _COLOUR_CHANNELS.get(page.photometric, np.inf):
+        kind = getattr(page.photometric, "name", page.photometric)
+        raise InputError(f"{name} has the colour space {kind}: convert it to RGB first")
+    limits.check_size(page.imagewidth, page.imagelength, name)
+    if max(page.size, np.prod(page.chunks, dtype=float)) > _MOST_SAMPLES:
+        raise limits.too_many_pixels(name)
+    pieces = list(zip(page.dataoffsets, page.databytecounts, strict=False))
+    if len(pieces) < np.prod(page.chunked) or max(map(sum, pieces)) > file_bytes:
+        raise InputError(f"{name} is truncated: some of its strips or tiles are missing")
 
 
-def _warn_of_losses(image: Any, name: str) -> None:
-    tags, extra = image.tag_v2, image.tag_v2.get(Tag.ExtraSamples, ())
-    pillow.warn_of_further_images(image, name)
-    if len(extra) > image.mode.endswith("A"):
-        warn(f"{name} has extra channels, which are left out")
-    if _ASSOCIATED_ALPHA in extra:
-        warn(f"{name} has premultiplied alpha, so its colours are divided by it")
-    if any(value % 256 and value % 257 for value in tags.get(Tag.ColorMap, ())):
-        warn(f"{name} has a palette of 16 bits, which is cut to 8")
-    if lost := [what for tag, what in _NOT_KEPT.items() if tag in tags]:
+def _warn_of_losses(tiff: Any, name: str) -> None:
+    page = tiff.pages.first
+    if tiff.pages.is_multipage or page.imagedepth > 1:
+        pillow.warn_of_further_images(name)
+    if lost := [what for tag, what in _NOT_KEPT.items() if tag in page.tags]:
         warn(f"{name} has tags that are not kept: {', '.join(lost)}")
 
 
-def _exif_of(image: Any, name: str) -> bytes:
-    try:
-        tags = _descriptive(image.getexif())
-        tags.pop(Tag.Orientation, None)  # Pillow turns the samples
-        return _serialised(tags) if tags else b""
-    except Exception:  # Pillow's parsers raise a dozen unrelated kinds
-        warn(f"{name} has damaged Exif data, which are left out")
-        return b""
+def _samples(page: Any, data: bytes) -> NDArray[Any]:
+    """Return (height, width, channels), with YCbCr turned into RGB."""
+    by_libjpeg = page.compression == COMPRESSION.JPEG and page.planarconfig == PLANARCONFIG.CONTIG
+    if page.photometric == PHOTOMETRIC.YCBCR and not by_libjpeg:
+        from imagecodecs import tiff_decode  # tifffile knows no subsampling and no reference levels
+
+        flips = _LIBTIFF_FLIPS.get(page.tags.valueof(ORIENTATION), ())
+        return np.flip(tiff_decode(data, asrgb=True)[..., :3], flips)
+    planes = page.asarray(squeeze=False, maxworkers=1)[:, 0]
+    return np.moveaxis(planes, 0, -1).reshape(*planes.shape[1:3], -1)
 
 
-def _narrowed(image: Any, depth: int, name: str) -> Picture:
-    """Read signed or 32-bit samples whose values are those of an ordinary picture."""
-    samples, maximum = pillow.to_array(image), 255 if depth == 8 else 65535
-    if samples.min() < 0 or samples.max() > (127 if depth == 8 else maximum):
-        raise InputError(f"{name} has samples that are negative or need more than 16 bits")
-    warn(f"{name} has signed or 32-bit samples, which are read as unsigned ones of the same value")
-    return Picture(samples.astype(sample_type(maximum)), maximum, pillow.metadata_of(image))
+def _picture(page: Any, samples: NDArray[Any], found: dict[str, bytes], name: str) -> Picture:
+    colours, depth = _COLOUR_CHANNELS[page.photometric], int(np.max(page.bitspersample))
+    if mode := _PILLOW_MODES.get(page.photometric):
+        return _through_pillow(samples, colours, mode, depth, found, name)
+    extra = page.extrasamples[0] if page.extrasamples else EXTRASAMPLE.UNASSALPHA
+    channels = colours + (extra != EXTRASAMPLE.UNSPECIFIED)
+    if samples.shape[2] > channels:
+        warn(f"{name} has extra channels, which are left out")
+    picture = libraries.picture_of(samples[..., :channels], depth, name)
+    if page.photometric == PHOTOMETRIC.PALETTE:
+        picture = _looked_up(picture, page.colormap)
+    elif page.photometric == PHOTOMETRIC.MINISWHITE:
+        np.atleast_3d(picture.samples)[..., 0] ^= picture.maximum
+    if picture.maximum in (3, 15):  # which 8 bits hold exactly, and more programs read
+        picture = Picture(picture.samples * np.uint8(255 // picture.maximum), 255)
+    if extra == EXTRASAMPLE.ASSOCALPHA:
+        picture = convert.unpremultiplied(picture, name)
+    if 255 < picture.maximum < 65535:
+        found[SIGNIFICANT_BITS] = bytes([depth] * picture.channels)
+    return replace(picture, metadata=found)
 
 
-def _deep_grey(image: Any) -> Samples:
-    inverted = image.tag_v2.get(Tag.PhotometricInterpretation) == _WHITE_IS_ZERO
-    samples = pillow.to_array(image)
-    return ~samples if inverted else samples
+def _through_pillow(
+    samples: NDArray[Any], colours: int, mode: str, depth: int, found: dict[str, bytes], name: str
+) -> Picture:
+    if depth not in (8, 16):
+        raise InputError(f"{name} is {mode} of {depth} bits: convert it to RGB first")
+    if samples.shape[2] > colours:
+        warn(f"{name} has extra channels, which are left out")
+    high_bytes = (samples[..., :colours] >> (depth - 8)).astype(np.uint8)
+    image = Image.frombytes(mode, samples.shape[1::-1], high_bytes.tobytes())
+    image.info["icc_profile"] = found.pop(PROFILE, None)
+    return replace(pillow.to_picture(image, name), metadata=found)
 
 
-def _deep_colour(image: Any, file: BinaryIO, name: str) -> Samples:
-    """Pillow keeps the high bytes, so read again as if the byte order were the other one."""
-    raw_mode = image.tile[0].args[0]
-    order = raw_mode[-1].replace("N", sys.byteorder[0].upper())
-    swapped = raw_mode[:-1] + ("B" if order == "L" else "L")
-    samples = pillow.to_array(image).astype(np.uint16)
-    samples <<= 8
-    again = pillow.open_image(file, "tiff", name)
-    again.tile = [tile._replace(args=(swapped, *tile.args[1:])) for tile in again.tile]
-    samples |= pillow.to_array(again)
-    return samples
+def _looked_up(indices: Picture, palette: NDArray[np.uint16]) -> Picture:
+    """A palette has 16 bits. Most hold 8, which writers have widened in one of three ways."""
+    maximum, table = 255, palette.T
+    if ((table % 256 != 0) & (table % 257 != 0)).any() and table.max() > 255:
+        maximum = 65535
+    else:
+        table = (table >> 8 if table.max() > 255 else table).astype(np.uint8)
+    planes = np.atleast_3d(indices.samples)
+    alpha = (planes[..., 1:].astype(np.uint32) * maximum // indices.maximum).astype(table.dtype)
+    return Picture(np.dstack([table[planes[..., 0]], alpha]), maximum)
 
 
-def _descriptive(exif: Image.Exif) -> dict[int, Any]:
-    tags: dict[int, Any] = {tag: exif[tag] for tag in _DESCRIPTIVE if tag in exif}
-    for tag in _DIRECTORIES:
-        if directory := dict(exif.get_ifd(tag)):
-            directory.pop(ExifTags.IFD.Interop, None)  # an offset into the old file
-            tags[tag] = directory
-    return tags
-
-
-def _serialised(tags: dict[int, Any]) -> bytes:
-    exif = Image.Exif()
-    exif.endian = "<"
-    exif.update(tags)
-    return exif.tobytes().removeprefix(b"Exif\0\0")
-
-
-def _metadata_tags(picture: Picture) -> dict[int, Any]:
-    found, kept = picture.metadata, {PROFILE, XMP}
-    tags: dict[int, Any] = {
-        tag: found[name]
-        for name, tag in ((PROFILE, Tag.InterColorProfile), (XMP, Tag.XMLPacket))
-        if found.get(name)
+def _metadata(page: Any, data: bytes, name: str) -> dict[str, bytes]:
+    packet = page.tags.valueof(_XMP_TAG)
+    found = {
+        PROFILE: page.tags.valueof(_PROFILE_TAG),
+        XMP: packet.encode() if isinstance(packet, str) else packet,
     }
-    if dpi := metadata.unpack_dpi(found.get(RESOLUTION, b"")):
-        tags |= {Tag.XResolution: dpi[0], Tag.YResolution: dpi[1], Tag.ResolutionUnit: _INCH}
-        kept.add(RESOLUTION)
-    if (described := _exif_tags(found.get(EXIF, b""))) is not None:
-        tags |= described
-        kept.add(EXIF)
-    metadata.warn_of_lost(found, kept, "tiff")
-    return tags
-
-
-def _exif_tags(data: bytes) -> dict[int, Any] | None:
-    """Return the tags in Exif data, or None if Pillow cannot read them and write them again."""
-    exif = Image.Exif()
+    if "XResolution" in page.tags and (scale := _UNITS_PER_INCH.get(page.resolutionunit)):
+        found[RESOLUTION] = metadata.pack_dpi(*(scale * dots for dots in page.resolution))
     try:
-        with warnings.catch_warnings(action="error"):
-            exif.load(data)
-            tags = _descriptive(exif)
-            _serialised(tags)
-    except Exception:  # Pillow's parsers raise a dozen unrelated kinds
-        return None
-    return tags
+        exif = Exif.read(data)
+        exif.fields.pop(ORIENTATION, None)  # the samples are turned
+        found[EXIF] = exif.fields and exif.to_bytes()
+    except ValueError:
+        warn(f"{name} has damaged Exif data, which are left out")
+    return {key: value for key, value in found.items() if value and isinstance(value, bytes)}
+
+
+def _encoded(picture: Picture, dpi: tuple[float, float] | None, order: Any) -> memoryview:
+    packet = picture.metadata.get(XMP)
+    tifffile.imwrite(
+        file := io.BytesIO(),
+        picture.samples,
+        byteorder=order,
+        bigtiff=False,
+        photometric="rgb" if picture.has_colour else "minisblack",
+        planarconfig="contig" if picture.channels > 1 else None,
+        extrasamples=["unassalpha"] if picture.has_alpha else None,
+        bitspersample=picture.maximum.bit_length(),
+        resolution=dpi,
+        iccprofile=picture.metadata.get(PROFILE) or None,
+        extratags=[(_XMP_TAG, "B", len(packet), packet, True)] if packet else None,
+        software=False,
+        metadata=None,
+    )
+    return file.getbuffer()
+
+
+def _write_with_exif(file: BinaryIO, tiff: memoryview, exif: Exif) -> None:
+    """tifffile writes no Exif, so a fuller first directory is put at the end of its file."""
+    if not exif.fields:
+        file.write(tiff)
+        return
+    joined = replace(exif, fields=Exif.read(tiff, descriptive=False).fields | exif.fields)
+    padding = bytes(len(tiff) % 2)
+    header = joined.header(end := len(tiff) + len(padding))
+    file.writelines([header, tiff[len(header) :], padding, joined.directory(end)])

@@ -1,29 +1,88 @@
 """Choosing the format of an output, and writing pictures and clips in it."""
 
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import PurePath
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
-from lvqcodec.errors import UsageError
-from lvqcodec.media import clip, pnm, y4m
+from lvqcodec.errors import UsageError, warn
+from lvqcodec.media.output import open_output
 from lvqcodec.media.source import PathName
 from lvqcodec.picture import ClipFormat, Frame, Picture
 
 _NETPBM = ("pgm", "ppm", "pnm", "pbm", "pam")
 PICTURE_FORMATS = ("png", *_NETPBM, "tiff", "bmp", "webp", "jpeg")
-CLIP_FORMATS = ("y4m", "yuv")
+VIDEO_FILE_FORMATS = ("mp4", "mkv", "mov", "webm")
+RAW_FORMATS = ("nv12", "nv21", "yv12", "yuyv", "yuy2", "uyvy", "p010")
+"""Extensions that name a pixel format."""
+CLIP_FORMATS = ("y4m", "yuv", *VIDEO_FILE_FORMATS, *RAW_FORMATS)
 _ALIASES = {"jpg": "jpeg", "tif": "tiff"}
+
+
+class Destination(NamedTuple):
+    """Where a decoded picture or clip is to go, and in what form. See `open_output`."""
+
+    path: PathName
+    format: str | None = None
+    pix_fmt: str | None = None
+    inputs: Sequence[PathName] = ()
+    keep_earlier: bool = False
+
+    @contextmanager
+    def for_picture(self) -> Iterator[Callable[[Picture], None]]:
+        format = output_format(self.path, self.format)
+        with self._open() as file:
+            yield lambda picture: write_picture(file, picture, format)
+
+    @contextmanager
+    def for_clip(self, clip: ClipFormat) -> Iterator[Callable[[Frame], None]]:
+        """Give a function that writes the next frame."""
+        format = self.clip_format()
+        if format in PICTURE_FORMATS:
+            from lvqcodec.media import numbered
+
+            with numbered.open_writer(self.path, clip, format) as write:
+                yield write
+        elif format in VIDEO_FILE_FORMATS:
+            from lvqcodec.media import ffmpeg
+
+            with self._open() as file, ffmpeg.open_writer(file, clip, format) as write:
+                yield write
+        else:
+            with self._open() as file:
+                yield ClipWriter(file, clip, format, self._pixel_format(format)).write
+
+    def clip_format(self) -> str:
+        is_raw = self.pix_fmt and not format_in_name(self.path)
+        format = output_format(self.path, self.format or ("yuv" if is_raw else None), video=True)
+        if self.pix_fmt and format not in ("yuv", *RAW_FORMATS):
+            raise UsageError(f"--pix-fmt is for raw YUV, not {format.upper()}: write .yuv")
+        return format
+
+    def _pixel_format(self, format: str) -> str | None:
+        from lvqcodec.media import yuv
+
+        named = yuv.packing_in_name(str(self.path)) if format == "yuv" else None
+        return self.pix_fmt or (format if format in RAW_FORMATS else named)
+
+    def _open(self) -> AbstractContextManager[BinaryIO]:
+        return open_output(self.path, self.inputs, keep_earlier=self.keep_earlier)
 
 
 def output_format(path: PathName, chosen: str | None = None, *, video: bool = False) -> str:
     """Return the chosen format, or else the extension's; with neither, PNG or Y4M."""
     formats = CLIP_FORMATS if video else PICTURE_FORMATS
     format = _canonical(chosen) if chosen else format_in_name(path) or formats[0]
-    if format not in formats:
-        raise UsageError(
-            f"cannot write a {'clip' if video else 'picture'} as '{format}': "
-            f"use the extension or --format {', '.join(formats)}"
-        )
-    return format
+    if format in formats:
+        return format
+    cure = f"use the extension or --format {', '.join(formats)}"
+    if video and format in PICTURE_FORMATS:
+        from lvqcodec.media import numbered
+
+        if numbered.is_pattern(path):
+            return format
+        cure = f"number the frames, as in f%03d.{format}, or {cure}"
+    raise UsageError(f"cannot write a {'clip' if video else 'picture'} as '{format}': {cure}")
 
 
 def format_in_name(path: PathName) -> str:
@@ -34,25 +93,48 @@ def write_picture(file: BinaryIO, picture: Picture, format: str) -> None:
     """Write in one of PICTURE_FORMATS, with a warning for all that it cannot hold."""
     format = output_format("-", format)
     if format in _NETPBM:
-        return pnm.write(file, picture, format)
-    from lvqcodec.media import pillow, png, tiff  # Pillow is slow to import
+        from lvqcodec.media import pnm
 
-    if format == "png":
-        return png.write(file, picture)
-    return tiff.write(file, picture) if format == "tiff" else pillow.write(file, picture, format)
+        pnm.write(file, picture, format)
+    elif format == "png":
+        from lvqcodec.media.png import writer
+
+        writer.write(file, picture)
+    elif format == "tiff":
+        from lvqcodec.media import tiff
+
+        tiff.write(file, picture)
+    else:
+        from lvqcodec.media import pillow
+
+        pillow.write(file, picture, format)
 
 
 class ClipWriter:
-    """Writes frames in one of CLIP_FORMATS, and passes each on at once."""
+    """Writes frames as Y4M or as raw YUV, and passes each on at once."""
 
-    def __init__(self, file: BinaryIO, clip_format: ClipFormat, format: str) -> None:
-        self._file, self._clip_format = file, clip_format
-        is_y4m = output_format("-", format, video=True) == "y4m"
+    def __init__(
+        self, file: BinaryIO, clip_format: ClipFormat, format: str, pix_fmt: str | None = None
+    ) -> None:
+        from lvqcodec.media import rgb, y4m, yuv
+
+        self._file, self._given, self._stored = file, clip_format, clip_format
+        if clip_format.colour == "rgb":
+            warn(f"{format.upper()} cannot hold RGB, which is made YUV; MKV or f%03d.png keep it")
+            chroma = yuv.parse_pixel_format(pix_fmt)[0] if pix_fmt else clip_format.chroma
+            self._stored = rgb.as_yuv(clip_format, "444" if chroma == "mono" else chroma)
+        self._packing = yuv.packing_for(self._stored, pix_fmt)
+        is_y4m = _canonical(format) == "y4m"
         self._mark = y4m.FRAME_MARK if is_y4m else b""
-        self._header = y4m.header(clip_format) if is_y4m else b""
+        self._header = y4m.header(self._stored) if is_y4m else b""
 
     def write(self, frame: Frame) -> None:
-        self._file.write(self._header + self._mark + clip.pack(frame, self._clip_format))
+        if self._stored != self._given:
+            from lvqcodec.media import rgb
+
+            frame = rgb.from_rgb(rgb.to_rgb(frame, self._given), self._stored)
+        self._file.write(self._header + self._mark)
+        self._file.write(self._packing.pack(frame, self._stored))
         self._file.flush()
         self._header = b""
 

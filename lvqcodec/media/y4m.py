@@ -9,8 +9,10 @@ from fractions import Fraction
 
 from lvqcodec import limits
 from lvqcodec.errors import InputError, OutputError, warn
-from lvqcodec.media.clip import Clip, cut_frame, file_clip, frame_bytes, pipe_clip
+from lvqcodec.media.clip import Clip, cut_frame, file_clip, pipe_clip
+from lvqcodec.media.packing import PLANAR
 from lvqcodec.media.source import InputFile
+from lvqcodec.media.tags import COLOUR_CODES, ROTATION, rotation
 from lvqcodec.picture import ClipFormat
 
 MAGIC = b"YUV4MPEG2"
@@ -21,6 +23,10 @@ _COLOUR_SPACE = re.compile(
 )
 _ORDER = {"F": 0, "I": 1, "A": 2, "C": 3}
 _UNKNOWN_RATE = Fraction(25)  # what ffmpeg takes it to be
+_KNOWN_TO_FFMPEG = re.compile(
+    r"C(4(11|20|22|44)[a-z]*|(42[02]|444)p(9|1[0246])|mono(9|1[026])?|420mpeg2)"
+)
+_FFMPEG_HEADER_BYTES = 96  # the most that version 5 reads
 
 
 def read(source: InputFile) -> Clip:
@@ -45,12 +51,12 @@ def read(source: InputFile) -> Clip:
 def _scanned(source: InputFile, format: ClipFormat, marks: "_Marks") -> Clip:
     """Find all the frames of a file."""
     assert source.size
-    offsets, size, flaw = array("q"), frame_bytes(format), None
+    offsets, size, flaw = array("q"), PLANAR.frame_bytes(format), None
     try:
         while marks.read(len(offsets)):
             start = source.file.tell()
             if start + size > source.size:
-                raise InputError(cut_frame(source.name, len(offsets), source.size - start, format))
+                raise InputError(cut_frame(source.name, len(offsets), source.size - start, size))
             offsets.append(start)
             source.file.seek(start + size)
     except InputError as error:
@@ -75,8 +81,28 @@ def header(format: ClipFormat) -> bytes:
         warn("Y4M tags that do not fit the frames are left out")
     kept += [tag for letter, tag in implied.items() if all(other[0] != letter for other in kept)]
     kept.sort(key=lambda tag: _ORDER.get(tag[0], len(_ORDER)))
-    tags = " ".join([f"W{format.width}", f"H{format.height}", *kept])
-    return MAGIC + b" " + tags.encode("latin-1") + b"\n"
+    _warn_of_misreading(format, implied["C"])
+    line = _line(format, kept)
+    shorter = _line(format, [tag for tag in kept if not tag.startswith((COLOUR_CODES, ROTATION))])
+    if len(shorter) <= _FFMPEG_HEADER_BYTES < len(line):
+        warn("the colour matrix and rotation are left out: ffmpeg reads no Y4M header so long")
+        return shorter
+    return line
+
+
+def _line(format: ClipFormat, tags: list[str]) -> bytes:
+    return (
+        MAGIC
+        + " ".join([f" W{format.width}", f"H{format.height}", *tags]).encode("latin-1")
+        + b"\n"
+    )
+
+
+def _warn_of_misreading(format: ClipFormat, colour_tag: str) -> None:
+    if not _KNOWN_TO_FFMPEG.fullmatch(colour_tag):
+        warn(f"ffmpeg misreads the Y4M tag {colour_tag}: give it raw YUV or numbered pictures")
+    if rotation(format):
+        warn("players do not turn Y4M by the clip's rotation; MP4 or MKV would show it upright")
 
 
 def _parse_header(tags: list[str], name: str) -> ClipFormat:

@@ -1,14 +1,15 @@
-"""Raw planar YUV. It says nothing about itself, so options or the file's name must."""
+"""Raw YUV. It says nothing about itself, so options or the file's name must."""
 
 import re
 import unicodedata
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from pathlib import PurePath
 
 from lvqcodec import limits
 from lvqcodec.errors import UsageError
-from lvqcodec.media.clip import Clip, file_clip, frame_bytes, pipe_clip
+from lvqcodec.media.clip import Clip, file_clip, pipe_clip
+from lvqcodec.media.packing import PLANAR, Packing
 from lvqcodec.media.source import InputFile
 from lvqcodec.picture import ClipFormat
 
@@ -26,26 +27,51 @@ NAMED_SIZES = {
     "2160p": (3840, 2160),
 }
 _NAMED_RATES = {"ntsc": "30000/1001", "pal": "25", "film": "24"}
-_ALIASES = {"i420": "yuv420p", "iyuv": "yuv420p", "y8": "gray", "y800": "gray", "mono": "gray"}
+_ALIASES = {
+    **{"i420": "yuv420p", "iyuv": "yuv420p", "y8": "gray", "y800": "gray", "mono": "gray"},
+    **{"yuyv": "yuyv422", "yuy2": "yuyv422", "uyvy": "uyvy422", "yvyu": "yvyu422"},
+    **{name: f"{name}le" for name in ("p010", "p012", "p016", "p210", "p216")},
+}
+_PACKED = {
+    "nv12": ("yuv420p", Packing("Y UV")),
+    "nv21": ("yuv420p", Packing("Y VU")),
+    "nv16": ("yuv422p", Packing("Y UV")),
+    "nv24": ("yuv444p", Packing("Y UV")),
+    "yv12": ("yuv420p", Packing("Y V U")),
+    "yv16": ("yuv422p", Packing("Y V U")),
+    "yuyv422": ("yuv422p", Packing("YUYV")),
+    "uyvy422": ("yuv422p", Packing("UYVY")),
+    "yvyu422": ("yuv422p", Packing("YVYU")),
+    "p010le": ("yuv420p10le", Packing("Y UV", high_bits=True)),
+    "p012le": ("yuv420p12le", Packing("Y UV", high_bits=True)),
+    "p016le": ("yuv420p16le", Packing("Y UV")),
+    "p210le": ("yuv422p10le", Packing("Y UV", high_bits=True)),
+    "p216le": ("yuv422p16le", Packing("Y UV")),
+}
+"""The other pixel formats: the planar one with the same samples, and how they lie."""
+_UNREADABLE = re.compile(r"(rgb|bgr)(24|32|48|565)|[vy]210|nv(42|61)|(yuv4..p|gray|p0)1[0-6]be")
+"""Pixel formats that a name may state. They are refused, and not taken for the default."""
 _PIXEL_FORMAT = re.compile(r"(?:gr[ae]y|(?:yuvj?)?(411|420|422|444)p?)(?:(8|9|1[0-6])(?:le)?)?")
 
 
 @dataclass(frozen=True)
 class RawOptions:
-    """What the user says about a raw clip, as typed. What is left out comes from its name."""
+    """What the user says about a clip, as typed. For a raw one, the rest comes from its name."""
 
     size: str | None = None
     pix_fmt: str | None = None
     fps: str | None = None
+    animation: bool = field(default=False, repr=False)  # the repr is part of a sweep's saved keys
+    """Whether an animated picture is a clip. Otherwise its first frame is a picture."""
 
 
 def read(source: InputFile, options: RawOptions) -> Clip:
-    format = _format_of(source.name, options)
+    format, packing = _format_of(source.name, options)
     if source.size is None:
-        return pipe_clip(source, format, lambda _: bool(source.file.peek(1)))
-    size = frame_bytes(format)
-    flaw = _misfit(source.name, source.size, format) if source.size % size else None
-    return file_clip(source, format, range(0, source.size - size + 1, size), flaw)
+        return pipe_clip(source, format, lambda _: bool(source.file.peek(1)), packing)
+    size = packing.frame_bytes(format)
+    flaw = _misfit(source.name, source.size, format, packing) if source.size % size else None
+    return file_clip(source, format, range(0, source.size - size + 1, size), flaw, packing)
 
 
 def parse_size(text: str) -> tuple[int, int]:
@@ -61,20 +87,42 @@ def parse_size(text: str) -> tuple[int, int]:
 
 def parse_pixel_format(text: str) -> tuple[str, int]:
     """Return the chroma format and the depth of a pixel format under ffmpeg's name."""
-    plain = _plain(text).replace(":", "")
+    plain = _canonical(text)
+    plain = _PACKED[plain][0] if plain in _PACKED else plain
     if plain == "yuva444p":
         return "444alpha", 8
-    if not (found := _PIXEL_FORMAT.fullmatch(_ALIASES.get(plain, plain))):
+    if not (found := _PIXEL_FORMAT.fullmatch(plain)):
         raise UsageError(
             f"'{text}' is not a pixel format that can be read: use yuv420p, yuv422p, yuv444p, "
-            "yuv411p or gray, with 9le to 16le after it for more than 8 bits, or yuva444p"
+            "yuv411p or gray, with 9le to 16le after it for more than 8 bits; yuva444p; "
+            f"or {', '.join(_PACKED)}"
         )
     return found[1] or "mono", int(found[2] or 8)
+
+
+def packing_for(format: ClipFormat, pix_fmt: str | None) -> Packing:
+    """Return how this pixel format holds a clip's frames. It must hold them unchanged."""
+    if pix_fmt is None:
+        return PLANAR
+    if parse_pixel_format(pix_fmt) != (format.chroma, format.depth):
+        own = pixel_format(format)
+        fitting = [own, *(name for name, (planar, _) in _PACKED.items() if planar == own)]
+        raise UsageError(f"{pix_fmt} cannot hold this clip: use --pix-fmt {', '.join(fitting)}")
+    return _PACKED.get(_canonical(pix_fmt), ("", PLANAR))[1]
+
+
+def packing_in_name(name: str) -> str | None:
+    """Return the last pixel format in a name that is not plain planar YUV, as in cam_nv12.yuv."""
+    words = re.split(r"[^a-z0-9]+", _plain(PurePath(name).name))
+    found = [word for word in words if _canonical(word) in _PACKED or _UNREADABLE.fullmatch(word)]
+    return found[-1] if found else None
 
 
 def pixel_format(format: ClipFormat) -> str:
     """Return ffmpeg's name for the layout of a clip's frames."""
     name = {"mono": "gray", "444alpha": "yuva444p"}.get(format.chroma, f"yuv{format.chroma}p")
+    if format.colour == "rgb":
+        name = "gbrap" if format.chroma == "444alpha" else "gbrp"
     return name if format.depth == 8 else f"{name}{format.depth}le"
 
 
@@ -107,16 +155,20 @@ def size_in_name(name: str) -> str | None:
     return (figures or named or [None])[-1]
 
 
-def _format_of(name: str, options: RawOptions) -> ClipFormat:
+def _format_of(name: str, options: RawOptions) -> tuple[ClipFormat, Packing]:
     size = options.size if options.size is not None else size_in_name(name)
     if size is None:
         raise UsageError(f"{name} is raw video of unknown size: give --size WxH, qcif or cif")
     width, height = parse_size(size)
     limits.check_frame_size(width, height, name)
     base = _plain(PurePath(name).name)
-    layout = parse_pixel_format(_layout_in(base) if options.pix_fmt is None else options.pix_fmt)
+    pix_fmt = options.pix_fmt
+    if pix_fmt is None:
+        pix_fmt = packing_in_name(name) or _layout_in(base)
+    layout = parse_pixel_format(pix_fmt)
     fps = parse_fps(_rate_in(base) if options.fps is None else options.fps)
-    return ClipFormat(width, height, *layout, fps)
+    format = ClipFormat(width, height, *layout, fps)
+    return format, packing_for(format, pix_fmt)
 
 
 def _layout_in(base: str) -> str:
@@ -142,9 +194,9 @@ def _rate_in(base: str) -> str:
     return "30"
 
 
-def _misfit(name: str, length: int, format: ClipFormat) -> str:
+def _misfit(name: str, length: int, format: ClipFormat, packing: Packing) -> str:
     """Say that a file holds no whole number of frames, and under which options it would."""
-    frames = length / frame_bytes(format)
+    frames = length / packing.frame_bytes(format)
     shown = f"{frames:.2f}" if 0.01 < frames % 1 < 0.99 else f"{frames:.7f}"
     message = f"{name} holds {shown} frames of {describe(format)}"
     others = [replace(format, chroma=chroma) for chroma in ("420", "422", "444", "mono")]
@@ -153,9 +205,15 @@ def _misfit(name: str, length: int, format: ClipFormat) -> str:
         for size, (width, height) in NAMED_SIZES.items()
     } | {f"--pix-fmt {pixel_format(other)}": other for other in others}
     for option, guess in guesses.items():
-        if length % frame_bytes(guess) == 0:
-            return f"{message}. With {option} it holds exactly {length // frame_bytes(guess)}"
+        size = (packing if guess.chroma == format.chroma else PLANAR).frame_bytes(guess)
+        if length % size == 0:
+            return f"{message}. With {option} it holds exactly {length // size}"
     return f"{message}: it is truncated, or --size or --pix-fmt is wrong"
+
+
+def _canonical(pix_fmt: str) -> str:
+    plain = _plain(pix_fmt).replace(":", "")
+    return _ALIASES.get(plain, plain)
 
 
 def _plain(text: str) -> str:

@@ -5,7 +5,8 @@ from contextlib import contextmanager
 from dataclasses import fields, replace
 from typing import IO, Any
 
-from PIL import Image, ImageFile
+import numpy as np
+from PIL import Image, ImageFile, ImageSequence
 
 from lvqcodec.api import pictures
 from lvqcodec.api.arrays import as_picture
@@ -16,18 +17,41 @@ from lvqcodec.container import MAGIC, StreamReader
 from lvqcodec.errors import LvqError, StreamError, UsageError
 from lvqcodec.media import convert, metadata, pillow
 from lvqcodec.picture import Picture
+from lvqcodec.plugins.frames import encode_frames
 from lvqcodec.still.decoder import PictureStream
 
 _FORMAT = "LVQ"
 _MODES = {1: "L", 2: "LA", 3: "RGB", 4: "RGBA"}
 _DEEP_GREY = "I;16"
-_ENCODING_KEYS = "scheme", "options", "model", "effort", "threads", "lossy_alpha"
+_ENCODING_KEYS = (
+    "scheme",
+    "options",
+    "model",
+    "effort",
+    "threads",
+    "lossy_alpha",
+    "keep_hidden",
+    "max_pixels",
+)
+_CLIP_KEYS = (
+    "bpp",
+    "bytes",
+    "kbps",
+    "psnr",
+    "step",
+    "lossless",
+    "fps",
+    "keyint",
+    "low_delay",
+    *_ENCODING_KEYS[:5],
+)
 
 
 def register() -> None:
     Image.register_open(_FORMAT, LvqImageFile, lambda head: head.startswith(MAGIC))
     Image.register_decoder(_FORMAT, _PillowDecoder)
     Image.register_save(_FORMAT, _save)
+    Image.register_save_all(_FORMAT, _save_all)
     Image.register_extension(_FORMAT, ".lvq")
 
 
@@ -50,6 +74,11 @@ class LvqImageFile(ImageFile.ImageFile):
             self._mode = "1" if format.maximum == 1 else _DEEP_GREY
         self.info |= _info(stream.metadata)
         self.tile = [ImageFile._Tile(_FORMAT, (0, 0, *self.size), 0, ())]
+
+    def load_seek(self, position: int) -> None:
+        """That this exists tells ImageFile.Parser to gather the whole stream before decoding."""
+        file: Any = self.fp
+        file.seek(position)
 
 
 class _PillowDecoder(ImageFile.PyDecoder):
@@ -76,6 +105,22 @@ def _save(image: Image.Image, file: IO[bytes], _name: str | bytes) -> None:
     rate = Rate(**{field.name: given[field.name] for field in fields(Rate) if field.name in given})
     encoding = Encoding(rate, **{key: given[key] for key in _ENCODING_KEYS if key in given})
     file.write(pictures.encode_with(_picture(image), encoding).data)
+
+
+def _save_all(image: Image.Image, file: IO[bytes], name: str | bytes) -> None:
+    """Several frames make a clip, at `fps` or else at Pillow's `duration` in milliseconds."""
+    given = image.encoderinfo
+    images = [image, *given.get("append_images", ())]
+    frames = [frame.copy() for each in images for frame in ImageSequence.Iterator(each)]
+    if len(frames) == 1:
+        return _save(image, file, name)
+    mode = "RGBA" if any(frame.has_transparency_data for frame in frames) else "RGB"
+    if not {frame.mode for frame in frames} <= {"L", _DEEP_GREY}:
+        frames = [frame.convert(mode) for frame in frames]
+    keywords = {key: given[key] for key in _CLIP_KEYS if key in given}
+    if duration := np.mean(given.get("duration", image.info.get("duration", 0))):
+        keywords.setdefault("fps", 1000 / float(duration))
+    file.write(encode_frames(frames, keywords))
 
 
 def _picture(image: Image.Image) -> Picture:

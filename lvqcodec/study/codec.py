@@ -1,6 +1,6 @@
 """What a sweep needs of a codec, be it one of our schemes or a peer."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Sequence
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
@@ -48,5 +48,5 @@ class Codec(Protocol):
     def encode(self, original: Media, point: Point, stream: Path) -> None:
         """Write the stream, on one thread. Its folder is free for scratch files."""
 
-    def decode(self, original: Media, stream: Path) -> Iterator[Frame]:
+    def decode(self, original: Media, stream: Path) -> Generator[Frame, None, None]:
         """Yield the frames, in the layout of the original."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from itertools import islice
 
 from lvqcodec import media
@@ -11,34 +12,52 @@ from lvqcodec.api.reports import Report
 from lvqcodec.api.settings import Decoding, Excerpt, ModelName
 from lvqcodec.container import MAGIC, StreamReader
 from lvqcodec.errors import InputError, UsageError
-from lvqcodec.media import convert, yuv
+from lvqcodec.media import convert, numbered, yuv
 from lvqcodec.picture import Frame, Picture
-from lvqcodec.study.metrics import Media, frames_of, measure, with_alpha
+from lvqcodec.study.metrics import Media, frames_of, measure
 
 _CHANNELS = {1: "grey", 2: "grey and alpha", 3: "RGB", 4: "RGBA"}
 
 
 def compare(
-    first: str, second: str, raw: media.RawOptions, frames: int | None, model: ModelName | None
+    first: str,
+    second: str,
+    raw: media.RawOptions,
+    frames: int | None,
+    model: ModelName | None,
+    keep_hidden: bool = False,
 ) -> Report:
     if first == second == "-":
         raise UsageError("A and B cannot both be standard input")
     with ExitStack() as stack:
-        a, b = (stack.enter_context(_opened(path, raw, frames, model)) for path in (first, second))
+        names = sorted([first, second], key=_may_be_animation)  # it is a clip if the other is one
+        found = [stack.enter_context(_opened(names[0], raw, frames, model))]
+        raw = replace(raw, animation=isinstance(found[0], media.Clip))
+        found.append(stack.enter_context(_opened(names[1], raw, frames, model)))
+        a, b = found if names[0] == first else reversed(found)
         if isinstance(a, Picture) and isinstance(b, Picture):
             a, b = _with_like_channels(a, b)
         if _layout(a) != _layout(b):
             raise InputError(f"cannot compare {first}, {_layout(a)}, with {second}, {_layout(b)}")
-        return measure(a, frames_of(b))
+        return measure(a, frames_of(b), keep_hidden)
+
+
+def _may_be_animation(path: str) -> bool:
+    is_named_so = path.lower().endswith((".gif", ".png", ".apng", ".webp", ".avif"))
+    return is_named_so and not numbered.is_pattern(path)
 
 
 @contextmanager
 def _opened(
     path: str, raw: media.RawOptions, frames: int | None, model: ModelName | None
 ) -> Iterator[Media]:
-    with media.open_source(path) as source:
-        is_stream = source.head.startswith(MAGIC)
-        found = _decoded(source, model) if is_stream else media.read_media(source, raw)
+    with ExitStack() as stack:
+        if numbered.is_pattern(path):
+            found = stack.enter_context(media.open_input(path, raw))
+        else:
+            source = stack.enter_context(media.open_source(path))
+            is_stream = source.head.startswith(MAGIC)
+            found = _decoded(source, model) if is_stream else media.read_media(source, raw)
         yield found.part(0, frames) if isinstance(found, media.Clip) else found
 
 
@@ -61,7 +80,7 @@ def _with_like_channels(a: Picture, b: Picture) -> tuple[Picture, Picture]:
     if a.has_colour != b.has_colour:
         a, b = convert.as_colour(a), convert.as_colour(b)
     if a.has_alpha != b.has_alpha:
-        a, b = with_alpha(a), with_alpha(b)
+        a, b = convert.with_alpha(a), convert.with_alpha(b)
     return a, b
 
 

@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
+from typing import Any
 
 import numpy as np
 
 from lvqcodec.api.reports import Report
-from lvqcodec.coding.planes import interleave
 from lvqcodec.coding.rate import psnr, squared_error
 from lvqcodec.errors import InputError
 from lvqcodec.media import Clip
@@ -27,22 +27,16 @@ def frames_of(item: Media) -> Iterable[Frame]:
     return [tuple(np.moveaxis(np.atleast_3d(item.samples), 2, 0))]
 
 
-def with_alpha(picture: Picture) -> Picture:
-    """Give a picture that has no alpha plane an opaque one."""
-    if picture.has_alpha:
-        return picture
-    opaque = np.full_like(np.atleast_3d(picture.samples)[..., 0], picture.maximum)
-    return Picture(interleave([picture.samples, opaque]), picture.maximum)
-
-
-def measure(original: Media, decoded: Iterable[Frame]) -> Report:
+def measure(original: Media, decoded: Iterable[Frame], keep_hidden: bool = False) -> Report:
     """Give the scores of all colour samples together, and under "planes" those of each plane.
 
     PSNR comes from the mean square error of all frames. The similarities are means, in which a
     plane weighs as much as it has samples. Alpha counts only towards the largest error.
+    Where both pictures are fully transparent their colour does not count, unless `keep_hidden`.
     """
     if isinstance(original, Clip):
-        names, maximum = "yuva"[: len(original.format.shapes)], original.format.maximum
+        format = original.format
+        names, maximum = f"{format.colour}a"[: len(format.shapes)], format.maximum
     else:
         names, maximum = _CHANNELS[original.channels], original.maximum
     planes = {name: _PlaneSums(maximum) for name in names}
@@ -51,13 +45,17 @@ def measure(original: Media, decoded: Iterable[Frame]) -> Report:
         if ours is None or theirs is None:
             shorter = "first" if ours is None else "second"
             raise InputError(f"the {shorter} clip ends after {count} frames: try --frames {count}")
-        for sums, a, b in zip(planes.values(), ours, theirs, strict=True):
-            sums.add(a, b)
+        hidden = None
+        if isinstance(original, Picture) and original.has_alpha and not keep_hidden:
+            hidden = (ours[-1] == 0) & (theirs[-1] == 0)
+        for (name, sums), a, b in zip(planes.items(), ours, theirs, strict=True):
+            sums.add(a, b, None if name == _ALPHA else hidden)
         count += 1
     report = _scores([sums for name, sums in planes.items() if name != _ALPHA])
     report["max_error"] = max(sums.largest for sums in planes.values())
     if isinstance(original, Clip):
-        report |= {"psnr_yuv": _weighted_psnr([*planes.values()][:3]), "frame_count": count}
+        weighted = _weighted_psnr([*planes.values()][:3]) if "y" in planes else report["psnr"]
+        report |= {"psnr_yuv": weighted, "frame_count": count}
     return report | {"planes": {name: _scores([sums]) for name, sums in planes.items()}}
 
 
@@ -75,8 +73,11 @@ class _PlaneSums:
     ms_ssim: float = 0.0
     is_flat: bool = True
 
-    def add(self, original: Samples, decoded: Samples) -> None:
+    def add(self, original: Samples, decoded: Samples, hidden: Any) -> None:
         self.samples += original.size
+        if hidden is not None:
+            self.samples -= int(hidden.sum())
+            original, decoded = original * ~hidden, decoded * ~hidden
         self.squares += squared_error(original, decoded)
         distance = np.maximum(original, decoded) - np.minimum(original, decoded)
         self.largest = max(self.largest, int(distance.max()))
@@ -89,7 +90,7 @@ class _PlaneSums:
 
 
 def _scores(planes: Sequence[_PlaneSums]) -> Report:
-    mean_square = sum(p.squares for p in planes) / sum(p.samples for p in planes)
+    mean_square = sum(p.squares for p in planes) / max(sum(p.samples for p in planes), 1)
     windowed = sum(p.windowed for p in planes)
     return {
         "psnr": psnr(mean_square, planes[0].maximum),

@@ -1,6 +1,6 @@
 """Our own schemes as the codecs of a sweep."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
@@ -15,7 +15,7 @@ from lvqcodec.errors import ModelError, UsageError
 from lvqcodec.media import Clip
 from lvqcodec.model.store import shipped_names
 from lvqcodec.picture import Frame
-from lvqcodec.schemes import scheme_class
+from lvqcodec.schemes import scheme_class, scheme_revision
 from lvqcodec.study.codec import Point, ladder
 from lvqcodec.study.metrics import Media, frames_of
 
@@ -35,6 +35,7 @@ class OwnCodec:
         scheme, encoding = self.encoding.open_scheme(), self.encoding
         chosen = {"scheme": scheme.name, **scheme.settings, "model": self.model_hash}
         chosen |= {"effort": str(encoding.effort), "motion": encoding.motion or ""}
+        chosen["revision"] = scheme_revision(scheme.name)
         words = [f"{key}={value}" for key, value in chosen.items() if value]
         return " ".join([*words, *clip_words(encoding), str(point)])
 
@@ -51,7 +52,7 @@ class OwnCodec:
             else:
                 file.write(pictures.encode_with(original, encoding).data)
 
-    def decode(self, original: Media, stream: Path) -> Iterator[Frame]:
+    def decode(self, original: Media, stream: Path) -> Generator[Frame, None, None]:
         decoding = Decoding(model=self.encoding.model, threads=1)
         with stream.open("rb") as file:
             if isinstance(original, Clip):

@@ -29,6 +29,7 @@ class Results:
         self._done: dict[str, Row] = {}
         self._others: dict[object, Row] = {}
         """Under the key of the task whose row will replace it, if there is one."""
+        self._titles: list[list[str]] = []
         self._next_save = 0.0
         self._take_up(self._load())
 
@@ -57,7 +58,11 @@ class Results:
             return
         ours = self.rows
         every = [*self._others.values(), *ours]
-        data = rows.to_json(every, self._summarise(ours)) if self._is_json else rows.to_csv(every)
+        data = (
+            rows.to_json(every, self._summarise(ours))
+            if self._is_json
+            else rows.to_csv(every, self._titles)
+        )
         with media.open_output(self._path, text=True) as file:
             file.write(data)
 
@@ -65,9 +70,12 @@ class Results:
         path = Path(str(self._path))
         try:
             data = path.read_bytes() if self._is_file and path.exists() else b""
-            return (
-                (rows.from_json if self._is_json else rows.from_csv)(data) if data.strip() else []
-            )
+            if not data.strip():
+                return []
+            if self._is_json:
+                return rows.from_json(data)
+            saved, self._titles = rows.from_csv(data)
+            return saved
         except OSError as error:
             raise InputError(f"cannot read {path}: {error.strerror}") from error
         except InputError as error:

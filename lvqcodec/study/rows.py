@@ -60,32 +60,38 @@ def _checksum(row: Row) -> str:
     return f"{zlib.crc32(ascii(texts).encode()):08x}"
 
 
-def to_csv(rows: Sequence[Row]) -> bytes:
-    """Columns that the user has added are kept."""
+def to_csv(rows: Sequence[Row], titles: Sequence[Sequence[str]] = ()) -> bytes:
+    """Columns and title rows that the user has added are kept."""
     columns = list(dict.fromkeys([*COLUMNS, *(column for row in rows for column in row)]))
     writer = csv.writer(text := io.StringIO(), lineterminator="\n")
-    writer.writerow(columns)
+    writer.writerows([*titles, columns])
     writer.writerows([_cell(column, row.get(column)) for column in columns] for row in rows)
     return text.getvalue().encode(errors="surrogateescape")
 
 
-def from_csv(data: bytes) -> list[Row]:
-    """Read our CSV, also as a spreadsheet saves it: in its encoding, separator and decimal mark."""
+def from_csv(data: bytes) -> tuple[list[Row], list[list[str]]]:
+    """Read our CSV, also as a spreadsheet saves it: in its encoding, separator and decimal mark.
+
+    Return the rows, and the title rows above their header.
+    """
     is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     text = data.decode(*(("utf-16", "replace") if is_wide else ("utf-8-sig", "surrogateescape")))
     text = re.sub(r"\Asep=.\s*", "", text)
     for separator in ",;\t|":
         file = io.StringIO(text, newline="")
         try:
-            lines = csv.reader(file, delimiter=separator, skipinitialspace=True)
-            header, *body = [line for line in lines if "".join(line).strip()] or [[]]
+            reader = csv.reader(file, delimiter=separator, skipinitialspace=True)
+            lines = [line for line in reader if "".join(line).strip()]
         except csv.Error:
             continue
-        header += [""] * (max(map(len, body), default=0) - len(header))
-        columns = [_column(name, place) for place, name in enumerate(header, 1)]
-        if {*LABELS, "id"} <= {*columns}:
-            return [_parsed(zip(columns, line, strict=False)) for line in body]
-    raise InputError(f"its first row does not name the columns {', '.join(LABELS)} and id")
+        width = max(map(len, lines), default=0)
+        for start, header in enumerate(lines):
+            names = header + [""] * (width - len(header))
+            columns = [_column(name, place) for place, name in enumerate(names, 1)]
+            if {*LABELS, "id"} <= {*columns}:
+                body = lines[start + 1 :]
+                return [_parsed(zip(columns, line, strict=False)) for line in body], lines[:start]
+    raise InputError(f"none of its rows names the columns {', '.join(LABELS)} and id")
 
 
 def to_json(rows: Sequence[Row], summary: Mapping[str, object]) -> bytes:

@@ -32,7 +32,8 @@ def scores_table(report: Report) -> Table:
     planes = {name.upper(): scores for name, scores in report["planes"].items()} | {"all": report}
     title = ""
     if "frame_count" in report:
-        planes["6:1:1"] = {"psnr": report["psnr_yuv"]}
+        if "Y" in planes:
+            planes["6:1:1"] = {"psnr": report["psnr_yuv"]}
         title = counted(report["frame_count"], "frame")
     return Table(title, _figures("plane", planes, ["psnr", "ssim", "ms_ssim", "max_error"]))
 

@@ -5,7 +5,7 @@ import os
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
@@ -15,6 +15,7 @@ from lvqcodec.api import batch
 from lvqcodec.api.reports import Report
 from lvqcodec.api.settings import Excerpt
 from lvqcodec.errors import InputError, OutputError, printable, warn
+from lvqcodec.media import numbered
 from lvqcodec.picture import Frame
 from lvqcodec.study.codec import Codec, Point
 from lvqcodec.study.metrics import Media, measure
@@ -54,10 +55,12 @@ class Original:
     def inspect(cls, path: str, reading: ReadOptions) -> "Original":
         if path == "-" or Path(path).is_fifo():
             raise InputError("a sweep reads its inputs many times, so they cannot be pipes")
+        if numbered.is_pattern(path):
+            raise InputError("a sweep takes a clip as one file: put numbered pictures in an MKV")
         with reading.open(path) as found, Path(path).open("rb") as file:
             digest = hashlib.file_digest(file, "sha256").hexdigest()
         if isinstance(found, media.Clip):
-            return cls(path, path, reading, "clip", digest)
+            return cls(path, path, reading, "clip", digest + "clip" * reading.raw.animation)
         if (extra := sum(map(len, found.metadata.values()))) > _MUCH_METADATA:
             warn(f"{extra} bytes of metadata count against our schemes only: try --strip")
         return cls(path, path, reading, "picture", digest)
@@ -94,7 +97,8 @@ def _row(task: Task) -> Report:
         stream = folder / "stream"
         with encoding.running():
             codec.encode(original, task.point, stream)
-        scores = measure(original, decoding.timed(codec.decode(original, stream)))
+        with closing(codec.decode(original, stream)) as frames:  # Windows deletes no open file
+            scores = measure(original, decoding.timed(frames))
         size = stream.stat().st_size
     row: Report = {**task.labels, "bytes": size}
     if isinstance(original, media.Clip):

@@ -17,8 +17,16 @@ from lvqcodec.schemes import scheme_class
 ENVIRONMENT = os.environ | {"PYTHONPATH": str(Path(lvqcodec.__file__).parents[1])}
 
 
-def start(line, *python_options, **variables):
-    words = [sys.executable, *python_options, "-m", "lvqcodec", *line.split()]
+UNDER_SPAWN = """
+import multiprocessing, signal
+multiprocessing.set_start_method("spawn")
+from lvqcodec.cli import main
+main()
+"""
+
+
+def start(line, *python_options, program=("-m", "lvqcodec"), **variables):
+    words = [sys.executable, *python_options, *program, *line.split()]
     pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
     # A test run in the background ignores Ctrl-C, and its children would inherit that.
     earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -54,7 +62,8 @@ def test_each_help_has_an_example(lvq, name):
 
 def test_the_help_of_encode_lists_the_schemes(lvq):
     text = lvq("encode --help").out.decode()
-    assert "--scheme lvq:" in text
+    assert "\nClips:\n" in text and "\n  eclvq " in text
+    text = lvq("encode --scheme eclvq --help").out.decode()
     assert all(f"{option.name}=" in text for option in scheme_class("eclvq").options)
     assert lvqcodec.__version__ in lvq("--version").out.decode()
 
@@ -93,11 +102,18 @@ def test_training_without_torch_names_the_extra(lvq):
     assert process.returncode == 2
 
 
+@pytest.mark.parametrize(
+    "program", [("-m", "lvqcodec"), ("-c", UNDER_SPAWN)], ids=["fork", "spawn"]
+)
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
-def test_an_interrupted_batch_leaves_no_process_and_no_part_of_a_file(lvq, testdata, ending):
+def test_an_interrupted_batch_leaves_no_process_and_no_part_of_a_file(
+    lvq, testdata, ending, program
+):
     for name in "b.png", "c.png":
         Path(name).symlink_to(testdata / "cat.png")
-    with start("encode b.png c.png --out-dir coded --bpp 2 --threads 2 --quiet") as process:
+    with start(
+        "encode b.png c.png --out-dir coded --bpp 2 --threads 2 --quiet", program=program
+    ) as process:
         while process.poll() is None and not list(Path().glob("coded/.*")):
             time.sleep(0.01)
         process.send_signal(ending)

@@ -4,6 +4,7 @@ import stat
 import sys
 from pathlib import Path
 
+import psutil
 import pytest
 
 from lvqcodec.errors import OutputError, UsageError
@@ -140,3 +141,16 @@ def test_an_input_is_recognised_under_any_name(old, monkeypatch):
     with pytest.raises(UsageError, match="same file"):
         check_distinct("new", ["./new"])
     check_distinct(os.devnull, [os.devnull])
+
+
+@pytest.mark.parametrize("keep_partial", [False, True])
+def test_no_file_is_renamed_while_it_is_open(old, monkeypatch, keep_partial):
+    rename, were_open = Path.replace, []
+
+    def replace(path, target):
+        were_open.append(str(path) in [file.path for file in psutil.Process().open_files()])
+        return rename(path, target)
+
+    monkeypatch.setattr(Path, "replace", replace)
+    write(old, keep_partial=keep_partial)
+    assert (were_open, old.read_bytes()) == ([False], b"new")

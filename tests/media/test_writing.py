@@ -23,7 +23,7 @@ def test_the_format_is_the_chosen_one_or_the_extensions(path, chosen, video, for
     assert media.output_format(path, chosen, video=video) == format
 
 
-@pytest.mark.parametrize(("path", "video"), [("a.y4m", False), ("a.png", True), ("a.mp4", True)])
+@pytest.mark.parametrize(("path", "video"), [("a.y4m", False), ("a.png", True), ("a.gif", True)])
 def test_a_format_of_the_wrong_kind_is_refused_with_the_right_ones(path, video):
     with pytest.raises(UsageError, match="y4m, yuv" if video else "png, pgm"):
         media.output_format(path, video=video)

@@ -1,7 +1,9 @@
+import io
 from fractions import Fraction
 
 import pytest
 
+from lvqcodec import media
 from lvqcodec.errors import InputError, LimitError, LvqWarning, UsageError
 from lvqcodec.media import yuv
 from tests.media.helpers import read
@@ -66,7 +68,7 @@ def test_rates_are_understood_as_people_type_them(text, fps):
     [
         *(("size", text) for text in ("", "176", "0x144", "-2x2", "1.5x2")),
         *(("fps", text) for text in ("", "0", "1/0", "-25", "nan", "1e999", "9999999999")),
-        *(("pix_fmt", text) for text in ("nv12", "rgb24", "yuv420p10be", "yuv420p17")),
+        *(("pix_fmt", text) for text in ("v210", "rgb24", "yuv420p10be", "yuv420p17")),
     ],
 )
 def test_values_that_make_no_sense_are_refused(option, text):
@@ -102,3 +104,32 @@ def test_samples_that_look_like_a_signature_are_samples(start):
 def test_a_size_beyond_the_limit_is_refused():
     with pytest.raises(LimitError):
         read(QCIF_FRAME, size="99999x99999")
+
+
+@pytest.mark.parametrize("size", ["6x4", "5x3"])
+@pytest.mark.parametrize(
+    ("packed", "planar"),
+    [
+        *((name, "yuv420p") for name in ("nv12", "nv21")),
+        *((name, "yuv422p") for name in ("yuyv422", "uyvy422")),
+    ],
+)
+def test_packed_formats_are_read_as_ffmpeg_reads_them_and_written_back(
+    ffmpeg, packed, planar, size
+):
+    data = ffmpeg(f"-f lavfi -i testsrc=s={size} -frames 1 -pix_fmt {packed} -f rawvideo -")
+    raw = f"-f rawvideo -s {size} -pix_fmt {packed} -i - -pix_fmt {planar} -f rawvideo -"
+    clip = read(data, f"{packed}_{size}.yuv")
+    (frame,) = clip
+    media.ClipWriter(file := io.BytesIO(), clip.format, "yuv", packed).write(frame)
+    assert b"".join(plane.tobytes() for plane in frame) == ffmpeg(raw, data)
+    assert ffmpeg(raw, file.getvalue()) == ffmpeg(raw, data)
+
+
+def test_yv12_has_v_first_and_p010_its_bits_on_top():
+    assert [p.max() for p in next(iter(read(b"\1\1\1\1\3\2", "a_2x2.yv12")))] == [1, 2, 3]
+    assert [p.max() for p in next(iter(read(b"\x40\0" * 5 + b"\0\1", "a_2x2.p010")))] == [1, 1, 4]
+    with pytest.raises(InputError, match="top 10"):
+        list(read(b"\1\0" * 6, "a_2x2.p010"))
+    with pytest.raises(UsageError, match="rgb24"):
+        read(bytes(12), "a_2x2_rgb24.raw")

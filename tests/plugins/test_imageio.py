@@ -1,3 +1,5 @@
+import os
+
 import imageio.v2
 import imageio.v3 as iio
 import numpy as np
@@ -5,8 +7,8 @@ import pytest
 
 import lvqcodec
 import lvqcodec.plugins
+from lvqcodec.media.rgb import from_rgb, to_rgb
 from lvqcodec.picture import ClipFormat
-from lvqcodec.plugins.rgb import from_rgb, to_rgb
 
 
 def test_a_picture_is_written_and_read(photo, tmp_path):
@@ -41,8 +43,8 @@ def test_a_stack_of_frames_is_a_clip(photo, tmp_path, channels):
 
 def test_a_refused_write_keeps_the_earlier_file(photo, tmp_path):
     (path := tmp_path / "a.lvq").write_bytes(b"earlier")
-    with pytest.raises(lvqcodec.UsageError, match="YUV"):
-        iio.imwrite(path, [photo, photo], lossless=True)
+    with pytest.raises(lvqcodec.UsageError, match="one shape"):
+        iio.imwrite(path, [photo, photo[1:]], lossless=True)
     assert path.read_bytes() == b"earlier"
 
 
@@ -53,3 +55,20 @@ def test_colour_bars_have_the_levels_of_bt_601():
         [[235, 128, 128], [81, 90, 240], [41, 240, 110], [16, 128, 128]]
     ]
     assert np.abs(to_rgb(planes, clip).astype(int) - bars).max() <= 1
+
+
+def test_a_writer_makes_one_exact_clip_of_its_frames(photo, tmp_path):
+    frames = [photo[:16, k : k + 16] for k in range(3)]
+    with imageio.v2.get_writer(path := tmp_path / "a.lvq", lossless=True) as writer:
+        for frame in frames:
+            writer.append_data(frame)
+    assert np.array_equal(iio.imread(path), frames)
+
+
+@pytest.mark.parametrize("choice", [{"extension": ".png"}, {"plugin": "lvq", "lossless": True}])
+def test_any_format_is_read_from_a_pipe(photo, choice):
+    source, sink = os.pipe()
+    os.write(sink, iio.imwrite("<bytes>", photo[:8, :8], **choice))
+    os.close(sink)
+    with os.fdopen(source, "rb") as pipe:
+        assert np.array_equal(iio.imread(pipe), photo[:8, :8])

@@ -2,7 +2,7 @@ import io
 
 import numpy as np
 import pytest
-from PIL import Image
+from PIL import Image, ImageFile
 
 import lvqcodec
 import lvqcodec.plugins
@@ -52,3 +52,16 @@ def test_refusals_are_pillows_kinds_of_error():
         saved(Image.new("L", (8, 8)), quality=80)
     with pytest.raises(ValueError, match="integers"):
         saved(Image.new("F", (8, 8)))
+
+
+def test_save_all_the_parser_and_the_limit_on_pixels(photo, monkeypatch):
+    image, parser = Image.fromarray(photo[:16, :16]), ImageFile.Parser()
+    data = saved(image, save_all=True, lossless=True)
+    for start in range(0, len(data), 100):
+        parser.feed(data[start : start + 100])
+    assert parser.close().tobytes() == image.tobytes()
+    video = lvqcodec.decode_video(saved(image, save_all=True, append_images=[image], duration=40))
+    assert (video.fps, len(list(video))) == (25, 2)
+    monkeypatch.setattr(Image, "MAX_IMAGE_PIXELS", 100)
+    with pytest.raises(Image.DecompressionBombError):
+        Image.open(io.BytesIO(data))

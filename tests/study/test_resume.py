@@ -80,3 +80,10 @@ def test_another_file_is_not_overwritten(lvq, name):
     Path(name).write_text("name,grade\nx,1\n")
     assert "choose another output" in lvq(f"sweep a.png -o {name}", 1).err
     assert Path(name).read_text() == "name,grade\nx,1\n"
+
+
+def test_title_rows_above_the_header_are_kept(lvq):
+    lvq(CALL)
+    Path("rd.csv").write_text(text := f"My results\nrun,2\n{Path('rd.csv').read_text()}")
+    assert lvq(CALL).err == ""
+    assert Path("rd.csv").read_text() == text

@@ -1,7 +1,4 @@
-"""PNG, after the W3C's third edition, with every sample exact at every depth."""
+"""PNG, after the W3C's third edition, with every sample exact at every depth.
 
-from lvqcodec.media.png.chunks import MAGIC
-from lvqcodec.media.png.reader import read
-from lvqcodec.media.png.writer import write
-
-__all__ = ["MAGIC", "read", "write"]
+Only the reader needs Pillow, so each side is imported on its own.
+"""

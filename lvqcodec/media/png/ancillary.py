@@ -36,7 +36,7 @@ class Ancillary:
             elif kind in ("tEXt", "zTXt", "iTXt"):
                 self._add_note(self._parse_note(kind, data))
             elif kind in _VERBATIM:
-                self._found[kind] = data.removeprefix(b"Exif\0\0")
+                self._found[kind] = data.removeprefix(metadata.EXIF_PREFIX)
             else:
                 self._lost.add(kind)
         except (ValueError, IndexError, zlib.error):
@@ -66,7 +66,7 @@ class Ancillary:
         if note.keyword == _XMP_KEYWORD:
             self._found[XMP] = note.text.encode()
         elif note.keyword in _EXIF_KEYWORDS:  # a name, a length, then hexadecimal digits
-            data = bytes.fromhex("".join(note.text.split()[2:])).removeprefix(b"Exif\0\0")
+            data = bytes.fromhex("".join(note.text.split()[2:])).removeprefix(metadata.EXIF_PREFIX)
             if data.startswith((b"II", b"MM")):
                 self._found.setdefault(EXIF, data)
             else:

@@ -5,7 +5,7 @@ import zlib
 from collections.abc import Iterator
 
 from lvqcodec import limits
-from lvqcodec.errors import InputError
+from lvqcodec.errors import InputError, warn
 from lvqcodec.media.source import InputFile
 
 MAGIC = b"\x89PNG\r\n\x1a\n"
@@ -13,6 +13,8 @@ HEADER = struct.Struct(">IIBBBBB")
 """IHDR: width, height, depth, colour type, and the methods of compression, filter and interlace."""
 PALETTE, COLOUR, ALPHA = 1, 2, 4
 """The bits of the colour type."""
+
+_TAIL_BYTES = 1 << 12  # looked at after the end, to tell data from padding
 
 Chunk = tuple[str, bytes]
 
@@ -42,6 +44,8 @@ def read_chunks(source: InputFile) -> Iterator[Chunk]:
         if zlib.crc32(data, zlib.crc32(head[4:])) != int.from_bytes(checksum):
             raise InputError(f"{name} is damaged: the checksum of its {kind} chunk is wrong")
         if kind == "IEND":
+            if source.size and source.read(_TAIL_BYTES).strip(b"\0 \r\n"):
+                warn(f"{name} has data after its picture, which are left out")
             return
         yield kind, bytes(data)
     raise InputError(f"{name} is truncated: it ends before its IEND chunk")

@@ -12,7 +12,7 @@ from PIL import Image
 
 from lvqcodec import limits
 from lvqcodec.errors import InputError, warn
-from lvqcodec.media.pillow import to_array
+from lvqcodec.media.pillow import to_array, warn_of_animation
 from lvqcodec.media.png.ancillary import Ancillary
 from lvqcodec.media.png.chunks import ALPHA, COLOUR, HEADER, PALETTE, read_chunks
 from lvqcodec.media.source import InputFile
@@ -64,7 +64,7 @@ def read(source: InputFile) -> Picture:
         elif kind == "tRNS":
             transparency = data
         elif kind == "acTL":
-            warn(f"{name} is an animation: only its first image is read")
+            warn_of_animation(name)
         elif kind[0].isupper() and kind != "PLTE":
             raise InputError(f"{name} has the unexpected critical PNG chunk {kind}")
         elif kind not in ("fcTL", "fdAT"):

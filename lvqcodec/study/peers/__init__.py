@@ -1,4 +1,4 @@
-"""Other codecs, tuned for PSNR as ours is. Each runs over a ladder of its own quality setting."""
+"""Other codecs. Each runs over a ladder of its own quality setting."""
 
 from collections.abc import Sequence
 

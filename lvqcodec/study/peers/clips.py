@@ -1,15 +1,14 @@
 """x264, x265 and libaom's AV1, through ffmpeg. Streams are bare, without the encoder's banner."""
 
-import subprocess
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from lvqcodec import media
 from lvqcodec.api.settings import Encoding
 from lvqcodec.errors import InputError, LvqError
+from lvqcodec.media.ffmpeg import program
 from lvqcodec.media.yuv import pixel_format
 from lvqcodec.picture import Frame
 from lvqcodec.study.codec import LOSSLESS, Point, ladder
@@ -68,13 +67,15 @@ class FfmpegPeer:
 
     def version(self) -> str:
         library = ENCODERS[self.codec].library
-        if library not in _answer("-encoders"):
+        if library not in program.answer("-encoders"):
             raise LvqError(f"the peer {self.codec} needs an ffmpeg with {library} on the PATH")
-        return f"ffmpeg {_answer('-version')[2]}"
+        return f"ffmpeg {program.answer('-version')[2]}"
 
     def encode(self, original: Media, point: Point, stream: Path) -> None:
         assert isinstance(original, media.Clip)
         format, samples = original.format, stream.with_name("original.yuv")
+        if format.colour == "rgb":
+            raise InputError("peers are not measured on RGB clips")
         with samples.open("wb") as file:
             writer = media.ClipWriter(file, format, "yuv")
             for frame in original:
@@ -84,7 +85,7 @@ class FfmpegPeer:
         options = self.settings(point).removeprefix("ffmpeg ")
         _convert(source, samples, f"-pix_fmt +{layout} {options}", stream)  # "+": as it is, or fail
 
-    def decode(self, original: Media, stream: Path) -> Iterator[Frame]:
+    def decode(self, original: Media, stream: Path) -> Generator[Frame, None, None]:
         assert isinstance(original, media.Clip)
         format, samples = original.format, stream.with_name("decoded.yuv")
         source = f"-threads 1 -r 25 -f {ENCODERS[self.codec].stream_format}"
@@ -98,21 +99,7 @@ class FfmpegPeer:
 
 def _convert(source_options: str, source: Path, options: str, output: Path) -> None:
     call = ["ffmpeg", "-v", "error", "-y", *source_options.split(), "-i", f"file:{source}"]
-    done = _run([*call, *options.split(), f"file:{output}"])
+    done = program.run([*call, *options.split(), f"file:{output}"])
     if done.returncode:
-        reason = done.stderr.strip().partition("\n")[0] or f"status {done.returncode}"
-        if reason.startswith("["):  # "[libx264 @ 0x55d0c8] " differs from run to run
-            reason = reason.partition("] ")[2]
+        reason = program.complaint(done.stderr) or f"status {done.returncode}"
         raise InputError(f"ffmpeg cannot code it: {reason}")
-
-
-@cache
-def _answer(question: str) -> list[str]:
-    try:
-        return _run(["ffmpeg", question]).stdout.split()
-    except OSError:
-        return []
-
-
-def _run(call: Sequence[str]) -> subprocess.CompletedProcess[str]:
-    return subprocess.run(call, stdin=subprocess.DEVNULL, capture_output=True, errors="replace")

@@ -1,6 +1,6 @@
 """JPEG, WebP, JPEG 2000 and AVIF, through Pillow."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,10 +9,10 @@ import PIL
 from PIL import Image, features
 
 from lvqcodec.errors import InputError, LvqError
-from lvqcodec.media import convert, pillow
+from lvqcodec.media import convert, libraries, pillow
 from lvqcodec.picture import Frame, Picture
 from lvqcodec.study.codec import LOSSLESS, Point, ladder
-from lvqcodec.study.metrics import Media, frames_of, with_alpha
+from lvqcodec.study.metrics import Media, frames_of
 
 Options = dict[str, Any]
 
@@ -20,6 +20,11 @@ Options = dict[str, Any]
 def _jpeg(point: Point) -> Options:
     subsampling = "4:2:0" if point.value < 90 else "4:4:4"  # whole chroma pays only at high rates
     return {"quality": point.value, "optimize": True, "subsampling": subsampling}
+
+
+def _jpeg_psnr(point: Point) -> Options:
+    """One step for all frequencies gives the best PSNR. The standard tables serve the eye."""
+    return {"step": point.value, "optimize": True, "subsampling": "4:4:4"}
 
 
 def _webp(point: Point) -> Options:
@@ -34,7 +39,7 @@ def _jpeg2000(point: Point) -> Options:
 
 def _avif(point: Point) -> Options:
     tuning = {"speed": 4, "subsampling": "4:4:4", "advanced": {"tune": "psnr"}}
-    return {"quality": point.value, **tuning, "max_threads": 1}
+    return {"quality": point.value, **tuning, "max_threads": 1, "autotiling": False}
 
 
 def _png(point: Point) -> Options:
@@ -51,6 +56,9 @@ class _Format(NamedTuple):
 _RATES = ladder("bpp", 0.06, 0.125, 0.18, 0.25, 0.35, 0.5, 0.7, 1, 1.4, 2, 3, 4)
 FORMATS: Mapping[str, _Format] = {
     "jpeg": _Format("jpg", "libjpeg", _jpeg, ladder("quality", 5, 10, 20, 35, 55, 75, 85, 92, 97)),
+    "jpeg-psnr": _Format(
+        "jpg", "libjpeg", _jpeg_psnr, ladder("step", 160, 100, 64, 40, 25, 16, 10, 6)
+    ),
     "webp": _Format(
         "webp", "libwebp", _webp, [*ladder("quality", 0, 10, 30, 55, 75, 88, 96), LOSSLESS]
     ),
@@ -77,7 +85,7 @@ class PillowPeer:
                 f"the peer {self.name} needs a Pillow that is built with {format.library}"
             )
         Image.init()  # so that loading the formats is not timed as coding
-        if self.name == "jpeg" and (turbo := features.version("libjpeg_turbo")):
+        if format.feature == "jpg" and (turbo := features.version("libjpeg_turbo")):
             return f"Pillow {PIL.__version__}, libjpeg-turbo {turbo}"
         return f"Pillow {PIL.__version__}, {format.library} {features.version(format.feature)}"
 
@@ -87,20 +95,24 @@ class PillowPeer:
         if bpp := options.pop("bpp", None):
             ratio = 8 * picture.samples.itemsize * picture.channels / bpp
             options["quality_layers"] = [ratio]
+        if step := options.pop("step", None):
+            options["qtables"] = [[step] * 64]
         if not picture.has_colour:
             options.pop("mct", None)
         try:
-            Image.fromarray(picture.samples).save(stream, self.name, **options)
+            Image.fromarray(picture.samples).save(
+                stream, self.name.removesuffix("-psnr"), **options
+            )
         except (OSError, ValueError, RuntimeError) as error:
             raise InputError(f"Pillow cannot code it: {error}") from error
 
-    def decode(self, original: Media, stream: Path) -> Iterator[Frame]:
+    def decode(self, original: Media, stream: Path) -> Generator[Frame, None, None]:
         picture = self._codable(original)
-        with Image.open(stream) as image:
+        with libraries.reading("the peer's stream", self.name), Image.open(stream) as image:
             is_widened = image.mode == "RGB" and not picture.has_colour  # WebP has no grey
             samples = pillow.to_array(image.convert("L") if is_widened else image)
         decoded = Picture(samples, picture.maximum)
-        yield from frames_of(decoded if picture is original else with_alpha(decoded))
+        yield from frames_of(decoded if picture is original else convert.with_alpha(decoded))
 
     def _codable(self, picture: Media) -> Picture:
         """Leave out an opaque alpha plane, and refuse what the peer would have to change."""

@@ -1,0 +1,60 @@
+"""What a stream's header says, without decoding anything."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from lvqcodec.api.arrays import Stream, as_file
+from lvqcodec.api.coded_clip import file_format
+from lvqcodec.coding.signature import scheme_name
+from lvqcodec.container import Header, PictureFormat, StreamReader
+from lvqcodec.media import tags
+from lvqcodec.model.store import shipped_name
+
+
+@dataclass(frozen=True)
+class Info:
+    """The facts in a header. Those from `chroma` on are None for a picture."""
+
+    kind: str
+    """Either "picture" or "clip"."""
+    width: int
+    height: int
+    channels: int
+    maximum: int
+    scheme: str
+    options: dict[str, str]
+    model: str | None
+    """The name of a shipped model."""
+    model_hash: str | None
+    chroma: str | None = None
+    colour: str | None = None
+    """Either "yuv" or "rgb"."""
+    depth: int | None = None
+    fps: Fraction | None = None
+    rotation: int | None = None
+    """Degrees anticlockwise by which to turn the frames for showing them."""
+    tags: tuple[str, ...] | None = None
+
+
+def info(data: Stream) -> Info:
+    """Read a stream's header alone, which takes no time or memory to speak of.
+
+    Args:
+        data: The stream or its beginning, as bytes or as an open binary file.
+
+    Raises:
+        LvqError: StreamError if it is no stream, or its header is cut or damaged.
+    """
+    return info_of(StreamReader(as_file(data)).header)
+
+
+def info_of(header: Header) -> Info:
+    format, model_hash = header.format, header.signature.model_hash
+    scheme = scheme_name(header.signature)
+    model = (shipped_name(scheme, model_hash), model_hash.hex()) if model_hash else (None, None)
+    size, coding = (format.width, format.height), (scheme, dict(header.signature.options), *model)
+    if isinstance(format, PictureFormat):
+        return Info("picture", *size, format.channels, format.maximum, *coding)
+    clip = file_format(format)
+    facts = clip.chroma, clip.colour, clip.depth, clip.fps, tags.rotation(clip), clip.tags
+    return Info("clip", *size, len(clip.shapes), format.maximum, *coding, *facts)

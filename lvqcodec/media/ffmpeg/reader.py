@@ -1,0 +1,203 @@
+"""Reading a video file: ffprobe tells its format and counts its frames, and ffmpeg decodes them."""
+
+import json
+import re
+import shutil
+import tempfile
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import pairwise
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+from lvqcodec import limits
+from lvqcodec.errors import InputError, warn
+from lvqcodec.media import tags
+from lvqcodec.media.clip import Clip, warn_of_variable_rate
+from lvqcodec.media.ffmpeg import program
+from lvqcodec.media.source import InputFile
+from lvqcodec.picture import CHROMA_FACTORS, ClipFormat, Frame
+
+_Facts = dict[str, Any]
+
+_THIS_FILE_ONLY = "-protocol_whitelist", "file", "-format_whitelist", "mov,matroska,avi,ivf"
+_DROPPED = {"audio": "sound", "subtitle": "subtitles", "video": "further video or a cover"}
+_JITTER = 0.25
+"""Of a frame's time. Wider misses uneven rates; narrower takes rounded time stamps for one."""
+_RATE_TOLERANCE = 0.02  # between a stated frame rate and that of the time stamps
+_CHROMAS = {factors: name for name, factors in CHROMA_FACTORS.items()}
+
+
+def read(source: InputFile) -> Clip:
+    name = source.name
+    if remedy := program.missing("ffmpeg", "ffprobe"):
+        raise InputError(f"{name} is a video file, which needs ffmpeg: {remedy}")
+    address = f"file:{source.path or _spooled(source)}"
+    facts, _ = _probe(address, name, "-show_streams", "-show_pixel_formats")
+    stream = _video_stream(facts.get("streams", []), name)
+    limits.check_frame_size(stream["width"], stream["height"], name)
+    selection = "-select_streams", str(stream["index"])
+    listing, damage = _probe(address, name, *selection, "-show_entries", "packet=pts,flags")
+    packets = [packet for packet in listing.get("packets", []) if "D" not in packet["flags"]]
+    count = len(packets)
+    if damage or not _is_frame_by_frame(stream, packets):
+        counted, _ = _probe(address, name, *selection, "-count_frames", "-show_streams")
+        count = int(counted["streams"][0].get("nb_read_frames", 0))
+    if not count:
+        raise InputError(f"{name} holds no frames")
+    format, layout = _layout(stream, facts["pixel_formats"], name)
+    format = replace(format, fps=_rate(stream, packets, count, name), tags=_tags(stream, format))
+
+    def frames_from(first: int) -> Iterator[Frame]:
+        return _frames(address, stream["index"], layout, format, range(first, count), name)
+
+    flaw = f"{name} is truncated or damaged ({damage}); --frames {count} takes what is left"
+    return Clip(name, format, count, frames_from, flaw if damage else None)
+
+
+def _spooled(source: InputFile) -> Path:
+    """Copy a pipe to a file, since ffmpeg must seek in most containers."""
+    try:
+        folder = source.resources.enter_context(tempfile.TemporaryDirectory(prefix="lvqcodec-"))
+        with (path := Path(folder, "video")).open("wb") as file:
+            shutil.copyfileobj(source.file, file)
+    except OSError as error:
+        raise InputError(
+            f"cannot copy {source.name} to a scratch file: {error.strerror}"
+        ) from error
+    return path
+
+
+def _probe(address: str, name: str, *questions: str) -> tuple[_Facts, str]:
+    """Return ffprobe's answer, and what it has found wrong on the way."""
+    call = ["ffprobe", "-v", "error", "-of", "json", *_THIS_FILE_ONLY, *questions, address]
+    done = program.run(call)
+    said = program.complaint(done.stderr).removeprefix(f"{address}: ")
+    if done.returncode:
+        raise InputError(f"{name} is truncated, damaged, or no video that ffmpeg reads ({said})")
+    return json.loads(done.stdout), said
+
+
+def _video_stream(streams: Sequence[_Facts], name: str) -> _Facts:
+    videos = [s for s in streams if s.get("codec_type") == "video"]
+    videos = [s for s in videos if not s.get("disposition", {}).get("attached_pic")]
+    if not videos:
+        raise InputError(f"{name} holds no video")
+    if not (stream := videos[0]).get("pix_fmt") or not stream.get("width"):
+        codec = stream.get("codec_name", "an unknown codec")
+        raise InputError(f"{name} is truncated or damaged, or this ffmpeg cannot decode {codec}")
+    lost = [_DROPPED.get(other.get("codec_type", "")) for other in streams if other is not stream]
+    if any(key.lower() == "alpha_mode" for key in stream.get("tags", {})):
+        lost.append("alpha")
+    for data in stream.get("side_data_list", []):
+        if re.search("Mastering|light level|DOVI", data.get("side_data_type", "")):
+            lost.append("HDR levels")
+        if _is_mirror(data.get("displaymatrix", "")):
+            lost.append("a mirroring")
+    if any(lost):
+        warn(f"left out of {name}: {', '.join(dict.fromkeys(filter(None, lost)))}")
+    return stream
+
+
+def _is_mirror(matrix: str) -> bool:
+    terms = [int(term) for term in re.findall(r"(?<= )-?[0-9]+", matrix)]
+    return len(terms) == 9 and terms[0] * terms[4] < terms[1] * terms[3]
+
+
+def _is_frame_by_frame(stream: _Facts, packets: Sequence[_Facts]) -> bool:
+    """Say whether each packet is sure to give one frame, so that counting needs no decoding."""
+    times = [packet.get("pts") for packet in packets]
+    return (
+        bool(packets)
+        and "K" in packets[0]["flags"]
+        and all(time is not None and time >= times[0] for time in times)
+        and stream.get("field_order", "progressive") == "progressive"  # or a packet may be a field
+        and stream.get("codec_name") not in ("vp8", "mpeg4")  # which have packets that show nothing
+    )
+
+
+def _layout(stream: _Facts, known: Sequence[_Facts], name: str) -> tuple[ClipFormat, str]:
+    """Return the nearest format that holds the samples, and ffmpeg's name for it."""
+    own = next(entry for entry in known if entry["name"] == stream["pix_fmt"])
+    flags, size = own["flags"], (stream["width"], stream["height"])
+    depth = max(8, *(component["bit_depth"] for component in own["components"]))
+    if depth > 16 or "f16" in own["name"]:
+        raise InputError(f"{name} has floating-point samples: convert them to 16 bits first")
+    full = "444alpha" if flags["alpha"] else "444"
+    if flags["rgb"] or flags["palette"] or own["nb_components"] == 2:
+        format = ClipFormat(*size, full, depth, colour="rgb")
+    elif own["nb_components"] == 1:
+        format = ClipFormat(*size, "mono", depth)
+    else:
+        factors = 1 << own["log2_chroma_h"], 1 << own["log2_chroma_w"]
+        format = ClipFormat(*size, full if flags["alpha"] else _CHROMAS.get(factors, full), depth)
+        if format.chroma == full and factors != (1, 1):
+            warn(f"{name} is {own['name']}, whose chroma is enlarged to 4:4:4")
+    layout = program.raw_layout(format)[0]
+    if own["name"].startswith("yuvj"):  # asked for plain yuv, it would change the range
+        layout = layout.replace("yuv", "yuvj")
+    return format, layout
+
+
+def _rate(stream: _Facts, packets: Sequence[_Facts], count: int, name: str) -> Fraction:
+    stated = [_fraction(stream.get(key, "")) for key in ("r_frame_rate", "avg_frame_rate")]
+    times = sorted({packet["pts"] for packet in packets if "pts" in packet})
+    if count < 2 or len(times) != count:
+        return stated[1] or stated[0] or ClipFormat.fps
+    mean = (count - 1) / ((times[-1] - times[0]) * Fraction(stream["time_base"]))
+    mean = max(mean.limit_denominator(1001), Fraction(1, 1001))
+    gaps = [later - earlier for earlier, later in pairwise(times)]
+    if max(gaps) - min(gaps) > _JITTER * median(gaps):
+        warn_of_variable_rate(name, mean)
+        return mean
+    return next((rate for rate in stated if abs(rate / mean - 1) < _RATE_TOLERANCE), mean)
+
+
+def _fraction(text: str) -> Fraction:
+    found = re.fullmatch(r"([0-9]+)[/:]([1-9][0-9]*)", text)
+    return Fraction(int(found[1]), int(found[2])) if found else Fraction(0)
+
+
+def _tags(stream: _Facts, format: ClipFormat) -> tuple[str, ...]:
+    found = [program.FIELD_TAGS.get(stream.get("field_order", ""))]
+    if aspect := _fraction(stream.get("sample_aspect_ratio", "")):
+        found.append(f"A{aspect.numerator}:{aspect.denominator}")
+    if (format.chroma, format.depth) == ("420", 8):
+        found.append(program.SITING_TAGS.get(stream.get("chroma_location", "")))
+    if format.colour != "rgb":
+        found.append(program.RANGE_TAGS.get(stream.get("color_range", "")))
+    found += tags.Cicp(
+        program.PRIMARIES.get(stream.get("color_primaries", ""), tags.UNSPECIFIED),
+        program.TRANSFERS.get(stream.get("color_transfer", ""), tags.UNSPECIFIED),
+        program.MATRICES.get(stream.get("color_space", ""), tags.UNSPECIFIED),
+    ).tags
+    degrees = sum(float(data.get("rotation", 0)) for data in stream.get("side_data_list", []))
+    if turns := round(degrees / 90) % 4:
+        found.append(f"{tags.ROTATION}{90 * turns}")
+    return tuple(filter(None, found))
+
+
+def _frames(
+    address: str, index: int, layout: str, format: ClipFormat, wanted: range, name: str
+) -> Iterator[Frame]:
+    packing = program.raw_layout(format)[1]
+    size = packing.frame_bytes(format)
+    timing = "-fps_mode" if program.is_version_6_or_later() else "-vsync"
+    output = f"-map 0:{index} {timing} passthrough -pix_fmt {layout} -f rawvideo pipe:1"
+    arguments = [*_THIS_FILE_ONLY, "-noautorotate", "-i", address, *output.split()]
+    with program.started(arguments, feed=False) as process:
+        done = 0
+        while len(data := process.pipe.read(size)) == size:
+            if done in wanted:
+                yield packing.unpack(data, format, f"frame {done} of {name}")
+            done += 1
+        failed, said = process.finish()
+    if failed or done != wanted.stop:
+        raise InputError(
+            f"{name} is truncated or damaged: ffmpeg decodes {done} of its {wanted.stop} frames"
+            + (f" ({said})" if said else "")
+        )
+    if said:
+        warn(f"{name} is damaged, and ffmpeg has concealed what it could ({said})")
