@@ -16,6 +16,7 @@ from typing import Any
 from lvqcodec.errors import LvqError
 
 _MOST_ON_WINDOWS = 61  # the processes that it can wait for at once
+_SECONDS_BETWEEN_SIGNALS = 0.02
 _AT_WORK = threading.Lock()  # held in a worker while its task runs
 
 
@@ -47,6 +48,7 @@ def worker_pool(processes: int) -> Iterator[ProcessPoolExecutor]:
 def _prepare(stopped: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent
     signal.signal(signal.SIGTERM, _unwind)
+    sys.unraisablehook = _listen_again
     threading.Thread(target=_follow_parent, args=(stopped,), daemon=True).start()
 
 
@@ -55,16 +57,23 @@ def _unwind(number: int, _frame: object) -> None:
     sys.exit(128 + number)
 
 
+def _listen_again(unraisable: Any) -> None:
+    """A signal that falls within a finaliser unwinds nothing, so the next one must."""
+    if unraisable.exc_type is SystemExit:
+        signal.signal(signal.SIGTERM, _unwind)
+    else:
+        sys.__unraisablehook__(unraisable)
+
+
 def _follow_parent(stopped: Any) -> None:
     """When the parent ends or says stop, make the task unwind, and then end this worker."""
     parent = multiprocessing.parent_process()
     connection.wait([stopped, parent.sentinel] if parent else [stopped])
-    if not _AT_WORK.acquire(blocking=False):
+    while not _AT_WORK.acquire(timeout=_SECONDS_BETWEEN_SIGNALS):
         if hasattr(signal, "pthread_kill"):  # which also wakes a thread that waits
             signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
         else:
             _thread.interrupt_main(signal.SIGTERM)
-        _AT_WORK.acquire()
     os._exit(1)
 
 

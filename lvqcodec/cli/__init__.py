@@ -5,26 +5,30 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from typing import Any, NoReturn
 
 import click
 
 from lvqcodec import __version__
 from lvqcodec.cli import terminal
-from lvqcodec.cli.compare import compare
-from lvqcodec.cli.decode import decode
-from lvqcodec.cli.encode import encode
-from lvqcodec.cli.info import info
-from lvqcodec.cli.sweep import sweep
-from lvqcodec.cli.train import train
 from lvqcodec.errors import LvqError, UsageError, is_closed_pipe
+
+COMMANDS = "encode", "decode", "info", "compare", "sweep", "train"
+"""Each is the function of that name in the module of that name."""
 
 _BAD_DATA, _BAD_CALL, _INTERRUPTED, _CLOSED_PIPE = 1, 2, 130, 141
 
 
 class _Group(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        """Import only the command that is called."""
+        if cmd_name not in COMMANDS:
+            return None
+        return getattr(import_module(f"{__name__}.{cmd_name}"), cmd_name)
 
     def invoke(self, ctx: click.Context) -> Any:
         """End as the shell's own tools do, where click would print or return 1."""
@@ -41,7 +45,6 @@ class _Group(click.Group):
 
 @click.group(
     cls=_Group,
-    commands=[encode, decode, info, compare, sweep, train],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="lvqcodec")

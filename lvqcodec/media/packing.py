@@ -28,7 +28,7 @@ class Packing(NamedTuple):
         for word, (height, width) in self._blocks(format):
             block = np.empty((height, width, len(word)), _stored_type(format))
             for number, places in _places(word).items():
-                plane = frame[number]
+                plane: Any = frame[number]
                 if plane.shape[1] < width * len(places):  # YUYV of an odd width
                     plane = np.pad(plane, ((0, 0), (0, 1)), "edge")
                 block[..., places[0] :: len(word) // len(places)] = plane.reshape(height, width, -1)

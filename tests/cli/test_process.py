@@ -11,7 +11,7 @@ import pytest
 
 import lvqcodec
 from lvqcodec.api import batch
-from lvqcodec.cli import command
+from lvqcodec.cli import COMMANDS
 from lvqcodec.schemes import scheme_class
 
 ENVIRONMENT = os.environ | {"PYTHONPATH": str(Path(lvqcodec.__file__).parents[1])}
@@ -55,7 +55,7 @@ def test_a_clip_imports_only_its_own_coder(lvq):
     assert {"numpy", *needless} & imported_by("decode a.lvq b.y4m") == {"numpy"}
 
 
-@pytest.mark.parametrize("name", command.commands)
+@pytest.mark.parametrize("name", COMMANDS)
 def test_each_help_has_an_example(lvq, name):
     assert f"  lvqcodec {name} " in lvq(f"{name} --help").out.decode()
 

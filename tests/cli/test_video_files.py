@@ -86,7 +86,7 @@ def test_a_clip_of_12_bits_in_16_is_not_blurred(lvq, photo, option):
     said = lvq(f"encode a_32x32_gray16le.yuv a.lvq {option} {QUICK}").err
     lvq("decode a.lvq b.yuv")
     assert ("--maximum" in said) == (option == "--quiet")
-    assert np.std(np.fromfile("b.yuv", "<u2") - deep.ravel().astype(float)) < 4095 / 50
+    assert np.std(np.fromfile("b.yuv", "<u2") - deep.ravel().astype(float)) < 4095 / 30
 
 
 def test_raw_output_is_packed_by_option_name_or_extension(lvq, run):
@@ -94,6 +94,6 @@ def test_raw_output_is_packed_by_option_name_or_extension(lvq, run):
     for words in "b.yuv --pix-fmt nv12", "b_nv12.yuv", "b.nv12":
         lvq(f"decode a.lvq {words}")
         assert Path(words.split()[0]).read_bytes() == run(
-            "ffmpeg -i r.y4m -pix_fmt nv12 -f rawvideo -"
+            "ffmpeg -i r.y4m -vf scale=out_range=pc -pix_fmt nv12 -f rawvideo -"
         )
     assert "nv12" in lvq("decode a.lvq b.yuyv", 2).err

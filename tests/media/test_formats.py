@@ -38,7 +38,7 @@ def test_every_bit_is_read(format, channels, bits):
     picture = noise(channels, (1 << bits) - 1, 16, 24)
     got = read(ENCODERS[format](picture.samples, bitspersample=bits))
     assert_same(got, picture)
-    assert not got.metadata
+    assert set(got.metadata) <= {"iCCP"}  # imagecodecs marks deep JPEG XL as linear
 
 
 def test_avif_keeps_its_metadata_and_colour_space():
