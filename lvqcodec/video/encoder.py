@@ -15,16 +15,18 @@ import numpy as np
 from lvqcodec import limits
 from lvqcodec.coding.rate import Rate, psnr
 from lvqcodec.coding.threads import Progress, no_progress
-from lvqcodec.container import StreamReader
+from lvqcodec.container import StreamReader, empty_size
 from lvqcodec.errors import InputError, TargetError, UsageError, warn
 from lvqcodec.picture import ClipFormat, Frame, sample_type
 from lvqcodec.schemes.parts.base import LOSSLESS, UNIT, Scheme
 from lvqcodec.schemes.parts.volumes import VolumeScheme
 from lvqcodec.video.decoder import decode_clip
 from lvqcodec.video.frame.base import COLOURS
+from lvqcodec.video.gop.lookahead import longest_gop
 from lvqcodec.video.gop.temporal import check_options
 from lvqcodec.video.motion import motion_class
 from lvqcodec.video.options import ClipOptions
+from lvqcodec.video.rate.buffer import BufferController, Line
 from lvqcodec.video.rate.control import OnePassController, Target
 from lvqcodec.video.rate.multipass import MultiPass, SpooledPass, first_guess, target_of
 from lvqcodec.video.rate.passes import EncoderContext, FixedStep, RateController, StreamLog
@@ -34,6 +36,7 @@ Write = Callable[[bytes], object]
 Recon = Callable[[Frame], object] | None
 
 _PIECE = 1 << 20
+_SHORT = 0.9  # of its budget: a smaller file gets a warning
 _NOTEWORTHY = 2000  # bytes: a smaller file may fall short of its budget without a warning
 
 
@@ -57,7 +60,7 @@ def encode_clip(
     options = options or ClipOptions()
     _check_call(clip, scheme, rate, options)
     live = isinstance(frames, Iterator)
-    one_pass = live or count is None or options.low_delay
+    one_pass = live or count is None or options.low_delay or options.buffer is not None
 
     def checked() -> Iterator[Frame]:
         return _checked(islice(frames, count), clip)
@@ -71,22 +74,44 @@ def encode_clip(
         context = EncoderContext(scheme, clip, options, pool, lambda done: progress(done, count))
         target = target_of(rate, context, count, one_pass)
         if target and count and not one_pass:
-            take = MultiPass(context, checked, count, stack).meet(target)
-            _judge(take.log, target, rate, context, is_final=True)
-            _release(take, scheme, write, recon)
-            return _summary(take.log, context)
-        controller: RateController = FixedStep(LOSSLESS if rate.lossless else rate.fixed_step)
-        if target:
-            controller = OnePassController(target, first_guess(target, context), count, options)
+            spooled = MultiPass(context, checked, count, stack).meet(target)
+            _judge(spooled.log, target, rate, context, is_final=True)
+            _release(spooled, scheme, write, recon)
+            return _summary(spooled.log, rate, context)
+        controller = _controller(rate, target, context, count)
         log = _in_one_pass(context, checked(), controller, write, recon, live)
         if target:
             _judge(log, target, rate, context, is_final=not live or bool(rate.bytes))
-        return _summary(log, context)
+        return _summary(log, rate, context)
+
+
+def _controller(
+    rate: Rate, target: Target | None, context: EncoderContext, count: int | None
+) -> RateController:
+    if not target:
+        return FixedStep(LOSSLESS if rate.lossless else rate.fixed_step)
+    step, options = first_guess(target, context), context.options
+    if options.buffer and (line := _line(rate, context)):
+        return BufferController(
+            target, step, count, options, line, longest_gop(context.clip, options)
+        )
+    return OnePassController(target, step, count, options)
+
+
+def _line(rate: Rate, context: EncoderContext) -> Line | None:
+    """Return a line of the rate, if that is in kbps, which has been given the header."""
+    if not rate.kbps:
+        return None
+    line = Line(125 * float(rate.kbps), float(context.clip.fps))
+    line.send(0, 1, empty_size(context.header))
+    return line
 
 
 def _check_call(clip: ClipFormat, scheme: Scheme, rate: Rate, options: ClipOptions) -> None:
     limits.check_frame_size(clip.width, clip.height)
     motion_class(options.motion)
+    if options.buffer and not rate.kbps:
+        raise UsageError("--buffer needs the speed of the line: give --kbps too")
     if isinstance(scheme, VolumeScheme):
         check_options(scheme, options)
     if scheme.settings.get("tune") == "visual":
@@ -159,7 +184,7 @@ def _judge(
     name, size = context.scheme.name, log.writer.size
     if rate.psnr:
         if not goal.allows(trial):
-            best = math.floor(100 * _summary(log, context).psnr) / 100
+            best = math.floor(100 * _summary(log, rate, context).psnr) / 100
             raise TargetError(
                 f"{name} cannot reach {rate.psnr:g} dB on this clip: "
                 f"its best quality is {best:.2f} dB"
@@ -168,21 +193,26 @@ def _judge(
         budget = int(rate.bytes or goal.ceiling + target.overhead)
         if size > budget:
             raise TargetError(f"this clip does not fit in {budget} bytes: the smallest has {size}")
-        if size < 0.9 * budget and budget >= _NOTEWORTHY and trial.error:
+        is_short = size < _SHORT * budget and budget >= _NOTEWORTHY
+        if is_short and trial.error and not context.options.buffer:
             warn(f"{name} has used only {size} of the {budget} bytes that this clip may take")
 
 
-def _release(take: SpooledPass, scheme: Scheme, write: Write, recon: Recon) -> None:
-    take.file.seek(0)
-    for piece in iter(partial(take.file.read, _PIECE), b""):
+def _release(spooled: SpooledPass, scheme: Scheme, write: Write, recon: Recon) -> None:
+    spooled.file.seek(0)
+    for piece in iter(partial(spooled.file.read, _PIECE), b""):
         write(piece)
     if recon:
-        take.file.seek(0)
-        for frame in decode_clip(StreamReader(cast(BinaryIO, take.file)), scheme):
+        spooled.file.seek(0)
+        for frame in decode_clip(StreamReader(cast(BinaryIO, spooled.file)), scheme):
             recon(frame.samples)
 
 
-def _summary(log: StreamLog, context: EncoderContext) -> EncodedClip:
+def _summary(log: StreamLog, rate: Rate, context: EncoderContext) -> EncodedClip:
     mean_square = log.trial().error / (len(log.reports) * context.samples)
     quality = psnr(mean_square, context.clip.maximum)
-    return EncodedClip(log.writer.size, log.step / UNIT, quality, log.reports)
+    if line := _line(rate, context):
+        for chunk in log.chunks:
+            line.send(*chunk)
+    wait = line and line.longest_wait
+    return EncodedClip(log.writer.size, log.step / UNIT, quality, log.reports, wait)

@@ -1,12 +1,13 @@
 """What a caller may choose about the coding of a clip."""
 
 from dataclasses import dataclass
-from numbers import Integral
+from numbers import Integral, Real
 
 from lvqcodec.errors import UsageError
 from lvqcodec.schemes.parts.base import DEFAULT_EFFORT
 
 DEFAULT_KEYINT = 300
+_LONGEST_BUFFER = 1e15
 
 
 @dataclass(frozen=True)
@@ -19,9 +20,15 @@ class ClipOptions:
     motion: str = "blocks"
     effort: int = DEFAULT_EFFORT
     threads: int = 1
+    buffer: float | None = None
+    """The most seconds that a frame may wait on a line whose speed is the rate in kbps."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.keyint, Integral) or self.keyint < 1:
             raise UsageError(f"keyint must be a whole number from 1 up, not {self.keyint!r}")
+        if self.buffer is not None and not (
+            isinstance(self.buffer, Real) and 0 < float(self.buffer) < _LONGEST_BUFFER
+        ):
+            raise UsageError(f"buffer must be a positive number of seconds, not {self.buffer!r}")
         if self.effort not in range(1, 10):
             raise UsageError(f"effort must be a whole number from 1 to 9, not {self.effort!r}")

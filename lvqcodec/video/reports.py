@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from lvqcodec.coding.rate import psnr, squared_error
 from lvqcodec.picture import Frame
 from lvqcodec.schemes.parts.base import UNIT
+from lvqcodec.video.frame import _planes
 from lvqcodec.video.frame.base import COLOURS, CodedFrame
 
 
@@ -21,7 +22,7 @@ class FrameReport:
     psnr: float
     """Over all the samples of the colour planes; infinite for no error."""
     prediction_gain: float
-    """Ricordel and Labit's Gp: the PSNR of the prediction, which for a key frame is mid-grey."""
+    """Ricordel and Labit's Gp: the PSNR of the prediction, which for an intra frame is mid-grey."""
 
     @property
     def quantisation_gain(self) -> float:
@@ -36,10 +37,13 @@ class EncodedClip:
     """The clip's step, averaged over its frames; 0 for lossless."""
     psnr: float
     frames: Sequence[FrameReport]
+    longest_wait: float | None = None
+    """For a rate in kbps: the most seconds from a frame's time until it has crossed such a line."""
 
 
 def frame_error(source: Frame, decoded: Frame) -> int:
-    return sum(map(squared_error, source[:COLOURS], decoded))
+    measure = _planes.byte_error if source[0].itemsize == 1 else squared_error
+    return sum(map(measure, source[:COLOURS], decoded))
 
 
 def report(frame: CodedFrame, source: Frame, error: int, maximum: int) -> FrameReport:

@@ -9,16 +9,16 @@ import lvqcodec
 from lvqcodec.media import open_input
 
 CLIPS = [
-    ("default", {"step": 4}, 3800, 1.254),
-    ("default", {"step": 14}, 1341, 7.757),
-    ("default", {"step": 4, "low_delay": True}, 5718, 0.633),
-    ("default", {"step": 14, "low_delay": True}, 2252, 5.129),
-    ("default", {"lossless": True}, 11312, 0.0),
-    ("fast", {"step": 4}, 4139, 1.106),
-    ("fast", {"step": 14}, 1490, 7.906),
-    ("fast", {"step": 4, "low_delay": True}, 6034, 0.646),
-    ("fast", {"step": 14, "low_delay": True}, 2440, 5.459),
-    ("fast", {"lossless": True}, 11782, 0.0),
+    ("default", {"step": 4}, 3907, 1.145),
+    ("default", {"step": 14}, 1342, 7.758),
+    ("default", {"step": 4, "low_delay": True}, 5757, 0.648),
+    ("default", {"step": 14, "low_delay": True}, 2253, 5.117),
+    ("default", {"lossless": True}, 11316, 0.0),
+    ("fast", {"step": 4}, 4180, 1.143),
+    ("fast", {"step": 14}, 1498, 7.897),
+    ("fast", {"step": 4, "low_delay": True}, 6100, 0.663),
+    ("fast", {"step": 14, "low_delay": True}, 2458, 5.295),
+    ("fast", {"lossless": True}, 11778, 0.0),
 ]
 
 

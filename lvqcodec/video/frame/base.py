@@ -1,16 +1,22 @@
 """A frame as the encoder plans it, as it asks for it, and as the decoder has it."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, final
+
+import numpy as np
+from numpy.typing import NDArray
 
 from lvqcodec.picture import Frame
 from lvqcodec.schemes.parts.base import DEFAULT_EFFORT
-from lvqcodec.video.motion.base import Motion, Pool
+from lvqcodec.video.motion.base import Motion, Pool, ReferenceSet
+
+FrameKind = Literal["I", "P", "B"]
 
 COLOURS = 3
 """The most planes that may be lossy. A fourth, alpha, is always exact."""
 
 
+@final
 @dataclass(frozen=True)
 class FramePlan:
     """One frame as the encoder plans to code it."""
@@ -23,6 +29,12 @@ class FramePlan:
     target: Frame | None = None
     """What to aim at in place of the source, at clip steps from `least_step` up."""
     least_step: float = 0.0
+    step_offsets: NDArray[np.int8] | None = None
+    """As in a scheme's Job."""
+    repeat: bool = False
+    """Whether it equals the frame before it."""
+    flash: bool = False
+    """Whether it is too unlike its neighbours to be a reference."""
 
 
 @dataclass(frozen=True)
@@ -35,9 +47,8 @@ class FrameJob:
     effort: int = DEFAULT_EFFORT
     pool: Pool | None = None
     chroma_gain: float = 1.0
-    """Of a key frame: luma's step over chroma's, up to the next key frame."""
-    search_scale: float = 1.0
-    """A factor on the step that the motion search assumes."""
+    """Luma's step over chroma's. A B frame keeps that of its P frame."""
+    step_offsets: NDArray[np.int8] | None = None
 
 
 @dataclass(frozen=True)
@@ -46,7 +57,7 @@ class CodedFrame:
 
     time: int
     samples: Frame
-    kind: Literal["I", "P", "B"]
+    kind: FrameKind
     layer: int = 0
     step: int | None = None
     """In UNITs, or LOSSLESS; None if the frame is its prediction alone."""
@@ -57,3 +68,7 @@ class CodedFrame:
     motion: Motion | None = None
     prediction: Frame | None = None
     """Encoder only."""
+
+
+def kind_of(refs: ReferenceSet) -> FrameKind:
+    return "B" if refs.layer else "P" if refs.references else "I"

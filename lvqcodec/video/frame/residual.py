@@ -1,112 +1,102 @@
-"""What prediction leaves of a frame's colour or alpha: if it is coded, and at what step."""
+"""The encoder's choice of a residual: whether it is coded, in which planes, and at what step."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
-import numpy as np
+from lvqcodec.entropy import Draft
+from lvqcodec.picture import Frame, Plane
+from lvqcodec.schemes.parts.base import LOSSLESS, Job
+from lvqcodec.video.frame import _planes
+from lvqcodec.video.frame.base import FrameJob
+from lvqcodec.video.frame.reconstruction import DecodedPart, Part, Reconstructor
+from lvqcodec.video.frame.scales import Scale
+from lvqcodec.video.frame.skipping import Skipper
+from lvqcodec.video.frame.step_code import StepCode
+from lvqcodec.video.frame.syntax import (
+    ALL,
+    CHROMA_GAIN_BITS,
+    LUMA,
+    NOTHING,
+    FrameHeader,
+    ResidualHeader,
+)
+from lvqcodec.video.motion.base import RD_LAMBDA, ReferenceSet
 
-from lvqcodec.entropy import AdaptiveTables, CompiledCoder, Draft
-from lvqcodec.errors import StreamError
-from lvqcodec.picture import Plane
-from lvqcodec.schemes.parts.base import LOSSLESS, Job, Prediction, Scheme
-from lvqcodec.video.frame.skipping import Skipper, energy_of
-from lvqcodec.video.frame.step_code import ROLES, StepCode
-
-NOTHING, LUMA, ALL = range(3)
-"""The extent of a residual: which of the planes are coded."""
-
-_GAIN_BITS = 3
-_GAINS = range(8, 40)  # in eighths
 _NEGLIGIBLE = 16  # a plane that stays below step / 16 is left out
 
 
 @dataclass(frozen=True)
-class Residual:
-    step: int | None = None
+class ChosenResidual:
+    header: ResidualHeader
+    draft: Draft | None
+    """Of its planes, if any are coded."""
+    decoded: DecodedPart
+    prediction: Frame
+    cost: float
+    """d / λ + r."""
+
+
+@dataclass(frozen=True)
+class _Trial:
+    extent: int = NOTHING
+    draft: Draft | None = None
     planes: Sequence[Plane] = ()
-    """Those within the extent, as decoded."""
+    cost: float = 0.0
 
 
-class ResidualCoder:
-    """Codes residuals from one key frame up to the next. Each has a role, which selects tables."""
+@dataclass(frozen=True)
+class ResidualChooser:
+    """For one frame, whose references are weighted."""
 
-    def __init__(self, scheme: Scheme) -> None:
-        self._scheme = scheme
-        self._gain = _GAINS[0]
-        self._exactness = AdaptiveTables([[32, 1], [1, 32]], gain=64)
-        self._extents = AdaptiveTables([[4, 2, 4]] * ROLES, gain=8, limit=1 << 8)
-        self._steps = StepCode()
-        self._skipper = Skipper()
+    tools: Reconstructor
+    steps: StepCode
+    skipper: Skipper
+    refs: ReferenceSet
+    header: FrameHeader
 
-    def code_chroma_gain(self, coder: CompiledCoder, gain: float | None) -> None:
-        """Set by how much lossy chroma is magnified, and so coded more finely than luma."""
-        index = None if gain is None else _GAINS.index(round(gain * (1 << _GAIN_BITS)))
-        self._gain = _GAINS[coder.number(len(_GAINS), index)]
+    def choose(self, part: Part, wanted: FrameJob) -> ChosenResidual:
+        scale = Scale(self.tools.clip.depth, wanted.step == LOSSLESS)
+        prediction = self.tools.predict(self.refs, self.header, part, scale, both=True)
+        source = [scale.plane(wanted.target[plane]) for plane in part.planes]
+        for plane, base in zip(source, prediction.planes, strict=True):
+            plane -= base
+        job = self._job(self.tools.job(self.header, prediction, wanted.step), part, wanted)
+        trial = self._try(job, part.role, source)
+        header = ResidualHeader(scale.lossless, trial.extent, job.step if trial.extent else None)
+        decoded = self.tools.finish(header, prediction, trial.planes)
+        predicted = tuple(map(scale.samples, prediction.planes))
+        return ChosenResidual(header, trial.draft, decoded, predicted, trial.cost)
 
-    def code_exactness(self, coder: CompiledCoder, is_alpha: bool, lossless: bool | None) -> bool:
-        """Say whether the coming residual is lossless, which decides the scale of its planes."""
-        lossless = bool(coder.symbol(self._exactness, int(is_alpha), lossless))
-        if lossless and not self._scheme.can_be_lossless:
-            raise StreamError(f"the stream is damaged: {self._scheme.name} is never lossless")
-        return lossless
-
-    def code(
-        self, coder: CompiledCoder, job: Job, role: int, source: Sequence[Plane] | None
-    ) -> Residual:
-        """Code extent, step and planes. The job's step is a wish; a reader's, if lossy, is any."""
-        draft, extent = Draft(), None
-        planes: list[Plane] = []
-        if source is not None:
-            job = self._at_nearest_step(job, role)
-            extent, planes = self._try(draft, job, role, source)
-        if not (extent := coder.symbol(self._extents, role, extent)):
-            return Residual()
-        if job.step != LOSSLESS:
-            job = replace(
-                job, step=self._steps.code(coder, role, None if source is None else job.step)
-            )
-        draft.commit(coder)
-        return Residual(job.step, planes or self._code_planes(coder, job, extent, None))
-
-    def energy(self, job: Job, errors: Sequence[Plane]) -> float:
-        """Return the bits that these errors are worth."""
-        return energy_of(job, errors, self._gain / (1 << _GAIN_BITS))
-
-    def _at_nearest_step(self, job: Job, role: int) -> Job:
+    def _job(self, job: Job, part: Part, wanted: FrameJob) -> Job:
         """Keep λ as it was wished, so that size and error still vary smoothly with the wish."""
+        job = replace(job, effort=wanted.effort, lambda_scale=wanted.lambda_scale)
         if job.step == LOSSLESS:
             return job
-        step = self._steps.nearest(role, job.step)
-        return replace(job, step=step, lambda_scale=job.lambda_scale * (job.step / step) ** 2)
+        step = self.steps.nearest(part.role, job.step)
+        lambda_scale = job.lambda_scale * (job.step / step) ** 2
+        return replace(job, step=step, lambda_scale=lambda_scale, step_offsets=wanted.step_offsets)
 
-    def _try(
-        self, draft: Draft, job: Job, role: int, source: Sequence[Plane]
-    ) -> tuple[int, list[Plane]]:
-        """Draft the planes, and return the extent that is worth its bits."""
-        busy = [bool(np.abs(plane).max() > job.step // _NEGLIGIBLE) for plane in source]
-        if not (extent := ALL if any(busy[1:]) else LUMA if busy[0] else NOTHING):
-            return NOTHING, []
-        if job.step == LOSSLESS or job.prediction is None:
-            return extent, self._code_planes(draft, job, extent, source)
-        energy = self.energy(job, source)
-        if self._skipper.is_hopeless(job, role, energy):
-            return NOTHING, []
-        planes = self._code_planes(draft, job, extent, source)
-        left = self.energy(job, [*map(np.subtract, source, planes), *source[len(planes) :]])
-        pays = self._skipper.pays(job, role, energy, left, draft.bits)
-        return extent if pays else NOTHING, planes
+    def _try(self, job: Job, role: int, source: Sequence[Plane]) -> _Trial:
+        """Draft the planes, and keep them if they are worth their bits."""
+        nothing = _Trial(cost=self._energy(job, source))
+        may_skip = job.step != LOSSLESS and job.prediction is not None
+        least = job.step // _NEGLIGIBLE
+        busy = [bool(plane.max() > least or plane.min() < -least) for plane in source]
+        extent = ALL if any(busy[1:]) else LUMA if busy[0] else NOTHING
+        if not extent or (may_skip and self.skipper.is_hopeless(job, role, nothing.cost)):
+            return nothing
+        draft = Draft()
+        planes = self.tools.code_planes(draft, job, extent, self.header.chroma_gain, source)
+        left = self._energy(job, source, planes)
+        if may_skip and not self.skipper.pays(job, role, nothing.cost, left, draft.bits):
+            return nothing
+        return _Trial(extent, draft, planes, left + draft.bits)
 
-    def _code_planes(
-        self, coder: CompiledCoder, job: Job, extent: int, source: Sequence[Plane] | None
-    ) -> list[Plane]:
-        count = len(job.shapes) if extent == ALL else 1
-        gain = self._gain if job.step else 1 << _GAIN_BITS
-
-        def magnified(planes: Sequence[Plane]) -> list[Plane]:
-            return [planes[0], *(plane * gain >> _GAIN_BITS for plane in planes[1:count])]
-
-        if known := job.prediction:
-            known = Prediction(magnified(known.planes), magnified(known.difference), known.layer)
-        job = replace(job, shapes=job.shapes[:count], prediction=known)
-        luma, *chroma = self._scheme.code(coder, job, source and magnified(source))
-        return [luma, *((plane << _GAIN_BITS) // gain for plane in chroma)]
+    def _energy(self, job: Job, planes: Sequence[Plane], less: Sequence[Plane] = ()) -> float:
+        """Return the squared sum of the planes, less some others, as the bits that it is worth."""
+        if job.step == LOSSLESS:
+            return 0.0
+        luma, *chroma = (_planes.energy(*pair) for pair in zip_longest(planes, less))
+        gain = self.header.chroma_gain / (1 << CHROMA_GAIN_BITS)
+        return (luma + gain**2 * sum(chroma)) / (RD_LAMBDA * job.lambda_scale * job.step**2)

@@ -5,21 +5,16 @@ that barely pays is dropped too, and one that is no larger than a recent failure
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
 
-import numpy as np
-
-from lvqcodec.picture import Plane
 from lvqcodec.schemes.parts.base import Job
 
-_RD_LAMBDA = 0.11  # λ in squared steps
-_PATIENT_EFFORT = 7
+_PATIENT_EFFORT = 7  # from here on, time is no reason to leave a residual out
 _LEAST_PROFIT = 0.006  # of a B frame's residual, as a share of the bits of the latest P frame's
 _MARGIN, _FADING = 1.15, 0.97  # of the energy that is known not to pay
 
 
 class Skipper:
-    """Remembers the residuals since a key frame. Energies are as `energy_of` gives them."""
+    """Remembers the residuals since a key frame. Energies are the bits that they are worth."""
 
     def __init__(self) -> None:
         self._futile: dict[int, float] = defaultdict(float)  # by role
@@ -41,11 +36,3 @@ class Skipper:
         if not pays:
             self._futile[role] = _MARGIN * energy
         return pays
-
-
-def energy_of(job: Job, planes: Sequence[Plane], chroma_gain: float) -> float:
-    """Return the squared sum of the planes, as the bits that it is worth."""
-    luma, *chroma = (np.einsum("ij,ij", plane, plane, dtype=np.float64) for plane in planes)
-    return float(luma + chroma_gain**2 * sum(chroma)) / (
-        _RD_LAMBDA * job.lambda_scale * job.step**2
-    )

@@ -1,6 +1,6 @@
 """The code of each lossy frame's step.
 
-A key frame's is stored in full. The others lie on a ladder with eight rungs to the octave, and
+An intra frame's is stored in full. The others lie on a ladder with eight rungs to the octave, and
 are coded as the change since the last frame in the same role.
 """
 
@@ -13,7 +13,8 @@ from lvqcodec.coding.steps import COARSEST, FINEST, STEP_BYTES, pack_step, stora
 from lvqcodec.entropy import AdaptiveTables, Coder
 from lvqcodec.errors import StreamError
 
-LONG_TERM, ALPHA, KEY, ROLES = range(6, 10)
+LAYERS = 6
+LONG_TERM, ALPHA, INTRA, ROLES = range(LAYERS, LAYERS + 4)
 """The role of a residual is one of the first three, or else its frame's layer."""
 
 _LADDER = [
@@ -37,7 +38,7 @@ class StepCode:
 
     def nearest(self, role: int, wanted: float) -> int:
         """Choose a step that the code can express."""
-        if role == KEY:
+        if role == INTRA:
             return storable(wanted)
         usual = _LADDER[self._rungs.get(role, self._latest)]
         if abs(math.log(wanted / usual)) < _TOLERANCE:
@@ -45,7 +46,7 @@ class StepCode:
         return _LADDER[np.abs(_LOGARITHMS - math.log(wanted)).argmin()]
 
     def code(self, coder: Coder, role: int, step: int | None) -> int:
-        if role == KEY:
+        if role == INTRA:
             packed = None if step is None else int.from_bytes(pack_step(step))
             step = unpack_step(coder.number(1 << 8 * STEP_BYTES, packed).to_bytes(STEP_BYTES))
             if not step:

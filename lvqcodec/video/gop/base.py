@@ -6,13 +6,14 @@ It knows nothing of chunks, files or rate targets.
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Self, final
 
 from lvqcodec.coding.steps import storable
-from lvqcodec.entropy import CompiledCoder
 from lvqcodec.picture import Frame
 from lvqcodec.schemes.parts.base import DEFAULT_EFFORT, LOSSLESS
-from lvqcodec.video.frame.base import CodedFrame, FrameJob, FramePlan
+from lvqcodec.video.frame.base import FrameJob, FramePlan
+from lvqcodec.video.frame.payload import Payload
+from lvqcodec.video.frame.tasks import Task
 from lvqcodec.video.motion.base import Pool
 from lvqcodec.video.options import ClipOptions
 
@@ -29,8 +30,14 @@ class Gop:
     """Whether it depends on no earlier GOP."""
     clip_length: int | None = None
     """Known once the planner has seen the last frame."""
+    scene: int = 0
+    """A number that changes at a cut, and returns at a cut back."""
+    intra: bool = False
+    """Whether its last frame is coded alone even if the scene goes on."""
+    sequential: bool = False
+    """Whether it has P frames only."""
     chroma_gain: float = 1.0
-    """Of a key GOP: luma's step over chroma's, up to the next key GOP."""
+    """Luma's step over chroma's."""
 
     @property
     def end(self) -> int:
@@ -40,6 +47,7 @@ class Gop:
         return replace(self, time=self.time + frames)
 
 
+@final
 @dataclass(frozen=True)
 class GopJob:
     """A GOP with the quality that it is to have."""
@@ -49,13 +57,21 @@ class GopJob:
     lambda_scale: float = 1.0
     effort: int = DEFAULT_EFFORT
     pool: Pool | None = None
+    dropped: bool = False
+    """Whether the frame before it is to be repeated in its place."""
 
     def frame_job(self, time: int) -> FrameJob:
         plan = self.gop.plans[time - self.gop.time]
         step = LOSSLESS if self.step == LOSSLESS else storable(self.step * plan.scale)
         target = plan.target if plan.target and self.step >= plan.least_step else plan.source
         return FrameJob(
-            target, step, self.lambda_scale, self.effort, self.pool, self.gop.chroma_gain
+            target,
+            step,
+            self.lambda_scale,
+            self.effort,
+            self.pool,
+            self.gop.chroma_gain,
+            plan.step_offsets,
         )
 
 
@@ -73,10 +89,8 @@ class GopCoder(ABC):
         """Cut a clip into GOPs for about the given step, reading only so far ahead."""
 
     @abstractmethod
-    def code(
-        self, coder: CompiledCoder, time: int, key: bool, wanted: GopJob | None
-    ) -> Iterator[CodedFrame]:
-        """Write, price or (given None) read the GOP that starts at `time`, in display order."""
+    def code(self, payload: Payload, time: int, key: bool, wanted: GopJob | None) -> Iterator[Task]:
+        """Write or (given None) read the GOP that starts at `time`, in display order."""
 
     @abstractmethod
     def fork(self) -> Self:

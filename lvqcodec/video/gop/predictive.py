@@ -1,35 +1,51 @@
-"""GOPs that use motion: a key frame alone, or B frames and the P frame after them."""
+"""GOPs that use motion: a key frame alone, B frames and the P frame after them, or P frames."""
 
 from collections.abc import Callable, Iterable, Iterator
 from copy import copy, deepcopy
-from typing import Self
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Self
 
-from lvqcodec.entropy import AdaptiveTables, CompiledCoder
-from lvqcodec.picture import ClipFormat, Frame
-from lvqcodec.schemes.parts.base import Scheme
-from lvqcodec.video.frame.base import CodedFrame
-from lvqcodec.video.frame.coder import FrameCoder
-from lvqcodec.video.gop.base import LONGEST_GOP, Gop, GopCoder, GopJob
-from lvqcodec.video.gop.structure import ReferenceBuffer, between
-from lvqcodec.video.motion.base import AnyModel, Pool, Reference, ReferenceSet
+from lvqcodec.picture import Frame
+from lvqcodec.schemes.parts.base import LOSSLESS
+from lvqcodec.video.frame.base import CodedFrame, FramePlan
+from lvqcodec.video.frame.payload import Payload, PayloadReader
+from lvqcodec.video.frame.reader import FrameReader
+from lvqcodec.video.frame.reconstruction import Reconstructor
+from lvqcodec.video.frame.tasks import Task
+from lvqcodec.video.gop.base import Gop, GopCoder, GopJob
+from lvqcodec.video.gop.structure import ReferenceBuffer, between, middle, set_aside
+from lvqcodec.video.gop.syntax import CONTINUES, CUTS_BACK, NEW_SCENE, GopHeader, GopSyntax
+from lvqcodec.video.motion.base import Pool, Reference, ReferenceSet
 from lvqcodec.video.options import ClipOptions
 
-_LONGEST_RUN = 15  # of short-term frames, as a context
+if TYPE_CHECKING:
+    from lvqcodec.video.frame.writer import FrameWriter
+
+_REFINING = 0.9  # a still scene is coded again once the step has fallen to this share
 
 
 class PredictiveCoder(GopCoder):
-    def __init__(self, scheme: Scheme, model: AnyModel, clip: ClipFormat, low_delay: bool) -> None:
-        self._scheme, self._model, self._clip, self._low_delay = scheme, model, clip, low_delay
-        self._restart()
+    def __init__(self, tools: Reconstructor, low_delay: bool) -> None:
+        self._tools, self._low_delay = tools, low_delay
+        self._writer: FrameWriter | None = None
+        self._restart(None)
 
-    def _restart(self) -> None:
-        self._frames = FrameCoder(self._scheme, self._model, self._clip)
-        self._long_term_flags = AdaptiveTables([[2, 1]] * (_LONGEST_RUN + 1), gain=8, limit=1 << 9)
+    def _restart(self, wanted: GopJob | None) -> None:
+        self._syntax = GopSyntax(self._low_delay, self._tools.model.extended)
+        self._reader = FrameReader(self._tools)
         self._buffer = ReferenceBuffer()
+        self._count = 0  # of the frames that were not repeats
+        self._shown: Task | None = None
+        if wanted:
+            from lvqcodec.video.frame.writer import FrameWriter  # a decoder starts sooner without
+
+            self._writer = FrameWriter(self._tools)
+            self._scene, self._earlier_scenes = wanted.gop.scene, tuple[int, ...]()
+            self._step = wanted.step
 
     def fork(self) -> Self:
         twin = copy(self)
-        twin._frames, twin._long_term_flags = self._frames.fork(), deepcopy(self._long_term_flags)
+        twin._syntax, twin._writer = deepcopy(self._syntax), self._writer and self._writer.fork()
         return twin
 
     def plan(
@@ -41,35 +57,108 @@ class PredictiveCoder(GopCoder):
     ) -> Iterator[Gop]:
         from lvqcodec.video.gop import lookahead  # a decoder starts sooner without it
 
-        return lookahead.plan(frames, self._clip, options, step, pool)
+        return lookahead.plan(frames, self._tools.clip, options, step, pool)
 
-    def code(
-        self, coder: CompiledCoder, time: int, key: bool, wanted: GopJob | None
-    ) -> Iterator[CodedFrame]:
+    def code(self, payload: Payload, time: int, key: bool, wanted: GopJob | None) -> Iterator[Task]:
         if key:
-            self._restart()
-        length, long_term = (1, True) if key else self._code_head(coder, time, wanted)
-        past = self._buffer.references
-
-        def code_frame(refs: ReferenceSet, long_term: bool = False) -> tuple[CodedFrame, Reference]:
-            job = wanted.frame_job(refs.time) if wanted else None
-            return self._frames.code(coder, refs, long_term, job)
-
-        last, anchor = code_frame(ReferenceSet(time + length - 1, past), long_term)
-        self._buffer = self._buffer.after(anchor, long_term)
-        if length > 1:
-            yield from between(past, [anchor], code_frame)
-        yield last
-
-    def _code_head(
-        self, coder: CompiledCoder, time: int, wanted: GopJob | None
-    ) -> tuple[int, bool]:
-        """Code the GOP's length or, with low delay, whether its one frame is long-term."""
-        coder.label(part="header", level=None, lattice=None)
-        plans = wanted and wanted.gop.plans
-        if not self._low_delay:
-            return 1 + coder.number(LONGEST_GOP, len(plans) - 1 if plans else None), True
-        run = min(time - 1 - self._buffer.long_term[0].time, _LONGEST_RUN)
-        return 1, bool(
-            coder.symbol(self._long_term_flags, run, int(plans[0].long_term) if plans else None)
+            self._restart(wanted)
+            header = GopHeader([False])
+        else:
+            scenes = len(self._buffer.scenes)
+            header = self._syntax.code_header(payload.main, scenes, wanted and self._header(wanted))
+        coded = [time + n for n, repeat in enumerate(header.repeats) if not repeat]
+        frames = _Frames(
+            self._reader, self._writer, payload, dict(enumerate(coded, self._count)), wanted
         )
+        self._count += len(coded)
+        tasks = (self._in_sequence if header.sequential else self._in_layers)(frames, header.start)
+        for n, repeat in enumerate(header.repeats):
+            self._shown = (
+                _repeated(self._shown, time + n) if self._shown and repeat else next(tasks)
+            )
+            yield self._shown
+
+    def _header(self, wanted: GopJob) -> GopHeader:
+        """Turn the plan into syntax. Scenes are numbered, since a GOP may have been dropped."""
+        gop = wanted.gop
+        repeats = [plan.repeat or wanted.dropped for plan in gop.plans]
+        is_finer = wanted.step < _REFINING * self._step and (
+            all(repeats) or wanted.step == LOSSLESS
+        )
+        if not wanted.dropped and (is_finer or gop.scene != self._scene):
+            repeats[0] = False
+        if all(repeats):
+            return GopHeader(repeats)
+        self._step, start = wanted.step, CONTINUES
+        if gop.intra or gop.scene != self._scene:
+            is_back = not gop.intra and gop.scene in self._earlier_scenes
+            back_to = self._earlier_scenes.index(gop.scene) if is_back else None
+            start = NEW_SCENE if back_to is None else CUTS_BACK + back_to
+            self._earlier_scenes = set_aside(self._scene, self._earlier_scenes, back_to)
+            self._scene = gop.scene
+        return GopHeader(repeats, start, gop.sequential or self._low_delay)
+
+    def _cut(self, start: int) -> None:
+        if start != CONTINUES:
+            self._buffer = self._buffer.after_cut(start - CUTS_BACK if start > NEW_SCENE else None)
+
+    def _in_sequence(self, frames: "_Frames", start: int) -> Iterator[Task]:
+        self._cut(start)
+        for number in frames.times:
+            plan, past, coder = frames.plan(number), self._buffer.references, frames.payload.main
+            disposable = bool(past) and self._syntax.code_disposable(coder, plan and plan.flash)
+            long_term = not past
+            if past and not disposable:
+                run = number - 1 - self._buffer.long_term[0].time
+                long_term = self._syntax.code_long_term(coder, run, plan and plan.long_term)
+            task, reference = frames.code(ReferenceSet(number, past), long_term)
+            if not disposable:
+                self._buffer = self._buffer.after(reference, long_term)
+            yield task
+
+    def _in_layers(self, frames: "_Frames", start: int) -> Iterator[Task]:
+        first, last, past = min(frames.times), max(frames.times), self._buffer.references
+        self._cut(start)
+        past = self._buffer.references or past  # an intra frame may end a fade from the past
+        task, anchor = frames.code(ReferenceSet(last, self._buffer.references), True)
+        self._buffer = self._buffer.after(anchor, True)
+        flashes = {n for n in frames.times if (plan := frames.plan(n)) and plan.flash}
+
+        def split(before: int, after: int) -> int:
+            wanted = middle(before, after, flashes) if frames.wanted else None
+            return self._syntax.code_split(frames.payload.main, before, after, wanted)
+
+        if first < last:
+            yield from between(past, [anchor], frames.code, split, first - 1)
+        yield task
+
+
+@dataclass(frozen=True)
+class _Frames:
+    """The frames of one GOP that are not repeats, by their number since the key frame."""
+
+    reader: FrameReader
+    writer: "FrameWriter | None"
+    payload: Payload
+    times: dict[int, int]
+    wanted: GopJob | None
+
+    def plan(self, number: int) -> FramePlan | None:
+        return self.wanted and self.wanted.gop.plans[self.times[number] - self.wanted.gop.time]
+
+    def code(self, refs: ReferenceSet, long_term: bool = False) -> tuple[Task, Reference]:
+        time = self.times[refs.time]
+        if isinstance(self.payload, PayloadReader):
+            return self.reader.read(self.payload, time, refs, long_term)
+        assert self.writer and self.wanted
+        return self.writer.write(self.payload, time, refs, long_term, self.wanted.frame_job(time))
+
+
+def _repeated(task: Task, time: int) -> Task:
+    def again() -> CodedFrame:
+        frame = task.result()
+        return CodedFrame(
+            time, frame.samples, "P", lossless=frame.lossless, prediction=frame.samples
+        )
+
+    return Task(again, [task])

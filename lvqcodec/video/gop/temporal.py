@@ -6,14 +6,15 @@ from typing import Self
 
 import numpy as np
 
-from lvqcodec.entropy import CompiledCoder
 from lvqcodec.errors import StreamError, UsageError
 from lvqcodec.picture import ClipFormat, Frame
 from lvqcodec.schemes.parts.base import Job
 from lvqcodec.schemes.parts.volumes import VolumeScheme
 from lvqcodec.video.frame.base import COLOURS, CodedFrame, FramePlan
+from lvqcodec.video.frame.payload import Payload
 from lvqcodec.video.frame.scales import Scale
-from lvqcodec.video.frame.step_code import KEY, StepCode
+from lvqcodec.video.frame.step_code import INTRA, StepCode
+from lvqcodec.video.frame.tasks import Task, finished
 from lvqcodec.video.gop.base import Gop, GopCoder, GopJob
 from lvqcodec.video.motion.base import Pool
 from lvqcodec.video.options import ClipOptions
@@ -24,6 +25,11 @@ def check_options(scheme: VolumeScheme, options: ClipOptions) -> None:
         raise UsageError(
             f"{scheme.name} codes {scheme.most_frames} frames at once, so it has no low delay: "
             "leave out --low-delay, or use another scheme"
+        )
+    if options.buffer:
+        raise UsageError(
+            f"{scheme.name} codes {scheme.most_frames} frames at once, so it keeps to no buffer: "
+            "leave out --buffer, or use another scheme"
         )
     if options.motion != ClipOptions.motion:
         raise UsageError(f"{scheme.name} uses no motion: leave out --motion, or use another scheme")
@@ -54,13 +60,12 @@ class TemporalCoder(GopCoder):
             yield Gop(time, gop, True, end)
             time, gop = time + len(gop), following
 
-    def code(
-        self, coder: CompiledCoder, time: int, key: bool, wanted: GopJob | None
-    ) -> Iterator[CodedFrame]:
+    def code(self, payload: Payload, time: int, key: bool, wanted: GopJob | None) -> Iterator[Task]:
+        coder = payload.main
         start, plans = coder.bits, wanted.gop.plans if wanted else None
         coder.label(part="header")
         length = 1 + coder.number(self._scheme.most_frames, len(plans) - 1 if plans else None)
-        step = StepCode().code(coder, KEY, wanted.step if wanted else None)
+        step = StepCode().code(coder, INTRA, wanted.step if wanted else None)
         job, source, grey = Job(self._shapes, step), None, None
         if wanted and plans:
             job = Job(self._shapes, step, effort=wanted.effort, lambda_scale=wanted.lambda_scale)
@@ -71,6 +76,7 @@ class TemporalCoder(GopCoder):
         share = (coder.bits - start) / length
         for offset in range(length):
             samples = tuple(self._scale.samples(volume[offset]) for volume in volumes)
-            yield CodedFrame(
+            frame = CodedFrame(
                 time + offset, samples, "I", step=step, residual_bits=share, prediction=grey
             )
+            yield finished(frame)

@@ -1,12 +1,17 @@
-"""One level of hierarchical block matching."""
+"""Hierarchical block matching: the levels of a pyramid, and the search within one."""
 
-from libc.stdint cimport int32_t, uint8_t
+from libc.stdint cimport int16_t, int32_t, uint8_t
 from libc.stdlib cimport abs
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
+
+import numpy as np
 
 cdef enum:
     BLOCK = 8
     ROUGHNESS = 6  # what a vector pays for each sample that it strays from its neighbour's
+
+
+BLOCK_SIDE = BLOCK
 
 
 cdef struct Match:
@@ -85,3 +90,55 @@ def match_blocks(
                 if radius == 1 and (match.y != match.usual_y or match.x != match.usual_x):
                     offer_around(&match, 1)
                 vectors[row, column, 0], vectors[row, column, 1] = match.y, match.x
+
+
+def halve(const int16_t[:, ::1] plane):
+    """Average each 2×2 samples. An odd side has its last sample repeated."""
+    cdef int height = plane.shape[0], width = plane.shape[1], y, x
+    result = np.empty(((height + 1) // 2, (width + 1) // 2), np.int16)
+    cdef int16_t[:, ::1] half = result
+    cdef const int16_t *upper
+    cdef const int16_t *lower
+    cdef int16_t *out
+    with nogil:
+        for y in range(half.shape[0]):
+            upper, lower, out = &plane[2 * y, 0], &plane[min(2 * y + 1, height - 1), 0], &half[y, 0]
+            for x in range(width // 2):
+                out[x] = upper[2 * x] + upper[2 * x + 1] + lower[2 * x] + lower[2 * x + 1] + 2 >> 2
+            if width % 2:
+                out[width // 2] = upper[width - 1] + lower[width - 1] >> 1
+    return result
+
+
+def bordered_bytes(const int16_t[:, ::1] plane, int dropped_bits, int border):
+    """Cut signed samples down to 8 bits, and repeat the edges up to whole blocks and a border."""
+    cdef int height = plane.shape[0], width = plane.shape[1], y, x
+    cdef int wide = width + (-width & BLOCK - 1) + 2 * border
+    result = np.empty((height + (-height & BLOCK - 1) + 2 * border, wide), np.uint8)
+    cdef uint8_t[:, ::1] padded = result
+    cdef const int16_t *line
+    cdef uint8_t *out
+    with nogil:
+        for y in range(padded.shape[0]):
+            line, out = &plane[min(max(y - border, 0), height - 1), 0], &padded[y, border]
+            for x in range(width):
+                out[x] = (line[x] >> dropped_bits) + 128
+            memset(out - border, out[0], border)
+            memset(out + width, out[width - 1], wide - border - width)
+    return result
+
+
+def displaced_blocks(
+    const uint8_t[:, ::1] plane, int border, const int32_t[:, :, ::1] vectors
+):
+    """Return what `match_blocks` has found, as (rows, columns, BLOCK, BLOCK)."""
+    cdef int rows = vectors.shape[0], columns = vectors.shape[1], row, column, top, left
+    result = np.empty((rows, columns, BLOCK, BLOCK), np.uint8)
+    cdef uint8_t[:, :, :, ::1] blocks = result
+    with nogil:
+        for row in range(rows):
+            for column in range(columns):
+                top = border + row * BLOCK + vectors[row, column, 0]
+                left = border + column * BLOCK + vectors[row, column, 1]
+                pack(&plane[top, left], plane.shape[1], &blocks[row, column, 0, 0])
+    return result

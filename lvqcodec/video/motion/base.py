@@ -11,7 +11,7 @@ from typing import Any, Generic, Protocol, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from lvqcodec.entropy import AdaptiveTables, Coder
+from lvqcodec.entropy import AdaptiveTables, CompiledCoder
 from lvqcodec.picture import Plane, Shape
 
 REFERENCE_BITS = 14
@@ -24,6 +24,9 @@ FINE_BITS = 13
 """The further fractional bits that a compensated plane has."""
 
 MOST_REFERENCES = 4
+
+RD_LAMBDA = 0.11
+"""The squared error that one bit is worth, in squared steps."""
 
 Stored = NDArray[np.int16]
 """A plane as it is kept for prediction."""
@@ -55,10 +58,11 @@ class Reference:
     """A frame that others are predicted from."""
 
     time: int
+    """Repeats of a frame are not counted."""
     planes: Sequence[Stored]
     layer: int = 0
     motion: Motion | None = None
-    """What it was itself predicted with; None for a key frame."""
+    """What it was itself predicted with; None for an intra frame."""
 
 
 @dataclass(frozen=True)
@@ -95,6 +99,8 @@ class SearchTarget:
     effort: int
     pool: Pool | None = None
     """The result must not depend on it."""
+    exact_copies: bool = False
+    """Whether the frame is screen content, whose edges must not be blended."""
 
 
 M = TypeVar("M", bound=Motion)
@@ -103,8 +109,12 @@ M = TypeVar("M", bound=Motion)
 class MotionModel(ABC, Generic[M]):
     """A way to describe motion, for frames of one format."""
 
-    def __init__(self, shapes: Sequence[Shape], factors: Sequence[Shape]) -> None:
+    def __init__(
+        self, shapes: Sequence[Shape], factors: Sequence[Shape], extended: bool = True
+    ) -> None:
         self.shapes = shapes
+        self.extended = extended
+        """False for the basic syntax, which is only read."""
         self.factors = factors
         """By how much each plane is subsampled, down and across."""
 
@@ -117,14 +127,19 @@ class MotionModel(ABC, Generic[M]):
         """Find the motion of least d + λr."""
 
     @abstractmethod
-    def code(self, coder: Coder, statistics: Statistics, refs: ReferenceSet, motion: M | None) -> M:
+    def code(
+        self, coder: CompiledCoder, statistics: Statistics, refs: ReferenceSet, motion: M | None
+    ) -> M:
         """Write, price or (given None) read the motion, and return it as decoded."""
 
     @abstractmethod
-    def compensate(self, refs: ReferenceSet, motion: M, plane: int) -> tuple[Plane, Plane]:
-        """Return one plane's prediction and reference difference.
+    def compensate(
+        self, refs: ReferenceSet, motion: M, plane: int, dropped_bits: int = 0, both: bool = True
+    ) -> Plane:
+        """Return one plane's prediction and, with `both`, its reference difference, stacked.
 
-        They have FINE_BITS more bits than references, and depend on integer arithmetic alone.
+        They have FINE_BITS more bits than references, less those that are dropped by rounding,
+        and depend on integer arithmetic alone.
         """
 
 

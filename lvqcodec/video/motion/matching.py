@@ -3,31 +3,32 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from lvqcodec.video.motion._matching import match_blocks
-from lvqcodec.video.motion.base import LEVEL, Stored
-from lvqcodec.video.motion.padding import padded
+from lvqcodec.video.motion import _matching
+from lvqcodec.video.motion.base import REFERENCE_BITS, Stored
 
-BLOCK = 8
+BLOCK = _matching.BLOCK_SIDE
 _BORDER = 16
 _SMALLEST = 64  # halving stops once neither side is longer
-_TOP_RADIUS = 10
+_TOP_RADIUS = 10  # of the full search there: reach against time
 
-Pyramid = list[NDArray[np.uint8]]
+Bytes = NDArray[np.uint8]
+
+Pyramid = list[Bytes]
 """A plane at its full size and at each half, padded to whole blocks and a border."""
 
 
-def halve(plane: Stored) -> Stored:
-    """Average each 2×2 samples."""
-    plane = padded(plane, multiple=2)
-    rows = plane[::2] + plane[1::2] >> 1
-    return rows[:, ::2] + rows[:, 1::2] + 1 >> 1
+def shrunk(plane: Stored, most_pixels: int) -> Stored:
+    """Halve a plane until it is small enough."""
+    while plane.size > most_pixels:
+        plane = _matching.halve(plane)
+    return plane
 
 
 def pyramid_of(luma: Stored) -> Pyramid:
     levels = [luma]
     while max(levels[-1].shape) > _SMALLEST:
-        levels.append(halve(levels[-1]))
-    return [padded((level // LEVEL + 128).astype(np.uint8), _BORDER, BLOCK) for level in levels]
+        levels.append(_matching.halve(levels[-1]))
+    return [_matching.bordered_bytes(level, REFERENCE_BITS - 8, _BORDER) for level in levels]
 
 
 def match(source: Pyramid, reference: Pyramid) -> NDArray[np.int32]:
@@ -35,11 +36,22 @@ def match(source: Pyramid, reference: Pyramid) -> NDArray[np.int32]:
 
     The smallest level is searched in full, which spans about a quarter of the frame each way.
     """
-    vectors, radius = np.zeros((_SMALLEST, _SMALLEST, 2), np.int32), _TOP_RADIUS
+    vectors, radius = np.zeros((_SMALLEST // BLOCK, _SMALLEST // BLOCK, 2), np.int32), _TOP_RADIUS
     for ours, theirs in zip(reversed(source), reversed(reference), strict=True):
-        rows, columns = ((side - 2 * _BORDER) // BLOCK for side in ours.shape)
-        guesses = 2 * vectors[np.arange(rows)[:, None] // 2, np.arange(columns) // 2]
+        rows, columns = _grid(ours)
+        guesses = np.ascontiguousarray(2 * vectors.repeat(2, 0).repeat(2, 1)[:rows, :columns])
         vectors = np.empty((rows, columns, 2), np.int32)
-        match_blocks(ours, theirs, _BORDER, guesses, radius, vectors)
+        _matching.match_blocks(ours, theirs, _BORDER, guesses, radius, vectors)
         radius = 1
     return vectors
+
+
+def blocks_at(pyramid: Pyramid, vectors: NDArray[np.int32] | None = None) -> Bytes:
+    """Return the blocks, or those that a match points at, as (rows, columns, BLOCK, BLOCK)."""
+    if vectors is None:
+        vectors = np.zeros((*_grid(pyramid[0]), 2), np.int32)
+    return _matching.displaced_blocks(pyramid[0], _BORDER, vectors)
+
+
+def _grid(level: Bytes) -> list[int]:
+    return [(side - 2 * _BORDER) // BLOCK for side in level.shape]

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from lvqcodec.entropy import Coder
+from lvqcodec.entropy import AdaptiveTables, Coder
 
 Ints = NDArray[np.int32]
 
@@ -23,3 +23,11 @@ def code_places(coder: Coder, classes: Ints, wanted: Ints | None) -> Ints:
     digits = coder.digits(sizes, None if values is None else values + (values < 0) * (sizes - 1))
     numbers[nonzero] = digits - (2 * digits < sizes) * (sizes - 1)
     return numbers
+
+
+def code_signed(
+    coder: Coder, tables: AdaptiveTables, rows: NDArray[np.integer], wanted: Ints | None
+) -> Ints:
+    """Code a batch of classes, and then the places."""
+    classes = coder.adaptive(tables, rows, None if wanted is None else classes_of(wanted))
+    return code_places(coder, classes, wanted)

@@ -2,7 +2,7 @@
 
 Size and error both follow a power of the step, so a GOP's value at one step gives its complexity:
 its value at a step of one UNIT. The step is the one at which the complexity still to come uses
-up what is left. A GOP is coded again only if it leaves a range that closes on the goal.
+up what is left. A GOP is coded again only if it leaves bounds that close on the goal.
 """
 
 from abc import ABC, abstractmethod
@@ -22,11 +22,18 @@ from lvqcodec.video.rate.passes import Attempt, CodedGop
 
 _POWERS: Mapping[Measure, float] = {"size": -1.25, "error": 1.4}
 _AVERAGED_OVER = 100  # frames, when the length is unknown
-_HORIZON = 40  # frames in which a debt is then paid back
-_MEMORY = 40  # frames
-_MOST_CHANGE = 1.15  # of the step, from frame to frame
+_HORIZON = 40  # frames in which a debt is then paid back: a steadier rate against steadier quality
+_MEMORY = 40  # frames that the complexity is averaged over
+_MOST_CHANGE, _MOST_GOP_CHANGE = 1.15, 2.5  # of the step, from frame to frame and in all
 _SQUEEZE, _STRETCH = 0.4, 2.5  # what the frames to come can be made to take, of their share
 _LEAST_CHUNK_BYTES = 5
+_NARROWEST = 0.9  # the floor of a GOP's bounds over their ceiling; closer ones take more attempts
+_JUST_ABOVE, _JUST_BELOW = 1.3, 0.8  # how near to the bound that it broke a GOP is brought
+_JUMP = 4  # by which the size of one P frame may leap where its residual is dropped
+_FIRST_MARGIN = 0.2  # around the share of a clip's first GOP
+_TRUST = 0.2  # of a forecast: so much of it must be proved wrong before it is half corrected
+_KEY_FRAMES, _KEY_POWER = 3.5, 1.7  # a key frame's size in usual frames at a scale of 1; its rise
+_KEY_ERROR = 0.6  # its error, over a usual frame's
 
 
 @dataclass(frozen=True)
@@ -94,6 +101,8 @@ class TargetController(ABC):
             trial = self._corrected(attempt, bounds, trial, gop)
         value, step = bounds.value(trial), trial.result.step or self._target.level
         self._spent += value
+        if trial.result.dropped:
+            return trial
         self._learn(gop, value / step**self._target.power)
         self.step = storable((self.step * step) ** 0.5) if gop.time else step
         return trial
@@ -104,13 +113,17 @@ class TargetController(ABC):
         if not share:
             return whole
         ceiling = whole.ceiling - max(_SQUEEZE * share, least)
-        return Goal(whole.measure, min(whole.floor - _STRETCH * share, 0.9 * ceiling), ceiling)
+        return Goal(
+            whole.measure, min(whole.floor - _STRETCH * share, _NARROWEST * ceiling), ceiling
+        )
 
     def _steer(self, gop: Gop) -> None:
+        most = min(_MOST_CHANGE ** len(gop.plans), _MOST_GOP_CHANGE)
+        self.step = storable(min(max(self._wanted_step(gop), self.step / most), self.step * most))
+
+    def _wanted_step(self, gop: Gop) -> int:
         end, complexity = self._ahead(gop)
-        step = self._target.step_for(complexity, self._target.whole(end).aim - self._spent)
-        most = min(_MOST_CHANGE ** len(gop.plans), 2.5)
-        self.step = storable(min(max(step, self.step / most), self.step * most))
+        return self._target.step_for(complexity, self._target.whole(end).aim - self._spent)
 
     def _exactly(self, attempt: Attempt, bounds: Goal, step: int) -> Trial[CodedGop] | None:
         """Return the lossless coding if the step is so fine that it may fit, and it does."""
@@ -125,12 +138,11 @@ class TargetController(ABC):
     ) -> Trial[CodedGop]:
         """Search for a step that brings the GOP just inside the range."""
         measure, floor, ceiling = bounds.measure, bounds.floor, bounds.ceiling
-        # The size of one predicted frame jumps where its residual is dropped.
         jumpy = measure == "size" and len(gop.plans) == 1
         if bounds.allows(trial):
-            goal = Goal(measure, floor, min((4 if jumpy else 1.3) * floor, ceiling))
+            goal = Goal(measure, floor, min((_JUMP if jumpy else _JUST_ABOVE) * floor, ceiling))
         else:
-            goal = Goal(measure, max(0 if jumpy else 0.8 * ceiling, floor), ceiling)
+            goal = Goal(measure, max(0 if jumpy else _JUST_BELOW * ceiling, floor), ceiling)
         curve = self._target.curve(self.step, goal.value(trial))
         trial = min(trial, find_step(attempt, goal, curve, self._target.finest), key=bounds.rank)
         if measure == "error" and not bounds.allows(trial) and self._target.can_be_lossless:
@@ -152,7 +164,7 @@ class TwoPassController(TargetController):
         return self._leaving(end, later * self._target.whole(end).aim)
 
     def _ahead(self, gop: Gop) -> tuple[int, float]:
-        trust = self._forecast.sum() / 5
+        trust = _TRUST * self._forecast.sum()
         correction = (self._complexity + trust) / (self._forecast[: gop.time].sum() + trust)
         return len(self._forecast), correction * self._forecast[gop.time :].sum()
 
@@ -177,7 +189,8 @@ class OnePassController(TargetController):
             first, frames = self._worth(gop), max(min(end, self._keyint), gop.end)
             share = target.whole(end).aim / end * frames * first / (first + frames - gop.end)
             most = target.whole(end if target.measure == "size" else gop.end).ceiling
-            return Goal(target.measure, 0.8 * share, min(1.2 * share, most - self._least * later))
+            ceiling = min((1 + _FIRST_MARGIN) * share, most - self._least * later)
+            return Goal(target.measure, (1 - _FIRST_MARGIN) * share, ceiling)
         if target.measure == "error":  # a floor on quality must hold wherever the clip ends
             return Goal("error", 0, target.whole(gop.end).ceiling - self._spent)
         return self._leaving(end, later * target.per_frame.aim, later * self._least)
@@ -187,7 +200,8 @@ class OnePassController(TargetController):
         if len(first.plans) > 1:
             return len(first.plans)
         # A key frame is planned to be the finer, the less the frames after it have to add.
-        return 3.5 / first.plans[0].scale ** 1.7 if self._target.measure == "size" else 0.6
+        by_size = _KEY_FRAMES / first.plans[0].scale ** _KEY_POWER
+        return by_size if self._target.measure == "size" else _KEY_ERROR
 
     def _ahead(self, gop: Gop) -> tuple[int, float]:
         end = gop.clip_length or self._length or max(_AVERAGED_OVER, gop.time + _HORIZON)

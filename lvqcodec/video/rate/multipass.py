@@ -26,10 +26,13 @@ from lvqcodec.video.rate.passes import EncoderContext, FixedStep, RateController
 
 _TYPICAL_STEP = 14 * UNIT
 _TYPICAL = {"size": 0.12 / 12, "error": 1e-4}  # for a sample at that step: bytes, error of white²
-_ROUGHLY = 0.15
+_ROUGHLY = 0.15  # how near the quick passes must come: more of them against a surer forecast
 _QUICK_GAP = {"size": 0.9, "error": 0.95}  # a real pass over a quick one
-_NEAR_LOSSLESS = 3  # levels
-_IN_MEMORY = 1 << 20
+_NEAR_LOSSLESS = 3  # levels: below this step, a lossless pass is tried too
+_IN_MEMORY = 1 << 20  # bytes of a pass; the rest goes to a temporary file
+_LEAST_ERROR = {True: 0.92, False: 0.97}  # of the ceiling, in one pass or in several
+_LEAST_SIZE = {True: 0.96, False: 0.982}  # the same; a narrower window takes more attempts
+_PIPE_WINDOW = 0.96, 1.04  # of the rate, when the length is unknown
 
 
 def target_of(
@@ -39,7 +42,7 @@ def target_of(
     clip, overhead = context.clip, 0
     if rate.psnr:
         ceiling = context.samples * mean_square_at(rate.psnr, clip.maximum)
-        goal = Goal("error", (0.92 if one_pass else 0.97) * ceiling, ceiling)
+        goal = Goal("error", _LEAST_ERROR[one_pass] * ceiling, ceiling)
     elif rate.bytes and count is None:
         raise UsageError(
             "the length of a pipe is unknown: give --frames with --bytes, or use --kbps"
@@ -48,7 +51,7 @@ def target_of(
         frames = count or 1 << 20
         if (budget := rate.budget(frames * clip.width * clip.height, frames / clip.fps)) is None:
             return None
-        low, high = (0.96, 1.04) if count is None else (0.96 if one_pass else 0.982, 1)
+        low, high = _PIPE_WINDOW if count is None else (_LEAST_SIZE[one_pass], 1)
         goal = Goal("size", low * budget / frames, high * budget / frames)
         overhead = empty_size(context.header)
     return Target(goal, overhead, WHITE // clip.maximum, context.scheme.can_be_lossless)
@@ -81,7 +84,7 @@ class MultiPass:
         self._context, self._frames, self._count, self._files = context, frames, count, files
 
     def meet(self, target: Target) -> SpooledPass:
-        """Return the best take, which the caller must still hold against the target."""
+        """Return the best pass, which the caller must still hold against the target."""
         goal = target.whole(self._count)
         step, forecast = self._rough(target, goal)
         exact = None

@@ -9,10 +9,11 @@ from typing import Protocol
 from lvqcodec.coding.search import Trial
 from lvqcodec.coding.signature import signature_of
 from lvqcodec.container import Chunk, Header, Kind, StreamWriter, chunk_size
-from lvqcodec.entropy import Writer
 from lvqcodec.picture import ClipFormat, Frame
 from lvqcodec.schemes.parts.base import Scheme
 from lvqcodec.video.frame.base import COLOURS
+from lvqcodec.video.frame.payload import PayloadWriter
+from lvqcodec.video.frame.tasks import Task
 from lvqcodec.video.gop.base import Gop, GopCoder, GopJob
 from lvqcodec.video.gop.parameters import Parameters
 from lvqcodec.video.motion.base import Pool
@@ -29,10 +30,12 @@ class CodedGop:
     reports: list[FrameReport]
     coder: GopCoder
     """As it stands after this GOP."""
+    dropped: bool = False
 
 
-Attempt = Callable[[int, float], Trial[CodedGop]]
-"""Codes a GOP at a step and a λ scale."""
+class Attempt(Protocol):
+    def __call__(self, step: int, lambda_scale: float, dropped: bool = False) -> Trial[CodedGop]:
+        """Code a GOP, or else repeat the frame before it in its place."""
 
 
 class RateController(Protocol):
@@ -64,11 +67,14 @@ class StreamLog:
         self.sizes: list[float] = []
         """Each frame's even share of its chunk."""
         self.errors: list[float] = []
+        self.chunks: list[tuple[int, int, int]] = []
+        """The first frame of each, the one after its last, and its bytes."""
         self._steps = 0.0
 
     def add(self, trial: Trial[CodedGop]) -> None:
         frames = len(trial.result.reports)
         self.writer.add(trial.result.chunk)
+        self.chunks.append((len(self.reports), len(self.reports) + frames, trial.size))
         self.reports += trial.result.reports
         self.sizes += [trial.size / frames] * frames
         self.errors += [trial.error / frames] * frames
@@ -107,7 +113,7 @@ class EncoderContext:
 
     @property
     def _parameters(self) -> Parameters:
-        return Parameters(self.options.motion, self.options.low_delay)
+        return Parameters.chosen(self.scheme, self.clip, self.options)
 
     def record(
         self, frames: Iterable[Frame], controller: RateController, write: Callable[[bytes], object]
@@ -123,19 +129,19 @@ class EncoderContext:
         self, frames: Iterable[Frame], controller: RateController, start: int = 0
     ) -> Iterator[Trial[CodedGop]]:
         """Code frames that are numbered from `start` on. The first becomes a key frame."""
-        coder = self._parameters.gop_coder(self.scheme, self.clip)
+        coder = self._parameters.gop_coder(self.scheme, self.clip, self.options.threads)
         for gop in coder.plan(frames, self.options, lambda: controller.step, self.pool):
             trial = controller.code(gop, partial(self._attempt, coder, gop.moved(start)))
             coder = trial.result.coder
             yield trial
 
     def _attempt(
-        self, coder: GopCoder, gop: Gop, step: int, lambda_scale: float
+        self, coder: GopCoder, gop: Gop, step: int, lambda_scale: float, dropped: bool = False
     ) -> Trial[CodedGop]:
-        coder, writer = coder.fork(), Writer()
-        wanted = GopJob(gop, step, lambda_scale, self.options.effort, self.pool)
+        coder, writer = coder.fork(), PayloadWriter(self._parameters.substreams)
+        wanted = GopJob(gop, step, lambda_scale, self.options.effort, self.pool, dropped)
         frames, reports, total = [], [], 0
-        coded = coder.code(writer, gop.time, gop.key, wanted)
+        coded = map(Task.result, coder.code(writer, gop.time, gop.key, wanted))
         for frame, plan in zip(coded, gop.plans, strict=True):
             error = frame_error(plan.source, frame.samples)
             frames += [frame.samples] * self.keeps_frames
@@ -144,4 +150,4 @@ class EncoderContext:
             self.progress(frame.time + 1)
         chunk = Chunk(Kind.KEY if gop.key else Kind.DATA, writer.finish(), gop.time)
         size = chunk_size(chunk.kind, len(chunk.payload), chunk.frame)
-        return Trial(size, total, CodedGop(chunk, step, frames, reports, coder))
+        return Trial(size, total, CodedGop(chunk, step, frames, reports, coder, dropped))

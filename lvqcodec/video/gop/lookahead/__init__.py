@@ -1,4 +1,4 @@
-"""The encoder's plan for a clip: its key frames, its GOPs, and each frame's share of the step."""
+"""The look-ahead: key frames, GOPs, and each frame's and region's share of the step."""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -7,22 +7,21 @@ from dataclasses import replace
 from lvqcodec.picture import ClipFormat, Frame
 from lvqcodec.schemes.parts.base import LOSSLESS
 from lvqcodec.video.frame.base import FramePlan
-from lvqcodec.video.gop.base import Gop
+from lvqcodec.video.gop.base import LONGEST_GOP, Gop
+from lvqcodec.video.gop.lookahead.analysis import Analyser, FrameAnalysis
 from lvqcodec.video.gop.lookahead.chroma import chroma_gain
-from lvqcodec.video.gop.lookahead.cuts import (
-    GopFrames,
-    LookaheadFrame,
-    find_key_frames,
-    split_into_gops,
-)
+from lvqcodec.video.gop.lookahead.cuts import LookaheadFrame, find_scenes
+from lvqcodec.video.gop.lookahead.grouping import GopFrames, split_into_gops
 from lvqcodec.video.gop.lookahead.low_delay import StepCycle
-from lvqcodec.video.gop.lookahead.propagation import FrameAnalysis, Lookahead, scales
+from lvqcodec.video.gop.lookahead.propagation import propagate
 from lvqcodec.video.gop.lookahead.temporal_filter import MOST_REACH, TemporalFilter
 from lvqcodec.video.motion.base import Pool
 from lvqcodec.video.options import ClipOptions
 
-_LOOKAHEAD = 48  # frames beyond the GOP that is planned
-_LOOKAHEAD_PIXELS = 1 << 25  # or as many as hold this
+_DEPTH = 48  # frames beyond the GOP that is planned: better steps against delay
+_DEPTH_PIXELS = 1 << 25  # or as many as hold this, against memory
+_BUFFER_SHARE = 1 / 3  # of a buffer, that a GOP may span: it must be gathered, and then sent
+_GAIN_PERIOD = 16  # frames between two choices of the chroma gain
 
 
 def plan(
@@ -32,46 +31,80 @@ def plan(
     step: Callable[[], int],
     pool: Pool | None,
 ) -> Iterator[Gop]:
-    seen = find_key_frames(frames, clip.depth, options.keyint)
+    seen = find_scenes(frames, clip.depth, options.keyint, options.low_delay)
+    if options.low_delay:
+        cut: Iterator[GopFrames] = (GopFrames([frame], sequential=True) for frame in seen)
+    else:
+        cut = split_into_gops(seen, longest_gop(clip, options))
+    analyser = Analyser(options.effort, step, pool)
     gops: Iterator[Gop]
     if step() == LOSSLESS:
-        cut = ([frame] for frame in seen) if options.low_delay else split_into_gops(seen)
-        gops = (_gop(run, [FramePlan(frame.samples) for frame in run]) for run in cut)
+        gops = (_gop(each, [FramePlan(frame.samples) for frame in each.frames]) for each in cut)
     elif options.low_delay:
-        cycle = StepCycle(Lookahead(step, pool))
-        gops = (_gop([frame], [cycle.plan(frame)]) for frame in seen)
+        cycle = StepCycle(analyser)
+        gops = (_gop(each, [cycle.plan(each)]) for each in cut)
     else:
-        depth = min(_LOOKAHEAD, _LOOKAHEAD_PIXELS // (clip.width * clip.height))
-        temporal_filter = TemporalFilter(clip, options.effort, step, pool)
-        gops = _plan_ahead(split_into_gops(seen), depth, Lookahead(step, pool), temporal_filter)
+        depth = min(_DEPTH, _DEPTH_PIXELS // (clip.width * clip.height))
+        gops = _plan_ahead(cut, depth, analyser, TemporalFilter(clip, options.effort, step, pool))
+    return _with_chroma_gains(gops, clip, step)
+
+
+def longest_gop(clip: ClipFormat, options: ClipOptions) -> int:
+    if options.low_delay:
+        return 1
+    if options.buffer is None:
+        return LONGEST_GOP
+    return int(min(max(_BUFFER_SHARE * options.buffer * clip.fps, 1), LONGEST_GOP))
+
+
+def _gop(source: GopFrames, plans: list[FramePlan], clip_length: int | None = None) -> Gop:
+    first = source.frames[0]
+    plans = [
+        replace(plan, repeat=frame.repeat, flash=frame.flash)
+        for plan, frame in zip(plans, source.frames, strict=True)
+    ]
+    return Gop(
+        first.time, plans, first.key, clip_length, first.scene, source.intra, source.sequential
+    )
+
+
+def _with_chroma_gains(
+    gops: Iterable[Gop], clip: ClipFormat, step: Callable[[], int]
+) -> Iterator[Gop]:
+    gain, scene, due = 1.0, 0, 0
     for gop in gops:
-        if gop.key:
-            gop = replace(gop, chroma_gain=chroma_gain(gop.plans[0].source, clip.depth, step()))
-        yield gop
-
-
-def _gop(run: GopFrames, plans: list[FramePlan], clip_length: int | None = None) -> Gop:
-    return Gop(run[0].time, plans, run[0].key, clip_length)
+        if gop.key or gop.intra or gop.scene != scene or gop.end > due:
+            gain = chroma_gain(gop.plans[-1].source, clip.depth, step())
+            scene, due = gop.scene, gop.end + _GAIN_PERIOD - 1
+        yield replace(gop, chroma_gain=gain)
 
 
 def _plan_ahead(
-    cut: Iterable[GopFrames], depth: int, lookahead: Lookahead, temporal_filter: TemporalFilter
+    cut: Iterable[GopFrames], depth: int, analyser: Analyser, temporal_filter: TemporalFilter
 ) -> Iterator[Gop]:
     window: deque[tuple[GopFrames, list[FrameAnalysis]]] = deque()
     behind: deque[LookaheadFrame] = deque(maxlen=MOST_REACH)
+    latest: FramePlan
 
     def first_gop(clip_length: int | None) -> Gop:
-        shares = scales([analysis for _, analyses in window for analysis in analyses])
-        near = [*behind, *(frame for run, _ in window for frame in run)]
-        run, _ = window.popleft()
-        behind.extend(run)
-        return _gop(run, [temporal_filter.plan(g, shares[g.time], near) for g in run], clip_length)
+        nonlocal latest
+        frames = [frame for source, _ in window for frame in source.frames]
+        shares = propagate([analysis for _, analyses in window for analysis in analyses], frames)
+        near = [*behind, *(frame for frame in frames if not frame.repeat)]
+        (source, _), plans = window.popleft(), []
+        behind.extend(source.coded)
+        for frame in source.frames:
+            if not frame.repeat:
+                scale, offsets = shares[frame.number]
+                latest = replace(temporal_filter.plan(frame, scale, near), step_offsets=offsets)
+            plans.append(latest)
+        return _gop(source, plans, clip_length)
 
     end = 0
-    for run in cut:
-        window.append((run, lookahead.analyse_gop(run)))
-        end = run[-1].time
-        while end - window[0][0][-1].time > depth:
+    for source in cut:
+        window.append((source, analyser.analyse(source)))
+        end = source.frames[-1].time
+        while end - window[0][0].frames[-1].time > depth:
             yield first_gop(None)
     while window:
         yield first_gop(end + 1)

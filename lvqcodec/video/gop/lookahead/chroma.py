@@ -20,14 +20,17 @@ _LEAST_GAIN, _MOST_GAIN = 1.0, 3.0
 _LOST = 0.3  # a coefficient below this energy, in squared steps, is not coded
 _BIAS = 1.15  # predicted frames lose more of their luma than a key frame does
 _ROUNDS = 3
+_MOST_PIXELS = 1 << 17  # that are looked at
 
 
 def chroma_gain(frame: Frame, depth: int, step: int) -> float:
-    """Return luma's step over chroma's, for the frames that follow from this key frame."""
+    """Return luma's step over chroma's, for the frames that are like this one."""
     if len(frame) == 1 or not step:
         return _LEAST_GAIN
+    stride = math.ceil(math.sqrt(frame[0].size / _MOST_PIXELS))
     luma, *chroma = (
-        energies(blocks_of(stored(plane, depth)), step * LEVEL / UNIT) for plane in frame[:COLOURS]
+        energies(blocks_of(stored(plane, depth))[::stride, ::stride], step * LEVEL / UNIT)
+        for plane in frame[:COLOURS]
     )
     gain, worth = _LEAST_GAIN, _error(luma, 1) / _LUMA_WEIGHT
     for _ in range(_ROUNDS):

@@ -1,26 +1,49 @@
-"""Where key frames go and where GOPs end, judged from small copies of the frames."""
+"""What each frame is to the one before it: a repeat, a flash, a new scene or a cut back."""
 
-from collections.abc import Iterable, Iterator
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
+from typing import TypeVar
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from lvqcodec.picture import Frame
 from lvqcodec.video.frame.scales import stored
-from lvqcodec.video.gop.base import LONGEST_GOP
-from lvqcodec.video.gop.lookahead.spectrum import blocks_of, detail_bits
-from lvqcodec.video.motion.base import LEVEL, Stored
-from lvqcodec.video.motion.matching import BLOCK, Pyramid, halve, match, pyramid_of
+from lvqcodec.video.frame.thumbnail import Thumbnail
+from lvqcodec.video.gop.lookahead.spectrum import detail_bits
+from lvqcodec.video.gop.structure import set_aside
+from lvqcodec.video.motion.base import Stored
+from lvqcodec.video.motion.matching import BLOCK
 
-_THUMBNAIL_PIXELS = 1 << 15
-_JUDGING_STEP = 12 * LEVEL
-_CUT = 0.9  # a new scene costs at least this share of a key frame when it is predicted,
+T = TypeVar("T")
+
+LONGEST_FLASH = 2
+
+_JUDGING_STEP = 12  # levels
+_CUT = 0.9  # a new scene costs at least this share of an intra frame when it is predicted,
 _SUDDEN = 1.5  # and this many times what the frame before it did,
 _LEAST_BITS = 0.02  # and this many bits a pixel
-_TOO_FAR = 0.75  # a GOP is halved while its P frame would cost this share of a key frame
-_SHORTEST_GOP = 4
+_CUT_BACK = 0.8  # an earlier scene is taken up again if it brings the cost down to this share
+_FLASH = 16  # levels that the mean brightness jumps by
+_KEY_AT_CUT = 0.5  # of keyint; a cut sooner after a key frame keeps the scenes before it at hand
+
+
+class Content(Thumbnail):
+    """A thumbnail that guesses the bits of its frame."""
+
+    @property
+    def least_bits(self) -> float:
+        """What is too little to matter."""
+        return _LEAST_BITS * self.luma.size + BLOCK
+
+    @cached_property
+    def bits_alone(self) -> float:
+        return detail_bits(self.blocks, _JUDGING_STEP)
+
+    def bits_after(self, other: Thumbnail) -> float:
+        return detail_bits(self.error_after(other), _JUDGING_STEP)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,82 +53,107 @@ class LookaheadFrame:
     time: int
     samples: Frame
     depth: int
+    content: Content
+    repeat: bool = False
+    number: int = 0
+    """Its time when repeats are not counted."""
     scene: int = 0
-    """The time of the last scene cut."""
+    """The time at which its scene was first seen."""
+    cut: bool = False
     key: bool = False
+    flash: bool = False
 
-    def luma(self, most_pixels: int) -> Stored:
-        luma = stored(self.samples[0], self.depth)
-        while luma.size > most_pixels:
-            luma = halve(luma)
-        return luma
-
-
-GopFrames = list[LookaheadFrame]
-"""The frames of one GOP."""
+    @property
+    def luma(self) -> Stored:
+        return stored(self.samples[0], self.depth)
 
 
-class _Thumbnail:
-    def __init__(self, frame: LookaheadFrame) -> None:
-        self._luma = frame.luma(_THUMBNAIL_PIXELS)
-        self._pyramid: Pyramid = pyramid_of(self._luma)
-        self._blocks = blocks_of(self._luma)
-        self.least_bits = _LEAST_BITS * self._luma.size + BLOCK
-
-    @cached_property
-    def bits_alone(self) -> float:
-        return detail_bits(self._blocks, _JUDGING_STEP)
-
-    def bits_after(self, other: "_Thumbnail") -> float:
-        vectors = match(self._pyramid, other._pyramid)
-        padded = other._blocks.swapaxes(1, 2).reshape(len(vectors) * BLOCK, -1)
-        places = sliding_window_view(padded, (BLOCK, BLOCK))
-        tops, lefts = BLOCK * np.indices(vectors.shape[:2]) + np.moveaxis(vectors, -1, 0)
-        found = places[tops.clip(0, len(places) - 1), lefts.clip(0, places.shape[1] - 1)]
-        return detail_bits(self._blocks - found, _JUDGING_STEP)
+def find_scenes(
+    frames: Iterable[Frame], depth: int, keyint: int, low_delay: bool
+) -> Iterator[LookaheadFrame]:
+    """Tell what each frame is. With low delay, nothing is read ahead."""
+    finder = _SceneFinder(keyint, low_delay)
+    for frame, ahead in _with_next(_noticed(frames, depth), 0 if low_delay else LONGEST_FLASH):
+        yield finder.judged(frame, ahead)
 
 
-def find_key_frames(frames: Iterable[Frame], depth: int, keyint: int) -> Iterator[LookaheadFrame]:
-    """Number the frames and find the key frames, without reading ahead."""
-    previous, previous_bits, scene, last_key = None, 0.0, 0, 0
+def _noticed(frames: Iterable[Frame], depth: int) -> Iterator[LookaheadFrame]:
+    frame = None
     for time, samples in enumerate(frames):
-        frame = LookaheadFrame(time, samples, depth)
-        thumbnail = _Thumbnail(frame)
-        if previous:
-            bits = thumbnail.bits_after(previous)
-            usual = max(_SUDDEN * previous_bits, thumbnail.least_bits)
-            if bits > usual and bits > _CUT * thumbnail.bits_alone:
-                scene = time
-            previous_bits = bits
-        if scene == time or time - last_key >= keyint:
-            last_key = time
-        previous = thumbnail
-        yield replace(frame, scene=scene, key=last_key == time)
+        if frame and all(map(np.array_equal, samples, frame.samples)):
+            frame = replace(frame, time=time, repeat=True)
+        else:
+            frame = LookaheadFrame(time, samples, depth, Content(stored(samples[0], depth)))
+        yield frame
 
 
-def split_into_gops(seen: Iterable[LookaheadFrame]) -> Iterator[GopFrames]:
-    """Gather frames into GOPs: each key frame alone, the others as many as motion allows."""
-    waiting: GopFrames = []  # the last frame of the GOP before, then those without a GOP
+def _with_next(items: Iterator[T], count: int) -> Iterator[tuple[T, list[T]]]:
+    window: deque[T] = deque()
+    while True:
+        window.extend(islice(items, count + 1 - len(window)))
+        if not window:
+            return
+        yield window.popleft(), list(window)
 
-    def first_gop() -> GopFrames:
-        anchor, length = _Thumbnail(waiting[0]), len(waiting) - 1
-        while length > _SHORTEST_GOP:
-            end = _Thumbnail(waiting[length])
-            if end.bits_after(anchor) < _TOO_FAR * end.bits_alone + end.least_bits:
-                break
-            length = 1 << (length - 1).bit_length() - 1
-        run = waiting[1 : length + 1]
-        del waiting[:length]
-        return run
 
-    for frame in seen:
-        if frame.key:
-            while len(waiting) > 1:
-                yield first_gop()
-            waiting.clear()
-            yield [frame]
-        waiting.append(frame)
-        if len(waiting) > LONGEST_GOP:
-            yield first_gop()
-    while len(waiting) > 1:
-        yield first_gop()
+class _SceneFinder:
+    def __init__(self, keyint: int, low_delay: bool) -> None:
+        self._keyint, self._low_delay = keyint, low_delay
+        self._latest: LookaheadFrame | None = None
+        self._steady: LookaheadFrame  # the latest frame that was no flash
+        self._earlier: tuple[LookaheadFrame, ...] = ()  # the last of each earlier scene
+        self._usual_bits, self._last_key = 0.0, 0
+
+    def judged(self, frame: LookaheadFrame, ahead: Sequence[LookaheadFrame]) -> LookaheadFrame:
+        latest = self._latest
+        if latest and frame.repeat:
+            frame = replace(latest, time=frame.time, repeat=True, cut=False, key=False)
+        elif latest:
+            frame = self._compared(replace(frame, number=latest.number + 1), ahead)
+        since = frame.time - self._last_key
+        is_new = frame.scene == frame.time
+        if not latest or since >= self._keyint * (_KEY_AT_CUT if is_new else 1):
+            number = frame.number + frame.repeat
+            frame = replace(frame, number=number, repeat=False, flash=False, key=True)
+            self._last_key, self._earlier = frame.time, ()
+        self._latest = frame
+        if not frame.flash:
+            self._steady = frame
+        return frame
+
+    def _compared(self, frame: LookaheadFrame, ahead: Sequence[LookaheadFrame]) -> LookaheadFrame:
+        steady, content = self._steady, frame.content
+        bits = content.bits_after(steady.content)
+        is_cut = self._is_cut(content, bits)
+        if self._is_flash(frame, is_cut, ahead):
+            return replace(frame, scene=steady.scene, flash=True)
+        self._usual_bits = bits
+        if not is_cut:
+            return replace(frame, scene=steady.scene)
+        costs = [content.bits_after(last.content) for last in self._earlier]
+        back_to, scene = None, frame.time
+        if costs and min(costs) < _CUT_BACK * content.bits_alone:
+            back_to = costs.index(min(costs))
+            scene = self._earlier[back_to].scene
+        self._earlier = set_aside(steady, self._earlier, back_to)
+        return replace(frame, scene=scene, cut=True)
+
+    def _is_cut(self, content: Content, bits: float) -> bool:
+        usual = max(_SUDDEN * self._usual_bits, content.least_bits)
+        return bits > usual and bits > _CUT * content.bits_alone
+
+    def _is_flash(
+        self, frame: LookaheadFrame, is_cut: bool, ahead: Sequence[LookaheadFrame]
+    ) -> bool:
+        """A flash is soon over. Low delay cannot know that, so there any first jump is one."""
+        steady = self._steady.content
+        jump, length = abs(frame.content.mean - steady.mean), frame.number - self._steady.number
+        if jump < _FLASH:
+            return False
+        if self._low_delay:
+            return not is_cut and length == 1
+        return any(
+            abs(later.content.mean - steady.mean) < jump / 3
+            and not self._is_cut(later.content, later.content.bits_after(steady))
+            for later in ahead[: LONGEST_FLASH + 1 - length]
+        )

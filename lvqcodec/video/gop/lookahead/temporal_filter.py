@@ -1,4 +1,4 @@
-"""Motion-compensated smoothing over time, for frames that many others copy.
+"""Motion-compensated temporal filtering (MCTF), for frames that many others copy.
 
 What such a frame does not share with its neighbours, noise above all, costs bits to code and
 then spoils their prediction. So the encoder aims at a weighted mean of them all.
@@ -13,21 +13,21 @@ from lvqcodec.picture import ClipFormat, Frame, Plane
 from lvqcodec.schemes.parts.base import UNIT
 from lvqcodec.video.frame.base import COLOURS, FramePlan
 from lvqcodec.video.frame.scales import Scale, stored, subsampling
+from lvqcodec.video.frame.thumbnail import with_chroma
+from lvqcodec.video.gop.lookahead._spectrum import mix_in
 from lvqcodec.video.gop.lookahead.cuts import LookaheadFrame
-from lvqcodec.video.gop.lookahead.spectrum import Floats
-from lvqcodec.video.motion.base import LEVEL, Pool, Reference, ReferenceSet, SearchTarget
+from lvqcodec.video.motion.base import LEVEL, Pool, Reference, ReferenceSet, SearchTarget, Stored
 from lvqcodec.video.motion.blocks import BlockMotion
-from lvqcodec.video.motion.padding import padded
 
 MOST_REACH = 8
 
-_COARSEST_SCALE = 0.9  # of a frame that is smoothed
+_COARSEST_SCALE = 0.9  # of a frame that is filtered
 _REACH = {1: 0, 2: 0, 3: 0.6, 4: 1.2, 5: 2.0, 6: 2.4, 7: 2.8, 8: 3.2, 9: 3.2}
 """By effort: the frames each way that are mixed in, at a scale of 1. Finer frames reach further."""
 _STRENGTH = 1.0  # the weight of a neighbour that matches
 _TOLERANCE = 0.5  # the mismatch, in steps, that halves it
-_EFFORT = 1
-_LARGE = 1 << 20  # pixels: such frames share out one search, since each search takes much memory
+_SEARCH_EFFORT = 1
+_LARGE = 1 << 19  # pixels: such frames share out one search, since each search takes much memory
 
 
 class TemporalFilter:
@@ -47,47 +47,37 @@ class TemporalFilter:
         others = [
             other
             for other in near
-            if other.scene == frame.scene and 0 < abs(other.time - frame.time) <= reach
+            if other.scene == frame.scene and not other.flash
+            if 0 < abs(other.number - frame.number) <= reach
         ]
         if scale > _COARSEST_SCALE or not others:
             return FramePlan(frame.samples, scale)
-        return FramePlan(
-            frame.samples,
-            scale,
-            target=self._smoothed(frame, scale, others),
-            least_step=self._step() / 2,
-        )
+        target = self._filtered(frame, scale, others)
+        return FramePlan(frame.samples, scale, target=target, least_step=self._step() / 2)
 
-    def _smoothed(self, frame: LookaheadFrame, scale: float, others: list[LookaheadFrame]) -> Frame:
+    def _filtered(self, frame: LookaheadFrame, scale: float, others: list[LookaheadFrame]) -> Frame:
         own = [*map(self._scale.plane, frame.samples[:COLOURS])]
         sums = [np.zeros((2, *plane.shape), np.float32) for plane in own]
-        align = partial(self._aligned, frame, scale)
+        align = partial(self._aligned, frame, self._stored(frame), scale)
         for aligned in (self._frame_pool.map if self._frame_pool else map)(align, others):
-            for (moves, weights), ours, theirs in zip(sums, own, aligned, strict=True):
-                difference = (theirs - ours).astype(np.float32)
-                mismatch = _blurred(np.square(difference / (_TOLERANCE * self._step())))
-                weight = _STRENGTH / (1 + mismatch * mismatch)
-                moves += weight * difference
-                weights += weight
-        smoothed = (p + (m / (1 + w)).astype(np.int32) for p, (m, w) in zip(own, sums, strict=True))
-        return *map(self._scale.samples, smoothed), *frame.samples[COLOURS:]
+            for ours, theirs, total in zip(own, aligned, sums, strict=True):
+                mix_in(ours, theirs, _TOLERANCE * self._step(), _STRENGTH, total)
+        means = (p + (m / (1 + w)).astype(np.int32) for p, (m, w) in zip(own, sums, strict=True))
+        return *map(self._scale.samples, means), *frame.samples[COLOURS:]
 
-    def _aligned(self, frame: LookaheadFrame, scale: float, other: LookaheadFrame) -> list[Plane]:
-        model = BlockMotion(self._clip.shapes, subsampling(self._clip))
-        planes = [stored(plane, self._clip.depth) for plane in other.samples[:COLOURS]]
-        scene = ReferenceSet(frame.time, [Reference(other.time, planes)])
-        luma = stored(frame.samples[0], self._clip.depth)
-        goal = SearchTarget(luma, scale * self._step() * LEVEL / UNIT, _EFFORT, self._search_pool)
-        motion = model.estimate(model.statistics(), scene, goal)
+    def _stored(self, frame: LookaheadFrame) -> list[Stored]:
+        return [stored(plane, self._clip.depth) for plane in frame.samples[:COLOURS]]
+
+    def _aligned(
+        self, frame: LookaheadFrame, own: list[Stored], scale: float, other: LookaheadFrame
+    ) -> list[Plane]:
+        model, planes = BlockMotion(self._clip.shapes, subsampling(self._clip)), self._stored(other)
+        step = scale * self._step() * LEVEL / UNIT
+        weight = with_chroma(frame.content.weight_for(other.content, step), own[1:], planes[1:])
+        refs = ReferenceSet(frame.number, [weight.on(Reference(other.number, planes))])
+        target = SearchTarget(own[0], step, _SEARCH_EFFORT, self._search_pool)
+        motion = model.estimate(model.statistics(), refs, target)
         return [
-            self._scale.compensated(model.compensate(scene, motion, plane)[0])
+            model.compensate(refs, motion, plane, self._scale.dropped_bits, both=False)[0]
             for plane in range(len(planes))
         ]
-
-
-def _blurred(plane: Floats) -> Floats:
-    """Average over 5×5 samples."""
-    height, width = plane.shape
-    wide = padded(plane, 2)
-    down = np.sum([wide[y : y + height] for y in range(5)], axis=0)
-    return np.sum([down[:, x : x + width] for x in range(5)], axis=0) / 25

@@ -38,6 +38,8 @@ cdef inline int bounded(long long component) noexcept nogil:
 
 cdef inline int scaled(int component, long long to, long long of) noexcept nogil:
     """Multiply by to / of, rounding halves away from zero."""
+    if to == -of:  # the usual case in a B frame
+        return bounded(-component)
     cdef long long twice = 2 * component * to / of
     return bounded((twice + (1 if twice > 0 else -1)) / 2)
 

@@ -1,5 +1,7 @@
 """From the quadtree's leaves, and from an earlier frame's motion, to the vectors of each cell."""
 
+CELL_SIDE, ROOT_CELLS, NO_REFERENCE, LONGEST_COMPONENT = CELL, ROOT, ABSENT, LONGEST
+
 
 cdef Motion motion_of(const Field *field, const Leaf *leaf, const Motion *candidate) noexcept nogil:
     cdef Vector first = leaf.change.first, second = leaf.change.second
@@ -23,6 +25,8 @@ cdef void derive_block(Field *field, Leaf *leaves, int row, int column, int size
     if leaf.size < size:
         for child in range(4):
             derive_block(field, leaves, row + child // 2 * half, column + child % 2 * half, half)
+    elif leaf.kind == TEMPORAL:
+        fill(field, leaves, row, column, leaf, leaf.change)
     else:
         list_candidates(field, row, column, size, candidates)
         fill(field, leaves, row, column, leaf, motion_of(field, &leaf, &candidates[leaf.pick]))

@@ -1,23 +1,18 @@
-# The windows of overlapped blocks, shared by compensation and search.
+# The windows of overlapped-block motion compensation (OBMC), shared by compensation and search.
 
 from libc.stdint cimport int16_t
+
+from lvqcodec.video.motion.blocks._field cimport CELL, ROOT
 
 cdef enum:
     FULL = 64  # a window's weight along one axis, away from its edges
     MARGIN = 4  # how far a window reaches beyond its block, in luma samples
-    WIDEST = 64 + 2 * MARGIN
+    WIDEST = ROOT * CELL + 2 * MARGIN
 
 cdef struct Axis:
     int length  # of the plane
     int cell, margin
     const int16_t *ramp  # the weights of a rising edge, 2 × margin of them
-
-cdef extern from "samples.h" nogil:
-    enum: TAPS, CENTRE_TAP
-    void interpolate_run(
-        const int16_t *samples, Py_ssize_t stride, const int16_t *taps, Py_ssize_t count,
-        int16_t *out,
-    )
 
 
 cdef inline int16_t risen(const Axis *axis, int edge, int at) noexcept nogil:

@@ -11,7 +11,8 @@ def overlap(
     taps: _Shorts,
     ramp_down: _Shorts,
     ramp_across: _Shorts,
-    total: _Ints,
-    gap: _Ints,
+    lean: int,
+    dropped_bits: int,
+    planes: _Ints,
 ) -> None: ...
 def interpolate(samples: _Shorts, stride: int, taps: _Shorts, out: _Shorts) -> None: ...

@@ -8,12 +8,13 @@ cimport cython
 from libc.stdint cimport int16_t, uint64_t
 from libc.string cimport memset
 
+from lvqcodec.video.motion.blocks._contexts cimport kind_context, split_context
 from lvqcodec.video.motion.blocks._error cimport (
     MOST_SAMPLES, Area, ErrorPlane, distortion, distortion_with, paint, place, restore, save
 )
 from lvqcodec.video.motion.blocks._field cimport (
-    ABSENT, CELL, TEMPORAL, LONGEST, REFERENCES, ROOT, Field, Leaf, Motion, Vector,
-    alone, field_of, fill, list_candidates, moved, paired, roots, shifted, scaled_to,
+    ABSENT, CELL, LONGEST, REFERENCES, ROOT, TEMPORAL, Field, Leaf, Motion, Vector,
+    alone, field_of, fill, list_candidates, moved, paired, roots, scaled_to, shifted,
 )
 from lvqcodec.video.motion.blocks._obmc cimport MARGIN, Axis
 from lvqcodec.video.motion.blocks._price cimport MergeList, Prices, complete_merge_list, price
@@ -58,6 +59,7 @@ cdef class Search:
     cdef const Prices *prices
     cdef ErrorPlane plane
     cdef float rd_lambda
+    cdef int searched  # how many of the references
     cdef public bint exploring
     """Whether to look for new vectors, or only to polish those that the field has."""
     cdef public int breadth
@@ -78,6 +80,7 @@ cdef class Search:
         self.hints, self.seeds, self.rd_lambda = hints, seeds, rd_lambda
         self.plane.field = &self.field
         self.plane.error, self.plane.knee = &error[0, 0, 0], knee
+        self.searched = len(phases)
         for index, planes in enumerate(phases):
             self.plane.phases[index] = &planes[0, 0, 0]
         self.plane.padded_height, self.plane.padded_width = phases[0].shape[1:]
@@ -104,7 +107,8 @@ cdef class Search:
         cdef Leaf leaf
         if block.keys[slot] == key and block.costs[slot] >= trial.cost:
             return False
-        cdef float cost = self.rd_lambda * price(&self.field, self.prices, &block.merge, &motion, &leaf)
+        cdef float bits = price(&self.field, self.prices, &block.merge, &motion, &leaf)
+        cdef float cost = self.rd_lambda * bits
         if cost < trial.cost:
             cost += distortion_with(&self.plane, &block.area, &motion, trial.cost - cost)
         block.keys[slot], block.costs[slot] = key, cost
@@ -143,6 +147,7 @@ cdef class Search:
 
     cdef void explore_single(self, Block *block, const Block *parent, int reference) noexcept nogil:
         cdef Trial *trial = &block.singles[reference]
+        cdef Vector nearest
         cdef int pick
         cdef int row = min(block.row + block.size // 2, self.field.rows - 1)
         cdef int column = min(block.column + block.size // 2, self.field.columns - 1)
@@ -152,9 +157,8 @@ cdef class Search:
         if reference < self.seeds.shape[0]:
             self.attempt(block, alone(self.seed(reference, row, column)), trial)
         if reference:
-            self.attempt(
-                block, alone(scaled_to(&self.field, block.singles[0].motion.first, reference)), trial
-            )
+            nearest = block.singles[0].motion.first
+            self.attempt(block, alone(scaled_to(&self.field, nearest, reference)), trial)
         if parent:
             self.attempt(block, parent.singles[reference].motion, trial)
         self.descend(block, trial, FIRST, 2 if reference < 2 or self.breadth > 2 else 1)
@@ -179,9 +183,7 @@ cdef class Search:
     cdef void explore(self, Block *block, const Block *parent) noexcept nogil:
         """Search each reference alone, then pair the best of them with the next best."""
         cdef int order[REFERENCES]
-        cdef int references = self.field.references, reference, at
-        if references > 2 and self.field.distances[1] > 0 and self.breadth < 2:
-            references = 2  # a B frame seldom wants the farther ones
+        cdef int references = self.searched, reference, at
         for reference in range(references):
             self.explore_single(block, parent, reference)
             at = reference
@@ -229,7 +231,7 @@ cdef class Search:
         paint(&self.plane, self.field.temporal, block.row, block.column, block.size, 1)
         cdef float cost = distortion(&self.plane, &block.area)
         restore(&block.area, kept)
-        return cost + self.rd_lambda * self.prices.kind[block.merge.level][TEMPORAL]
+        return cost + self.rd_lambda * block.merge.kinds[<int> TEMPORAL]
 
     cdef float decide(
         self, int row, int column, int size, int level, const Block *parent
@@ -239,12 +241,14 @@ cdef class Search:
         cdef Leaf leaf
         cdef int16_t without[MOST_SAMPLES]
         cdef int16_t standing[MOST_SAMPLES]
-        cdef int at = row * self.field.columns + column, half = size // 2, child
+        cdef int at = row * self.field.columns + column, half = size // 2, child, context
         cdef float bits, split_bits = 0
         cdef const float *flag
         if row >= self.field.rows or column >= self.field.columns:
             return 0
-        block.row, block.column, block.size, block.merge.level = row, column, size, level
+        block.row, block.column, block.size = row, column, size
+        context = kind_context(self.leaves, self.field.columns, row, column)
+        block.merge.kinds = self.prices.kind[level][context]
         place(&self.plane, &block.area, row, column, size)
         save(&block.area, standing)
         paint(&self.plane, self.field.cells, row, column, size, -1)
@@ -255,10 +259,13 @@ cdef class Search:
             bits = price(&self.field, self.prices, &block.merge, &block.best.motion, &leaf)
         else:
             memset(&leaf, 0, sizeof(leaf))
-            bits = self.prices.kind[level][TEMPORAL]
+            bits = block.merge.kinds[<int> TEMPORAL]
         leaf.size = size
         if size > 1:
-            flag = self.prices.split[level][self.hints[row, column] < size]
+            context = split_context(
+                self.leaves, self.field.columns, row, column, size, self.hints[row, column] < size
+            )
+            flag = self.prices.split[level][context]
             bits, cost, split_bits = bits + flag[0], cost + self.rd_lambda * flag[0], flag[1]
         if busy and size > self.smallest and (self.exploring or self.leaves[at].size <= size):
             save(&block.area, without)

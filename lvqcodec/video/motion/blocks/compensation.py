@@ -1,4 +1,4 @@
-"""Overlapped-block compensation: its filters and windows."""
+"""Overlapped-block motion compensation (OBMC): its filters and windows."""
 
 from collections.abc import Mapping
 
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from lvqcodec.picture import Plane, Shape
 from lvqcodec.video.motion.base import Stored
 from lvqcodec.video.motion.blocks._obmc import interpolate, overlap
-from lvqcodec.video.motion.blocks.field import BlockField
+from lvqcodec.video.motion.blocks.field import BI_WEIGHT_UNIT, BlockField
 
 _HALF_OF_THE_FILTERS = [
     [0, 0, 0, 256, 0, 0, 0, 0],
@@ -33,12 +33,28 @@ RAMPS: Mapping[int, NDArray[np.int16]] = {
 }
 """A window's rising edge in 64ths, by the factor that the axis is subsampled with."""
 
+_EDGES = {factor: np.where(ramp > 32, 64, 0).astype(np.int16) for factor, ramp in RAMPS.items()}
+"""The same without overlap."""
 
-def compensate(field: BlockField, references: list[Stored], factors: Shape) -> tuple[Plane, Plane]:
-    prediction, difference = np.zeros((2, *references[0].shape), np.int32)
-    down, across = RAMPS[factors[0]], RAMPS[factors[1]]
-    overlap(field.cells, field.distances, references, TAPS, down, across, prediction, difference)
-    return prediction, difference
+
+def ramp_of(factor: int, overlapped: bool) -> NDArray[np.int16]:
+    return (RAMPS if overlapped else _EDGES)[factor]
+
+
+def compensate(
+    field: BlockField,
+    references: list[Stored],
+    factors: Shape,
+    dropped_bits: int = 0,
+    both: bool = True,
+) -> Plane:
+    planes = np.empty((1 + both, *references[0].shape), np.int32)
+    down, across = (ramp_of(factor, field.tools.overlapped) for factor in factors)
+    lean = (field.tools.bi_weight << 15) // BI_WEIGHT_UNIT
+    overlap(
+        field.cells, field.distances, references, TAPS, down, across, lean, dropped_bits, planes
+    )
+    return planes
 
 
 def quarter_phases(plane: Stored) -> Stored:
@@ -47,7 +63,7 @@ def quarter_phases(plane: Stored) -> Stored:
     The four samples next to each edge are not valid.
     """
     phases = np.empty((4, 4, plane.size), np.int16)
-    rim = len(TAPS[0]) // 2 * plane.shape[1]
+    rim = len(TAPS[0]) * plane.shape[1]
     phases[0, 0] = plane.ravel()
     phases[..., :rim], phases[..., -rim:] = phases[0, 0, :rim], phases[0, 0, -rim:]
     for x in range(1, 4):

@@ -1,6 +1,7 @@
 """The encoder's search for block motion: a wide coarse match, then passes under the overlap."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 from lvqcodec.picture import Shape
 from lvqcodec.video.motion.base import (
     MOST_REFERENCES,
+    RD_LAMBDA,
     Pool,
     Reference,
     ReferenceSet,
@@ -16,24 +18,26 @@ from lvqcodec.video.motion.base import (
     Stored,
 )
 from lvqcodec.video.motion.blocks._search import Search
-from lvqcodec.video.motion.blocks.compensation import RAMPS, quarter_phases
+from lvqcodec.video.motion.blocks.compensation import RAMPS, quarter_phases, ramp_of
 from lvqcodec.video.motion.blocks.field import (
     ABSENT,
     CELL,
     LONGEST,
-    SIZES,
+    ROOT,
     BlockField,
     Ints,
     TemporalCandidates,
+    Tools,
 )
+from lvqcodec.video.motion.blocks.fitting import fit_bi_weight, fit_global_motion
 from lvqcodec.video.motion.matching import Pyramid, match, pyramid_of
 from lvqcodec.video.motion.padding import padded
 
 _DROPPED_BITS = 2  # so that a Hadamard transform fits 16 bits
-_BORDER = 40
+_BORDER = 40  # of a reference, beyond which a vector is judged as if it ended there
+_KEPT_PIXELS = 1 << 21  # of references at all their phases, 32 bytes each: memory against time
 _MARGIN = len(RAMPS[1]) // 2
-_RD_LAMBDA = 0.11  # λ in squared steps
-_KNEE = 0.24  # in steps
+_KNEE = 0.24  # in steps: a larger error is cheaper to code than to keep
 
 
 @dataclass(frozen=True)
@@ -42,18 +46,24 @@ class _Plan:
     """"e" explores for new vectors, "p" polishes those found."""
     breadth: int
     smallest: int = 1
+    """The side of the smallest block, in cells."""
+    p_references: int = MOST_REFERENCES
+    b_references: int = 2
+    """At least two of each are searched, since the temporal candidates use so many."""
+    refines: bool = True
+    """Whether to fit the global motion and the weight of pairs."""
 
 
 _PLANS = {
-    1: _Plan("e", 0, smallest=2),
-    2: _Plan("e", 0),
+    1: _Plan("e", 0, smallest=2, p_references=2, refines=False),
+    2: _Plan("e", 0, p_references=2, refines=False),
     3: _Plan("e", 1),
     4: _Plan("e", 1),
     5: _Plan("ep", 1),
-    6: _Plan("ep", 2),
-    7: _Plan("eep", 2),
-    8: _Plan("eepp", 3),
-    9: _Plan("eeeeppp", 3),
+    6: _Plan("ep", 2, b_references=MOST_REFERENCES),
+    7: _Plan("eep", 2, b_references=MOST_REFERENCES),
+    8: _Plan("eepp", 3, b_references=MOST_REFERENCES),
+    9: _Plan("eeeeppp", 3, b_references=MOST_REFERENCES),
 }
 
 
@@ -61,7 +71,7 @@ class Searcher:
     """Searches frame after frame, keeping what it has prepared from the latest references."""
 
     def __init__(self) -> None:
-        self._phases = lru_cache(MOST_REFERENCES)(_phases)
+        self._phases: dict[Reference, Stored] = {}
         self._pyramid = lru_cache(MOST_REFERENCES)(_pyramid)
 
     def search(
@@ -71,26 +81,45 @@ class Searcher:
         candidates: TemporalCandidates,
         prices: NDArray[np.float32],
     ) -> BlockField:
-        grid = candidates.sizes.shape
+        plan, grid = _PLANS[target.effort], candidates.sizes.shape
         source = pyramid_of(target.luma)
         matches = [match(source, self._pyramid(reference)) for reference in refs.references[:2]]
         seeds = (4 * np.stack(matches)).clip(-LONGEST, LONGEST)
-        field = BlockField(_seeded(refs, seeds), np.zeros((*grid, 9), np.int32), refs.distances)
+        tools = Tools(overlapped=not target.exact_copies)
+        refines = plan.refines and tools.overlapped
+        if refines:
+            tools = Tools(global_motion=fit_global_motion(refs, target, candidates, seeds))
+        leaves = np.zeros((*grid, 9), np.int32)
+        field = BlockField(_seeded(refs, seeds), leaves, refs.distances, tools)
         step = target.step / (1 << _DROPPED_BITS)
+        searched = refs.references[: plan.b_references if refs.layer else plan.p_references]
         search = Search(
-            field.cells, field.leaves, candidates.temporal, field.distances, candidates.sizes,
-            seeds, prices,
-            _tiled(target.luma >> _DROPPED_BITS, grid), [*map(self._phases, refs.references)],
-            target.luma.shape, RAMPS[1], _RD_LAMBDA * step**2 / 2,
-            min(max(round(_KNEE * step), 2), 2000),
+            field.cells, leaves, candidates.moved(tools.global_motion), field.distances,
+            candidates.sizes, seeds, prices, _tiled(target.luma >> _DROPPED_BITS, grid),
+            self._phases_of(searched), target.luma.shape, ramp_of(1, tools.overlapped),
+            RD_LAMBDA * step**2 / 2, min(max(round(_KNEE * step), 2), 2000),
         )  # fmt: skip
-        plan = _PLANS[target.effort]
         search.breadth, search.smallest = plan.breadth, plan.smallest
         search.begin()
         for kind in plan.passes:
             search.exploring = kind == "e"
             _sweep(search, grid, target.pool)
+        if refines and len(refs.references) > 1:
+            return replace(
+                field, tools=replace(tools, bi_weight=fit_bi_weight(refs, target, field))
+            )
         return field
+
+    def _phases_of(self, references: Sequence[Reference]) -> list[Stored]:
+        """Keep those of earlier searches too, as far as memory allows."""
+        room = max(_KEPT_PIXELS // references[0].planes[0].size, len(references))
+        others = [each for each in self._phases.items() if each[0] not in references]
+        others = others[: min(room, MOST_REFERENCES + 1) - len(references)]
+        wanted = [(reference, self._phases.get(reference)) for reference in references]
+        self._phases = {}
+        made = [(key, _phases(key) if phases is None else phases) for key, phases in wanted]
+        self._phases = dict(made + others)
+        return [phases for _, phases in made]
 
 
 def _pyramid(reference: Reference) -> Pyramid:
@@ -121,7 +150,7 @@ def _tiled(luma: Stored, grid: Shape) -> Stored:
 
 def _sweep(search: Search, grid: Shape, pool: Pool | None) -> None:
     """Decide all roots along a wavefront, which gives the same result as row by row."""
-    height, width = (-(-cells // SIZES[0]) for cells in grid)
+    height, width = (-(-cells // ROOT) for cells in grid)
     for front in range(width + 2 * (height - 1)):
         rows = [row for row in range(height) if 0 <= front - 2 * row < width]
         apply = pool.map if pool and len(rows) > 1 else map

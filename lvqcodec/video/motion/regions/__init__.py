@@ -1,9 +1,9 @@
 """Ricordel and Labit's motion: polygonal regions, each with an affine motion of its own."""
 
-from collections.abc import Sequence
+from functools import cached_property
 
 from lvqcodec.entropy import Coder
-from lvqcodec.picture import Plane, Shape
+from lvqcodec.picture import Plane
 from lvqcodec.video.motion.base import MotionModel, ReferenceSet, SearchTarget, Statistics
 from lvqcodec.video.motion.regions import syntax
 from lvqcodec.video.motion.regions.compensation import compensate
@@ -11,9 +11,9 @@ from lvqcodec.video.motion.regions.field import Grid, RegionField
 
 
 class RegionMotion(MotionModel[RegionField]):
-    def __init__(self, shapes: Sequence[Shape], factors: Sequence[Shape]) -> None:
-        super().__init__(shapes, factors)
-        self._grid = Grid.over(shapes[0])
+    @cached_property
+    def _grid(self) -> Grid:
+        return Grid.over(self.shapes[0])
 
     def statistics(self) -> Statistics:
         return syntax.initial_statistics()
@@ -32,10 +32,16 @@ class RegionMotion(MotionModel[RegionField]):
         return syntax.code_field(coder, statistics, refs, self._grid, regions)
 
     def compensate(
-        self, refs: ReferenceSet, motion: RegionField, plane: int
-    ) -> tuple[Plane, Plane]:
+        self,
+        refs: ReferenceSet,
+        motion: RegionField,
+        plane: int,
+        dropped_bits: int = 0,
+        both: bool = True,
+    ) -> Plane:
         references = [reference.planes[plane] for reference in refs.references]
-        return compensate(motion, references, self.factors[plane])
+        planes = compensate(motion, references, self.factors[plane])[: 1 + both]
+        return planes + (1 << dropped_bits >> 1) >> dropped_bits
 
 
 MODEL = RegionMotion

@@ -9,7 +9,10 @@ cdef extern from "video/motion/blocks/samples.h" nogil:
         TAPS
         CENTRE_TAP
 
-    void interpolate_run(const int16_t *, Py_ssize_t, const int16_t *, Py_ssize_t, int16_t *)
+    void interpolate_rows(
+        const int16_t *samples, Py_ssize_t pitch, Py_ssize_t stride, const int16_t *taps,
+        int rows, Py_ssize_t columns, int16_t *out,
+    )
 
 
 cdef enum:
@@ -47,9 +50,13 @@ cdef inline void warp_square(
     first += first_tap(y + (down >> PHASE_BITS), source.height) * source.width
     for row in range(SIDE + TAPS - 1):
         memcpy(work + row * BORDER, first + row * source.width, BORDER * sizeof(int16_t))
-    interpolate_run(work, BORDER, source.taps + (down & last_phase) * TAPS, SIDE * BORDER, middle)
+    interpolate_rows(
+        work, BORDER, BORDER, source.taps + (down & last_phase) * TAPS, SIDE, BORDER, middle
+    )
     memcpy(middle + SIDE * BORDER, work, BORDER * sizeof(int16_t))  # read, but only into spare lanes
-    interpolate_run(middle, 1, source.taps + (across & last_phase) * TAPS, SIDE * BORDER, work)
+    interpolate_rows(
+        middle, BORDER, 1, source.taps + (across & last_phase) * TAPS, SIDE, BORDER, work
+    )
     for row in range(SIDE):
         memcpy(out + row * pitch, work + row * BORDER, SIDE * sizeof(int16_t))
 

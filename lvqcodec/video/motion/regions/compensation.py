@@ -37,9 +37,7 @@ def filled(outline: Outline, shape: Shape) -> NDArray[np.bool_]:
     return mask.view(bool)
 
 
-def compensate(
-    field: RegionField, references: Sequence[Stored], factors: Shape
-) -> tuple[Plane, Plane]:
+def compensate(field: RegionField, references: Sequence[Stored], factors: Shape) -> Plane:
     """Give the prediction and the reference difference of one plane."""
     source = cache(lambda number: bordered(references[number]))
     rises, runs = np.array(factors)[:, None], np.array([1, *factors])
@@ -68,7 +66,7 @@ def compensate(
             shape = part.shape[1], part.shape[2]
             mask = filled(outline - corner, shape).view(np.uint8)
             blend(part, sum_and_gap(region.paths, corner, shape), mask, *radii)
-    return planes[0], planes[1]
+    return planes
 
 
 def _second_opinion(path: Path, distances: Sequence[int]) -> Path:

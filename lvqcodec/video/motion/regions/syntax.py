@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from lvqcodec.entropy import AdaptiveTables, Coder, Tables
 from lvqcodec.errors import StreamError
 from lvqcodec.video.motion.base import MOST_REFERENCES, ReferenceSet, Statistics
-from lvqcodec.video.motion.numbers import Ints, classes_of, code_places
+from lvqcodec.video.motion.numbers import Ints, classes_of, code_signed
 from lvqcodec.video.motion.regions.field import (
     FORMS,
     FRACTION_BITS,
@@ -127,13 +127,6 @@ def code_field(
     return RegionField(grid, regions, distances)
 
 
-def _code_numbers(
-    coder: Coder, tables: AdaptiveTables, rows: NDArray[np.integer], wanted: Ints | None
-) -> Ints:
-    classes = coder.adaptive(tables, rows, None if wanted is None else classes_of(wanted))
-    return code_places(coder, classes, wanted)
-
-
 def _code_outlines(
     coder: Coder, statistics: Statistics, grid: Grid, count: int, wanted: Sequence[Outline] | None
 ) -> list[Outline]:
@@ -149,7 +142,7 @@ def _code_outlines(
         - 1
     )
     firsts = coder.uniform(np.tile([grid.rows + 1, grid.columns + 1], count), starts).reshape(-1, 2)
-    moves = _code_numbers(coder, statistics["side"], np.zeros(2 * sides.sum(), np.intp), moves)
+    moves = code_signed(coder, statistics["side"], np.zeros(2 * sides.sum(), np.intp), moves)
     runs = np.split(moves.reshape(-1, 2), sides.cumsum()[:-1])
     return [
         np.vstack([first, run]).cumsum(axis=0, dtype=np.int64).clip(0, grid[:2])
@@ -191,5 +184,5 @@ def _code_warps(
     forms = coder.adaptive(statistics["form"], roles[present], forms)
     terms, sent = np.zeros((len(forms), 2, 3), np.int32), SENT[forms, None].repeat(2, axis=1)
     values = np.array([warp.terms for warp in known])[sent] if known else None
-    terms[sent] = _code_numbers(coder, statistics["term"], _term_rows(forms)[sent], values)
+    terms[sent] = code_signed(coder, statistics["term"], _term_rows(forms)[sent], values)
     return [*map(Warp, references[present].tolist(), forms.tolist(), terms)]

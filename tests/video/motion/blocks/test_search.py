@@ -77,4 +77,4 @@ def test_a_b_frame_expects_its_share_of_the_motion_across_it():
     cells = np.tile(np.array([0, 8, -20, ABSENT, 0, 0], np.int32), (2, 3, 1))
     across = BlockField(cells, np.ones((2, 3, 9), np.int32), np.array([-4], np.int32))
     refs = ReferenceSet(1, [Reference(0, []), Reference(4, [], 0, across)], 1)
-    assert (temporal_candidates(refs, (2, 3)).temporal == (0, 2, -5, 1, -6, 15)).all()
+    assert (temporal_candidates(refs, (2, 3)).cells == (0, 2, -5, 1, -6, 15)).all()

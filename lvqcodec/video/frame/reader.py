@@ -1,0 +1,99 @@
+"""The decoder of frames: it reads their syntax now, and leaves the rest as tasks."""
+
+from collections.abc import Iterable, Iterator
+from functools import partial
+from weakref import WeakKeyDictionary
+
+from lvqcodec.entropy import CompiledCoder
+from lvqcodec.video.frame.base import CodedFrame, kind_of
+from lvqcodec.video.frame.payload import PayloadReader
+from lvqcodec.video.frame.reconstruction import DecodedPart, Part, Reconstructor
+from lvqcodec.video.frame.scales import Scale
+from lvqcodec.video.frame.syntax import FrameHeader, FrameSyntax, ResidualHeader
+from lvqcodec.video.frame.tasks import Task
+from lvqcodec.video.frame.weights import weighted
+from lvqcodec.video.motion.base import Reference, ReferenceSet, Stored
+
+_Residual = tuple[Part, ResidualHeader, CompiledCoder | None, float]
+"""A part with its header, the coder of its planes, and the bits of that header."""
+
+
+class FrameReader:
+    """Reads the frames from one key frame up to the next."""
+
+    def __init__(self, tools: Reconstructor) -> None:
+        self._tools = tools
+        self._syntax = FrameSyntax(tools.model, tools.scheme.can_be_lossless)
+        self._tasks: WeakKeyDictionary[Reference, Task] = WeakKeyDictionary()
+
+    def read(
+        self, payload: PayloadReader, time: int, refs: ReferenceSet, long_term: bool
+    ) -> tuple[Task, Reference]:
+        """The reference gets its planes when the task is run."""
+        start = payload.main.bits
+        header = self._syntax.code_header(payload.main, refs, None)
+        bits, planes = payload.main.bits - start, list[Stored]()
+        residuals: Iterable[_Residual] = self._residuals(payload, refs, long_term)
+        if payload.substreams:
+            residuals = list(residuals)
+        work = partial(self._reconstruct, time, refs, header, bits, residuals, planes)
+        task = Task(work, [self._tasks[reference] for reference in refs.references])
+        if not payload.substreams:  # the planes lie between the headers
+            task.result()
+        reference = Reference(refs.time, planes, refs.layer, header.motion)
+        self._tasks[reference] = task
+        return task, reference
+
+    def _residuals(
+        self, payload: PayloadReader, refs: ReferenceSet, long_term: bool
+    ) -> Iterator[_Residual]:
+        for part in self._tools.parts(refs, long_term):
+            start = payload.main.bits
+            header = self._syntax.code_residual(payload.main, part.role, None)
+            coder = payload.residual() if header.extent else None
+            yield part, header, coder, payload.main.bits - start
+
+    def _reconstruct(
+        self,
+        time: int,
+        refs: ReferenceSet,
+        header: FrameHeader,
+        header_bits: float,
+        residuals: Iterable[_Residual],
+        planes: list[Stored],
+    ) -> CodedFrame:
+        refs, parts, headers, bits = weighted(refs, header.weights), [], [], 0.0
+        for part, residual, coder, side_bits in residuals:
+            start = coder.bits if coder else 0
+            parts.append(self._decode_part(refs, header, part, residual, coder))
+            bits += side_bits + (coder.bits - start if coder else 0)
+            headers.append(residual)
+        planes += [plane for part in parts for plane in part.stored]
+        motion_bits = header_bits if refs.references else 0.0
+        return CodedFrame(
+            time,
+            samples=tuple(plane for part in parts for plane in part.samples),
+            kind=kind_of(refs),
+            layer=refs.layer,
+            step=headers[0].step,
+            lossless=headers[0].lossless,
+            motion_bits=motion_bits,
+            residual_bits=bits + header_bits - motion_bits,
+            motion=header.motion,
+        )
+
+    def _decode_part(
+        self,
+        refs: ReferenceSet,
+        header: FrameHeader,
+        part: Part,
+        residual: ResidualHeader,
+        coder: CompiledCoder | None,
+    ) -> DecodedPart:
+        tools, planes = self._tools, []
+        scale = Scale(tools.clip.depth, residual.lossless)
+        prediction = tools.predict(refs, header, part, scale, both=coder is not None)
+        if coder is not None and residual.step is not None:
+            job = tools.job(header, prediction, residual.step)
+            planes = tools.code_planes(coder, job, residual.extent, header.chroma_gain, None)
+        return tools.finish(residual, prediction, planes)

@@ -1,0 +1,147 @@
+"""The encoder of frames: it chooses weights, motion and residuals, and then writes them."""
+
+from collections.abc import Sequence
+from copy import copy, deepcopy
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Self
+
+from lvqcodec.entropy import Draft
+from lvqcodec.picture import Frame
+from lvqcodec.schemes.parts.base import LOSSLESS, UNIT
+from lvqcodec.video.frame.base import COLOURS, CodedFrame, FrameJob, kind_of
+from lvqcodec.video.frame.payload import PayloadWriter
+from lvqcodec.video.frame.reconstruction import Reconstructor
+from lvqcodec.video.frame.residual import ChosenResidual, ResidualChooser
+from lvqcodec.video.frame.scales import stored
+from lvqcodec.video.frame.skipping import Skipper
+from lvqcodec.video.frame.syntax import CHROMA_GAIN_BITS, FrameHeader, FrameSyntax
+from lvqcodec.video.frame.tasks import Task, finished
+from lvqcodec.video.frame.thumbnail import Thumbnail, with_chroma
+from lvqcodec.video.frame.weights import UNWEIGHTED, Weight, weighted
+from lvqcodec.video.motion.base import (
+    LEVEL,
+    MOST_REFERENCES,
+    Reference,
+    ReferenceSet,
+    SearchTarget,
+    Stored,
+)
+
+_LOSSLESS_SEARCH_STEP = 3 * UNIT  # the step that a lossless frame's motion is searched for
+_SEARCH_SCALES = {8: (1.0, 0.75), 9: (1.0, 0.7, 1.4)}
+"""By effort: motion is searched with the step times each of these, and judged by coding with it."""
+_GAIN_TOLERANCE = 1.12  # a P frame keeps the chroma gain, unless it wants one so much different
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    """One way to code a frame, with the state that it would leave."""
+
+    header: FrameHeader
+    draft: Draft
+    """Of the header."""
+    residuals: Sequence[ChosenResidual]
+    syntax: FrameSyntax
+    skipper: Skipper
+
+    @property
+    def cost(self) -> float:
+        """d / λ + r."""
+        return self.draft.bits + sum(residual.cost for residual in self.residuals)
+
+
+class FrameWriter:
+    """Writes the frames from one key frame up to the next."""
+
+    def __init__(self, tools: Reconstructor) -> None:
+        self._tools = tools
+        self._syntax = FrameSyntax(tools.model, tools.scheme.can_be_lossless)
+        self._skipper = Skipper()
+        self._thumbnail = lru_cache(MOST_REFERENCES)(_thumbnail)
+
+    def fork(self) -> Self:
+        twin = copy(self)
+        twin._syntax, twin._skipper = self._syntax.fork(), deepcopy(self._skipper)
+        return twin
+
+    def write(
+        self, payload: PayloadWriter, time: int, refs: ReferenceSet, long_term: bool, job: FrameJob
+    ) -> tuple[Task, Reference]:
+        best = self._choose(refs, long_term, job)
+        self._syntax, self._skipper = best.syntax, best.skipper
+        best.draft.commit(payload.main)
+        motion_bits = best.draft.bits if refs.references else 0.0
+        bits = best.draft.bits - motion_bits
+        for part, residual in zip(self._tools.parts(refs, long_term), best.residuals, strict=True):
+            start = payload.main.bits
+            self._syntax.code_residual(payload.main, part.role, residual.header)
+            bits += payload.main.bits - start
+            if residual.draft:
+                payload.add_residual(residual.draft)
+                bits += residual.draft.bits
+        colour, parts = best.residuals[0], [residual.decoded for residual in best.residuals]
+        frame = CodedFrame(
+            time,
+            samples=tuple(plane for part in parts for plane in part.samples),
+            kind=kind_of(refs),
+            layer=refs.layer,
+            step=colour.header.step,
+            lossless=colour.header.lossless,
+            motion_bits=motion_bits,
+            residual_bits=bits,
+            motion=best.header.motion,
+            prediction=colour.prediction,
+        )
+        planes = [plane for part in parts for plane in part.stored]
+        return finished(frame), Reference(refs.time, planes, refs.layer, best.header.motion)
+
+    def _choose(self, refs: ReferenceSet, long_term: bool, job: FrameJob) -> _Candidate:
+        header = FrameHeader(self._chroma_gain(refs, job))
+        if not refs.references:
+            return self._candidate(refs, long_term, job, header)
+        luma = stored(job.target[0], self._tools.clip.depth)
+        step = (job.step or _LOSSLESS_SEARCH_STEP) * job.lambda_scale**0.5 * LEVEL / UNIT
+        header = replace(header, weights=self._weights(refs, job.target, luma, step))
+        refs, scales = weighted(refs, header.weights), _SEARCH_SCALES.get(job.effort, (1.0,))
+
+        def searched(scale: float) -> _Candidate:
+            target = SearchTarget(luma, scale * step, job.effort, job.pool)
+            motion = self._tools.model.estimate(self._syntax.statistics, refs, target)
+            coder = self.fork() if len(scales) > 1 else self
+            return coder._candidate(refs, long_term, job, replace(header, motion=motion))
+
+        return min(map(searched, scales), key=lambda candidate: candidate.cost)
+
+    def _chroma_gain(self, refs: ReferenceSet, job: FrameJob) -> int:
+        present = self._syntax.chroma_gain
+        if refs.layer:
+            return present
+        wanted = round(job.chroma_gain * (1 << CHROMA_GAIN_BITS))
+        is_near = max(wanted / present, present / wanted) < _GAIN_TOLERANCE
+        return present if refs.references and is_near else wanted
+
+    def _weights(self, refs: ReferenceSet, frame: Frame, luma: Stored, step: float) -> list[Weight]:
+        """The farther references of a B frame are too seldom used to be worth a weight."""
+        thumbnail, weights = Thumbnail(luma), [UNWEIGHTED] * len(refs.references)
+        for n, reference in enumerate(refs.references[: 2 if refs.layer else None]):
+            weights[n] = thumbnail.weight_for(self._thumbnail(reference), step)
+            if weights[n] != UNWEIGHTED:
+                chroma = [stored(plane, self._tools.clip.depth) for plane in frame[1:COLOURS]]
+                weights[n] = with_chroma(weights[n], chroma, [*reference.planes[1:COLOURS]])
+        return weights if any(weight != UNWEIGHTED for weight in weights) else []
+
+    def _candidate(
+        self, refs: ReferenceSet, long_term: bool, job: FrameJob, header: FrameHeader
+    ) -> _Candidate:
+        """Code the header into a draft and choose the residuals, which changes this writer."""
+        header = self._syntax.code_header(draft := Draft(), refs, header)
+        chooser = ResidualChooser(self._tools, self._syntax.steps, self._skipper, refs, header)
+        colour, *alpha = self._tools.parts(refs, long_term)
+        residuals = [chooser.choose(colour, job)]
+        residuals += [chooser.choose(part, replace(job, step=LOSSLESS)) for part in alpha]
+        return _Candidate(header, draft, residuals, self._syntax, self._skipper)
+
+
+def _thumbnail(reference: Reference) -> Thumbnail:
+    return Thumbnail(reference.planes[0])
