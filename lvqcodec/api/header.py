@@ -1,6 +1,6 @@
 """What a stream's header says, without decoding anything."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from lvqcodec.api.arrays import Stream, as_file
@@ -51,10 +51,19 @@ def info(data: Stream) -> Info:
 def info_of(header: Header) -> Info:
     format, model_hash = header.format, header.signature.model_hash
     scheme = scheme_name(header.signature)
-    model = (shipped_name(scheme, model_hash), model_hash.hex()) if model_hash else (None, None)
-    size, coding = (format.width, format.height), (scheme, dict(header.signature.options), *model)
+    common = Info(
+        kind="picture" if isinstance(format, PictureFormat) else "clip",
+        width=format.width,
+        height=format.height,
+        channels=format.channels if isinstance(format, PictureFormat) else len(format.shapes),
+        maximum=format.maximum,
+        scheme=scheme,
+        options=dict(header.signature.options),
+        model=shipped_name(scheme, model_hash) if model_hash else None,
+        model_hash=model_hash.hex() if model_hash else None,
+    )
     if isinstance(format, PictureFormat):
-        return Info("picture", *size, format.channels, format.maximum, *coding)
+        return common
     clip = file_format(format)
-    facts = clip.chroma, clip.colour, clip.depth, clip.fps, tags.rotation(clip), clip.tags
-    return Info("clip", *size, len(clip.shapes), format.maximum, *coding, *facts)
+    layout = replace(common, chroma=clip.chroma, colour=clip.colour, depth=clip.depth)
+    return replace(layout, fps=clip.fps, rotation=tags.rotation(clip), tags=clip.tags)

@@ -56,7 +56,7 @@ def _read_heic(data: bytes, name: str) -> Picture:
             "in lvqcodec's source folder, run pip install '.[heic]'"
         ) from error
     heic = open_heif(data, convert_hdr_to_8bit=False, hdr_to_16bit=False)
-    limits.check_size(*heic.size, name)
+    limits.check_size(heic.size[0], heic.size[1], name)
     if len(heic) > 1:
         pillow.warn_of_further_images(name)
     picture = libraries.picture_of(np.array(heic), heic.info["bit_depth"], name)
@@ -73,7 +73,8 @@ def _read_heic(data: bytes, name: str) -> Picture:
 def _colour_codes(data: bytes) -> dict[str, bytes]:
     """Return the colour space as PNG states it, unless it is sRGB, and the light levels of HDR."""
     found = {}
-    if stated := [box for box in boxes.contents(data, *_PROPERTIES, b"colr") if box[:4] == b"nclx"]:
+    colours = map(bytes, boxes.contents(data, *_PROPERTIES, b"colr"))
+    if stated := [box for box in colours if box.startswith(b"nclx")]:
         primaries, transfer = struct.unpack_from(">HH", stated[0], 4)
         if primaries not in _SRGB_PRIMARIES or transfer not in _SRGB_TRANSFERS:
             found[COLOUR_CODES] = metadata.pack_colour_codes(primaries, transfer)

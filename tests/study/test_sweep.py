@@ -123,5 +123,5 @@ def test_each_kind_of_file_meets_its_own_peers(lvq, ffmpeg):
 
 def test_a_missing_peer_is_named(lvq, monkeypatch, tmp_path):
     monkeypatch.setenv("PATH", str(tmp_path))
-    monkeypatch.setattr(clips, "_answer", program.answer.__wrapped__)
+    monkeypatch.setattr(program, "answer", program.answer.__wrapped__)
     assert "needs an ffmpeg with libx265" in lvq("sweep a.y4m --against x265", 1).err

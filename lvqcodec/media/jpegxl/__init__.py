@@ -48,10 +48,10 @@ def _codestream(data: bytes) -> bytes:
 def _metadata(data: bytes, name: str) -> dict[str, bytes]:
     found = {}
     for kind, box in boxes.boxes(data):
-        content = box
+        content: bytes | bytearray = bytes(box)
         if kind == b"brob":  # another box, compressed
             kind = bytes(box[:4])
-            content = memoryview(imagecodecs.brotli_decode(box[4:], out=limits.MOST_METADATA_BYTES))
+            content = imagecodecs.brotli_decode(content[4:], out=limits.MOST_METADATA_BYTES)
         if kind == b"Exif":  # the decoder obeys the codestream's orientation, which overrides this
             found[EXIF] = exif.made_upright(bytes(content[4 + int.from_bytes(content[:4]) :]))
         elif kind == b"xml ":
