@@ -12,6 +12,8 @@ import click
 
 from lvqcodec.errors import LvqWarning, printable
 
+_BAR_DELAY = 0.5  # seconds: shorter makes quick work flicker, longer makes slow work seem stuck
+
 
 def show_error(message: object) -> None:
     _show_message(f"Error: {message}")
@@ -48,7 +50,7 @@ def progress_bar(unit: str, quiet: bool = False) -> Iterator[Callable[[int, int 
         return
     from tqdm import tqdm  # type: ignore[import-untyped]
 
-    with tqdm(unit=unit, delay=0.5, leave=False, dynamic_ncols=True) as bar:
+    with tqdm(unit=unit, delay=_BAR_DELAY, leave=False, dynamic_ncols=True) as bar:
 
         def advance(done: int, total: int | None) -> None:
             if done < bar.n:  # another pass

@@ -10,7 +10,7 @@ import numpy as np
 from lvqcodec import limits
 from lvqcodec.errors import warn
 from lvqcodec.media import libraries, pillow
-from lvqcodec.media.clip import Clip, warn_of_variable_rate
+from lvqcodec.media.clip import MOST_RATE_DIVISOR, Clip, warn_of_variable_rate
 from lvqcodec.picture import ClipFormat, Frame
 
 FORMATS = "gif", "png", "webp", "avif"
@@ -32,10 +32,11 @@ def read(data: bytes, format: str, name: str) -> Clip | None:
         warn(f"{name} has 16 bits, which in an animation are cut to 8")
     if image.info.get("icc_profile"):
         warn(f"{name} has a colour profile, which a clip cannot hold")
-    fps = (1000 * len(durations) / sum(durations)).limit_denominator(1001)
+    fps = Fraction(1000 * len(durations), sum(durations)).limit_denominator(MOST_RATE_DIVISOR)
     if max(durations) - min(durations) > 1:  # a whole number of milliseconds may be rounded
         warn_of_variable_rate(name, fps)
-    clip = ClipFormat(*image.size, "444alpha" if has_alpha else "444", 8, fps, colour="rgb")
+    chroma = "444alpha" if has_alpha else "444"
+    clip = ClipFormat(image.width, image.height, chroma, 8, fps, colour="rgb")
 
     def frames_from(first: int) -> Iterator[Frame]:
         with libraries.reading(name, format):

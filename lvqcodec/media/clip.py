@@ -10,6 +10,9 @@ from lvqcodec.media.packing import PLANAR, Packing
 from lvqcodec.media.source import InputFile
 from lvqcodec.picture import ClipFormat, Frame
 
+MOST_RATE_DIVISOR = 1001
+"""Of a mean frame rate, as a fraction: just enough for those of NTSC."""
+
 
 @dataclass(frozen=True)
 class Clip:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -50,7 +50,8 @@ def with_alpha(picture: Picture) -> Picture:
     if picture.has_alpha:
         return picture
     opaque = np.full(picture.samples.shape[:2], picture.maximum, picture.samples.dtype)
-    return replace(picture, samples=np.dstack([picture.samples, opaque]))
+    samples: Any = np.dstack([picture.samples, opaque])
+    return replace(picture, samples=samples)
 
 
 def unpremultiplied(picture: Picture, name: str) -> Picture:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import count
 from pathlib import Path, PurePath
+from typing import Any
 
 import numpy as np
 
@@ -96,7 +97,7 @@ def frame_of(picture: Picture, format: ClipFormat, name: str) -> Frame:
 
 def picture_of(frame: Frame, format: ClipFormat) -> Picture:
     """Return a frame as it is to be seen: grey or RGB, and upright."""
-    samples = np.rot90(rgb.to_rgb(frame, format), tags.rotation(format) // 90)
+    samples: Any = np.rot90(rgb.to_rgb(frame, format), tags.rotation(format) // 90)
     picture, codes = Picture(np.ascontiguousarray(samples), format.maximum), tags.cicp(format)
     if codes.transfer in metadata.HDR_TRANSFERS:
         stated = metadata.pack_colour_codes(codes.primaries, codes.transfer)

@@ -26,7 +26,8 @@ def to_rgb(frame: Frame, clip: ClipFormat) -> Samples:
     if clip.chroma == "mono":
         return frame[0].copy()
     if clip.colour == "rgb":
-        return np.dstack(frame)
+        joined: Any = np.dstack(frame)
+        return joined
     down, across = CHROMA_FACTORS.get(clip.chroma, (1, 1))
     chroma = (p.repeat(down, 0).repeat(across, 1)[: clip.height, : clip.width] for p in frame[1:3])
     zeros, gains = _levels(clip)

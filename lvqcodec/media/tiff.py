@@ -111,7 +111,8 @@ def _picture(page: Any, samples: NDArray[Any], found: dict[str, bytes], name: st
     if page.photometric == PHOTOMETRIC.PALETTE:
         picture = _looked_up(picture, page.colormap)
     elif page.photometric == PHOTOMETRIC.MINISWHITE:
-        np.atleast_3d(picture.samples)[..., 0] ^= picture.maximum
+        planes: Any = np.atleast_3d(picture.samples)
+        planes[..., 0] ^= picture.maximum
     if picture.maximum in (3, 15):  # which 8 bits hold exactly, and more programs read
         picture = Picture(picture.samples * np.uint8(255 // picture.maximum), 255)
     if extra == EXTRASAMPLE.ASSOCALPHA:
@@ -141,7 +142,7 @@ def _looked_up(indices: Picture, palette: NDArray[np.uint16]) -> Picture:
         maximum = 65535
     else:
         table = (table >> 8 if table.max() > 255 else table).astype(np.uint8)
-    planes = np.atleast_3d(indices.samples)
+    planes: Any = np.atleast_3d(indices.samples)
     alpha = (planes[..., 1:].astype(np.uint32) * maximum // indices.maximum).astype(table.dtype)
     return Picture(np.dstack([table[planes[..., 0]], alpha]), maximum)
 

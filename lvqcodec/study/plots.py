@@ -23,6 +23,7 @@ _METADATA: dict[str, dict[str, None]] = {
 # Okabe and Ito's colours, which the colour-blind can tell apart. Markers serve in grey print.
 _COLOURS = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"
 _MARKERS = "osD^vPX<>*"
+_MARGIN = 0.06  # around the curves, as a share of their extent
 _MOST_INSIDE = 7  # entries of a legend that may lie over the axes
 
 
@@ -68,7 +69,7 @@ def _draw_panel(axes: Axes, comparison: Comparison, peers: Sequence[str]) -> Non
         axes.plot(x, y, color=colour, marker=marker, markersize=4, label=_literal(codec), **style)
     ours = [x for codec, curve in curves.items() if codec not in peers for x, _ in curve]
     if len(set(ours)) > 1:
-        _frame(axes, 1.06 * max(ours))
+        _frame(axes, (1 + _MARGIN) * max(ours))
     files = comparison.common_files
     title = files[0] if len(files) == 1 else f"Mean of {counted(len(files), comparison.kind)}"
     axes.set_title(_literal(PurePath(title).name), fontsize="medium")
@@ -85,7 +86,7 @@ def _draw_panel(axes: Axes, comparison: Comparison, peers: Sequence[str]) -> Non
 def _frame(axes: Axes, right: float) -> None:
     """Show the rates that were asked for. The peers' ladders may reach much further."""
     shown = [y for line in axes.lines for x, y in np.asarray(line.get_xydata()) if x <= right]
-    margin = 0.06 * (max(shown) - min(shown)) or 1
+    margin = _MARGIN * (max(shown) - min(shown)) or 1
     axes.set(xlim=(0, right), ylim=(min(shown) - margin, max(shown) + margin))
 
 

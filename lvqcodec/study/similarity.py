@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 _RADIUS, _SIGMA = 5, 1.5
 WINDOW = 2 * _RADIUS + 1
 _SCALE_WEIGHTS = np.array([0.0448, 0.2856, 0.3001, 0.2363, 0.1333])
-_STRIPE_ROWS = 256
+_C1, _C2 = 0.01**2, 0.03**2  # the paper's, which keep the ratios stable near zero
+_STRIPE_ROWS = 256  # more takes memory, fewer repeats the windows' overlap
 
 
 def similarities(a: NDArray[Any], b: NDArray[Any], maximum: int) -> tuple[float, float]:
@@ -43,9 +44,9 @@ def _mean_terms(a: NDArray[Any], b: NDArray[Any], maximum: int) -> tuple[float, 
         product, squares = 2 * mean_x * mean_y, mean_x**2 + mean_y**2
         covariance = 2 * _local_mean(x * y) - product
         variances = _local_mean(x * x + y * y) - squares
-        contrast = (covariance + 0.03**2) / (variances + 0.03**2)
+        contrast = (covariance + _C2) / (variances + _C2)
         structure += contrast.sum()
-        whole += (contrast * (product + 0.01**2) / (squares + 0.01**2)).sum()
+        whole += (contrast * (product + _C1) / (squares + _C1)).sum()
     return whole / (height * width), structure / (height * width)
 
 

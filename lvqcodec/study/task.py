@@ -20,7 +20,7 @@ from lvqcodec.picture import Frame
 from lvqcodec.study.codec import Codec, Point
 from lvqcodec.study.metrics import Media, measure
 
-_MUCH_METADATA = 500  # bytes
+_MUCH_METADATA = 500  # bytes, from which on it shifts a small picture's curve enough to warn of
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from typing import Any
 from lvqcodec import limits
 from lvqcodec.errors import InputError, warn
 from lvqcodec.media import tags
-from lvqcodec.media.clip import Clip, warn_of_variable_rate
+from lvqcodec.media.clip import MOST_RATE_DIVISOR, Clip, warn_of_variable_rate
 from lvqcodec.media.ffmpeg import program
 from lvqcodec.media.source import InputFile
 from lvqcodec.picture import CHROMA_FACTORS, ClipFormat, Frame
@@ -89,7 +89,8 @@ def _video_stream(streams: Sequence[_Facts], name: str) -> _Facts:
         codec = stream.get("codec_name", "an unknown codec")
         raise InputError(f"{name} is truncated or damaged, or this ffmpeg cannot decode {codec}")
     lost = [_DROPPED.get(other.get("codec_type", "")) for other in streams if other is not stream]
-    if any(key.lower() == "alpha_mode" for key in stream.get("tags", {})):
+    has_alpha_beside = any(key.lower() == "alpha_mode" for key in stream.get("tags", {}))
+    if has_alpha_beside and stream.get("codec_name") in ("vp8", "vp9"):  # ffmpeg's decoders skip it
         lost.append("alpha")
     for data in stream.get("side_data_list", []):
         if re.search("Mastering|light level|DOVI", data.get("side_data_type", "")):
@@ -147,7 +148,7 @@ def _rate(stream: _Facts, packets: Sequence[_Facts], count: int, name: str) -> F
     if count < 2 or len(times) != count:
         return stated[1] or stated[0] or ClipFormat.fps
     mean = (count - 1) / ((times[-1] - times[0]) * Fraction(stream["time_base"]))
-    mean = max(mean.limit_denominator(1001), Fraction(1, 1001))
+    mean = max(mean.limit_denominator(MOST_RATE_DIVISOR), Fraction(1, MOST_RATE_DIVISOR))
     gaps = [later - earlier for earlier, later in pairwise(times)]
     if max(gaps) - min(gaps) > _JITTER * median(gaps):
         warn_of_variable_rate(name, mean)
