@@ -9,7 +9,9 @@
 #define CERTAIN 65536
 #define MOST_LOGIT 4095
 
-static int16_t log_table[CERTAIN];
+#define LOG_TABLE_BITS 12
+
+static int16_t log_table[1 << LOG_TABLE_BITS];
 static uint16_t squash_table[2 * MOST_LOGIT + 1];
 
 /* Logarithms */
@@ -18,20 +20,20 @@ static inline int clip(int64_t value, int least, int most) {
     return value < least ? least : value > most ? most : (int)value;
 }
 
-/* 256 log2(x), for x from 1 up. */
+/* 256 log2(x), from the top nine bits of x; 0 for 0. */
 static inline int log_of(uint64_t x) {
     int octaves = 0;
-    for (; x >= CERTAIN; x >>= 4) octaves += 4;
+    for (; x >> LOG_TABLE_BITS; x >>= 4) octaves += 4;
     return 256 * octaves + log_table[x];
 }
 
 static inline int bit_length(uint32_t x) { return (log_of(x) >> 8) + (x > 0); }
 
-static inline int stretch(int p) { return log_table[p] - log_table[CERTAIN - p]; }
+static inline int stretch(int p) { return log_of(p) - log_of(CERTAIN - p); }
 
 static inline int squash(int logit) { return squash_table[logit + MOST_LOGIT]; }
 
-static inline int cost_of(int p, int bit) { return 256 * 16 - log_table[bit ? p : CERTAIN - p]; }
+static inline int cost_of(int p, int bit) { return 256 * 16 - log_of(bit ? p : CERTAIN - p); }
 
 /* Each squaring of a number in [1, 2) gives one more bit of its logarithm. */
 static int mantissa_log(uint32_t mantissa) {
@@ -48,7 +50,7 @@ static int mantissa_log(uint32_t mantissa) {
 static void fill_logarithms(void) {
     int fractions[256];
     for (int i = 0; i < 256; i++) fractions[i] = mantissa_log(256 + i);
-    for (int octave = 0; octave < 16; octave++)
+    for (int octave = 0; octave < LOG_TABLE_BITS; octave++)
         for (int x = 1 << octave; x < 2 << octave; x++)
             log_table[x] = (int16_t)(256 * octave + fractions[(x << 8 >> octave) - 256]);
     for (int logit = -MOST_LOGIT, p = 1; logit <= MOST_LOGIT; logit++) {

@@ -6,6 +6,7 @@
 enum { FIRST_VECTOR = ORDERS, SECOND_VECTOR, FROM_WEST, FROM_NORTH, FROM_HINT, SOURCES };
 
 #define LONG_ORDERS 2  /* their matches rank above the vectors */
+#define COUNTED_ORDER 3 /* its windows have counters for each colour too */
 #define HISTORY_BITS 6 /* more tell rarer cases apart, and take longer to learn */
 #define NEIGHBOURS 12
 #define MOST_SCORE 31 /* a higher one would keep an old vector in the place of a newer match */
@@ -54,9 +55,13 @@ static inline const Colour *copied(const Site *s, int vector) {
 
 /* Matches */
 
+static inline Match *match_slot(const MatchTable *table, uint64_t hash) {
+    return &table->slots[hash >> (64 - table->bits)];
+}
+
 static inline void locate_match(Site *s, const Canvas *c, const MatchTable *table, int order) {
     s->hashes[order] = window_hash(c, s->at, s->x, order);
-    s->matches[order] = &table->slots[s->hashes[order] >> (64 - table->bits)];
+    s->matches[order] = match_slot(table, s->hashes[order]);
 }
 
 static inline int history_of(const Site *s, int order) {
@@ -164,6 +169,7 @@ static inline void describe_flag(Decision *d, const Site *s, const Canvas *c,
     const int pattern = equal_neighbours(c, s->at, colour), near = pattern & 15;
     const int around = equal_around(c, copied(s, 0), colour);
     const Gradient gradient = gradient_of(c, s->at, colour);
+    const uint64_t tag = hash_pair(colour, later);
     begin_decision(d, &m->mixer, 8 * s->longest + 4 * later + vectors, 16 * place + near);
     add_counter(d, &m->by_sources[s->longest][place][sources]);
     for (int k = 1; k < ORDERS; k++)
@@ -171,8 +177,8 @@ static inline void describe_flag(Decision *d, const Site *s, const Canvas *c,
     add_counter(d, &m->by_pattern[later][pattern]);
     add_counter(d, &m->by_copy[later][s->likeness / 4][vectors & 1][around][near]);
     add_counter(d, &m->by_gradient[later][near & 3][gradient.slope][gradient.distance]);
-    add_counter(d, hashed_counter(table, colour, 2 * near + later));
-    add_counter(d, hashed_counter(table, colour, s->hashes[ORDERS - 2] + later));
+    add_counter(d, hashed_counter(table, tag, near));
+    add_counter(d, hashed_counter(table, s->hashes[COUNTED_ORDER], (int)(tag >> 52)));
 }
 
 /* Vectors */

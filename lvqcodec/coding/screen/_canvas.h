@@ -18,35 +18,50 @@ static const int RADII[ORDERS - 1] = {7, 3, 2, 1};
 /* A window's hash is a polynomial in ACROSS and DOWN, so it is a difference of running sums as in
  * a summed-area table, and takes the same time at any radius. */
 typedef struct {
-    int width, channels, depth;
+    int height, width, channels, depth;
     ptrdiff_t stride;
     Colour *pixels;
-    uint64_t *sums;         /* the memory of the next two */
     uint64_t *row;          /* the running sum along this row */
     uint64_t *above[REACH]; /* the running sums of those down each column, for the last rows */
     uint64_t across[2 * REACH], down[REACH]; /* powers */
 } Canvas;
 
-static int open_canvas(Canvas *c, int height, int width, int channels, int depth) {
-    const size_t length = (size_t)width + 2 * REACH;
-    c->width = width;
-    c->channels = channels;
-    c->depth = depth;
-    c->stride = width + MARGIN;
-    c->pixels = calloc((size_t)(height + MARGIN + 2) * c->stride + MARGIN, sizeof(Colour));
-    c->sums = calloc((REACH + 1) * length, sizeof(uint64_t));
-    if (!c->pixels || !c->sums) return 0;
-    c->row = c->sums + REACH;
-    for (int i = 0; i < REACH; i++) c->above[i] = c->row + (i + 1) * length;
+/* Hands out pieces of one block of zeros. With no block, it only adds up their sizes. */
+typedef struct {
+    uint8_t *block;
+    size_t used;
+} Arena;
+
+#define CACHE_LINE 64
+
+static void *take(Arena *arena, size_t size) {
+    const size_t start = arena->used;
+    arena->used += (size + CACHE_LINE - 1) / CACHE_LINE * CACHE_LINE;
+    return arena->block ? arena->block + start : NULL;
+}
+
+typedef struct {
+    int height, width, channels, depth, has_holes;
+} Format;
+
+static void place_canvas(Canvas *c, Arena *arena, const Format *format) {
+    const size_t length = ((size_t)format->width + 2 * REACH) * sizeof(uint64_t);
+    c->height = format->height;
+    c->width = format->width;
+    c->channels = format->channels;
+    c->depth = format->depth;
+    c->stride = c->width + MARGIN;
+    c->pixels = take(arena, ((format->height + MARGIN + 2) * c->stride + MARGIN) * sizeof(Colour));
+    c->row = take(arena, length);
+    for (int i = 0; i < REACH; i++) c->above[i] = take(arena, length);
+}
+
+static void start_canvas(Canvas *c) {
+    c->row += REACH;
+    for (int i = 0; i < REACH; i++) c->above[i] += REACH;
     c->across[0] = c->down[0] = 1;
     for (int i = 1; i < 2 * REACH; i++) c->across[i] = c->across[i - 1] * ACROSS;
     for (int i = 1; i < REACH; i++) c->down[i] = c->down[i - 1] * DOWN;
-    return 1;
-}
-
-static void close_canvas(Canvas *c) {
-    free(c->pixels);
-    free(c->sums);
 }
 
 static inline Colour *row_start(const Canvas *c, int y) {
@@ -64,15 +79,19 @@ static inline int channel_of(const Canvas *c, Colour colour, int channel) {
 /* The one colour above all that samples can make. */
 static inline Colour hole_colour(const Canvas *c) { return (Colour)1 << c->depth * c->channels; }
 
-static inline void put_pixel(Canvas *c, Colour *at, int x, Colour colour) {
-    *at = colour;
-    c->row[x] = c->row[x - 1] * ACROSS + colour;
+static inline void put_pixels(Canvas *c, Colour *at, int x, Colour colour, int count) {
+    uint64_t *sums = c->row + x, sum = sums[-1];
+    for (int i = 0; i < count; i++) {
+        at[i] = colour;
+        sums[i] = sum = sum * ACROSS + colour;
+    }
 }
 
 static void finish_row(Canvas *c) {
     uint64_t *sums = c->above[REACH - 1];
     for (int x = c->width; x < c->width + REACH; x++) c->row[x] = c->row[x - 1] * ACROSS;
-    for (int x = 0; x < c->width + REACH; x++) sums[x] = c->above[0][x] * DOWN + c->row[x];
+    const uint64_t *last = c->above[0], *row = c->row;
+    for (int x = 0, end = c->width + REACH; x < end; x++) sums[x] = last[x] * DOWN + row[x];
     for (int i = REACH - 1; i; i--) c->above[i] = c->above[i - 1];
     c->above[0] = sums;
 }

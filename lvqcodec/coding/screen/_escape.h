@@ -37,12 +37,15 @@ static inline void describe_bit(Decision *d, Escape *e, int is_old, Colour prefi
     const int split = (channel_of(c, prefix, channel) >> level | 1) << level;
     const int spread = clip(bit_length(f->scales[BY_MEDIAN]) - level + 4, 0, 15);
     const int trusts_copy = f->scales[BY_COPY] < f->scales[BY_MEDIAN];
-    const uint64_t in_colour = hash_pair(prefix >> bit | 1, bit), in_channel = hash_pair(split, 64 + channel);
+    const int above = level / 4 * 4 + 4; /* the bits of a nibble share their contexts' hashes */
+    const int key = ((split & ((1 << above) - 1)) | 1 << above) >> (level + 1);
+    const uint64_t in_colour = hash_pair(prefix >> (bit - level + clip(above, 0, c->depth)), bit - level + above);
+    const uint64_t in_channel = hash_pair(split >> above, 128 * (channel + 1) + above);
     begin_decision(d, &e->model->bit_mixers[is_old], MOST_DEPTH * channel + level,
                    32 * trusts_copy + 16 * later + spread);
-    add_counter(d, hashed_counter(e->table, e->site->at[-c->stride], in_colour));
-    add_counter(d, hashed_counter(e->table, f->shades, in_channel));
-    add_counter(d, hashed_counter(e->table, f->before, in_channel + 1));
+    add_counter(d, hashed_counter(e->table, hash_pair(e->site->at[-c->stride], in_colour), key));
+    add_counter(d, hashed_counter(e->table, hash_pair(f->shades, in_channel), key));
+    add_counter(d, hashed_counter(e->table, hash_pair(f->before, in_channel + 1), key));
     for (int i = 0; i < PREDICTORS; i++) {
         const int offset = clip(4 * (f->means[i] - split) >> level, -MOST_OFFSET, MOST_OFFSET - 1);
         const int octave = bit_length(f->scales[i]), error = 4 * (split - f->means[i]) - 2;
@@ -101,8 +104,8 @@ static int code_is_old(Escape *e, int is_old) {
     add_counter(&d, &m->by_history[m->history]);
     add_counter(&d, &m->by_rarity[rarity]);
     add_counter(&d, &m->by_matches[gradient_of(e->canvas, s->at, 0).slope][matched]);
-    add_counter(&d, hashed_counter(e->table, s->at[-1], 32));
-    add_counter(&d, hashed_counter(e->table, s->at[-e->canvas->stride], 33));
+    add_counter(&d, hashed_counter(e->table, hash_pair(s->at[-1], 2), 0));
+    add_counter(&d, hashed_counter(e->table, hash_pair(s->at[-e->canvas->stride], 3), 0));
     return code_decision(e->coder, &d, is_old);
 }
 
@@ -112,7 +115,7 @@ static Colour code_escape(Escape *e, Colour wanted) {
     for (int i = 0; i < e->site->count; i++)
         others -= e->excluded[i] = palette_count(palette, e->site->colours[i]);
     e->forecast.channel = -1;
-    const int is_old = others && code_is_old(e, palette_count(palette, wanted) > 0);
+    const int is_old = others && code_is_old(e, !e->coder->input && palette_count(palette, wanted));
     const Colour colour = is_old ? code_old_colour(e, wanted) : code_new_colour(e, wanted);
     e->model->history = (2 * e->model->history + is_old) & 63;
     count_colour(palette, colour);

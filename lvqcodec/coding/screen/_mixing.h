@@ -2,6 +2,12 @@
 #pragma once
 #include "_binary.h"
 
+#ifdef __GNUC__
+#define PREFETCH(address) __builtin_prefetch(address)
+#else
+#define PREFETCH(address) ((void)(address))
+#endif
+
 /* A tally holds the plain frequencies of a very lopsided decision. */
 
 #define MOST_MISSES 32 /* more would settle closer, and follow a change more slowly */
@@ -42,11 +48,13 @@ typedef struct {
 } CounterTable;
 
 static int32_t counter_rates[MOST_COUNT + 1];
+static int16_t counter_logits[CERTAIN / 16]; /* coarse enough to stay in the cache */
 
 static void fill_tables(void) {
     fill_logarithms();
     for (int count = 0; count <= MOST_COUNT; count++)
         counter_rates[count] = (4 << 15) / (4 * count + 5);
+    for (int i = 0; i < CERTAIN / 16; i++) counter_logits[i] = (int16_t)stretch(16 * i + 8);
 }
 
 static inline uint64_t hash_pair(uint64_t a, uint64_t b) {
@@ -54,11 +62,15 @@ static inline uint64_t hash_pair(uint64_t a, uint64_t b) {
     return (sum ^ sum >> 32) * 0xD6E8FEB86659FD93u;
 }
 
-/* Find the counter of a context that is too large for an array; take it over from any other. */
-static inline Counter *hashed_counter(const CounterTable *table, uint64_t a, uint64_t b) {
-    const uint64_t hash = hash_pair(a, b);
-    const uint8_t check = (uint8_t)(hash >> 32);
-    Counter *counter = &table->slots[hash >> (64 - table->bits)];
+static inline Counter *counter_line(const CounterTable *table, uint64_t hash) {
+    return &table->slots[hash >> (64 - table->bits) & ~(uint64_t)15];
+}
+
+/* Find the counter of a context that is too large for an array; take it over from any other.
+ * Contexts that differ only in `key` are used together, so they share a cache line. */
+static inline Counter *hashed_counter(const CounterTable *table, uint64_t hash, int key) {
+    const uint8_t check = (uint8_t)((hash >> 32) + (key >> 4));
+    Counter *counter = counter_line(table, hash) + ((hash >> 28 ^ key) & 15);
     if (counter->check == check) return counter;
     if (table->stand_in) return table->stand_in;
     *counter = (Counter){0, 0, check};
@@ -117,7 +129,7 @@ static inline void add_logit(Decision *d, int logit, int confidence) {
 
 static inline void add_counter(Decision *d, Counter *counter) {
     d->counters[d->counter_count++] = counter;
-    add_input(d, stretch(CERTAIN / 2 + counter->lean), bit_length(counter->count));
+    add_input(d, counter_logits[(CERTAIN / 2 + counter->lean) >> 4], bit_length(counter->count));
 }
 
 static inline int mix(const Decision *d) {

@@ -17,6 +17,11 @@ typedef struct {
     int32_t size;
 } Palette;
 
+/* Each pixel may bring a colour, and holes have one more. */
+static size_t most_nodes(size_t pixels) {
+    return 2 * (pixels < MOST_COLOURS ? pixels + 1 : MOST_COLOURS) - 1;
+}
+
 static inline const Node *nearest_leaf(const Palette *palette, Colour colour) {
     const Node *node = palette->nodes;
     while (node->bit >= 0) node = &palette->nodes[node->children[colour >> node->bit & 1]];

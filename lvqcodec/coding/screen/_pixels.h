@@ -1,6 +1,7 @@
 /* The traversal of a picture, and the encoder's choice of each pixel by distortion and rate. */
 #pragma once
 #include <math.h>
+#include <string.h>
 
 #include "_syntax.h"
 
@@ -14,12 +15,11 @@ typedef struct {
 } Aims;
 
 typedef struct {
-    int height;
     Colour *targets;       /* NULL when reading; otherwise it receives the colours as coded */
     const Aims *aims;      /* NULL if the targets are coded as they are */
     const Colour *known;   /* NULL, or a picture that both sides have */
     const uint8_t *wanted; /* with `known`: the pixels that are coded, and not taken from it */
-    uint16_t *costs;       /* NULL, or it receives the cost of each pixel */
+    uint16_t *costs;       /* NULL, or zeros that receive the cost of each pixel */
 } Traversal;
 
 static inline float squared_distance(const Canvas *c, Colour a, Colour b) {
@@ -61,34 +61,61 @@ static Colour cheapest_colour(PixelCoder *p, Site *s, Shortcut shortcut, Colour 
     return may_escape && price < least ? target : best;
 }
 
-/* A shape that has occurred before is given the same colours again, so that it stays a repeat. */
+static inline int is_hidden(const Traversal *t, size_t i) { return t->aims && !t->aims->weights[i]; }
+
+/* A shape that has occurred before is given the same colour again, so that it stays a repeat. */
+static inline int is_repeat(const Aims *aims, size_t i) {
+    const size_t first = aims->firsts[i];
+    return first != i && aims->weights[i] && aims->weights[first] < INFINITY;
+}
+
 static inline Colour choose_colour(PixelCoder *p, Site *s, Shortcut shortcut, const Traversal *t,
                                    size_t i) {
     const Aims *aims = t->aims;
-    const size_t first = aims->firsts[i];
     const Colour target = t->targets[i], copy = *copied(s, 0);
-    if (aims->weights[i] == INFINITY) return target;
-    if (first != i && aims->weights[i] && aims->weights[first] < INFINITY) return t->targets[first];
-    const int will_do = aims->weights[i] ? copy == target : copy != hole_colour(&p->canvas);
+    if (!aims || aims->weights[i] == INFINITY) return target;
+    if (is_repeat(aims, i)) return t->targets[aims->firsts[i]];
+    const int will_do = is_hidden(t, i) ? copy != hole_colour(&p->canvas) : copy == target;
     if (shortcut.tally && will_do) return copy;
     return cheapest_colour(p, s, shortcut, aims->sources[i], target, aims->weights[i]);
 }
 
+/* Say whether the span from pixel `i` on is to have one colour, and if so make that its target. */
+static inline int choose_span(const Canvas *c, const Traversal *t, size_t i, Colour colour) {
+    for (size_t j = i; j < i + SPAN; j++)
+        if (is_hidden(t, j) ? colour == hole_colour(c) : t->targets[j] != colour) return 0;
+    for (size_t j = i; j < i + SPAN; j++) t->targets[j] = colour;
+    return 1;
+}
+
+static inline int may_span(const PixelCoder *p, const Site *s, const Traversal *t, size_t i) {
+    if (s->x % SPAN || s->x + SPAN > p->canvas.width) return 0;
+    return !(t->known && memchr(t->wanted + i, 0, SPAN)) && expects_span(p, s);
+}
+
+/* Code pixel `i`, or a span from there on. Return the number of pixels. */
+static inline int code_site(PixelCoder *p, Site *s, const Traversal *t, size_t i) {
+    if (t->known && !t->wanted[i]) {
+        take_pixel(p, s, t->known[i]);
+        return 1;
+    }
+    const Shortcut shortcut = find_shortcut(p, s);
+    if (shortcut.is_flat && may_span(p, s, t, i) &&
+        code_span(p, s, t->targets && choose_span(&p->canvas, t, i, *copied(s, 0))))
+        return SPAN;
+    code_pixel(p, s, shortcut, t->targets ? (t->targets[i] = choose_colour(p, s, shortcut, t, i)) : 0);
+    return 1;
+}
+
 static void code_pixels(PixelCoder *p, const Traversal *t) {
     Site site;
-    size_t i = 0;
-    for (int y = 0; y < t->height; y++) {
+    for (int y = 0; y < p->canvas.height; y++) {
         Colour *row = row_start(&p->canvas, y);
-        for (int x = 0; x < p->canvas.width; x++, i++) {
+        for (int x = 0; x < p->canvas.width;) {
+            const size_t i = (size_t)y * p->canvas.width + x;
             const uint32_t cost = p->coder.cost;
             enter_site(&site, p, row + x, x, t->known ? t->known + i : NULL);
-            if (t->known && !t->wanted[i]) {
-                take_pixel(p, &site, t->known[i]);
-            } else {
-                const Shortcut shortcut = find_shortcut(p, &site);
-                if (t->aims) t->targets[i] = choose_colour(p, &site, shortcut, t, i);
-                code_pixel(p, &site, shortcut, t->targets ? t->targets[i] : 0);
-            }
+            x += code_site(p, &site, t, i);
             if (t->costs) t->costs[i] = (uint16_t)clip(p->coder.cost - cost, 0, UINT16_MAX);
         }
         finish_row(&p->canvas);

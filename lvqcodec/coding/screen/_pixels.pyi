@@ -16,10 +16,9 @@ def write(
 def read(
     form: PixelFormat,
     data: bytes,
-    colours: Colours,
     known: Colours | None,
     wanted: NDArray[np.uint8] | None,
-) -> None: ...
+) -> Colours: ...
 def pack(samples: Samples, shifts: NDArray[np.int32], colours: Colours) -> None: ...
 def unpack(
     colours: Colours, shifts: NDArray[np.int32], depth: int, maximum: int, samples: Samples

@@ -1,7 +1,9 @@
 """The screen content coder's kernel. A colour is the channels of a pixel in one number."""
 
 from libc.stdint cimport int32_t, uint8_t, uint16_t, uint64_t
-from libc.string cimport memcpy
+from libc.stdlib cimport free
+
+import numpy as np
 
 
 cdef extern from "_pixels.h" nogil:
@@ -10,8 +12,11 @@ cdef extern from "_pixels.h" nogil:
         size_t at
         int out_of_memory
 
+    ctypedef struct Format:
+        int height, width, channels, depth, has_holes
+
     ctypedef struct Canvas:
-        pass
+        Py_ssize_t stride
 
     ctypedef struct PixelCoder:
         BinaryCoder coder
@@ -23,7 +28,6 @@ cdef extern from "_pixels.h" nogil:
         const int32_t *firsts
 
     ctypedef struct Traversal:
-        int height
         uint64_t *targets
         const Aims *aims
         const uint64_t *known
@@ -31,8 +35,8 @@ cdef extern from "_pixels.h" nogil:
         uint16_t *costs
 
     void fill_tables()
-    PixelCoder *open_pixel_coder(int height, int width, int channels, int depth, int has_holes)
-    void close_pixel_coder(PixelCoder *coder)
+    size_t memory_for(const Format *format)
+    PixelCoder *start_coder(uint8_t *zeros, const Format *format)
     void start_reading(BinaryCoder *coder, const uint8_t *data, size_t size)
     void finish_writing(BinaryCoder *coder)
     void code_pixels(PixelCoder *coder, const Traversal *traversal)
@@ -46,17 +50,22 @@ ctypedef fused sample:
 fill_tables()
 
 
-cdef PixelCoder *opened(form, int height, int width) except NULL:
-    cdef PixelCoder *coder = open_pixel_coder(
-        height, width, form.channels, form.depth, form.has_holes
-    )
-    if not coder:
-        raise MemoryError
-    return coder
+cdef class Session:
+    """A coder and its memory. That is NumPy's, which asks for huge pages: tables are hit at random."""
+
+    cdef uint8_t[::1] memory
+    cdef PixelCoder *coder
+
+    def __cinit__(self, form):
+        cdef Format format = Format(
+            form.shape[0], form.shape[1], form.channels, form.depth, form.has_holes
+        )
+        self.memory = np.zeros(memory_for(&format), np.uint8)
+        self.coder = start_coder(&self.memory[0], &format)
 
 
-cdef Traversal traversal_of(int height, const uint64_t[:, ::1] known, const uint8_t[:, ::1] wanted):
-    cdef Traversal traversal = Traversal(height, NULL, NULL, NULL, NULL, NULL)
+cdef Traversal traversal_of(const uint64_t[:, ::1] known, const uint8_t[:, ::1] wanted):
+    cdef Traversal traversal = Traversal(NULL, NULL, NULL, NULL, NULL)
     if known is not None:
         traversal.known, traversal.wanted = &known[0, 0], &wanted[0, 0]
     return traversal
@@ -73,13 +82,14 @@ def write(form, uint64_t[:, ::1] targets, uint16_t[:, ::1] costs, aims, known, w
 
     All arrays have one shape, which the caller has checked.
     """
-    cdef Traversal traversal = traversal_of(targets.shape[0], known, wanted)
+    cdef Traversal traversal = traversal_of(known, wanted)
     cdef Aims lossy
     traversal.targets, traversal.costs = &targets[0, 0], &costs[0, 0]
     if aims is not None:
         lossy = aims_of(aims.sources, aims.weights, aims.firsts)
         traversal.aims = &lossy
-    cdef PixelCoder *coder = opened(form, targets.shape[0], targets.shape[1])
+    cdef Session session = Session(form)
+    cdef PixelCoder *coder = session.coder
     try:
         with nogil:
             code_pixels(coder, &traversal)
@@ -88,20 +98,20 @@ def write(form, uint64_t[:, ::1] targets, uint16_t[:, ::1] costs, aims, known, w
             raise MemoryError
         return coder.coder.output[: coder.coder.at] if coder.coder.at else b""
     finally:
-        close_pixel_coder(coder)
+        free(coder.coder.output)
 
 
-def read(form, bytes data, uint64_t[:, ::1] colours, known, wanted):
-    """Fill `colours`. Any bytes give some picture."""
-    cdef Traversal traversal = traversal_of(colours.shape[0], known, wanted)
-    cdef PixelCoder *coder = opened(form, colours.shape[0], colours.shape[1])
-    cdef int y
+def read(form, bytes data, known, wanted):
+    """Return the colours, as a view of the coder's memory. Any bytes give some picture."""
+    cdef Traversal traversal = traversal_of(known, wanted)
+    cdef Session session = Session(form)
+    cdef PixelCoder *coder = session.coder
     start_reading(&coder.coder, data, len(data))
     with nogil:
         code_pixels(coder, &traversal)
-        for y in range(colours.shape[0]):
-            memcpy(&colours[y, 0], row_start(&coder.canvas, y), colours.shape[1] * sizeof(uint64_t))
-        close_pixel_coder(coder)
+    start = <uint8_t *> row_start(&coder.canvas, 0) - &session.memory[0]
+    strides = coder.canvas.stride * sizeof(uint64_t), sizeof(uint64_t)
+    return np.ndarray(form.shape[:2], np.uint64, session.memory, start, strides)
 
 
 def pack(const sample[:, :, :] samples, const int32_t[::1] shifts, uint64_t[:, ::1] colours):
@@ -114,13 +124,17 @@ def pack(const sample[:, :, :] samples, const int32_t[::1] shifts, uint64_t[:, :
 
 
 def unpack(
-    const uint64_t[:, ::1] colours, const int32_t[::1] shifts, int depth, int maximum,
+    const uint64_t[:, :] colours, const int32_t[::1] shifts, int depth, int maximum,
     sample[:, :, ::1] samples,
 ):
-    cdef Py_ssize_t y, x, k
-    cdef int mask = (1 << depth) - 1
+    """The rows of `colours` may lie apart, but not the items of a row."""
+    cdef Py_ssize_t y, x, k, width = samples.shape[1], channels = samples.shape[2]
+    cdef int shift, mask = (1 << depth) - 1
+    cdef const uint64_t *row
+    cdef sample *out
     with nogil:
         for y in range(samples.shape[0]):
-            for k in range(samples.shape[2]):
-                for x in range(samples.shape[1]):
-                    samples[y, x, k] = min(<int> (colours[y, x] >> shifts[k] & mask), maximum)
+            for k in range(channels):
+                row, out, shift = &colours[y, 0], &samples[y, 0, k], shifts[k]
+                for x in range(width):
+                    out[x * channels] = min(<int> (row[x] >> shift & mask), maximum)

@@ -82,7 +82,7 @@ class PixelEncoder:
             targets[holes] = form.hole
         if known is not None and given is not None:
             np.copyto(targets, given, where=~known.coded)
-        costs = np.empty(targets.shape, np.uint16)
+        costs = np.zeros(targets.shape, np.uint16)
         data = _pixels.write(form, targets, costs, aims, given, wanted)
         return CodedPixels(data, form.unpack(targets), costs)
 

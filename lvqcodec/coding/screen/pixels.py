@@ -70,6 +70,5 @@ def decode_pixels(
     data: bytes, form: PixelFormat, known: Known | None = None
 ) -> tuple[Samples, Mask]:
     """Return the samples and the holes."""
-    colours = np.empty(form.shape[:2], np.uint64)
-    _pixels.read(form, data, colours, *form.pack_known(known))
+    colours = _pixels.read(form, data, *form.pack_known(known))
     return form.unpack(colours), colours == form.hole
