@@ -81,6 +81,7 @@ def _options(encoding: Encoding) -> ClipOptions:
         low_delay=encoding.low_delay,
         keyint=ClipOptions.keyint if encoding.keyint is None else encoding.keyint,
         motion=encoding.motion or ClipOptions.motion,
+        buffer=encoding.buffer,
         effort=encoding.effort,
         threads=thread_count(encoding.threads),
     )

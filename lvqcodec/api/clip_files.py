@@ -30,6 +30,7 @@ def encode(
     header = Header(signature_of(encoding.open_scheme()), coded)
     return stream_report(header, encoded.size, encoded.step, len(encoded.frames)) | {
         "psnr": finite(encoded.psnr),
+        "longest_wait": encoded.longest_wait,
         "frames": [
             frame_report(frame, frame.step)
             | {

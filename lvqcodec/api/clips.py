@@ -17,7 +17,7 @@ from lvqcodec.api.coded_clip import file_format, from_coded
 from lvqcodec.api.settings import Decoding, Encoding, Excerpt, ModelName
 from lvqcodec.coding.rate import Rate
 from lvqcodec.coding.signature import scheme_of
-from lvqcodec.coding.threads import Progress, no_progress
+from lvqcodec.coding.threads import Progress, no_progress, thread_count
 from lvqcodec.container import StreamReader
 from lvqcodec.errors import StreamError, UsageError
 from lvqcodec.media import tags
@@ -52,6 +52,7 @@ def encode_video(
     low_delay: bool = False,
     keyint: int | None = None,
     motion: str | None = None,
+    buffer: float | None = None,
     colour: str = "yuv",
     maximum: int | None = None,
     max_pixels: int | None = None,
@@ -73,6 +74,7 @@ def encode_video(
         low_delay: Write each frame before taking the next.
         keyint: The most frames from one key frame to the next.
         motion: "blocks" or "regions".
+        buffer: With `kbps`, the most seconds that a frame may wait for a line of that rate.
         colour: "rgb" if the planes are red, green, blue and perhaps alpha.
     """
     if not hasattr(file, "write") or isinstance(file, io.TextIOBase):
@@ -82,7 +84,7 @@ def encode_video(
     rate = Rate(bpp, bytes, kbps, psnr, step, lossless)
     encoding = Encoding(rate, scheme, options or {}, model, effort, threads)
     encoding = replace(encoding, low_delay=low_delay, keyint=keyint, motion=motion)
-    encoding = replace(encoding, maximum=maximum, max_pixels=max_pixels)
+    encoding = replace(encoding, buffer=buffer, maximum=maximum, max_pixels=max_pixels)
     rest = iter(frames)
     if not (opening := list(islice(rest, 1))):
         raise UsageError("a clip needs at least one frame")
@@ -173,7 +175,8 @@ def decode_with(
     with limits.at_most(decoding.max_pixels):
         limits.check_frame_size(coded.width, coded.height)
     clip, scheme = file_format(coded), scheme_of(reader.header.signature, decoding.model)
-    decoded = decode_clip(reader, scheme, seek=excerpt.seek, on_loss=on_loss)
+    threads = thread_count(decoding.threads)
+    decoded = decode_clip(reader, scheme, seek=excerpt.seek, on_loss=on_loss, threads=threads)
     frames = (from_coded(frame.samples, coded, clip) for frame in islice(decoded, excerpt.frames))
     if not levels:
         return clip, frames

@@ -21,7 +21,8 @@ def encode(
     recon: media.Destination | None,
     progress: Progress,
 ) -> Report:
-    if encoding.low_delay or encoding.keyint or encoding.motion or excerpt != Excerpt():
+    for_clips = encoding.low_delay, encoding.keyint, encoding.motion, encoding.buffer
+    if any(for_clips) or excerpt != Excerpt():
         warn("the input is a picture: the options for clips are ignored")
     picture = media.strip(picture) if encoding.strip else picture
     with recon.for_picture() if recon else nullcontext() as show:

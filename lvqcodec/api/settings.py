@@ -31,6 +31,7 @@ class Encoding:
     low_delay: bool = False
     keyint: int | None = None
     motion: str | None = None
+    buffer: float | None = None
     maximum: int | None = None
     keep_hidden: bool = False
     max_pixels: int | None = None

@@ -68,6 +68,12 @@ def _scheme_options(names: Sequence[str]) -> Iterator[tuple[str, Sequence["Optio
 @click.option("--lossy-alpha", is_flag=True, help="Code alpha like colour, not exactly.")
 @click.option("--keep-hidden", is_flag=True, help="Keep the colour of fully transparent pixels.")
 @options.for_coding_clips
+@click.option(
+    "--buffer",
+    type=float,
+    metavar="SECONDS",
+    help="With --kbps: the longest that a frame may wait for a line of that rate.",
+)
 @options.as_json
 @options.quiet
 def encode(

@@ -57,3 +57,10 @@ def test_info_tells_lossless_from_lossy_after_a_frame_with_no_residual(lvq, rate
     listed = json.loads(lvq("info a.lvq --json").out)
     assert listed["frames"][0]["step"] is None
     assert listed["lossless"] == (rate == "--lossless")
+
+
+def test_a_buffer_bounds_the_wait_and_threads_change_no_sample(lvq):
+    call = "encode a.y4m a.lvq --kbps 30 --low-delay --buffer 0.1 --model fast --json"
+    report = json.loads(lvq(call).out)
+    assert 0 < report["frames"][0]["residual_bits"] / 30_000 <= report["longest_wait"] <= 0.1
+    assert lvq("decode a.lvq - --threads 2").out == lvq("decode a.lvq - --threads 1").out
