@@ -49,7 +49,8 @@ def attempt(source: str, work: Callable[[], Report | None]) -> Outcome:
             failure = str(error)
         except MemoryError:
             failure = "out of memory: try fewer files at once"
-    return Outcome(source, report, [str(warning.message) for warning in caught], failure)
+    messages = dict.fromkeys(str(warning.message) for warning in caught)  # each pass repeats them
+    return Outcome(source, report, list(messages), failure)
 
 
 def about(source: str, message: str) -> str:

@@ -97,3 +97,10 @@ def test_raw_output_is_packed_by_option_name_or_extension(lvq, run):
             "ffmpeg -i r.y4m -vf scale=out_range=pc -pix_fmt nv12 -f rawvideo -"
         )
     assert "nv12" in lvq("decode a.lvq b.yuyv", 2).err
+
+
+def test_damage_that_ffmpeg_conceals_is_warned_of(lvq, run):
+    run("ffmpeg -i a.y4m -frames:v 2 -c:v mpeg4 -q:v 2 -movflags faststart a.mp4")
+    data = Path("a.mp4").read_bytes()
+    Path("a.mp4").write_bytes(data[:-150] + bytes(50) + data[-100:])
+    assert "concealed" in lvq(f"encode a.mp4 {QUICK}").err

@@ -189,9 +189,11 @@ def _frames(
     output = f"-map 0:{index} {timing} passthrough -pix_fmt {layout} -f rawvideo pipe:1"
     arguments = [*_THIS_FILE_ONLY, "-noautorotate", "-i", address, *output.split()]
     with program.started(arguments, feed=False) as process:
-        done = 0
+        done, last = 0, b""
         while len(data := process.pipe.read(size)) == size:
-            if done in wanted:
+            if done == wanted.stop - 1:  # its taker may ask for no more, so it waits for the checks
+                last = data
+            elif done in wanted:
                 yield packing.unpack(data, format, f"frame {done} of {name}")
             done += 1
         failed, said = process.finish()
@@ -202,3 +204,5 @@ def _frames(
         )
     if said:
         warn(f"{name} is damaged, and ffmpeg has concealed what it could ({said})")
+    if wanted:
+        yield packing.unpack(last, format, f"frame {done - 1} of {name}")
