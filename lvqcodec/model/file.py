@@ -15,7 +15,8 @@ from numpy.typing import NDArray
 from lvqcodec.errors import LimitError, ModelError
 
 MAGIC = b"\x8bLVM"
-VERSION = 1
+VERSIONS = 1, 2
+"""Both have one layout. A model that the first release would misread is of version 2."""
 HASH_BYTES = 4
 MOST_BYTES = 64 << 20
 _TYPES = {"|i1", "|u1", "<i2", "<u2", "<i4", "<u4", "<i8"}
@@ -28,6 +29,7 @@ class Model:
     scheme: str
     arrays: Mapping[str, NDArray[Any]]
     settings: Mapping[str, str] = field(default_factory=dict)
+    version: int = 1
 
     @cached_property
     def _body(self) -> bytes:
@@ -44,20 +46,22 @@ class Model:
     @cached_property
     def hash(self) -> bytes:
         """The name by which a stream refers to this model."""
-        return hashlib.sha256(self._body).digest()[:HASH_BYTES]
+        return _hash_of(self._body)
 
-    def to_bytes(self) -> bytes:
-        return MAGIC + bytes([VERSION]) + self.hash + zlib.compress(self._body)
+    def to_bytes(self, *, compressed: bool = True) -> bytes:
+        """Uncompressed, a large network's file is a quarter larger, and opens much sooner."""
+        body = zlib.compress(self._body, -1 if compressed else 0)
+        return MAGIC + bytes([self.version]) + self.hash + body
 
     @classmethod
     def from_bytes(cls, data: bytes, name: str) -> "Model":
         """Parse a model file; `name` is for messages."""
         if not data.startswith(MAGIC) or len(data) == len(MAGIC):
             raise ModelError(f"{name} is not an lvqcodec model")
-        if (version := data[len(MAGIC)]) != VERSION:
+        if (version := data[len(MAGIC)]) not in VERSIONS:
             raise ModelError(f"{name} is a model of version {version}: try a newer lvqcodec")
         try:
-            model = cls._parse(data[len(MAGIC) + 1 + HASH_BYTES :], name)
+            model = cls._parse(data[len(MAGIC) + 1 + HASH_BYTES :], name, version)
             if model.hash != stated_hash(data):
                 raise ValueError("wrong hash")
         except (ValueError, TypeError, LookupError, ArithmeticError, RecursionError) as error:
@@ -65,7 +69,7 @@ class Model:
         return model
 
     @classmethod
-    def _parse(cls, packed: bytes, name: str) -> "Model":
+    def _parse(cls, packed: bytes, name: str, version: int) -> "Model":
         inflater = zlib.decompressobj()
         try:
             body = inflater.decompress(packed, MOST_BYTES)
@@ -80,10 +84,14 @@ class Model:
             if kind not in _TYPES or not all(type(n) is int and n >= 0 for n in shape):
                 raise ValueError("not an array of integers")
             array = np.frombuffer(body, kind, math.prod(shape), offset).reshape(shape)
-            arrays[str(key)] = array.astype(array.dtype.newbyteorder("="))
+            arrays[str(key)] = array.astype(
+                array.dtype.newbyteorder("="), copy=not array.flags.aligned
+            )
             offset += array.nbytes
         settings = {str(key): str(value) for key, value in dict(index["settings"]).items()}
-        return cls(str(index["scheme"]), arrays, settings)
+        model = cls(str(index["scheme"]), arrays, settings, version)
+        vars(model)["hash"] = _hash_of(body)  # spares building the body again
+        return model
 
     def array(self, name: str, kind: type, *shape: int | None) -> NDArray[Any]:
         """Return an array that must have this type and shape; None stands for any length."""
@@ -96,6 +104,10 @@ class Model:
         ):
             raise ModelError(f"the model is damaged: its array {name} is missing or malformed")
         return found
+
+
+def _hash_of(body: bytes) -> bytes:
+    return hashlib.sha256(body).digest()[:HASH_BYTES]
 
 
 def stated_hash(data: bytes) -> bytes:

@@ -36,11 +36,7 @@ static void run_dense(const Layer *layer, const ChannelPair *in, ChannelPair *ou
             ptrdiff_t p = 0;
             do {
                 const Vec a = v_splat(weight_pair(weights, p, 0)), b = v_splat(weight_pair(weights, p, 1));
-                EVERY(g, AT_ONCE) {
-                    const Vec x = in[p].group[first + g];
-                    sums[g][0] = v_add_products(sums[g][0], x, a);
-                    sums[g][1] = v_add_products(sums[g][1], x, b);
-                }
+                EVERY(g, AT_ONCE) v_add_both_products(sums[g], &in[p].group[first + g], a, b);
             } while (++p < pairs);
             EVERY(g, AT_ONCE) {
                 const Vec a = v_shift(v_total(sums[g][0]), bits), b = v_shift(v_total(sums[g][1]), bits);

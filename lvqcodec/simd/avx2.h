@@ -44,13 +44,15 @@ typedef Vec Sums;
 enum { SUMS_IN_REGISTERS = 8 };
 
 INLINE Sums v_start(int32_t x) { return v_splat(x); }
-INLINE Sums v_add_products(Sums s, Vec a, Vec b) {
-#if defined(__GNUC__) && !defined(__clang__)
-    Vec products; /* left to itself, GCC copies every sum in every round */
-    __asm__("vpmaddwd %3, %2, %1; vpaddd %1, %0, %0" : "+x"(s), "=&x"(products) : "x"(a), "x"(b));
-    return s;
+INLINE Sums v_add_products(Sums s, Vec a, Vec b) { return v_add(s, _mm256_madd_epi16(a, b)); }
+INLINE void v_add_both_products(Sums sums[2], const Vec *x, Vec a, Vec b) {
+#if defined(__GNUC__) && !defined(__clang__) && !defined(__SANITIZE_ADDRESS__)
+    Vec t, u; /* left to itself, GCC copies every sum in every round */
+    __asm__("vmovdqa %4, %2; vpmaddwd %5, %2, %3; vpmaddwd %6, %2, %2; vpaddd %3, %0, %0; vpaddd %2, %1, %1"
+            : "+x"(sums[0]), "+x"(sums[1]), "=&x"(t), "=&x"(u)
+            : "m"(*x), "x"(a), "x"(b));
 #else
-    return v_add(s, _mm256_madd_epi16(a, b));
+    sums[0] = v_add_products(sums[0], *x, a), sums[1] = v_add_products(sums[1], *x, b);
 #endif
 }
 INLINE Vec v_total(Sums s) { return s; }

@@ -12,9 +12,11 @@ enum { VEC = 8 };
 
 #ifdef __GNUC__
 #define INLINE static inline __attribute__((always_inline))
+#define PREFETCH __builtin_prefetch
 #define UNROLLED _Pragma("GCC unroll 8")
 #else
 #define INLINE static __forceinline
+#define PREFETCH(address)
 #define UNROLLED
 #endif
 

@@ -78,4 +78,7 @@ INLINE Sums v_add_products(Sums s, Vec a, Vec b) {
         vmlal_high_s16(s.d, AS16(a.high), AS16(b.high)),
     };
 }
+INLINE void v_add_both_products(Sums sums[2], const Vec *x, Vec a, Vec b) {
+    sums[0] = v_add_products(sums[0], *x, a), sums[1] = v_add_products(sums[1], *x, b);
+}
 INLINE Vec v_total(Sums s) { return (Vec){vpaddq_s32(s.a, s.b), vpaddq_s32(s.c, s.d)}; }

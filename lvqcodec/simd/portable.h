@@ -69,4 +69,8 @@ INLINE Sums v_add_products(Sums s, Vec a, Vec b) {
     for (int i = 0; i < 2 * VEC; i++) s.half[i] += (uint32_t)(a.half[i] * b.half[i]);
     return s;
 }
+/* The same for one x and two sums. */
+INLINE void v_add_both_products(Sums sums[2], const Vec *x, Vec a, Vec b) {
+    sums[0] = v_add_products(sums[0], *x, a), sums[1] = v_add_products(sums[1], *x, b);
+}
 INLINE Vec v_total(Sums s) { LANEWISE(s.half[2 * i] + s.half[2 * i + 1]); }

@@ -7,7 +7,9 @@ already decoded, and each vector is formed from coefficients of like class.
     scheme        the whole                     mode        the parts of a model
     orientation   flips and colour rotation     predictor   mean and class, and the refiner
     step_map      a step for each block         codebook    lattices, levels and tables
-    traversal     the call of the core          core/       all the work on coefficients, in C
+    masking       the steps of visual tuning    traversal   the call of the core
+
+All the work on coefficients is in core/, in C.
 """
 
 from lvqcodec.schemes.lvq.scheme import LvqScheme

@@ -22,7 +22,7 @@ cdef extern from "core/core.h" nogil:
         MOST_PLANES, MOST_LEVELS, LAYERS, PASSES, REFINED_PASSES, MARGIN, MOST_SHIFT, MOST_FITS
         SIDE_INPUTS, CLASSES, UNIT_CLASS, TOP_CLASS, MAGNITUDES, LEVEL_BITS, COST_BITS, EXACT_BITS
         LATTICE_COUNT, DENSE_LATTICES, ALPHABET, CLASS_GROUPS, SPLIT_KINDS, PARTS, USES
-        WORD_ROWS, STAGE_ROWS, ROW_COUNT
+        WORD_ROWS, STAGE_ROWS, ROW_COUNT, NEAR_CONTEXTS, FLAG_CONTEXTS, FLAG_BITS
         SOURCE_OWN, SOURCE_LUMA, SOURCE_CHROMA, SOURCE_PREDICTION, SOURCE_DIFFERENCE, SOURCES
         MAP_LOW, MAP_BAND, MAP_MAGNITUDE, MAP_PARENT, MAP_ACTIVITY, MAP_CELL, MAP_AROUND
         MAP_LOCAL_ACTIVITY, MAP_COUNT
@@ -62,6 +62,7 @@ cdef extern from "core/core.h" nogil:
     ctypedef struct Mode:
         const Predictor *predictors[2][USES]
         Codebook codebook
+        const int16_t *flag_odds
         Wavelet wavelet, dual
     ctypedef struct StepMap:
         const int32_t *steps
@@ -76,6 +77,9 @@ cdef extern from "core/core.h" nogil:
         double *bits
         double *side_bits
         int64_t *symbols
+        int64_t *flags
+    ctypedef struct BlockCosts:
+        float block, coefficient, share
     ctypedef struct Pass:
         pass
     ctypedef struct PassView:
@@ -91,6 +95,7 @@ cdef extern from "core/core.h" nogil:
         bint is_residual, has_feedback
         int layer, reduce
         float rd_lambda, lone_cost
+        BlockCosts block_costs
         Census census
         void (*observe)(void *observer, PassView view) noexcept nogil
         void *observer

@@ -37,6 +37,9 @@ USES: int
 WORD_ROWS: int
 STAGE_ROWS: int
 ROW_COUNT: int
+FLAG_CONTEXTS: int
+NEAR_CONTEXTS: int
+FLAG_BITS: int
 SOURCE_OWN: int
 SOURCE_LUMA: int
 SOURCE_CHROMA: int
@@ -62,6 +65,7 @@ class CompiledMode:
         self,
         predictors: Sequence[Sequence[Predictor | None]],
         codebook: LatticeCodebook,
+        flag_odds: NDArray[np.int16] | None,
         wavelet: Wavelet,
         dual: Wavelet,
     ) -> None: ...

@@ -76,10 +76,11 @@ cdef class CompiledMode:
     cdef Predictor predictors[2][USES]
     cdef object owners
 
-    def __init__(self, predictors, codebook, wavelet, dual):
+    def __init__(self, predictors, codebook, flag_odds, wavelet, dual):
         """`predictors` is by role and use."""
         cdef int role, use
-        self.owners = predictors, codebook
+        self.owners = predictors, codebook, flag_odds
+        self.c.flag_odds = <int16_t *>address(flag_odds, 2 * FLAG_CONTEXTS)
         self.c.codebook, self.c.wavelet, self.c.dual = codebook_of(codebook), wavelet_of(wavelet), wavelet_of(dual)
         for role in range(2):
             for use in range(USES):
@@ -116,13 +117,14 @@ cdef class Planes:
         job.step, job.reduce, job.layer = request.step, request.reduce, min(max(request.layer, 0), LAYERS - 1)
         job.is_residual, job.has_feedback = bool(request.guides), request.has_feedback
         job.rd_lambda, job.lone_cost = request.rd_lambda, request.lone_cost
+        job.block_costs.block, job.block_costs.coefficient, job.block_costs.share = request.block_costs
         is_reading = engine.coder.direction == READING
         if job.step < 1 or job.reduce < 0 or is_reading == bool(request.source):
             raise ValueError("the core cannot do such a job")
         if not is_reading and job.reduce or is_reading and (job.has_feedback or request.observer):
             raise ValueError("the job is one for the other direction")
         decoded = [fill_plane_job(&job, n, request) for n in range(job.plane_count)]
-        fill_census(&job.census, request.bits, request.symbols)
+        fill_census(&job.census, request.bits, request.symbols, request.flags)
         failures = []
         observation = request.observer, mode, failures
         if request.observer:
@@ -158,11 +160,12 @@ cdef fill_plane_job(Job *job, int number, request):
     return decoded
 
 
-cdef fill_census(Census *census, bits, symbols):
+cdef fill_census(Census *census, bits, symbols, flags):
     cdef int parts = (MOST_LEVELS + 1) * LATTICE_COUNT * PARTS
     census.bits = <double *>address(bits, 8 * (parts + 1))
     census.side_bits = census.bits + parts if census.bits else NULL
     census.symbols = <int64_t *>address(symbols, 8 * ROW_COUNT * ALPHABET)
+    census.flags = <int64_t *>address(flags, 8 * FLAG_CONTEXTS * 2)
 
 
 cdef class ObservedPass:
@@ -226,7 +229,7 @@ def code_class(
     memset(&job, 0, sizeof(job))
     mode.codebook = codebook_of(codebook)
     job.mode, job.coder, job.step, job.rd_lambda = &mode, &engine.coder, step, rd_lambda
-    fill_census(&job.census, None, symbols)
+    fill_census(&job.census, None, symbols, None)
     core.code_class(&job, kind, size, <int32_t *>address(residuals, 4 * size), <int32_t *>address(points, 4 * size))
     engine.check()
 

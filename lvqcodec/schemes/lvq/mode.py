@@ -4,8 +4,12 @@ from collections.abc import Container, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
+import numpy as np
+from numpy.typing import NDArray
+
+from lvqcodec.errors import ModelError
 from lvqcodec.model.file import Model
-from lvqcodec.schemes.lvq._core import PASSES, REFINED_PASSES, CompiledMode
+from lvqcodec.schemes.lvq._core import FLAG_CONTEXTS, PASSES, REFINED_PASSES, CompiledMode
 from lvqcodec.schemes.lvq.codebook import LatticeCodebook
 from lvqcodec.schemes.lvq.predictor import Predictor
 from lvqcodec.schemes.parts.base import LOSSLESS, Job
@@ -26,6 +30,8 @@ class Mode:
     name: str
     predictors: Mapping[Slot, Predictor]
     codebook: LatticeCodebook
+    flag_odds: NDArray[np.int16] | None
+    """The chance that a block is coded, by context. Without them, all are."""
 
     @property
     def wavelet(self) -> Wavelet:
@@ -34,7 +40,7 @@ class Mode:
     @cached_property
     def compiled(self) -> CompiledMode:
         found = [[self.predictors.get(self.slot(role, use)) for use in USES] for role in ROLES]
-        return CompiledMode(found, self.codebook, self.wavelet, CDF_97_DUAL)
+        return CompiledMode(found, self.codebook, self.flag_odds, self.wavelet, CDF_97_DUAL)
 
     def slot(self, role: str, use: str) -> Slot:
         """Find the predictor that serves for a use."""
@@ -52,7 +58,17 @@ def load_mode(model: Model, name: str) -> Mode:
         slot: Predictor.load(model, f"{name}.{slot_name(slot)}", expert_count(slot))
         for slot in slots_of(model.arrays, name)
     }
-    return Mode(name, predictors, LatticeCodebook.load(model, name, is_exact=name == "lossless"))
+    codebook = LatticeCodebook.load(model, name, is_exact=name == "lossless")
+    return Mode(name, predictors, codebook, _flag_odds(model, f"{name}.flags"))
+
+
+def _flag_odds(model: Model, name: str) -> NDArray[np.int16] | None:
+    if name not in model.arrays:
+        return None
+    odds = model.array(name, np.int16, FLAG_CONTEXTS).copy()
+    if odds.min() < 1:
+        raise ModelError(f"the model is damaged: {name} has an impossible chance")
+    return odds
 
 
 def slot_name(slot: Slot) -> str:

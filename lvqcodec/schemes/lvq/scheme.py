@@ -11,11 +11,12 @@ from lvqcodec.model.file import Model
 from lvqcodec.picture import Plane
 from lvqcodec.schemes.lvq._core import MOST_LEVELS
 from lvqcodec.schemes.lvq.codebook import LATTICES, RD_LAMBDA
+from lvqcodec.schemes.lvq.masking import masked_steps
 from lvqcodec.schemes.lvq.mode import MODES, Mode, favours_size, load_mode, mode_name, slot_name
 from lvqcodec.schemes.lvq.orientation import ORIENTATIONS, Orientation, principal_turns
-from lvqcodec.schemes.lvq.step_map import StepMap
+from lvqcodec.schemes.lvq.step_map import MOST_OFFSET, StepMap, code_graded_map, code_step_map
 from lvqcodec.schemes.lvq.traversal import CoreRequest, request_for, traverse
-from lvqcodec.schemes.parts.base import Job, Scheme
+from lvqcodec.schemes.parts.base import STEP_BLOCK, Job, Scheme
 from lvqcodec.schemes.parts.options import choice
 
 _ORIENTATIONS_BY_EFFORT = {6: 2, 7: 3, 8: 5, 9: ORIENTATIONS}
@@ -61,7 +62,8 @@ class LvqScheme(Scheme):
             return error / max(job.step, 1) ** 2 + RD_LAMBDA * job.lambda_scale * writer.bits
 
         turns = principal_turns(job, source)
-        count = 1 if job.prediction else _ORIENTATIONS_BY_EFFORT.get(job.effort, 1)
+        is_fixed = job.prediction or job.step_offsets is not None
+        count = 1 if is_fixed else _ORIENTATIONS_BY_EFFORT.get(job.effort, 1)
         candidates = [Orientation(flips, turns) for flips in range(count)]
         return min(candidates, key=cost) if count > 1 else candidates[0]
 
@@ -76,9 +78,20 @@ class LvqScheme(Scheme):
         orientation = Orientation.code(coder, job, chosen)
         job = replace(job, shapes=orientation.shapes(job.shapes))
         source = None if source is None else orientation.apply(source)
-        is_masked = self.settings["tune"] == "visual" and mode.name == "picture"
-        steps = StepMap(coder, job, source) if is_masked else None
+        steps = self._code_steps(coder, mode, job, source)
         return orientation.undo(traverse(coder, mode, job, self.request(mode, job, source), steps))
+
+    def _code_steps(
+        self, coder: Coder, mode: Mode, job: Job, source: Sequence[Plane] | None
+    ) -> StepMap | None:
+        is_masked = self.settings["tune"] == "visual" and mode.name == "picture"
+        wanted = masked_steps(source) if is_masked and source is not None else None
+        if "step_maps" not in self.model.settings or mode.name == "lossless":
+            return code_graded_map(coder, job, wanted) if is_masked else None
+        if source is not None and job.step_offsets is not None and job.step_offsets.any():
+            offsets = job.step_offsets.clip(-MOST_OFFSET, MOST_OFFSET).astype(np.int32)
+            wanted = StepMap(offsets, STEP_BLOCK.bit_length() - 1)
+        return code_step_map(coder, job, wanted)
 
     def request(self, mode: Mode, job: Job, source: Sequence[Plane] | None) -> CoreRequest:
         """Say what the core is to do. Training looks on by overriding this."""

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,6 +31,17 @@ _PART_NAMES = "norm", "position", "signs"
 _CENSUS = len(_LEVEL_NAMES), len(_LATTICE_NAMES), len(_PART_NAMES)
 
 
+class BlockCosts(NamedTuple):
+    """How the encoder guesses whether a block of a residual is worth coding, in steps²."""
+
+    block: float = 0.3
+    """What any coded block costs. Higher is quicker to decode, and soon makes files larger."""
+    coefficient: float = 0.4
+    """A coefficient gains its square less this."""
+    share: float = 0.04
+    """Or at least this share of its square, from its mean alone."""
+
+
 @dataclass
 class CoreRequest:
     """What core/core.h calls a Job. All planes are contiguous."""
@@ -45,11 +57,14 @@ class CoreRequest:
     """By plane and stage, where they vary."""
     rd_lambda: float = RD_LAMBDA
     lone_cost: float = _LONE_COST
+    block_costs: BlockCosts = field(default_factory=BlockCosts)
     has_feedback: bool = False
     bits: NDArray[np.float64] | None = None
     """To be filled in: by level, lattice and part, and then the side information."""
     symbols: NDArray[np.int64] | None = None
     """To be added to: a count for each symbol of each row of the tables."""
+    flags: NDArray[np.int64] | None = None
+    """The same for the blocks' flags, by context."""
     observer: Observer | None = None
 
 
@@ -62,6 +77,10 @@ def request_for(job: Job, source: Sequence[Plane] | None) -> CoreRequest:
         request.source = _contiguous([p << EXACT_BITS for p in source] if is_exact else source)
         request.rd_lambda *= job.lambda_scale
         request.lone_cost *= job.lambda_scale
+        block, coefficient, share = request.block_costs
+        request.block_costs = BlockCosts(
+            block * job.lambda_scale, coefficient * job.lambda_scale, share
+        )
     if job.prediction and not is_exact:
         request.guides = _contiguous(job.prediction.planes), _contiguous(job.prediction.difference)
         request.layer = job.prediction.layer
@@ -76,7 +95,7 @@ def traverse(
         request.bits = np.zeros(np.prod(_CENSUS) + 1)
     with _workspace(tuple(job.shapes)) as planes:
         if steps:
-            request.steps = steps.by_stage(planes.levels)
+            request.steps = steps.by_stage(job, planes.levels)
         decoded = planes.code(coder.engine, mode.compiled, request)
     if request.bits is not None:
         _book(coder, request.bits)

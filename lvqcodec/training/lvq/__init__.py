@@ -16,6 +16,7 @@ OPTIONS = (
     whole_number("crops", 32, 1, 1000, "Crops coded in a round."),
     choice("mode", ["auto", *MODES], "What to train; auto is all that the files allow."),
     choice("size", ["keep", "default", "fast"], "Begin the trained modes anew, at this size."),
+    choice("prune", ["off", "on"], "Begin that size from the networks of --from, cut down."),
     choice("lattice", LATTICE_CHOICES, "The densest lattice that the model may use."),
     Option(
         "skip",

@@ -19,16 +19,20 @@ from lvqcodec.training.lvq import LATTICE_CHOICES
 from lvqcodec.training.lvq.checkpoint import Checkpoint
 from lvqcodec.training.lvq.clips import ClipSet
 from lvqcodec.training.lvq.pictures import PictureSet
-from lvqcodec.training.lvq.trainer import ModeTrainer, TrainingSet
+from lvqcodec.training.lvq.trainer import FORMAT_SETTINGS, ModeTrainer, TrainingSet
 from lvqcodec.training.request import Request
 
 Step = Callable[[np.random.Generator], None]
 
-_RATE_ANEW, _RATE_TUNING = 3e-3, 7e-4
+_RATE_ANEW, _RATE_TUNING = 2.5e-3, 7e-4  # peak learning rates: trade early progress for noise
 _MOST_FRAMES = 300  # of each clip
 
 
 def run_training(request: Request) -> Model:
+    if request.settings["prune"] == "on" and (
+        request.settings["size"] == "keep" or not request.start
+    ):
+        raise UsageError("prune=on needs a size to prune to, and a model given by --from")
     torch.set_num_threads(1)  # matrices this small gain nothing from more
     sets = _training_sets(request)
     if request.start:
@@ -46,14 +50,14 @@ def run_training(request: Request) -> Model:
         steps[number](np.random.default_rng([request.seed, number]))
         checkpoint.save(arrays, number + 1)
     request.progress(len(steps), len(steps))
-    return Model("lvq", arrays, _settings(request))
+    return Model("lvq", arrays, _settings(request), version=2)
 
 
 def _settings(request: Request) -> dict[str, str]:
     """What the model says of itself."""
     size = request.settings["size"]
     is_large = favours_size(request.start) if size == "keep" and request.start else size != "fast"
-    return {"favours": "size" if is_large else "speed"}
+    return FORMAT_SETTINGS | {"favours": "size" if is_large else "speed"}
 
 
 def _plan(
@@ -62,7 +66,8 @@ def _plan(
     size = settings["size"]
     anew = from_nothing or (data is not None and size != "keep")
     if anew:
-        yield partial(trainer.begin_anew, "default" if size == "keep" else size)
+        begin = trainer.prune if settings["prune"] == "on" and data else trainer.begin_anew
+        yield partial(begin, "default" if size == "keep" else size)
     if data is None:
         return
     if settings["skip"] != "keep":

@@ -9,7 +9,14 @@ from numpy.typing import NDArray
 
 from lvqcodec.model.file import Model
 from lvqcodec.picture import Plane
-from lvqcodec.schemes.lvq._core import ALPHABET, CLASSES, ROW_COUNT, UNIT_CLASS, ObservedPass
+from lvqcodec.schemes.lvq._core import (
+    ALPHABET,
+    CLASSES,
+    FLAG_CONTEXTS,
+    ROW_COUNT,
+    UNIT_CLASS,
+    ObservedPass,
+)
 from lvqcodec.schemes.lvq.mode import REFINER, ROLES, USES, Mode, Slot, expert_count, load_mode
 from lvqcodec.schemes.lvq.scheme import LvqScheme
 from lvqcodec.schemes.lvq.traversal import CoreRequest, Observer
@@ -22,12 +29,14 @@ class ObservedScheme(LvqScheme):
     def __init__(self, model: Model, mode: str, observer: Observer | None = None) -> None:
         super().__init__({}, model)
         self.counts = np.zeros((ROW_COUNT, ALPHABET), np.int64)
+        self.flag_counts = np.zeros((FLAG_CONTEXTS, 2), np.int64)
         self._mode, self._observer = mode, observer
 
     def request(self, mode: Mode, job: Job, source: Sequence[Plane] | None) -> CoreRequest:
         request = super().request(mode, job, source)
         if mode.name == self._mode:
-            request.symbols, request.observer = self.counts, self._observer
+            request.symbols, request.flags = self.counts, self.flag_counts
+            request.observer = self._observer
         return request
 
 

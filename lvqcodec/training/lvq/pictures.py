@@ -4,14 +4,16 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lvqcodec.coding.planes import to_planes
 from lvqcodec.entropy import Writer
 from lvqcodec.picture import Picture, Plane, Samples
-from lvqcodec.schemes.parts.base import LOSSLESS, UNIT, Job, Scheme
+from lvqcodec.schemes.parts.base import LOSSLESS, STEP_BLOCK, UNIT, Job, Scheme
 from lvqcodec.training.lvq.augmentation import augment
 
 _STEPS = 4.0, 120.0
+_VARYING_STEPS = 0.25  # the share of crops with a step map: trades PSNR tuning for visual
 
 
 class PictureSet:
@@ -32,7 +34,14 @@ class PictureSet:
         if self._augmented and len(planes) == 3 and rng.random() < 0.1:
             planes = _as_video(planes)
         shapes, units = [plane.shape for plane in planes], int(step * UNIT)
-        scheme.code(Writer(), Job(shapes, LOSSLESS if self._lossless else units, effort=1), planes)
+        offsets = _step_offsets(shapes[0], rng) if rng.random() < _VARYING_STEPS else None
+        job = Job(shapes, LOSSLESS if self._lossless else units, effort=1, step_offsets=offsets)
+        scheme.code(Writer(), job, planes)
+
+
+def _step_offsets(shape: tuple[int, ...], rng: np.random.Generator) -> NDArray[np.int8]:
+    blocks = [-(-side // STEP_BLOCK) for side in shape]
+    return rng.normal(0, 1.5, blocks).round().astype(np.int8)
 
 
 def _crop(samples: Samples, side: int, rng: np.random.Generator) -> Samples:

@@ -85,3 +85,13 @@ def _possible() -> Floats:
         for lattice in LATTICES[: _core.DENSE_LATTICES]
     ]
     return 0.3 * np.array([*words, *[symbols <= symbols[:, None]] * _core.SPLIT_KINDS])
+
+
+def flag_odds(counts: Floats) -> NDArray[np.int16]:
+    """Turn counts into chances. A rare context leans on those with its parent and neighbours."""
+    grouped = counts.reshape(-1, _core.NEAR_CONTEXTS, 2)
+    overall = grouped.sum(axis=0) + 1
+    smooth = grouped + 4 * overall / overall.sum(axis=1, keepdims=True)
+    one = 1 << _core.FLAG_BITS
+    odds = one * smooth[..., 1] / smooth.sum(axis=2)
+    return odds.round().clip(one >> 11, one - (one >> 8)).astype(np.int16).ravel()

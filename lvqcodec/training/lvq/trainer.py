@@ -6,7 +6,7 @@ import numpy as np
 
 from lvqcodec.lattice.lattices import Lattice
 from lvqcodec.model.file import Model
-from lvqcodec.schemes.lvq._core import CLASSES
+from lvqcodec.schemes.lvq._core import CLASSES, FLAG_CONTEXTS
 from lvqcodec.schemes.lvq.mode import REFINER, Slot, slot_name, slots_of
 from lvqcodec.schemes.parts.base import Scheme
 from lvqcodec.training.lvq.architectures import ARCHITECTURES
@@ -17,8 +17,14 @@ from lvqcodec.training.lvq.observers import (
     ResidualObserver,
 )
 from lvqcodec.training.lvq.predictor import PredictorLearner, RefinerLearner, new_predictor
+from lvqcodec.training.lvq.pruning import pruned
 from lvqcodec.training.lvq.quantiser import Floats, cubic_spreads, fit_quantiser, pools
-from lvqcodec.training.lvq.tables import synthetic_counts, table_roots
+from lvqcodec.training.lvq.tables import flag_odds, synthetic_counts, table_roots
+
+_FLAG_MEMORY = 0.85  # of the counts of earlier rounds: trades freshness for noise
+
+FORMAT_SETTINGS = {"step_maps": "on"}
+"""What the streams of every newly trained model may use."""
 
 
 class TrainingSet(Protocol):
@@ -36,6 +42,7 @@ class ModeTrainer:
         """`pieces` is how much material one step codes; `dense`, the lattices that may be used."""
         self._arrays, self._mode, self._dense, self._pieces = arrays, mode, dense, pieces
         self._learners: dict[Slot, PredictorLearner] = {}
+        self._flag_counts = np.zeros((FLAG_CONTEXTS, 2))
 
     def begin_anew(self, size: str, rng: np.random.Generator) -> None:
         for key in [key for key in self._arrays if key.startswith(f"{self._mode}.")]:
@@ -44,6 +51,11 @@ class ModeTrainer:
             if name.startswith(f"{self._mode}."):
                 self._arrays |= new_predictor(name, architecture, rng)
         self._fit(pools([np.empty(0, np.float32)] * CLASSES, 4096, rng), None, rng)
+
+    def prune(self, size: str, rng: np.random.Generator) -> None:
+        for name, architecture in ARCHITECTURES[size].items():
+            if name.startswith(f"{self._mode}."):
+                self._arrays |= pruned(self._arrays, name, architecture)
 
     def skip_below(self, activity: int) -> None:
         """Chroma gets a lower threshold, since its means are worth more than its activity shows."""
@@ -57,7 +69,8 @@ class ModeTrainer:
     ) -> None:
         """Run one round."""
         observer = ExampleObserver(model := self._model(), self._mode, rng)
-        self._code(data, ObservedScheme(model, self._mode, observer), rng)
+        self._code(data, scheme := ObservedScheme(model, self._mode, observer), rng)
+        self._fit_flags(scheme)
         self._learners = self._learners or self._new_learners()
         for slot, learner in self._learners.items():
             learner.learn(observer.take(slot), rates, data.repeats, rng)
@@ -91,9 +104,15 @@ class ModeTrainer:
             self._code(data, scheme, rng)
             self._code(data, scheme, rng)
             arrays[f"{mode}.tables"] = table_roots(counts / 4 + scheme.counts)
+            self._fit_flags(scheme)
+
+    def _fit_flags(self, scheme: ObservedScheme) -> None:
+        if self._mode == "residual":
+            self._flag_counts = _FLAG_MEMORY * self._flag_counts + scheme.flag_counts
+            self._arrays["residual.flags"] = flag_odds(self._flag_counts)
 
     def _model(self) -> Model:
-        return Model("lvq", dict(self._arrays))
+        return Model("lvq", dict(self._arrays), FORMAT_SETTINGS)
 
     def _code(self, data: TrainingSet, scheme: Scheme, rng: np.random.Generator) -> None:
         for _ in range(self._pieces):

@@ -7,7 +7,8 @@
  *     stage       the passes of a level              vectors    cutting and quantising
  *     pass        means, classes, and their order    product    norm, position and signs
  *     maps        what is known so far               feedback   what the encoder aims at
- *     subbands    the wavelet, to and from maps      workspace  the memory, kept between calls */
+ *     subbands    the wavelet, to and from maps      workspace  the memory, kept between calls
+ *     blocks      which regions hold anything */
 #pragma once
 #include "entropy/range_coder.h"
 #include "model/layers.h"
@@ -48,6 +49,7 @@ enum { USE_GENERAL, USE_FINEST, USE_REFINER, USES };
 typedef struct {
     const Predictor *predictors[2][USES]; /* for luma and chroma; a refiner may be NULL */
     Codebook codebook;
+    const int16_t *flag_odds; /* of a coded block by context, in 2^-FLAG_BITS; NULL if all are coded */
     Wavelet wavelet, dual;
 } Mode;
 
@@ -70,7 +72,13 @@ typedef struct {
     double *bits; /* [MOST_LEVELS + 1][LATTICE_COUNT][PARTS]: from the finest level up, then the low band */
     double *side_bits;
     int64_t *symbols; /* [ROW_COUNT][ALPHABET] */
+    int64_t *flags;   /* [FLAG_CONTEXTS][2] */
 } Census;
+
+/* traversal.py explains these. */
+typedef struct {
+    float block, coefficient, share;
+} BlockCosts;
 
 typedef struct Pass Pass;
 
@@ -92,6 +100,7 @@ typedef struct {
     /* For the encoder alone: */
     float rd_lambda;  /* the squared error that a bit is worth, in steps² */
     float lone_cost;  /* about λ × the bits of a lone coefficient */
+    BlockCosts block_costs;
     bool has_feedback;
     Census census;
     void (*observe)(void *observer, PassView view); /* or NULL */

@@ -33,20 +33,6 @@ typedef struct {
     int32_t log_scale[LANES];            /* 256 log2 of that, in steps */
 } Tile;
 
-/* 256 log2(x), along straight lines between the octaves, for 0 < x <= 2^24: a float's own bits. */
-static inline int32_t rough_octaves(int32_t x) {
-    const float exact = (float)x;
-    int32_t bits;
-    memcpy(&bits, &exact, sizeof bits);
-    return (bits >> 15) - (127 << 8);
-}
-
-/* The same along a parabola over each octave. */
-static inline int32_t octaves(int32_t x) {
-    const int32_t rough = rough_octaves(x), part = rough & 255;
-    return rough + (part * (256 - part) * 88 >> 16);
-}
-
 INLINE Vec load_runs(const int32_t *map, const ptrdiff_t *sites, int group) {
     return v_load_fours(map + sites[2 * group], map + sites[2 * group + 1]);
 }
@@ -162,11 +148,22 @@ static void find_units(const Context *context, const Tile *tile, int32_t *restri
     if (context->is_refiner) EACH_LANE units[s] = imin(units[s], tile->step[s] >> 1);
 }
 
+/* The next tile's taps lie in more rows of memory than a processor follows by itself. */
+static void prefetch_taps(const Context *context, const int32_t *sites) {
+    const int count = context->predictor->tap_count + context->predictor->fit_count;
+    const ptrdiff_t middle = sites[TILE_RUNS / 2], last = sites[TILE_RUNS - 1] + RUN;
+    for (int t = 0; t < count; t++) PREFETCH(context->taps[t].map + middle), PREFETCH(context->taps[t].map + last);
+}
+
+/* `sites` has those of this tile's runs, and then those of the next's. */
 static void predict_tile(const Context *context, const int32_t *sites, int32_t *restrict means,
                          uint8_t *restrict classes) {
     Tile tile;
     int32_t sums[LANES], scales[LANES], units[LANES];
     make_inputs(context, sites, &tile);
+#ifndef NOPF
+    prefetch_taps(context, sites + TILE_RUNS);
+#endif
     run_network(&context->predictor->network, context->expert, tile.channels, sums, scales);
     find_units(context, &tile, units);
     EACH_LANE means[s] = (int32_t)((uint64_t)((int64_t)(sums[s] >> 6) * units[s] + (1 << 11)) >> 12);

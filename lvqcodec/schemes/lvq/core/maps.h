@@ -34,6 +34,7 @@ typedef struct {
     ptrdiff_t stride, grid_size;
     int32_t *own, *source, *guides[GUIDES]; /* sets of maps; the source's are like a guide's */
     int32_t *planes[PLANE_KINDS];
+    uint8_t *flags; /* for each block, whether it is coded */
     Span *spans; /* the cells that are coded, in raster order; all own maps but LOW are zero elsewhere */
     int span_count;
 } Level;
@@ -44,6 +45,26 @@ static inline int32_t size_of(int32_t x) { return (int32_t)(x < 0 ? 0u - (uint32
 
 static inline int32_t magnitude_of(int32_t x) {
     return (uint32_t)size_of(x) < MOST_MAGNITUDE ? size_of(x) : MOST_MAGNITUDE;
+}
+
+/* 256 log2(x), along straight lines between the octaves, for 0 < x <= 2^24: a float's own bits. */
+static inline int32_t rough_octaves(int32_t x) {
+    const float exact = (float)x;
+    int32_t bits;
+    memcpy(&bits, &exact, sizeof bits);
+    return (bits >> 15) - (127 << 8);
+}
+
+/* The same along a parabola over each octave. */
+static inline int32_t octaves(int32_t x) {
+    const int32_t rough = rough_octaves(x), part = rough & 255;
+    return rough + (part * (256 - part) * 88 >> 16);
+}
+
+/* The step of the coefficient at (y, x) of a band. */
+static inline int32_t step_of_block(const StepMap *map, int y, int x) {
+    const ptrdiff_t row = imin(y >> map->down_shift, map->height - 1);
+    return map->steps[row * map->width + imin(x >> map->across_shift, map->width - 1)];
 }
 
 static inline int grids_before(int map) { return map + 3 * imin(map, MAP_PARENT); }

@@ -51,13 +51,11 @@ static void bind_taps(Pass *pass, int32_t *const *sources) {
         bound[predictor->signed_taps + n] = (BoundTap){own_grid(pass->level, MAP_BLANK), NULL, 0};
 }
 
-static void fill_steps(const Pass *pass, const StepMap *map) {
+static void fill_steps(const Pass *pass, StepMap map) {
     const Level *level = pass->level;
     for (const Span *span = level->spans; span < level->spans + level->span_count; span++) {
-        const int y = imin((2 * span->y + pass->down) >> map->down_shift, map->height - 1);
-        const int32_t *from = map->steps + (ptrdiff_t)y * map->width;
-        int32_t *to = own_grid(level, MAP_STEP) + span->y * level->stride;
-        for (int x = span->x; x < span->end; x++) to[x] = from[imin((2 * x + pass->across) >> map->across_shift, map->width - 1)];
+        int32_t *row = own_grid(level, MAP_STEP) + span->y * level->stride;
+        for (int x = span->x; x < span->end; x++) row[x] = step_of_block(&map, 2 * span->y + pass->down, 2 * x + pass->across);
     }
 }
 
@@ -149,7 +147,7 @@ static void predict_some_tiles(void *context, int number) {
 static void predict(Pass *pass) {
     const PassRoom *room = pass->room;
     const int runs_per_task = TILES_PER_TASK * TILE_RUNS;
-    memset(room->run_sites + pass->run_count, 0, TILE_RUNS * sizeof *room->run_sites);
+    memset(room->run_sites + pass->run_count, 0, 2 * TILE_RUNS * sizeof *room->run_sites);
     share_out(pass->job->team, predict_some_tiles, pass, (pass->run_count + runs_per_task - 1) / runs_per_task);
     for (int run = 0; run < pass->run_count; run++)
         for (int i = RUN * run + room->run_lengths[run]; i < RUN * (run + 1); i++) room->means[i] = room->classes[i] = 0;

@@ -79,5 +79,9 @@ enum {
     ROW_COUNT = STAGE_ROWS + 2 * LAYERS,
 };
 
+/* A coded block flag's context: role, finer stages, layer, reference difference, parent, neighbours. */
+enum { NEAR_CONTEXTS = 5 * 3, FLAG_CONTEXTS = 3 * 3 * 2 * 5 * NEAR_CONTEXTS };
+enum { FLAG_BITS = 15, FIRST_FLAGGED_STAGE = 2 };
+
 /* What bits are spent on. */
 enum { PART_NORM, PART_POSITION, PART_SIGNS, PARTS };

@@ -8,6 +8,7 @@ typedef struct {
     int plane, number; /* stage 0 is the low band */
     int finer;         /* how many stages follow */
     Level *level;
+    const Level *luma;         /* if that is a source */
     int32_t *sources[SOURCES]; /* each one's maps, or NULL */
 } Stage;
 
@@ -37,14 +38,14 @@ static bool begin_pass(const Stage *stage, Pass *pass, int use, int expert, int 
     pass->down = PHASES[number % PHASE_COUNT][0], pass->across = PHASES[number % PHASE_COUNT][1];
     pass->height = (level->band_heights[pass->band] + 1 - pass->down) / 2;
     pass->width = (level->band_widths[pass->band] + 1 - pass->across) / 2;
-    if (!pass->height || !pass->width) return false;
+    if (!pass->height || !pass->width || !level->span_count) return false;
     pass->is_first = number % PHASE_COUNT == 0, pass->is_all_live = stage->number < 2 && use != USE_REFINER;
 
     Context *context = &pass->context;
     context->predictor = job->mode->predictors[role][use], context->is_refiner = use == USE_REFINER;
     context->expert = expert, context->step = job->step;
     context->steps = steps->steps ? own_grid(level, MAP_STEP) : NULL;
-    if (steps->steps) fill_steps(pass, steps);
+    if (steps->steps) fill_steps(pass, *steps);
     choose_runs(pass);
     if (pass->run_count) {
         set_side_inputs(stage, context->side);
@@ -141,11 +142,21 @@ static void refine(const Stage *stage) {
     }
 }
 
+static void choose_blocks(const Stage *stage) {
+    const Job *job = stage->job;
+    const Level *level = stage->level;
+    const FlagContext context = {job, level, stage->luma, stage->plane > 0, stage->finer};
+    if (job->mode->flag_odds && job->is_residual && stage->number >= FIRST_FLAGGED_STAGE)
+        code_flags(&context, &job->planes[stage->plane].steps[stage->number]);
+    else memset(level->flags, 1, (size_t)blocks_down(level) * blocks_across(level));
+    list_spans(stage->level);
+}
+
 /* Clear the level's maps, and enter what the coarser level tells about it. */
 static void start_level(const Stage *stage) {
     Level *level = stage->level;
     clear_maps(level);
-    for (int y = 0; y < level->rows; y++) level->spans[level->span_count++] = (Span){y, 0, level->columns};
+    choose_blocks(stage);
     if (!stage->number) return;
     const Level *coarser = level - 1;
     for (int y = 0; y < level->low_height; y++)

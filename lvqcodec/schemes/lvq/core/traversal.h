@@ -57,11 +57,13 @@ static int start_plane(const Job *job, Level *levels, int number) {
 
 static Stage stage_of(const Job *job, Workspace *workspace, const int *coded_stages, int plane, int number) {
     Level *level = &workspace->levels[plane][number];
-    Stage stage = {job, workspace, plane, number, level_count(job, plane) - number, level, {level->own}};
+    Stage stage = {job, workspace, plane, number, level_count(job, plane) - number, level, NULL, {level->own}};
     for (int earlier = 0; earlier < imin(plane, SOURCE_PREDICTION - SOURCE_LUMA); earlier++) {
         const Level *other = &workspace->levels[earlier][number];
         const bool is_alike = other->low_height == level->low_height && other->low_width == level->low_width;
-        if (number < coded_stages[earlier] && is_alike) stage.sources[SOURCE_LUMA + earlier] = other->own;
+        if (number >= coded_stages[earlier] || !is_alike) continue;
+        stage.sources[SOURCE_LUMA + earlier] = other->own;
+        if (!earlier) stage.luma = other;
     }
     for (int guide = 0; guide < (job->is_residual && number ? GUIDES : 0); guide++)
         stage.sources[SOURCE_PREDICTION + guide] = level->guides[guide];
@@ -78,7 +80,7 @@ static void finish_stage(const Stage *stage, int coded_stages) {
         if (is_last) memset(samples, 0, (size_t)level->height * level->width * sizeof *samples);
     } else if (stage->number) {
         const BandStore bands = {level, level[-1].planes[PLANE_DECODED], level->own};
-        synthesise(job, bands, stage->number < coded_stages ? ALL_BANDS : LOW_BAND, samples);
+        synthesise(job, bands, stage->number < coded_stages && level->span_count ? ALL_BANDS : LOW_BAND, samples);
     } else {
         for (int y = 0; y < level->height; y++)
             get_row(level, level->own, MAP_BAND + 2, y, samples + (ptrdiff_t)y * level->width, level->width);

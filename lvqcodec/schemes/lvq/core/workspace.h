@@ -1,7 +1,7 @@
 /* The core's memory. It is taken when first needed, and kept for the next call on planes of the
  * same sizes: to fault it in anew would take longer than to decode a frame. */
 #pragma once
-#include "product.h"
+#include "blocks.h"
 
 /* Skipped coefficients that are neighbours in their pass. */
 typedef struct {
@@ -18,19 +18,19 @@ typedef struct {
     Value *values, *spare_values;
 } PassRoom;
 
-enum { MOST_BLOCKS = MOST_PLANES * (MOST_LEVELS + 1) * (3 + GUIDES + PLANE_KINDS) + 32 };
+enum { MOST_ARRAYS = MOST_PLANES * (MOST_LEVELS + 1) * (4 + GUIDES + PLANE_KINDS) + 32 };
 
 struct Workspace {
     Level levels[MOST_PLANES][MOST_LEVELS + 1];
     PassRoom room;
     int32_t *spare_plane, *spare_low, *errors, *projections; /* each fits any level */
-    void *blocks[MOST_BLOCKS];
-    int block_count;
+    void *arrays[MOST_ARRAYS];
+    int array_count;
     bool has_failed;
 };
 
 static void free_workspace(Workspace *workspace) {
-    for (int n = 0; workspace && n < workspace->block_count; n++) free(workspace->blocks[n]);
+    for (int n = 0; workspace && n < workspace->array_count; n++) free(workspace->arrays[n]);
     free(workspace);
 }
 
@@ -38,11 +38,11 @@ static void free_workspace(Workspace *workspace) {
 static void *reserved(Workspace *workspace, void *present, size_t count, size_t size) {
     enum { CACHE_LINE = 64 };
     if (present || workspace->has_failed) return present;
-    char *block = calloc((count + 2 * LANES) * size + CACHE_LINE, 1);
-    workspace->has_failed = !block;
-    if (!block) return NULL;
-    workspace->blocks[workspace->block_count++] = block;
-    return block + (CACHE_LINE - (uintptr_t)block % CACHE_LINE) % CACHE_LINE;
+    char *array = calloc((count + 2 * LANES) * size + CACHE_LINE, 1);
+    workspace->has_failed = !array;
+    if (!array) return NULL;
+    workspace->arrays[workspace->array_count++] = array;
+    return array + (CACHE_LINE - (uintptr_t)array % CACHE_LINE) % CACHE_LINE;
 }
 
 #define RESERVE(array, count) ((array) = reserved(workspace, array, count, sizeof *(array)))
@@ -60,6 +60,7 @@ static void reserve_level(Workspace *workspace, const Job *job, Level *level, bo
     const size_t guide_maps = grids_before(GUIDE_MAPS) * level->grid_size;
     const size_t samples = is_finest ? 0 : (size_t)level->height * level->width;
     RESERVE(level->own, grids_before(OWN_MAPS) * level->grid_size);
+    RESERVE(level->flags, (size_t)blocks_down(level) * blocks_across(level));
     RESERVE(level->spans, (size_t)level->rows * (level->columns / (2 * RUN) + 1));
     RESERVE(level->planes[PLANE_DECODED], samples);
     if (job->planes[0].source) RESERVE(level->source, guide_maps), RESERVE(level->planes[PLANE_SOURCE], samples);
