@@ -13,7 +13,7 @@ Gains = NDArray[np.float32]
 """For each block, what it saves as a hole."""
 
 _REGULAR = 5  # occurrences of a shape; fewer come by chance in the smooth parts of photographs
-_LEAST_BACKGROUND = 0.04  # of the blocks; less would take clipped highlights for a background
+_LEAST_BACKGROUND = 0.04  # of the blocks; rarer colours would cost more than they are worth
 _NATURAL_REPEATS = 0.4  # a block with fewer is no screen content, unless its shapes recur
 _LEAST_NATURAL = 0.2  # of the blocks that are not plain; fewer would save little of a trial
 _NATURAL_EDGE = 1.5  # in blocks: a higher cost of boundaries leaves more small pictures to a trial

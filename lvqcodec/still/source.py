@@ -20,6 +20,7 @@ _MOST_STRIDE = 31
 _LEAST_DRAWN = 0.04  # of the blocks that are not plain; few photographs have more
 _MOSTLY_REPEATS = 0.9  # of all pixels, as in a gradient or a map of labels
 _LEAST_PLAIN = 0.03  # of the blocks; with fewer there is no background to look for
+_MUCH_PLAIN = 0.2  # with more there is one, wherever it lies
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,9 +85,13 @@ class Source:
 
     @property
     def may_have_background(self) -> bool:
-        return bool(
-            self._glance.plain.sum() > _LEAST_PLAIN * np.count_nonzero(self._glance.repeats)
-        )
+        """Unlike a clipped highlight, a background is large or lies along most of the border."""
+        glance, coded = self._glance, np.atleast_3d(self.coded)
+        share = glance.plain.sum() / max(np.count_nonzero(glance.repeats), 1)
+        if share < _LEAST_PLAIN or share >= _MUCH_PLAIN:
+            return bool(share >= _MUCH_PLAIN)
+        border = np.concatenate([coded[0], coded[-1], coded[:, 0], coded[:, -1]])
+        return bool(np.mean((border == np.median(border, 0)).all(1)) > 0.5)
 
     @cached_property
     def survey(self) -> Survey:

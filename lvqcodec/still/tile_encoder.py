@@ -21,6 +21,7 @@ _EDGE_BITS = {False: 60.0, True: 150.0}
 """What the side of a block costs on a boundary between the layers, with loss and without. Less
 gives the scheme smaller patches, which seldom repay their trial."""
 _WORTH_A_TRIAL = 1.3  # the scheme's guessed cost over the best so far; more wastes more trials
+_SMALLER_FAVOUR = 1.05  # so that a cut-out does not grow for the sake of a slight gain
 _BACKGROUND_PRICE = 0.1  # the most that an exact background may add to a tile's size
 _HARDLY_SMALLER = 0.85  # than the samples; then they may be noise, or repeats of it
 _PROBE_PIXELS = 1 << 15  # more would find longer repeats in noise
@@ -103,9 +104,12 @@ def _search(encoder: LayerEncoder) -> Coding:
     codings = [] if is_new and natural.any() else [encoder.code(trial, pixels)]
     if is_new:
         codings.append(encoder.code(_partition(tile, blocks)))
-    if guesses.sum() < _WORTH_A_TRIAL * min(map(encoder.cost, codings)):
-        codings.append(_code_by_scheme(encoder))
-    return min(codings, key=encoder.cost)
+    best = min(codings, key=encoder.cost)
+    if guesses.sum() >= _WORTH_A_TRIAL * encoder.cost(best):
+        return best
+    other = _code_by_scheme(encoder)
+    favour = _SMALLER_FAVOUR if other.size < best.size else 1
+    return other if encoder.cost(other) <= favour * encoder.cost(best) else best
 
 
 def _partition(tile: Source, blocks: Mask) -> Partition:

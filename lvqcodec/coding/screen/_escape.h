@@ -26,32 +26,48 @@ typedef struct {
     uint32_t excluded[SOURCES]; /* the palette's count of each candidate that still lies ahead */
 } Escape;
 
-/* Say what is known of a bit of the colour, whose higher bits are those of `prefix`. */
-static inline void describe_bit(Decision *d, Escape *e, int is_old, Colour prefix, int bit) {
+/* A bit of one channel, whose higher bits are known. */
+typedef struct {
+    int channel, level;
+    int split; /* the least value that has a 1 there */
+} Bit;
+
+/* The bits of a nibble share the hashes of their contexts, and differ in the key. */
+static inline void add_hashed_counters(Decision *d, const Escape *e, Bit bit, Colour prefix) {
+    const Canvas *c = e->canvas;
+    const int top = bit.level / 4 * 4 + 4, nibble = 32 * (bit.channel + 1) + top;
+    const int key = (bit.split % (1 << top) + (1 << top)) >> (bit.level + 1);
+    const Colour earlier = prefix >> (channel_shift(c, bit.channel) + c->depth);
+    const uint64_t place = hash_pair(bit.split >> top, nibble);
+    const uint64_t with_north = hash_pair(e->site->at[-c->stride], hash_pair(earlier, place));
+    add_counter(d, hashed_counter(e->table, with_north, key));
+    add_counter(d, hashed_counter(e->table, hash_pair(e->forecast.shades, place + 1), key));
+    add_counter(d, hashed_counter(e->table, hash_pair(e->forecast.before, place + 2), key));
+}
+
+static inline void add_prediction(Decision *d, const Escape *e, Bit bit, int predictor) {
+    const int scale = e->forecast.scales[predictor], octave = bit_length(scale);
+    const int above = 4 * (e->forecast.means[predictor] - bit.split), half = 4 << bit.level;
+    const int offset = clip(above >> bit.level, -MOST_OFFSET, MOST_OFFSET - 1) + MOST_OFFSET;
+    add_counter(d, &e->model->by_offset[predictor][bit.channel > 0][bit.level][octave][offset]);
+    add_logit(d, upper_half(-above - 2 - half, -above - 2 + half, scale), octave - 1);
+}
+
+/* Say what is known of the bit at `place` of a colour whose higher bits are those of `prefix`. */
+static inline void describe_bit(Decision *d, Escape *e, int is_old, Colour prefix, int place) {
     const Canvas *c = e->canvas;
     Forecast *f = &e->forecast;
-    int channel = 0;
-    while (bit < channel_shift(c, channel)) channel++;
-    if (channel != f->channel) forecast_channel(f, e->site, c, prefix, channel);
-    const int level = bit - channel_shift(c, channel), later = channel > 0;
-    const int split = (channel_of(c, prefix, channel) >> level | 1) << level;
-    const int spread = clip(bit_length(f->scales[BY_MEDIAN]) - level + 4, 0, 15);
+    Bit bit = {0, 0, 0};
+    while (place < channel_shift(c, bit.channel)) bit.channel++;
+    bit.level = place - channel_shift(c, bit.channel);
+    bit.split = (channel_of(c, prefix, bit.channel) >> bit.level | 1) << bit.level;
+    if (bit.channel != f->channel) forecast_channel(f, e->site, c, prefix, bit.channel);
+    const int spread = clip(bit_length(f->scales[BY_MEDIAN]) - bit.level + 4, 0, 15);
     const int trusts_copy = f->scales[BY_COPY] < f->scales[BY_MEDIAN];
-    const int above = level / 4 * 4 + 4; /* the bits of a nibble share their contexts' hashes */
-    const int key = ((split & ((1 << above) - 1)) | 1 << above) >> (level + 1);
-    const uint64_t in_colour = hash_pair(prefix >> (bit - level + clip(above, 0, c->depth)), bit - level + above);
-    const uint64_t in_channel = hash_pair(split >> above, 128 * (channel + 1) + above);
-    begin_decision(d, &e->model->bit_mixers[is_old], MOST_DEPTH * channel + level,
-                   32 * trusts_copy + 16 * later + spread);
-    add_counter(d, hashed_counter(e->table, hash_pair(e->site->at[-c->stride], in_colour), key));
-    add_counter(d, hashed_counter(e->table, hash_pair(f->shades, in_channel), key));
-    add_counter(d, hashed_counter(e->table, hash_pair(f->before, in_channel + 1), key));
-    for (int i = 0; i < PREDICTORS; i++) {
-        const int offset = clip(4 * (f->means[i] - split) >> level, -MOST_OFFSET, MOST_OFFSET - 1);
-        const int octave = bit_length(f->scales[i]), error = 4 * (split - f->means[i]) - 2;
-        add_counter(d, &e->model->by_offset[i][later][level][octave][offset + MOST_OFFSET]);
-        add_logit(d, upper_half(error - (4 << level), error + (4 << level), f->scales[i]), octave - 1);
-    }
+    begin_decision(d, &e->model->bit_mixers[is_old], MOST_DEPTH * bit.channel + bit.level,
+                   32 * trusts_copy + 16 * (bit.channel > 0) + spread);
+    add_hashed_counters(d, e, bit, prefix);
+    for (int i = 0; i < PREDICTORS; i++) add_prediction(d, e, bit, i);
 }
 
 static Colour code_new_colour(Escape *e, Colour wanted) {

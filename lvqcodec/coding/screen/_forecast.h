@@ -7,6 +7,7 @@ enum { BY_MEDIAN, BY_BLEND, BY_COPY, PREDICTORS };
 /* The first of the NEIGHBOURS. */
 enum { WEST, NORTH, NORTH_EAST, NORTH_WEST, WEST_WEST, NORTH_NORTH, NEAREST };
 
+#define MOST_SLOPE (16 << 12) /* of one channel against another, in units of 2^-12 */
 #define SHADE_BITS 3 /* of each neighbour: finer contexts know more, and are met less often */
 
 typedef struct {
@@ -52,7 +53,7 @@ static inline void blend_colours(Forecast *f, const int *near, const int *guide)
         if (abs(guide[i] - f->before) < abs(guide[pivot] - f->before)) pivot = i;
     }
     const int rise = near[high] - near[low] + 1, run = guide[high] - guide[low] + 1;
-    const int64_t slope = clip(rise * 4096 / run, -16 * 4096, 16 * 4096);
+    const int64_t slope = clip(rise * 4096 / run, -MOST_SLOPE, MOST_SLOPE);
     f->means[BY_BLEND] = near[pivot] + (int)(((f->before - guide[pivot]) * slope + 2048) >> 12);
     f->scales[BY_BLEND] = abs(f->before - guide[pivot]) / 4;
     for (int i = 0; i < WEST_WEST; i++) {
@@ -61,7 +62,7 @@ static inline void blend_colours(Forecast *f, const int *near, const int *guide)
     }
 }
 
-/* `prefix` holds the channels before. The median and the copy predict the difference to the last. */
+/* `prefix` holds the channels before. Median and copy predict the difference to the last one. */
 static void forecast_channel(Forecast *f, const Site *s, const Canvas *c, Colour prefix,
                              int channel) {
     int near[NEAREST], far[NEAREST], guide[NEAREST], far_guide[NEAREST];

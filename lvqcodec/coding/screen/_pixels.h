@@ -61,7 +61,9 @@ static Colour cheapest_colour(PixelCoder *p, Site *s, Shortcut shortcut, Colour 
     return may_escape && price < least ? target : best;
 }
 
-static inline int is_hidden(const Traversal *t, size_t i) { return t->aims && !t->aims->weights[i]; }
+static inline int is_hidden(const Traversal *t, size_t i) {
+    return t->aims && !t->aims->weights[i];
+}
 
 /* A shape that has occurred before is given the same colour again, so that it stays a repeat. */
 static inline int is_repeat(const Aims *aims, size_t i) {
@@ -73,7 +75,7 @@ static inline Colour choose_colour(PixelCoder *p, Site *s, Shortcut shortcut, co
                                    size_t i) {
     const Aims *aims = t->aims;
     const Colour target = t->targets[i], copy = *copied(s, 0);
-    if (!aims || aims->weights[i] == INFINITY) return target;
+    if (aims->weights[i] == INFINITY) return target;
     if (is_repeat(aims, i)) return t->targets[aims->firsts[i]];
     const int will_do = is_hidden(t, i) ? copy != hole_colour(&p->canvas) : copy == target;
     if (shortcut.tally && will_do) return copy;
@@ -103,7 +105,8 @@ static inline int code_site(PixelCoder *p, Site *s, const Traversal *t, size_t i
     if (shortcut.is_flat && may_span(p, s, t, i) &&
         code_span(p, s, t->targets && choose_span(&p->canvas, t, i, *copied(s, 0))))
         return SPAN;
-    code_pixel(p, s, shortcut, t->targets ? (t->targets[i] = choose_colour(p, s, shortcut, t, i)) : 0);
+    if (t->aims) t->targets[i] = choose_colour(p, s, shortcut, t, i);
+    code_pixel(p, s, shortcut, t->targets ? t->targets[i] : 0);
     return 1;
 }
 

@@ -51,7 +51,7 @@ fill_tables()
 
 
 cdef class Session:
-    """A coder and its memory. That is NumPy's, which asks for huge pages: tables are hit at random."""
+    """A coder and its memory. NumPy asks for huge pages, which suit tables read at random."""
 
     cdef uint8_t[::1] memory
     cdef PixelCoder *coder
