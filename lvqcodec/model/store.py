@@ -10,13 +10,29 @@ from lvqcodec.model.file import MOST_BYTES, Model, stated_hash
 _SHIPPED = Path(__file__).with_name("shipped")
 
 
+@cache
+def _shipped_files(scheme: str) -> dict[str, Path]:
+    """The file SCHEME-NAME-2 takes NAME over from SCHEME-NAME, which is then called NAME-1."""
+    editions: dict[str, dict[int, Path]] = {}
+    for path in _SHIPPED.glob(f"{scheme}-*.lvqm"):
+        whole = path.stem.partition("-")[2]
+        name, _, number = whole.rpartition("-")
+        name, edition = (name, int(number)) if number.isdigit() else (whole, 1)
+        editions.setdefault(name, {})[edition] = path
+    return {
+        name if edition == max(paths) else f"{name}-{edition}": path
+        for name, paths in editions.items()
+        for edition, path in paths.items()
+    }
+
+
 def shipped_names(scheme: str) -> list[str]:
-    return sorted(path.stem.partition("-")[2] for path in _SHIPPED.glob(f"{scheme}-*.lvqm"))
+    return sorted(_shipped_files(scheme))
 
 
 @cache
 def _shipped(scheme: str, name: str) -> Model:
-    return read_model(_SHIPPED / f"{scheme}-{name}.lvqm")
+    return read_model(_shipped_files(scheme)[name])
 
 
 def read_model(path: str | PathLike[str]) -> Model:
@@ -43,8 +59,8 @@ def load_model(scheme: str, name: str | PathLike[str]) -> Model:
 
 def shipped_name(scheme: str, model_hash: bytes) -> str | None:
     """Return the name of the scheme's shipped model with this hash, if there is one."""
-    for name in shipped_names(scheme):
-        with (_SHIPPED / f"{scheme}-{name}.lvqm").open("rb") as file:
+    for name, path in _shipped_files(scheme).items():
+        with path.open("rb") as file:
             if stated_hash(file.read(16)) == model_hash:
                 return name
     return None
