@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from lvqcodec.coding import _samples
 from lvqcodec.picture import Plane, Samples, sample_type
 from lvqcodec.schemes.parts.base import UNIT
 from lvqcodec.transform import colour
@@ -52,6 +53,10 @@ def from_plane(plane: Plane, maximum: int, lossless: bool = False) -> Samples:
 
 def to_planes(samples: Samples, maximum: int, lossless: bool = False) -> list[Plane]:
     """Turn grey (height, width) or RGB (height, width, 3) into planes, brightness first."""
+    if samples.shape[2:] == (3,) and samples.dtype == np.uint8 and maximum == 255 and not lossless:
+        stack = np.empty((3, *samples.shape[:2]), np.int32)
+        _samples.to_planes(np.ascontiguousarray(samples, np.uint8), colour.ORTHONORMAL, stack)
+        return list(stack)
     channels = np.ascontiguousarray(np.moveaxis(np.atleast_3d(samples), -1, 0))
     stack = to_plane(channels, maximum, lossless)
     if len(stack) == 1:
@@ -63,8 +68,23 @@ def from_planes(planes: Sequence[Plane], maximum: int, lossless: bool = False) -
     """The inverse of `to_planes`."""
     if len(planes) == 1:
         return from_plane(planes[0], maximum, lossless)
+    if maximum == 255 and not lossless and len({plane.shape for plane in planes}) == 1:
+        samples = np.empty((*planes[0].shape, 3), np.uint8)
+        a, b, c = map(np.ascontiguousarray, planes)
+        _samples.from_planes(a, b, c, colour.ORTHONORMAL.T.copy(), samples)
+        return samples
     rgb = colour.add_green(planes) if lossless else colour.rotate_back(planes)
     return interleave([from_plane(plane, maximum, lossless) for plane in rgb])
+
+
+def with_channels(samples: Samples) -> NDArray[Any]:
+    """Give grey an axis for its one channel."""
+    return np.atleast_3d(samples)
+
+
+def where(mask: Mask, inside: Samples, outside: NDArray[Any]) -> NDArray[Any]:
+    """Choose whole pixels."""
+    return np.where(mask if inside.ndim == 2 else mask[..., None], inside, outside)
 
 
 def interleave(layers: Sequence[Samples]) -> Samples:

@@ -7,6 +7,7 @@ from numbers import Real
 
 import numpy as np
 
+from lvqcodec.coding import _samples
 from lvqcodec.coding.steps import COARSEST, FINEST, storable
 from lvqcodec.errors import UsageError
 from lvqcodec.picture import Samples
@@ -64,6 +65,8 @@ def mean_square_at(decibels: float, maximum: int) -> float:
 
 def squared_error(source: Samples, decoded: Samples) -> int:
     """Return the exact sum, a few rows at a time so that it takes little memory."""
+    if source.shape == decoded.shape and all(map(_is_bytes, (source, decoded))):
+        return _samples.squared_error(source.ravel(), decoded.ravel())
     rows = max(_SAMPLES_AT_ONCE * len(source) // source.size, 1)
     total = 0
     for top in range(0, len(source), rows):
@@ -71,3 +74,7 @@ def squared_error(source: Samples, decoded: Samples) -> int:
         distance = (np.maximum(a, b) - np.minimum(a, b)).astype(np.uint32)
         total += int(np.square(distance, out=distance).sum(dtype=np.uint64))
     return total
+
+
+def _is_bytes(samples: Samples) -> bool:
+    return samples.dtype == np.uint8 and samples.flags.c_contiguous

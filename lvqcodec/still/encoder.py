@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from lvqcodec import limits
-from lvqcodec.coding.planes import WHITE, interleave
+from lvqcodec.coding.planes import WHITE, interleave, with_channels
 from lvqcodec.coding.rate import Rate, mean_square_at, psnr
 from lvqcodec.coding.search import Goal
 from lvqcodec.coding.signature import signature_of
@@ -244,7 +244,7 @@ class _Encoder:
 
 
 def _layers(picture: Picture, keep_hidden: bool) -> list[Source]:
-    samples = np.atleast_3d(picture.samples)
+    samples = with_channels(picture.samples)
     colour, alpha = samples[..., :3] if picture.has_colour else samples[..., 0], samples[..., -1]
     visible = alpha > 0 if picture.has_alpha and not keep_hidden else None
     grey, curve = is_grey(colour, visible), is_linear_light(picture.metadata)

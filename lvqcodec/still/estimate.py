@@ -16,6 +16,7 @@ from lvqcodec.coding.screen.encoder import RD_LAMBDA
 from lvqcodec.coding.screen.survey import BLOCK
 from lvqcodec.coding.search import STEPS, Measure
 from lvqcodec.picture import Plane, Samples
+from lvqcodec.still import _energy
 from lvqcodec.still.blocks import block_sums
 from lvqcodec.still.source import Source
 from lvqcodec.transform.lifting import CDF_97, split
@@ -25,7 +26,7 @@ Curve = NDArray[np.float64]
 
 _LEVELS = 5
 _MAPPED_LEVELS = 3  # coarser ones cost little, and would smear an edge over many blocks
-_BINS_PER_OCTAVE = 4
+_BINS_PER_OCTAVE = int(_energy.BINS_PER_OCTAVE)
 _BINS = 64 * _BINS_PER_OCTAVE
 _TILE_BYTES = 8  # of a tile with nothing in it
 _BITS_PER_OCTAVE = 0.55  # of energy above the threshold; theory says a half
@@ -53,16 +54,18 @@ def estimate(tile: Source, measure: Measure, mixes: bool) -> Curve:
 def block_costs(tile: Source, step: int, is_exact: bool) -> NDArray[np.float32]:
     """Guess each block's bits and, unless it is exact, the bits that its distortion is worth."""
     energies = _bin_energies() / step**2
-    costs = _bits(energies) + (0 if is_exact else _distortions(energies) / RD_LAMBDA)
-    costs, (height, width) = costs.astype(np.float32), tile.coded.shape[:2]
+    bits = _bits(energies) + (0 if is_exact else _distortions(energies) / RD_LAMBDA)
+    costs, (height, width) = bits.astype(np.float32), tile.coded.shape[:2]
     side = 2 << _MAPPED_LEVELS
-    sums = np.float32(0)
+    sums = np.zeros(
+        (-(-height // side) * side // BLOCK, -(-width // side) * side // BLOCK), np.float32
+    )
     for plane in to_planes(tile.coded, tile.sample_map.coded_maximum):
         low = np.pad(plane, [(0, -height % side), (0, -width % side)], "edge")
         for level in range(1, _MAPPED_LEVELS + 1):
             low, details = split(low, CDF_97)
-            squares = 4 * sum(costs[_energy_bins(band)] for band in details)
-            sums = sums + _in_blocks(squares, 2 << level)
+            a, b, c = (costs[_energy_bins(band)] for band in details)
+            sums += _in_blocks((a + b + c) * np.float32(4), 2 << level)
     return sums[: -(-height // BLOCK), : -(-width // BLOCK)]
 
 
@@ -71,7 +74,7 @@ def _in_blocks(squares: NDArray[np.float32], side: int) -> NDArray[np.float32]:
     if side <= BLOCK:
         return block_sums(squares, BLOCK // side)
     times = side // BLOCK
-    return (squares / times**2).repeat(times, 0).repeat(times, 1)
+    return np.divide(squares, times**2, dtype=np.float32).repeat(times, 0).repeat(times, 1)
 
 
 def value_at(curve: Curve, step: float) -> float:
@@ -85,7 +88,7 @@ def _energy_counts(samples: Samples, maximum: int) -> NDArray[np.float64]:
         for _ in range(_LEVELS):
             low, details = split(low, CDF_97)
             counts += sum(map(_band_counts, details))
-        counts += _band_counts(np.diff(low, prepend=0) // 2)
+        counts += _band_counts(np.diff(low, prepend=np.int32(0)) // 2)
     return counts
 
 
@@ -95,14 +98,13 @@ def _band_counts(band: Plane) -> NDArray[np.float64]:
     return counts * band.size / max(bins.size, 1)
 
 
-def _energy_bins(band: Plane) -> NDArray[np.intp]:
+def _energy_bins(band: Plane) -> NDArray[np.uint8]:
     """Return the bin of each square of 2×2, or in a narrow band of each coefficient."""
-    energy = band.astype(np.float32)
-    energy *= energy
-    if min(band.shape) >= 2:
-        energy = energy[:-1:2] + energy[1::2]
-        energy = (energy[:, :-1:2] + energy[:, 1::2]) / 4
-    return (_BINS_PER_OCTAVE * np.log2(energy + 1)).astype(np.intp)
+    if min(band.shape) < 2:
+        band = band.repeat(2, 0).repeat(2, 1)
+    bins = np.empty((band.shape[0] // 2, band.shape[1] // 2), np.uint8)
+    _energy.energy_bins(band, bins)
+    return bins
 
 
 def _bin_energies() -> NDArray[np.float64]:

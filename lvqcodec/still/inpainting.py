@@ -7,7 +7,7 @@ each level takes what it lacks from the one above.
 import numpy as np
 from numpy.typing import NDArray
 
-from lvqcodec.coding.planes import Mask, interleave
+from lvqcodec.coding.planes import Mask, interleave, with_channels
 from lvqcodec.picture import Samples
 
 Floats = NDArray[np.float32]
@@ -21,10 +21,10 @@ def inpaint(samples: Samples, known: Mask) -> Samples:
         return samples
     if not known.any():
         return np.zeros_like(samples)
-    weights = known.astype(np.float32)
-    channels = np.moveaxis(np.atleast_3d(samples), -1, 0)
+    pixels, weights = with_channels(samples), known.astype(np.float32)
+    channels = np.moveaxis(pixels, -1, 0)
     filled = (_fill(channel * weights, weights) for channel in channels)
-    return interleave([np.rint(plane).astype(samples.dtype) for plane in filled])
+    return interleave([np.rint(plane).astype(pixels.dtype) for plane in filled])
 
 
 def _fill(sums: Floats, weights: Floats) -> Floats:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from lvqcodec.coding.planes import WHITE, Mask, from_planes, to_planes
+from lvqcodec.coding.planes import WHITE, Mask, from_planes, to_planes, where
 from lvqcodec.coding.screen.encoder import RD_LAMBDA, CodedPixels, PixelEncoder
 from lvqcodec.coding.screen.survey import BLOCK
 from lvqcodec.picture import Samples
@@ -102,8 +102,7 @@ class LayerEncoder:
         """Replace what the screen layer covers by something cheap."""
         samples, holes = self.tile.coded[screen.box], screen.holes[screen.box]
         if self.job.step == LOSSLESS:  # a smooth fill would cost its rounding errors
-            mean = samples[holes].mean(0).astype(samples.dtype)
-            return np.where(holes if samples.ndim == 2 else holes[..., None], samples, mean)
+            return where(holes, samples, samples[holes].mean(0).astype(samples.dtype))
         visible = self.tile.visible
         return inpaint(samples, holes if visible is None else holes & visible[screen.box])
 

@@ -69,7 +69,8 @@ def exact_map(samples: Samples, maximum: int, is_screen: bool) -> SampleMap:
     maps = [replace(plain, levels=levels) for levels in _tables(plain.apply(samples))]
     least = _estimated_size(samples, plain) if maps else 0
     for each in maps:
-        if is_screen and each.coded_maximum.bit_length() == maximum.bit_length():
+        is_shallower = each.coded_maximum.bit_length() < maximum.bit_length()
+        if is_screen and not (is_shallower and (len(each.levels) == 1 or maximum > 255)):
             continue  # the screen coder's palette skips unused levels by itself
         size = _estimated_size(samples, each)
         if size < (1 - (_LEAST_SCREEN_GAIN if is_screen else _LEAST_GAIN)) * least:

@@ -1,5 +1,7 @@
 """Which parts of a tile go to the scheme, and so are the holes of the screen layer."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,6 +14,8 @@ from lvqcodec.still.source import Source
 Gains = NDArray[np.float32]
 """For each block, what it saves as a hole."""
 
+_OPENING = 6  # the radius of what is cut off the holes: more makes outlines cheaper, less true
+_CLOSING = 2  # likewise, of the gaps that are filled
 _REGULAR = 5  # occurrences of a shape; fewer come by chance in the smooth parts of photographs
 _LEAST_BACKGROUND = 0.04  # of the blocks; rarer colours would cost more than they are worth
 _NATURAL_REPEATS = 0.4  # a block with fewer is no screen content, unless its shapes recur
@@ -72,7 +76,9 @@ def hole_pixels(tile: Source, blocks: Mask) -> Mask:
     regular = _regular_pixels(tile)
     outside = (~holes | to_pixels(tile.survey.plain, holes.shape)) & regular
     holes = holes & ~_flood(outside, regular)
-    return _flood(holes, ~regular)
+    holes = _flood(holes, ~regular)
+    holes = _dilated(_eroded(holes, _OPENING), _OPENING)
+    return _eroded(_dilated(holes, _CLOSING), _CLOSING)
 
 
 def _regular_pixels(tile: Source) -> Mask:
@@ -87,11 +93,21 @@ def _regular_pixels(tile: Source) -> Mask:
 def _flood(start: Mask, passable: Mask) -> Mask:
     """Grow a region by up to a block."""
     for _ in range(BLOCK):
-        grown = np.pad(start, 1)
-        grown = grown[:-2] | grown[1:-1] | grown[2:]
-        start = start | (grown[:, :-2] | grown[:, 1:-1] | grown[:, 2:]) & passable
+        start = start | _dilated(start, 1) & passable
     return start
 
 
-def _neighbours(padded: NDArray[np.generic]) -> list[NDArray[np.generic]]:
+def _dilated(mask: Mask, radius: int) -> Mask:
+    for _ in range(radius):
+        mask = np.pad(mask, 1)
+        mask = mask[:-2] | mask[1:-1] | mask[2:]
+        mask = mask[:, :-2] | mask[:, 1:-1] | mask[:, 2:]
+    return mask
+
+
+def _eroded(mask: Mask, radius: int) -> Mask:
+    return ~_dilated(~mask, radius)
+
+
+def _neighbours(padded: NDArray[Any]) -> list[NDArray[Any]]:
     return [padded[:-2, 1:-1], padded[2:, 1:-1], padded[1:-1, :-2], padded[1:-1, 2:]]

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from lvqcodec.coding.planes import Mask
+from lvqcodec.coding.planes import Mask, where, with_channels
 from lvqcodec.coding.rate import squared_error
 from lvqcodec.coding.screen.encoder import PixelEncoder
 from lvqcodec.coding.screen.survey import BLOCK, Survey
@@ -17,6 +17,7 @@ from lvqcodec.still.tiling import Box
 
 _GLANCE_BLOCKS = 300  # that a first look takes in; more would be surer, and slow photographs down
 _MOST_STRIDE = 31
+_VOTERS = 1000  # pixels that find the commonest colour; more are surer and slower
 _LEAST_DRAWN = 0.04  # of the blocks that are not plain; few photographs have more
 _MOSTLY_REPEATS = 0.9  # of all pixels, as in a gradient or a map of labels
 _LEAST_PLAIN = 0.03  # of the blocks; with fewer there is no background to look for
@@ -60,8 +61,7 @@ class Source:
 
     def _error(self, samples: Samples, decoded: Samples) -> int:
         if self.visible is not None:
-            visible = self.visible if decoded.ndim == 2 else self.visible[..., None]
-            decoded = np.where(visible, decoded, samples)
+            decoded = where(self.visible, decoded, samples)
         return squared_error(samples, decoded)
 
     @property
@@ -86,7 +86,7 @@ class Source:
     @property
     def may_have_background(self) -> bool:
         """Unlike a clipped highlight, a background is large or lies along most of the border."""
-        glance, coded = self._glance, np.atleast_3d(self.coded)
+        glance, coded = self._glance, with_channels(self.coded)
         share = glance.plain.sum() / max(np.count_nonzero(glance.repeats), 1)
         if share < _LEAST_PLAIN or share >= _MUCH_PLAIN:
             return bool(share >= _MUCH_PLAIN)
@@ -104,12 +104,21 @@ class Source:
 
     def _survey(self, stride: int) -> Survey:
         """Hidden blocks count as not seen."""
-        survey = Survey.of(self.coded, self.sample_map.coded_maximum, stride)
+        full_range = int(np.ptp(self.coded[::BLOCK]))
+        survey = Survey.of(self.coded, full_range, stride)
         if self.visible is None:
             return survey
+        drawing = Survey.of(self.pixel_encoder.samples, full_range, stride)
         seen = block_sums(self.visible) > 0
-        return Survey(survey.repeats * seen, survey.plain & seen, survey.drawn & seen)
+        return Survey(drawing.repeats * seen, survey.plain & seen, drawing.drawn & ~survey.plain)
 
     @cached_property
     def pixel_encoder(self) -> PixelEncoder:
-        return PixelEncoder(self.coded, self.sample_map.coded_maximum, self.visible)
+        """A smooth fill would spoil the repeats, so hidden pixels get the commonest colour here."""
+        samples = self.coded
+        if self.visible is not None and self.visible.any():
+            shown = samples[self.visible]
+            shown = shown[:: max(len(shown) // _VOTERS, 1)]
+            colours, counts = np.unique(shown, axis=0, return_counts=True)
+            samples = where(self.visible, samples, colours[counts.argmax()])
+        return PixelEncoder(samples, self.sample_map.coded_maximum)

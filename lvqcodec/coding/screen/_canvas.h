@@ -34,10 +34,19 @@ typedef struct {
 
 #define CACHE_LINE 64
 
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/asan_interface.h>
+#else
+#define ASAN_POISON_MEMORY_REGION(address, size) ((void)0)
+#endif
+
+/* A gap follows each piece, for AddressSanitizer to guard. */
 static void *take(Arena *arena, size_t size) {
     const size_t start = arena->used;
-    arena->used += (size + CACHE_LINE - 1) / CACHE_LINE * CACHE_LINE;
-    return arena->block ? arena->block + start : NULL;
+    arena->used += (size / CACHE_LINE + 2) * CACHE_LINE;
+    if (!arena->block) return NULL;
+    ASAN_POISON_MEMORY_REGION(arena->block + start + size, arena->used - start - size);
+    return arena->block + start;
 }
 
 typedef struct {

@@ -61,33 +61,22 @@ static Colour cheapest_colour(PixelCoder *p, Site *s, Shortcut shortcut, Colour 
     return may_escape && price < least ? target : best;
 }
 
-static inline int is_hidden(const Traversal *t, size_t i) {
-    return t->aims && !t->aims->weights[i];
-}
-
 /* A shape that has occurred before is given the same colour again, so that it stays a repeat. */
-static inline int is_repeat(const Aims *aims, size_t i) {
-    const size_t first = aims->firsts[i];
-    return first != i && aims->weights[i] && aims->weights[first] < INFINITY;
-}
-
 static inline Colour choose_colour(PixelCoder *p, Site *s, Shortcut shortcut, const Traversal *t,
                                    size_t i) {
     const Aims *aims = t->aims;
-    const Colour target = t->targets[i], copy = *copied(s, 0);
+    const size_t first = aims->firsts[i];
+    const Colour target = t->targets[i];
     if (aims->weights[i] == INFINITY) return target;
-    if (is_repeat(aims, i)) return t->targets[aims->firsts[i]];
-    const int will_do = is_hidden(t, i) ? copy != hole_colour(&p->canvas) : copy == target;
-    if (shortcut.tally && will_do) return copy;
+    if (first != i && aims->weights[first] < INFINITY) return t->targets[first];
+    if (shortcut.tally && *copied(s, 0) == target) return target;
     return cheapest_colour(p, s, shortcut, aims->sources[i], target, aims->weights[i]);
 }
 
-/* Say whether the span from pixel `i` on is to have one colour, and if so make that its target. */
-static inline int choose_span(const Canvas *c, const Traversal *t, size_t i, Colour colour) {
-    for (size_t j = i; j < i + SPAN; j++)
-        if (is_hidden(t, j) ? colour == hole_colour(c) : t->targets[j] != colour) return 0;
-    for (size_t j = i; j < i + SPAN; j++) t->targets[j] = colour;
-    return 1;
+static inline int is_blank(const Colour *targets, Colour colour) {
+    Colour differences = 0;
+    for (int i = 0; i < SPAN; i++) differences |= targets[i] ^ colour;
+    return !differences;
 }
 
 static inline int may_span(const PixelCoder *p, const Site *s, const Traversal *t, size_t i) {
@@ -103,7 +92,7 @@ static inline int code_site(PixelCoder *p, Site *s, const Traversal *t, size_t i
     }
     const Shortcut shortcut = find_shortcut(p, s);
     if (shortcut.is_flat && may_span(p, s, t, i) &&
-        code_span(p, s, t->targets && choose_span(&p->canvas, t, i, *copied(s, 0))))
+        code_span(p, s, t->targets && is_blank(t->targets + i, *copied(s, 0))))
         return SPAN;
     if (t->aims) t->targets[i] = choose_colour(p, s, shortcut, t, i);
     code_pixel(p, s, shortcut, t->targets ? t->targets[i] : 0);

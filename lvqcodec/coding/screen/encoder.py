@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lvqcodec.coding.planes import Mask
+from lvqcodec.coding.planes import Mask, with_channels
 from lvqcodec.coding.screen import _analysis, _pixels
 from lvqcodec.coding.screen.palette import Clusters, quantise
 from lvqcodec.coding.screen.pixels import Colours, Known, PixelFormat
@@ -37,7 +37,7 @@ class CodedPixels(NamedTuple):
     @property
     def bits(self) -> NDArray[np.float32]:
         """What each pixel took."""
-        return self.costs / np.float32(_COST_UNIT)
+        return np.divide(self.costs, _COST_UNIT, dtype=np.float32)
 
 
 class _Aims(NamedTuple):
@@ -52,8 +52,6 @@ class PixelEncoder:
 
     samples: Samples
     maximum: int
-    visible: Mask | None = None
-    """The pixels whose errors count, unless all do."""
 
     def encode(
         self,
@@ -73,7 +71,7 @@ class PixelEncoder:
         if known is not None:
             coded &= known.coded
         targets, aims = form.pack(self.samples), None
-        if rd_lambda:
+        if rd_lambda and coded.any():
             aims = _Aims(
                 targets, self._weights(coded, rd_lambda * lambda_scale**_REACH), self._shapes
             )
@@ -88,26 +86,23 @@ class PixelEncoder:
 
     def _weights(self, coded: Mask, rd_lambda: float) -> NDArray[np.float32]:
         weights = self.repeats * np.float32(_CAUTION / rd_lambda)
-        weights[self._plain] = np.inf
-        if self.visible is not None:
-            weights[~self.visible] = 0
-        weights[~coded] = np.inf
+        weights[self._plain | ~coded] = np.inf
         return weights
 
     def _quantised(self, form: PixelFormat, coded: Mask, rd_lambda: float) -> Colours:
         """Move each pixel to the nearest colour of a palette made for those that are coded."""
         places, labels = self._colours
-        coded = coded if self.visible is None else coded & self.visible
         chosen = labels[coded]
         counts = np.bincount(chosen, minlength=len(places))
         uses = np.bincount(chosen, 1 / self.repeats[coded], len(places))
         pinned = np.bincount(labels[coded & self._plain], minlength=len(places)) > 0
-        colours = np.atleast_3d(self.samples)[np.divmod(places, labels.shape[1])]
+        colours = with_channels(self.samples)[np.divmod(places, labels.shape[1])]
         used = counts > 0
         centres = np.pad(colours[used], [(0, 0), (0, 3 - form.channels)]).astype(np.float64)
-        clusters = Clusters(centres, counts[used].astype(np.float64), uses[used], pinned[used])
-        if used.any():
-            colours[used] = quantise(clusters, rd_lambda)[:, : form.channels]
+        clusters = Clusters(
+            centres, counts[used].astype(np.float64), uses[used].astype(np.float64), pinned[used]
+        )
+        colours[used] = quantise(clusters, rd_lambda)[:, : form.channels]
         return form.pack(colours[None])[0][labels]
 
     @property
@@ -141,12 +136,7 @@ class PixelEncoder:
         return self.repeats > max(_PLAIN_SHARE * self.repeats.size, _LEAST_PLAIN)
 
     def _packed(self) -> Colours:
-        """All hidden pixels count as one colour, which no other has."""
-        form = PixelFormat(self.samples.shape, self.maximum)
-        colours = form.pack(self.samples)
-        if self.visible is not None:
-            colours[~self.visible] = form.hole
-        return colours
+        return PixelFormat(self.samples.shape, self.maximum).pack(self.samples)
 
 
 def _first_occurrences(keys: Colours) -> NDArray[np.int32]:

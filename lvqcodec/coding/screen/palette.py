@@ -35,11 +35,11 @@ class Clusters:
     def merged(self, labels: Indices) -> "Clusters":
         """Join the clusters of each label. At most one of them may be pinned."""
         labels = np.unique(labels, return_inverse=True)[1]
-        weights = np.bincount(labels, self.weights)
+        weights, uses = (np.bincount(labels, x).astype(float) for x in (self.weights, self.uses))
         sums = [np.bincount(labels, self.weights * axis) for axis in self.centres.T]
         centres, pinned = np.stack(sums, 1) / weights[:, None], np.zeros(len(weights), bool)
         centres[labels[self.pinned]], pinned[labels[self.pinned]] = self.centres[self.pinned], True
-        return Clusters(centres, weights, np.bincount(labels, self.uses), pinned)
+        return Clusters(centres, weights, uses, pinned)
 
 
 def quantise(colours: Clusters, rd_lambda: float) -> Floats:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lvqcodec.coding.planes import Mask
+from lvqcodec.coding.planes import Mask, with_channels
 from lvqcodec.coding.screen import _pixels
 from lvqcodec.picture import Samples, sample_type
 
@@ -45,7 +45,7 @@ class PixelFormat:
 
     def pack(self, samples: Samples) -> Colours:
         colours = np.zeros(samples.shape[:2], np.uint64)
-        _pixels.pack(np.atleast_3d(samples), self._shifts, colours)
+        _pixels.pack(with_channels(samples), self._shifts, colours)
         return colours
 
     def unpack(self, colours: Colours) -> Samples:

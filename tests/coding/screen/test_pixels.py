@@ -14,15 +14,15 @@ from tests.coding.screen.pages import text
     st.sampled_from([(), (2,), (3,)]),
     st.sampled_from([1, 5, 255, 1000, 65535]),
     st.sampled_from([0, 0.01, 0.3]),
-    st.tuples(st.booleans(), st.booleans(), st.booleans()),
+    st.tuples(st.booleans(), st.booleans()),
 )
 def test_the_decoder_gives_what_the_encoder_says(size, channels, maximum, loss, features):
     chance = np.random.default_rng(size)
     palette = chance.integers(0, maximum + 1, (60, *channels)).astype(sample_type(maximum))
     samples = palette[chance.geometric(0.4, size).clip(0, 59)]
-    holes, coded, visible = (chance.random(size) < 0.6 if has else None for has in features)
+    holes, coded = (chance.random(size) < 0.6 if has else None for has in features)
     known = None if coded is None else Known(samples[::-1], coded)
-    encoder = PixelEncoder(samples, maximum, visible)
+    encoder = PixelEncoder(samples, maximum)
     result = encoder.encode((loss * maximum) ** 2, holes=holes, known=known)
     form = PixelFormat(samples.shape, maximum, holes is not None)
     decoded, found = decode_pixels(result.data, form, known)

@@ -1,0 +1,165 @@
+"""Screen content, photographs in pages, and plain backgrounds, through the whole picture coder."""
+
+import io
+from itertools import pairwise, product
+
+import numpy as np
+import pytest
+from PIL import Image
+from scipy.ndimage import distance_transform_edt
+from skimage.metrics import peak_signal_noise_ratio as psnr
+
+import lvqcodec
+from lvqcodec import decode
+from lvqcodec.coding.screen.encoder import PixelEncoder
+from lvqcodec.container import Chunk, Kind, StreamReader
+from lvqcodec.errors import StreamError
+from lvqcodec.still import segmentation, tiling
+from lvqcodec.still.decoder import PictureStream
+from lvqcodec.still.source import Source
+from lvqcodec.still.tile import Layers, TileParts
+from lvqcodec.still.tile_decoder import TileDecoder
+from tests.coding.screen.pages import PAPER, text
+
+PHOTO_BOX = np.s_[37:165, 83:243]
+
+
+def encode(samples, **options):
+    return lvqcodec.encode(samples, model="fast", **options)
+
+
+def stream(data):
+    return PictureStream.read(StreamReader(io.BytesIO(data)))
+
+
+def layers(data):
+    found = stream(data)
+    return [TileParts.from_chunk(tile, found.format.maximum, True).layers for tile in found.tiles]
+
+
+@pytest.fixture(scope="module")
+def page(photo):
+    page = text(16, 32).copy()
+    page[PHOTO_BOX] = photo
+    return page
+
+
+@pytest.fixture
+def scheme_alone(monkeypatch):
+    def encode_so(samples, **options):
+        with monkeypatch.context() as patch:
+            patch.setattr(Source, "is_screen", False)
+            patch.setattr(Source, "may_have_background", False)
+            return encode(samples, **options)
+
+    return encode_so
+
+
+@pytest.mark.parametrize(("rate", "size"), [({"lossless": True}, 1547), ({"step": 200}, 1371)])
+def test_text_keeps_its_size(rate, size):
+    assert len(encode(text(16, 32), **rate)) == pytest.approx(size, rel=0.02)
+
+
+def test_exact_text_is_far_smaller_than_webp_at_any_depth_and_as_alpha():
+    Image.fromarray(text()).save(webp := io.BytesIO(), "WEBP", lossless=True)
+    ink = 255 - text()[..., 1]
+    for samples in text(), text().astype(np.uint16) * 257, ink, np.dstack([0 * ink, ink]):
+        data = encode(samples, lossless=True)
+        assert len(data) < 0.7 * webp.tell()
+        assert np.array_equal(decode(data), samples)
+
+
+@pytest.mark.parametrize("rate", [{"lossless": True}, {"step": 16}])
+def test_a_photograph_in_a_page_costs_about_what_the_two_cost_apart(page, photo, rate):
+    around = page.copy()
+    around[PHOTO_BOX] = PAPER
+    data, alone = encode(page, **rate), encode(photo, **rate)
+    assert layers(data) == [Layers.PIXEL_MASK]
+    assert len(data) < 1.06 * (len(alone) + len(encode(around, **rate)))
+    decoded = decode(data)
+    if "step" in rate:
+        assert psnr(photo, decoded[PHOTO_BOX]) > psnr(photo, decode(alone)) - 0.3
+    else:
+        assert np.array_equal(decoded, page)
+
+
+def test_a_photograph_never_meets_the_screen_coder(photo, monkeypatch):
+    monkeypatch.delattr(PixelEncoder, "encode")
+    clipped = photo.copy()
+    clipped[:24, 40:120] = 255
+    for samples, rate in product([photo, photo[..., 1], clipped], [{}, {"lossless": True}]):
+        assert [tile.kind for tile in stream(encode(samples, **rate)).tiles] == [Kind.DATA]
+
+
+def test_the_papers_schemes_code_text_by_themselves():
+    assert layers(lvqcodec.encode(text(), scheme="zerotree")) == [Layers.SCHEME]
+
+
+def test_every_rate_is_met_and_size_rises_with_quality(page):
+    by_size = [(size, encode(page, bytes=size)) for size in (300, 2000, 3000, 6000)]
+    assert all(size >= len(data) >= 0.99 * size * (size >= 2000) for size, data in by_size)
+    assert layers(by_size[0][1]) != layers(by_size[-1][1])
+    by_quality = [(db, encode(page, psnr=db)) for db in (18, 27, 36, 45)]
+    assert all(db <= psnr(page, decode(data)) < db + 0.5 for db, data in by_quality)
+    points = sorted((len(data), psnr(page, decode(data))) for _, data in by_size + by_quality)
+    assert all(worse < better for (_, worse), (_, better) in pairwise(points))
+
+
+@pytest.mark.parametrize("softness", [0.01, 20])
+@pytest.mark.parametrize("paper", [255, PAPER])
+def test_a_plain_background_stays_exact_for_few_bytes(photo, scheme_alone, softness, paper):
+    cover = np.clip((60 - np.hypot(*np.mgrid[-64:64, -80:80])) / softness, 0, 1)[..., None]
+    cut_out = np.full((220, 250, 3), paper, np.uint8)
+    cut_out[41:169, 43:203] = np.rint(cover * photo + (1 - cover) * paper)
+    far = distance_transform_edt((cut_out == paper).all(2)) >= 16
+    for step in 8, 40:
+        data = encode(cut_out, step=step)
+        assert np.array_equal(decode(data)[far], cut_out[far])
+        assert len(data) <= 1.03 * len(scheme_alone(cut_out, step=step))
+
+
+def test_tiles_and_reduced_sizes_work_on_a_page(page, scheme_alone, monkeypatch):
+    monkeypatch.setattr(tiling, "TILE_SIDE", 72)
+    data = encode(page, threads=1)
+    assert {Layers.SCREEN, Layers.PIXEL_MASK} <= set(layers(data))
+    assert encode(page, threads=2) == data
+    assert psnr(page, decode(encode(page, psnr=40))) >= 40
+    assert np.array_equal(decode(encode(page, lossless=True)), page)
+    assert psnr(decode(scheme_alone(page, step=2), reduce=2), decode(data, reduce=2)) > 30
+
+
+def test_hidden_colour_under_a_drawing_costs_nothing():
+    alpha = np.uint8(255) * (text()[..., 1] < 240)
+    litter = np.random.default_rng(0).integers(0, 256, text().shape, np.uint8)
+    dirty = np.dstack([np.where(alpha[..., None], text(), litter), alpha])
+    data = encode(dirty)
+    assert len(data) < 1.1 * (len(encode(text())) + len(encode(alpha, lossless=True)))
+    assert psnr(text()[alpha > 0], decode(data)[alpha > 0, :3]) > 40
+
+
+def test_a_map_of_labels_in_16_bits_costs_what_it_does_in_8():
+    labels = text()[..., 0] // 60
+    deep, shallow = (encode(x, lossless=True) for x in (labels.astype(np.uint16), labels * 60))
+    assert len(deep) < 1.1 * len(shallow)
+
+
+def test_noise_is_stored_unless_it_repeats():
+    noise = np.random.default_rng(0).integers(0, 256, (32, 40, 3), np.uint8)
+    for samples, most in (noise, noise.size + 32), (np.tile(noise, (3, 3, 1)), 1.4 * noise.size):
+        assert len(data := encode(samples, lossless=True)) <= most
+        assert np.array_equal(decode(data), samples)
+
+
+@pytest.mark.parametrize(("body", "words"), [(b"\x28", "newer"), (b"\x20abc", "wrong length")])
+def test_an_impossible_tile_is_refused(body, words):
+    with pytest.raises(StreamError, match=words):
+        TileDecoder(None, 255).decode(Chunk(Kind.COMPOUND, b"\0\0" + body), (2, 2))
+
+
+def test_the_best_regions_are_nearly_those_that_brute_force_finds():
+    def worth(blocks):
+        return gains[blocks].sum() - sum(np.diff(blocks, axis=axis).sum() for axis in (0, 1))
+
+    for gains in np.random.default_rng(0).normal(0, 2, (3, 3, 4)).astype(np.float32):
+        every = np.array(list(product([False, True], repeat=12))).reshape(-1, 3, 4)
+        assert worth(segmentation.best_regions(gains, 1)) > max(map(worth, every)) - 0.1
