@@ -9,16 +9,16 @@ import lvqcodec
 from lvqcodec.media import open_input
 
 CLIPS = [
-    ("default", {"step": 4}, 3907, 1.145),
-    ("default", {"step": 14}, 1342, 7.758),
-    ("default", {"step": 4, "low_delay": True}, 5757, 0.648),
-    ("default", {"step": 14, "low_delay": True}, 2253, 5.117),
-    ("default", {"lossless": True}, 11316, 0.0),
-    ("fast", {"step": 4}, 4180, 1.143),
-    ("fast", {"step": 14}, 1498, 7.897),
-    ("fast", {"step": 4, "low_delay": True}, 6100, 0.663),
-    ("fast", {"step": 14, "low_delay": True}, 2458, 5.295),
-    ("fast", {"lossless": True}, 11778, 0.0),
+    ("default", {"step": 4}, 3882, 1.142),
+    ("default", {"step": 14}, 1311, 7.973),
+    ("default", {"step": 4, "low_delay": True}, 5763, 0.659),
+    ("default", {"step": 14, "low_delay": True}, 2219, 5.423),
+    ("default", {"lossless": True}, 11311, 0.0),
+    ("fast", {"step": 4}, 4176, 1.133),
+    ("fast", {"step": 14}, 1469, 7.998),
+    ("fast", {"step": 4, "low_delay": True}, 6036, 0.664),
+    ("fast", {"step": 14, "low_delay": True}, 2415, 5.595),
+    ("fast", {"lossless": True}, 11771, 0.0),
 ]
 
 

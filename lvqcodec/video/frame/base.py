@@ -31,6 +31,8 @@ class FramePlan:
     least_step: float = 0.0
     step_offsets: NDArray[np.int8] | None = None
     """As in a scheme's Job."""
+    is_screen: bool = False
+    """Whether much of it is text or drawings."""
     repeat: bool = False
     """Whether it equals the frame before it."""
     flash: bool = False
@@ -49,6 +51,7 @@ class FrameJob:
     chroma_gain: float = 1.0
     """Luma's step over chroma's. A B frame keeps that of its P frame."""
     step_offsets: NDArray[np.int8] | None = None
+    is_screen: bool = False
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,7 @@ class CodedFrame:
     kind: FrameKind
     layer: int = 0
     step: int | None = None
-    """In UNITs, or LOSSLESS; None if the frame is its prediction alone."""
+    """In UNITs, or LOSSLESS; None if the scheme codes no residual."""
     lossless: bool = False
     """Whether its colour is exact, with or without a residual."""
     motion_bits: float = 0.0

@@ -6,10 +6,11 @@ from weakref import WeakKeyDictionary
 
 from lvqcodec.entropy import CompiledCoder
 from lvqcodec.video.frame.base import CodedFrame, kind_of
+from lvqcodec.video.frame.loop_filter import corrected, corrections
 from lvqcodec.video.frame.payload import PayloadReader
 from lvqcodec.video.frame.reconstruction import DecodedPart, Part, Reconstructor
 from lvqcodec.video.frame.scales import Scale
-from lvqcodec.video.frame.syntax import FrameHeader, FrameSyntax, ResidualHeader
+from lvqcodec.video.frame.syntax import UNFILTERED, FrameHeader, FrameSyntax, ResidualHeader
 from lvqcodec.video.frame.tasks import Task
 from lvqcodec.video.frame.weights import weighted
 from lvqcodec.video.motion.base import Reference, ReferenceSet, Stored
@@ -50,7 +51,7 @@ class FrameReader:
         for part in self._tools.parts(refs, long_term):
             start = payload.main.bits
             header = self._syntax.code_residual(payload.main, part.role, None)
-            coder = payload.residual() if header.extent else None
+            coder = payload.residual() if header.extent or header.has_intra_blocks else None
             yield part, header, coder, payload.main.bits - start
 
     def _reconstruct(
@@ -75,7 +76,7 @@ class FrameReader:
             samples=tuple(plane for part in parts for plane in part.samples),
             kind=kind_of(refs),
             layer=refs.layer,
-            step=headers[0].step,
+            step=headers[0].step if headers[0].extent else None,
             lossless=headers[0].lossless,
             motion_bits=motion_bits,
             residual_bits=bits + header_bits - motion_bits,
@@ -92,8 +93,16 @@ class FrameReader:
     ) -> DecodedPart:
         tools, planes = self._tools, []
         scale = Scale(tools.clip.depth, residual.lossless)
-        prediction = tools.predict(refs, header, part, scale, both=coder is not None)
-        if coder is not None and residual.step is not None:
+        prediction = tools.predict(refs, header, part, scale, both=residual.step is not None)
+        if coder and residual.extent and residual.step is not None:
             job = tools.job(header, prediction, residual.step)
             planes = tools.code_planes(coder, job, residual.extent, header.chroma_gain, None)
-        return tools.finish(residual, prediction, planes)
+        frame = tools.unfiltered(header, prediction, planes, residual.step or 0)
+        decoded = frame.planes
+        if residual.strengths != UNFILTERED:
+            decoded = corrected(decoded, corrections(frame, tools.threads), residual.strengths)
+        if coder and residual.has_intra_blocks:
+            from lvqcodec.video.frame.intra_blocks import read_blocks  # which few clips need
+
+            decoded = read_blocks(coder, decoded, scale)
+        return tools.finish(scale, decoded)

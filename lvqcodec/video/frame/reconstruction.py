@@ -10,9 +10,10 @@ from lvqcodec.picture import ClipFormat, Frame, Plane
 from lvqcodec.schemes.parts.base import Job, Prediction, Scheme
 from lvqcodec.video.frame import _planes
 from lvqcodec.video.frame.base import COLOURS
+from lvqcodec.video.frame.loop_filter import FilterInput
 from lvqcodec.video.frame.scales import Scale
 from lvqcodec.video.frame.step_code import ALPHA, INTRA, LAYERS, LONG_TERM
-from lvqcodec.video.frame.syntax import ALL, CHROMA_GAIN_BITS, FrameHeader, ResidualHeader
+from lvqcodec.video.frame.syntax import ALL, CHROMA_GAIN_BITS, FrameHeader
 from lvqcodec.video.motion.base import AnyModel, ReferenceSet, Stored
 
 
@@ -95,9 +96,11 @@ class Reconstructor:
             for plane in (luma, *((plane << CHROMA_GAIN_BITS) // gain for plane in chroma))
         ]
 
-    def finish(
-        self, header: ResidualHeader, prediction: Prediction, residual: Sequence[Plane]
-    ) -> DecodedPart:
-        scale = Scale(self.clip.depth, header.lossless)
+    def unfiltered(
+        self, header: FrameHeader, prediction: Prediction, residual: Sequence[Plane], step: int
+    ) -> FilterInput:
         planes = [*map(np.add, prediction.planes, residual), *prediction.planes[len(residual) :]]
+        return FilterInput(planes, prediction, residual, step, header.chroma_gain)
+
+    def finish(self, scale: Scale, planes: Sequence[Plane]) -> DecodedPart:
         return DecodedPart(tuple(map(scale.samples, planes)), [*map(scale.stored, planes)])

@@ -1,16 +1,28 @@
-"""The encoder's choice of a residual: whether it is coded, in which planes, and at what step."""
+"""The encoder's choice of a residual: its extent, its step, and the loop filter after it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 
+import numpy as np
+
+from lvqcodec.coding.planes import WHITE, Mask
 from lvqcodec.entropy import Draft
 from lvqcodec.picture import Frame, Plane
 from lvqcodec.schemes.parts.base import LOSSLESS, Job
 from lvqcodec.video.frame import _planes
 from lvqcodec.video.frame.base import FrameJob
+from lvqcodec.video.frame.intra_blocks import (
+    IntraBlocks,
+    code_blocks,
+    groups_of,
+    pasted,
+    picture_of,
+)
+from lvqcodec.video.frame.loop_filter import FilterInput, corrected, corrections
 from lvqcodec.video.frame.reconstruction import DecodedPart, Part, Reconstructor
 from lvqcodec.video.frame.scales import Scale
+from lvqcodec.video.frame.screen_content import choose_blocks, natural_blocks, only_within
 from lvqcodec.video.frame.skipping import Skipper
 from lvqcodec.video.frame.step_code import StepCode
 from lvqcodec.video.frame.syntax import (
@@ -18,12 +30,16 @@ from lvqcodec.video.frame.syntax import (
     CHROMA_GAIN_BITS,
     LUMA,
     NOTHING,
+    STRENGTHS,
+    UNFILTERED,
     FrameHeader,
     ResidualHeader,
 )
 from lvqcodec.video.motion.base import RD_LAMBDA, ReferenceSet
 
 _NEGLIGIBLE = 16  # a plane that stays below step / 16 is left out
+_FILTER_EFFORT = 3  # the lowest that uses the loop filter
+_FILTER_BITS = 4  # a guess at what its strengths take
 
 
 @dataclass(frozen=True)
@@ -42,7 +58,6 @@ class _Trial:
     extent: int = NOTHING
     draft: Draft | None = None
     planes: Sequence[Plane] = ()
-    cost: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -55,18 +70,85 @@ class ResidualChooser:
     refs: ReferenceSet
     header: FrameHeader
 
-    def choose(self, part: Part, wanted: FrameJob) -> ChosenResidual:
+    def choose(self, part: Part, wanted: FrameJob, as_screen: bool = False) -> ChosenResidual:
+        """As a screen, only photographs get a residual, and the rest gets intra blocks."""
         scale = Scale(self.tools.clip.depth, wanted.step == LOSSLESS)
         prediction = self.tools.predict(self.refs, self.header, part, scale, both=True)
-        source = [scale.plane(wanted.target[plane]) for plane in part.planes]
-        for plane, base in zip(source, prediction.planes, strict=True):
-            plane -= base
+        target = [scale.plane(wanted.target[plane]) for plane in part.planes]
         job = self._job(self.tools.job(self.header, prediction, wanted.step), part, wanted)
-        trial = self._try(job, part.role, source)
-        header = ResidualHeader(scale.lossless, trial.extent, job.step if trial.extent else None)
-        decoded = self.tools.finish(header, prediction, trial.planes)
-        predicted = tuple(map(scale.samples, prediction.planes))
-        return ChosenResidual(header, trial.draft, decoded, predicted, trial.cost)
+        source = [*map(np.subtract, target, prediction.planes)]
+        natural = natural_blocks(wanted.target[0], scale.maximum) if as_screen else None
+        if natural is not None:
+            source = [only_within(plane, natural, source[0].shape) for plane in source]
+        trial = _Trial() if as_screen and natural is None else self._try(job, part.role, source)
+        frame = self.tools.unfiltered(self.header, prediction, trial.planes, job.step)
+        planes, strengths, draft, has_blocks = frame.planes, UNFILTERED, trial.draft, False
+        if as_screen:
+            planes, blocks = self._with_intra_blocks(job, scale, planes, wanted.target, natural)
+            if has_blocks := any(each.mask.any() for each in blocks):
+                draft = draft or Draft()
+                for each, plane in zip(blocks, planes, strict=False):
+                    code_blocks(draft, plane.shape, each)
+        else:
+            planes, strengths = self._filter(job, part.role, frame, target)
+        step = job.step if trial.extent or strengths != UNFILTERED else None
+        return ChosenResidual(
+            ResidualHeader(scale.lossless, trial.extent, step, strengths, has_blocks),
+            draft,
+            self.tools.finish(scale, planes),
+            tuple(map(scale.samples, prediction.planes)),
+            self._energy(job, target, planes) + (draft.bits if draft else 0),
+        )
+
+    def _with_intra_blocks(
+        self, job: Job, scale: Scale, planes: Sequence[Plane], target: Frame, natural: Mask | None
+    ) -> tuple[list[Plane], list[IntraBlocks]]:
+        result, blocks = list(planes), []
+        for group in groups_of(len(planes)):
+            rd_lambda = job.step and (scale.maximum / WHITE) ** 2 / self._worth(job, group.start)
+            source, before = np.dstack(target[group]), picture_of(planes[group], scale)
+            chosen, picture = choose_blocks(source, before, scale.maximum, rd_lambda, natural)
+            result[group] = pasted(planes[group], chosen.mask, picture, scale)
+            blocks.append(chosen)
+        return result, blocks
+
+    def _filter(
+        self, job: Job, role: int, frame: FilterInput, target: Sequence[Plane]
+    ) -> tuple[Sequence[Plane], tuple[int, int]]:
+        """Return the planes and the loop filter's strengths."""
+        unfiltered = frame.planes, UNFILTERED
+        if (
+            job.step == LOSSLESS
+            or job.effort < _FILTER_EFFORT
+            or not self.tools.scheme.favours_size
+        ):
+            return unfiltered
+        if not self.skipper.may_filter(job, role, frame):
+            return unfiltered
+        changes = corrections(frame, self.tools.threads)
+        errors = [*map(np.subtract, target, frame.planes[: len(changes)])]
+        luma, chroma = (
+            self._best_strength(job, errors[planes], changes[planes], planes.start)
+            for planes in (slice(0, 1), slice(1, None))
+        )
+        saved = luma[0] + chroma[0]
+        if not self.skipper.filter_pays(job, role, frame, saved - _FILTER_BITS):
+            return unfiltered
+        strengths = luma[1], chroma[1]
+        return corrected(frame.planes, changes, strengths), strengths
+
+    def _best_strength(
+        self, job: Job, errors: Sequence[Plane], changes: Sequence[Plane], plane: int
+    ) -> tuple[float, int]:
+        """What a strength saves is a parabola, which three energies fix."""
+        before, after, change = (
+            sum(map(_planes.energy, *planes)) for planes in ([errors], [errors, changes], [changes])
+        )
+        worth = self._worth(job, plane)
+        return max(
+            ((worth * s * (before - after + change - s * change), s) for s in STRENGTHS),
+            key=lambda choice: choice[0],
+        )
 
     def _job(self, job: Job, part: Part, wanted: FrameJob) -> Job:
         """Keep λ as it was wished, so that size and error still vary smoothly with the wish."""
@@ -79,24 +161,28 @@ class ResidualChooser:
 
     def _try(self, job: Job, role: int, source: Sequence[Plane]) -> _Trial:
         """Draft the planes, and keep them if they are worth their bits."""
-        nothing = _Trial(cost=self._energy(job, source))
+        energy = self._energy(job, source)
         may_skip = job.step != LOSSLESS and job.prediction is not None
         least = job.step // _NEGLIGIBLE
         busy = [bool(plane.max() > least or plane.min() < -least) for plane in source]
         extent = ALL if any(busy[1:]) else LUMA if busy[0] else NOTHING
-        if not extent or (may_skip and self.skipper.is_hopeless(job, role, nothing.cost)):
-            return nothing
+        if not extent or (may_skip and self.skipper.is_hopeless(job, role, energy)):
+            return _Trial()
         draft = Draft()
         planes = self.tools.code_planes(draft, job, extent, self.header.chroma_gain, source)
         left = self._energy(job, source, planes)
-        if may_skip and not self.skipper.pays(job, role, nothing.cost, left, draft.bits):
-            return nothing
-        return _Trial(extent, draft, planes, left + draft.bits)
+        if may_skip and not self.skipper.pays(job, role, energy, left, draft.bits):
+            return _Trial()
+        return _Trial(extent, draft, planes)
 
     def _energy(self, job: Job, planes: Sequence[Plane], less: Sequence[Plane] = ()) -> float:
         """Return the squared sum of the planes, less some others, as the bits that it is worth."""
         if job.step == LOSSLESS:
             return 0.0
-        luma, *chroma = (_planes.energy(*pair) for pair in zip_longest(planes, less))
-        gain = self.header.chroma_gain / (1 << CHROMA_GAIN_BITS)
-        return (luma + gain**2 * sum(chroma)) / (RD_LAMBDA * job.lambda_scale * job.step**2)
+        pairs = enumerate(zip_longest(planes, less))
+        return sum(self._worth(job, plane) * _planes.energy(*pair) for plane, pair in pairs)
+
+    def _worth(self, job: Job, plane: int) -> float:
+        """The bits that a squared error of 1 is worth."""
+        gain = self.header.chroma_gain / (1 << CHROMA_GAIN_BITS) if plane else 1
+        return gain**2 / (RD_LAMBDA * job.lambda_scale * job.step**2)

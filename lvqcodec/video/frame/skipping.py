@@ -1,4 +1,4 @@
-"""The encoder's decision to leave a predicted frame's residual out.
+"""The encoder's decisions to save time: on a residual, the loop filter, or a second way to code.
 
 A residual takes far longer to code and decode than motion does. So below the highest efforts one
 that barely pays is dropped too, and one that is no larger than a recent failure is not tried.
@@ -7,10 +7,14 @@ that barely pays is dropped too, and one that is no larger than a recent failure
 from collections import defaultdict
 
 from lvqcodec.schemes.parts.base import Job
+from lvqcodec.video.frame.loop_filter import FilterInput
 
 _PATIENT_EFFORT = 7  # from here on, time is no reason to leave a residual out
 _LEAST_PROFIT = 0.006  # of a B frame's residual, as a share of the bits of the latest P frame's
 _MARGIN, _FADING = 1.15, 0.97  # of the energy that is known not to pay
+_FILTER_PIXELS_PER_BIT = 4000  # the loop filter must save at least a bit's worth on so many
+_CLEAR_WIN, _TRUSTED_FRAMES = 0.7, 7  # so many frames follow intra blocks that cost only this share
+_FILTER_PAUSE = 2  # frames without a residual that are not filtered after one that did not gain
 
 
 class Skipper:
@@ -19,6 +23,8 @@ class Skipper:
     def __init__(self) -> None:
         self._futile: dict[int, float] = defaultdict(float)  # by role
         self._anchor_bits = 0.0
+        self._filter_pauses: dict[int, int] = defaultdict(int)  # by role
+        self._screen_frames = 0  # that may yet be taken for screen content without a rival
 
     def is_hopeless(self, job: Job, role: int, energy: float) -> bool:
         self._futile[role] *= _FADING
@@ -36,3 +42,26 @@ class Skipper:
         if not pays:
             self._futile[role] = _MARGIN * energy
         return pays
+
+    def may_filter(self, job: Job, role: int, frame: FilterInput) -> bool:
+        if frame.residual or job.effort >= _PATIENT_EFFORT:
+            return True
+        self._filter_pauses[role] -= 1
+        return self._filter_pauses[role] < 0
+
+    def filter_pays(self, job: Job, role: int, frame: FilterInput, saved: float) -> bool:
+        pays = (
+            saved > (job.effort < _PATIENT_EFFORT) * frame.planes[0].size / _FILTER_PIXELS_PER_BIT
+        )
+        self._filter_pauses[role] = 0 if pays else _FILTER_PAUSE
+        return pays
+
+    def trusts_screen(self, effort: int) -> bool:
+        return effort < _PATIENT_EFFORT and self._screen_frames > 0
+
+    def note_screen(self, has_won: bool, cost: float, rival: float | None) -> None:
+        """Remember how a frame fared as screen content, and against what, if anything."""
+        if rival is None:
+            self._screen_frames -= 1
+        else:
+            self._screen_frames = _TRUSTED_FRAMES if has_won and cost < _CLEAR_WIN * rival else 0

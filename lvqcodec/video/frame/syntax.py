@@ -8,7 +8,7 @@ from typing import Self, final
 from lvqcodec.entropy import AdaptiveTables, CompiledCoder
 from lvqcodec.errors import StreamError
 from lvqcodec.schemes.parts.base import LOSSLESS
-from lvqcodec.video.frame.step_code import ALPHA, ROLES, StepCode
+from lvqcodec.video.frame.step_code import ALPHA, INTRA, ROLES, StepCode
 from lvqcodec.video.frame.weights import Weight, WeightCode
 from lvqcodec.video.motion.base import AnyModel, Motion, ReferenceSet
 
@@ -18,6 +18,11 @@ NOTHING, LUMA, ALL = range(3)
 CHROMA_GAIN_BITS = 3
 CHROMA_GAINS = range(8, 40)
 """In eighths: by how much lossy chroma is magnified, and so coded more finely than luma."""
+
+STRENGTH_BITS = 2
+STRENGTHS = 0, 2, 3, 4, 5
+"""Of the loop filter, in quarters."""
+UNFILTERED = 0, 0
 
 
 @final
@@ -41,7 +46,10 @@ class ResidualHeader:
     """It decides the scale of the planes, even if no residual is coded."""
     extent: int = NOTHING
     step: int | None = None
-    """In UNITs, or LOSSLESS; None if the extent is NOTHING."""
+    """In UNITs, or LOSSLESS; None if neither a residual nor the loop filter needs one."""
+    strengths: tuple[int, int] = UNFILTERED
+    """Of the loop filter, in luma and in chroma."""
+    has_intra_blocks: bool = False
 
 
 class FrameSyntax:
@@ -56,6 +64,9 @@ class FrameSyntax:
         self._weights = WeightCode()
         self._exactness = AdaptiveTables([[32, 1], [1, 32]], gain=64)
         self._extents = AdaptiveTables([[4, 2, 4]] * ROLES, gain=8, limit=1 << 8)
+        self._intra_blocks = AdaptiveTables([[15, 1]] * 2, gain=16, limit=1 << 9)
+        self._filtered = AdaptiveTables([[4, 4]] * 2 * ROLES, gain=8, limit=1 << 8)
+        self._strengths = AdaptiveTables([[2, 4, 6, 8, 2], [8, 4, 4, 4, 2]], gain=4, limit=1 << 8)
 
     def fork(self) -> Self:
         return deepcopy(self, {id(self._model): self._model})
@@ -94,7 +105,32 @@ class FrameSyntax:
         )
         if lossless and not self._can_be_lossless:
             raise StreamError("the stream is damaged: its scheme is never lossless")
-        step = None
-        if extent := coder.symbol(self._extents, role, wanted and wanted.extent):
-            step = LOSSLESS if lossless else self.steps.code(coder, role, wanted and wanted.step)
-        return ResidualHeader(lossless, extent, step)
+        extent = coder.symbol(self._extents, role, wanted and wanted.extent)
+        has_blocks = (
+            self._model.extended
+            and role != ALPHA
+            and bool(
+                coder.symbol(
+                    self._intra_blocks, int(role == INTRA), wanted and wanted.has_intra_blocks
+                )
+            )
+        )
+        step, strengths = LOSSLESS if extent else None, UNFILTERED
+        if not lossless:
+            row = 2 * role + bool(extent)
+            strengths = self._code_strengths(coder, row, wanted and wanted.strengths)
+            if extent or strengths != UNFILTERED:
+                step = self.steps.code(coder, role, wanted and wanted.step)
+        return ResidualHeader(lossless, extent, step, strengths, has_blocks)
+
+    def _code_strengths(
+        self, coder: CompiledCoder, row: int, wanted: tuple[int, int] | None
+    ) -> tuple[int, int]:
+        wish = None if wanted is None else wanted != UNFILTERED
+        if not (self._model.extended and coder.symbol(self._filtered, row, wish)):
+            return UNFILTERED
+        luma, chroma = (
+            STRENGTHS[coder.symbol(self._strengths, n, wanted and STRENGTHS.index(wanted[n]))]
+            for n in range(2)
+        )
+        return luma, chroma

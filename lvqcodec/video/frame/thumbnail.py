@@ -1,5 +1,6 @@
 """Small copies of frames, on which the encoder compares their brightness and their content."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -22,7 +23,8 @@ Floats = NDArray[np.float32]
 
 _PIXELS = 1 << 15  # at most: a surer judgement against time
 _ALIKE = 0.4  # levels: frames whose mean and spread differ by less get no weight
-_FAR = 6.0  # levels: from this difference on, frames are matched under a first guess at the weight
+_FAR, _FAR_SHARE = 6.0, 0.15  # levels, or of the spread: then a guess at the weight helps to match
+_FAINT = 3.0  # times another reference's gain: it would magnify its own errors too much
 _REWEIGHTINGS = 3
 _CLIPPED = 3  # levels from black or white, within which a block says nothing of the gain
 _LEAST_SHARE = 0.04  # of the error, that a weight must take away
@@ -51,7 +53,7 @@ class Thumbnail:
     def prediction(self, reference: "Thumbnail") -> Floats:
         """Return the blocks of the reference that match these, whatever its brightness."""
         pyramid = reference.pyramid
-        if self._distance(reference) > _FAR:
+        if self._is_far(reference):
             gain = self.spread / max(reference.spread, 1)
             guess = _rounded(gain, self.mean - gain * reference.mean)
             pyramid = pyramid_of(guess.on_luma(reference.luma))
@@ -61,9 +63,15 @@ class Thumbnail:
     def error_after(self, reference: "Thumbnail") -> Floats:
         """Return what the best prediction from a reference leaves of each block."""
         blocks, prediction = self.blocks, self.prediction(reference)
-        if self._distance(reference) > _FAR:
+        if self._is_far(reference):
             return blocks - _Fit.of(blocks, prediction).on(prediction)
         return blocks - prediction
+
+    def weights_for(self, references: Sequence["Thumbnail"], step: float) -> list[Weight]:
+        """A faint reference is left as it is, and so unused, if another needs far less gain."""
+        weights = [self.weight_for(reference, step) for reference in references]
+        most = _FAINT * max(min((weight.gain for weight in weights), default=1), 1 / _FAINT**0.5)
+        return [UNWEIGHTED if weight.gain > most else weight for weight in weights]
 
     def weight_for(self, reference: "Thumbnail", step: float) -> Weight:
         """Choose a reference's weight by d + λr, for a step on the scale of references."""
@@ -80,6 +88,9 @@ class Thumbnail:
             return UNWEIGHTED
         bits, weight = fit.cheapest(pixels / rd_lambda)
         return weight if bits + _WEIGHT_BITS < pixels * (before - after) else UNWEIGHTED
+
+    def _is_far(self, other: "Thumbnail") -> bool:
+        return self._distance(other) > min(_FAR, _ALIKE + _FAR_SHARE * self.spread)
 
     def _distance(self, other: "Thumbnail") -> float:
         return max(abs(self.mean - other.mean), abs(self.spread - other.spread))

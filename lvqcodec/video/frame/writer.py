@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from copy import copy, deepcopy
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Self
+from typing import NamedTuple, Self
 
 from lvqcodec.entropy import Draft
 from lvqcodec.picture import Frame
@@ -31,13 +31,22 @@ from lvqcodec.video.motion.base import (
 _LOSSLESS_SEARCH_STEP = 3 * UNIT  # the step that a lossless frame's motion is searched for
 _SEARCH_SCALES = {8: (1.0, 0.75), 9: (1.0, 0.7, 1.4)}
 """By effort: motion is searched with the step times each of these, and judged by coding with it."""
+_SCREEN_SEARCH_SCALE = 10  # a rough match is of little use to intra blocks, so it may cost less
 _GAIN_TOLERANCE = 1.12  # a P frame keeps the chroma gain, unless it wants one so much different
+
+
+class _Way(NamedTuple):
+    scale: float = 1.0
+    """A factor on the step that the motion search assumes."""
+    as_screen: bool = False
+    """Whether to use exact copies and intra blocks."""
 
 
 @dataclass(frozen=True)
 class _Candidate:
-    """One way to code a frame, with the state that it would leave."""
+    """A frame coded in one way, with the state that it would leave."""
 
+    way: _Way
     header: FrameHeader
     draft: Draft
     """Of the header."""
@@ -86,7 +95,7 @@ class FrameWriter:
             samples=tuple(plane for part in parts for plane in part.samples),
             kind=kind_of(refs),
             layer=refs.layer,
-            step=colour.header.step,
+            step=colour.header.step if colour.header.extent else None,
             lossless=colour.header.lossless,
             motion_bits=motion_bits,
             residual_bits=bits,
@@ -97,21 +106,35 @@ class FrameWriter:
         return finished(frame), Reference(refs.time, planes, refs.layer, best.header.motion)
 
     def _choose(self, refs: ReferenceSet, long_term: bool, job: FrameJob) -> _Candidate:
-        header = FrameHeader(self._chroma_gain(refs, job))
-        if not refs.references:
-            return self._candidate(refs, long_term, job, header)
+        header, ways = FrameHeader(self._chroma_gain(refs, job)), self._ways(refs, job)
         luma = stored(job.target[0], self._tools.clip.depth)
         step = (job.step or _LOSSLESS_SEARCH_STEP) * job.lambda_scale**0.5 * LEVEL / UNIT
-        header = replace(header, weights=self._weights(refs, job.target, luma, step))
-        refs, scales = weighted(refs, header.weights), _SEARCH_SCALES.get(job.effort, (1.0,))
+        if refs.references:
+            header = replace(header, weights=self._weights(refs, job.target, luma, step))
+            refs = weighted(refs, header.weights)
 
-        def searched(scale: float) -> _Candidate:
-            target = SearchTarget(luma, scale * step, job.effort, job.pool)
-            motion = self._tools.model.estimate(self._syntax.statistics, refs, target)
-            coder = self.fork() if len(scales) > 1 else self
-            return coder._candidate(refs, long_term, job, replace(header, motion=motion))
+        def tried(way: _Way) -> _Candidate:
+            motion, writer = None, self.fork() if len(ways) > 1 else self
+            if refs.references:
+                target = SearchTarget(luma, way.scale * step, job.effort, job.pool, way.as_screen)
+                motion = self._tools.model.estimate(self._syntax.statistics, refs, target)
+            return writer._candidate(refs, long_term, job, replace(header, motion=motion), way)
 
-        return min(map(searched, scales), key=lambda candidate: candidate.cost)
+        best, *others = sorted(map(tried, ways), key=lambda candidate: candidate.cost)
+        if any(way.as_screen for way in ways):
+            rival = min((other.cost for other in others), default=None)
+            best.skipper.note_screen(best.way.as_screen, best.cost, rival)
+        return best
+
+    def _ways(self, refs: ReferenceSet, job: FrameJob) -> list[_Way]:
+        scales = _SEARCH_SCALES.get(job.effort, (1.0,)) if refs.references else (1.0,)
+        ways = [_Way(scale) for scale in scales]
+        if not (job.is_screen and self._tools.scheme.can_be_lossless):
+            return ways
+        return [
+            _Way(_SCREEN_SEARCH_SCALE, True),
+            *([] if self._skipper.trusts_screen(job.effort) else ways),
+        ]
 
     def _chroma_gain(self, refs: ReferenceSet, job: FrameJob) -> int:
         present = self._syntax.chroma_gain
@@ -123,24 +146,25 @@ class FrameWriter:
 
     def _weights(self, refs: ReferenceSet, frame: Frame, luma: Stored, step: float) -> list[Weight]:
         """The farther references of a B frame are too seldom used to be worth a weight."""
-        thumbnail, weights = Thumbnail(luma), [UNWEIGHTED] * len(refs.references)
-        for n, reference in enumerate(refs.references[: 2 if refs.layer else None]):
-            weights[n] = thumbnail.weight_for(self._thumbnail(reference), step)
-            if weights[n] != UNWEIGHTED:
-                chroma = [stored(plane, self._tools.clip.depth) for plane in frame[1:COLOURS]]
-                weights[n] = with_chroma(weights[n], chroma, [*reference.planes[1:COLOURS]])
+        thumbnails = [*map(self._thumbnail, refs.references[: 2 if refs.layer else None])]
+        weights = Thumbnail(luma).weights_for(thumbnails, step)
+        if any(weight.change for weight in weights):
+            chroma = [stored(plane, self._tools.clip.depth) for plane in frame[1:COLOURS]]
+            pairs = zip(weights, refs.references, strict=False)
+            weights = [with_chroma(w, chroma, [*ref.planes[1:COLOURS]]) for w, ref in pairs]
+        weights += [UNWEIGHTED] * (len(refs.references) - len(weights))
         return weights if any(weight != UNWEIGHTED for weight in weights) else []
 
     def _candidate(
-        self, refs: ReferenceSet, long_term: bool, job: FrameJob, header: FrameHeader
+        self, refs: ReferenceSet, long_term: bool, job: FrameJob, header: FrameHeader, way: _Way
     ) -> _Candidate:
         """Code the header into a draft and choose the residuals, which changes this writer."""
         header = self._syntax.code_header(draft := Draft(), refs, header)
         chooser = ResidualChooser(self._tools, self._syntax.steps, self._skipper, refs, header)
         colour, *alpha = self._tools.parts(refs, long_term)
-        residuals = [chooser.choose(colour, job)]
+        residuals = [chooser.choose(colour, job, way.as_screen)]
         residuals += [chooser.choose(part, replace(job, step=LOSSLESS)) for part in alpha]
-        return _Candidate(header, draft, residuals, self._syntax, self._skipper)
+        return _Candidate(way, header, draft, residuals, self._syntax, self._skipper)
 
 
 def _thumbnail(reference: Reference) -> Thumbnail:

@@ -72,6 +72,7 @@ class GopJob:
             self.pool,
             self.gop.chroma_gain,
             plan.step_offsets,
+            plan.is_screen,
         )
 
 

@@ -131,7 +131,7 @@ def bordered_bytes(const int16_t[:, ::1] plane, int dropped_bits, int border):
 def displaced_blocks(
     const uint8_t[:, ::1] plane, int border, const int32_t[:, :, ::1] vectors
 ):
-    """Return what `match_blocks` has found, as (rows, columns, BLOCK, BLOCK)."""
+    """Return the blocks that vectors point at, as (rows, columns, BLOCK, BLOCK)."""
     cdef int rows = vectors.shape[0], columns = vectors.shape[1], row, column, top, left
     result = np.empty((rows, columns, BLOCK, BLOCK), np.uint8)
     cdef uint8_t[:, :, :, ::1] blocks = result
@@ -140,5 +140,7 @@ def displaced_blocks(
             for column in range(columns):
                 top = border + row * BLOCK + vectors[row, column, 0]
                 left = border + column * BLOCK + vectors[row, column, 1]
+                top = min(max(top, 0), plane.shape[0] - BLOCK)
+                left = min(max(left, 0), plane.shape[1] - BLOCK)
                 pack(&plane[top, left], plane.shape[1], &blocks[row, column, 0, 0])
     return result

@@ -9,6 +9,7 @@ from lvqcodec.video.motion.base import REFERENCE_BITS, Stored
 BLOCK = _matching.BLOCK_SIDE
 _BORDER = 16
 _SMALLEST = 64  # halving stops once neither side is longer
+_PEAKS = 3  # shifts that are tried on a screen
 _TOP_RADIUS = 10  # of the full search there: reach against time
 
 Bytes = NDArray[np.uint8]
@@ -44,6 +45,37 @@ def match(source: Pyramid, reference: Pyramid) -> NDArray[np.int32]:
         _matching.match_blocks(ours, theirs, _BORDER, guesses, radius, vectors)
         radius = 1
     return vectors
+
+
+def match_exactly(source: Pyramid, reference: Pyramid) -> NDArray[np.int32]:
+    """The same for text, which looks alike at every place once it is halved.
+
+    Phase correlation finds the shifts of what scrolls or is dragged, and each block tries them.
+    """
+    vectors, ours = match(source, reference), blocks_at(source).astype(np.int16)
+
+    def errors(tried: NDArray[np.int32]) -> NDArray[np.int32]:
+        return np.abs(ours - blocks_at(reference, tried)).sum(axis=(2, 3), dtype=np.int32)
+
+    least = errors(vectors)
+    for shift in [*reversed(_shifts(source[0], reference[0])), (0, 0)]:
+        shifted = np.ascontiguousarray(np.broadcast_to(shift, vectors.shape), np.int32)
+        error = errors(shifted)
+        vectors[error <= least], least = shift, np.minimum(error, least)
+    return vectors
+
+
+def _shifts(source: Bytes, reference: Bytes) -> list[tuple[int, int]]:
+    """Return the highest peaks of the phase correlation, the highest first."""
+    ours, theirs = (np.fft.rfft2(plane.astype(np.float32)) for plane in (source, reference))
+    cross = theirs * ours.conj()
+    peaks = np.fft.irfft2(cross / (np.abs(cross) + 1), source.shape).ravel()
+    best = np.argpartition(peaks, -_PEAKS)[-_PEAKS:]
+    places, sides = np.unravel_index(best[np.argsort(-peaks[best])], source.shape), source.shape
+    down, across = (
+        (p + side // 2) % side - side // 2 for p, side in zip(places, sides, strict=True)
+    )
+    return list(zip(down.tolist(), across.tolist(), strict=True))
 
 
 def blocks_at(pyramid: Pyramid, vectors: NDArray[np.int32] | None = None) -> Bytes:

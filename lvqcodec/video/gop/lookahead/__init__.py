@@ -37,15 +37,16 @@ def plan(
     else:
         cut = split_into_gops(seen, longest_gop(clip, options))
     analyser = Analyser(options.effort, step, pool)
+    temporal_filter = TemporalFilter(clip, options.effort, step, pool)
     gops: Iterator[Gop]
     if step() == LOSSLESS:
         gops = (_gop(each, [FramePlan(frame.samples) for frame in each.frames]) for each in cut)
     elif options.low_delay:
-        cycle = StepCycle(analyser)
+        cycle = StepCycle(analyser, temporal_filter)
         gops = (_gop(each, [cycle.plan(each)]) for each in cut)
     else:
         depth = min(_DEPTH, _DEPTH_PIXELS // (clip.width * clip.height))
-        gops = _plan_ahead(cut, depth, analyser, TemporalFilter(clip, options.effort, step, pool))
+        gops = _plan_ahead(cut, depth, analyser, temporal_filter)
     return _with_chroma_gains(gops, clip, step)
 
 
@@ -60,7 +61,7 @@ def longest_gop(clip: ClipFormat, options: ClipOptions) -> int:
 def _gop(source: GopFrames, plans: list[FramePlan], clip_length: int | None = None) -> Gop:
     first = source.frames[0]
     plans = [
-        replace(plan, repeat=frame.repeat, flash=frame.flash)
+        replace(plan, repeat=frame.repeat, flash=frame.flash, is_screen=frame.is_screen)
         for plan, frame in zip(plans, source.frames, strict=True)
     ]
     return Gop(

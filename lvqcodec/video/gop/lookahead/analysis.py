@@ -73,9 +73,11 @@ class Analyser:
         step = self._step() * LEVEL / UNIT * (shape[0] / len(coded[0].samples[0]))
 
         def analysed(refs: ReferenceSet) -> FrameAnalysis:
-            content = frames[refs.time].content
-            weights = [content.weight_for(frames[r.time].content, step) for r in refs.references]
-            target = SearchTarget(sources[refs.time].planes[0], step, _SEARCH_EFFORT)
+            frame, luma = frames[refs.time], sources[refs.time].planes[0]
+            weights = frame.content.weights_for(
+                [frames[r.time].content for r in refs.references], step
+            )
+            target = SearchTarget(luma, step, _SEARCH_EFFORT, exact_copies=frame.is_edited)
             analysis = _analyse(model, weighted(refs, weights), target)
             return replace(analysis, gains=tuple(weight.gain for weight in weights))
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from lvqcodec.picture import Frame
 from lvqcodec.video.frame.scales import stored
+from lvqcodec.video.frame.screen_content import is_edited, is_screen
 from lvqcodec.video.frame.thumbnail import Thumbnail
 from lvqcodec.video.gop.lookahead.spectrum import detail_bits
 from lvqcodec.video.gop.structure import set_aside
@@ -23,9 +24,9 @@ LONGEST_FLASH = 2
 
 _JUDGING_STEP = 12  # levels
 _CUT = 0.9  # a new scene costs at least this share of an intra frame when it is predicted,
-_SUDDEN = 1.5  # and this many times what the frame before it did,
+_SUDDEN = 1.3  # and this many times the share of the frame before it,
 _LEAST_BITS = 0.02  # and this many bits a pixel
-_CUT_BACK = 0.8  # an earlier scene is taken up again if it brings the cost down to this share
+_CUT_BACK = 0.9  # an earlier scene is taken up again if it brings the cost down to this share
 _FLASH = 16  # levels that the mean brightness jumps by
 _KEY_AT_CUT = 0.5  # of keyint; a cut sooner after a key frame keeps the scenes before it at hand
 
@@ -54,6 +55,9 @@ class LookaheadFrame:
     samples: Frame
     depth: int
     content: Content
+    is_screen: bool = False
+    is_edited: bool = False
+    """Whether what is new in it is screen content too."""
     repeat: bool = False
     number: int = 0
     """Its time when repeats are not counted."""
@@ -83,7 +87,11 @@ def _noticed(frames: Iterable[Frame], depth: int) -> Iterator[LookaheadFrame]:
         if frame and all(map(np.array_equal, samples, frame.samples)):
             frame = replace(frame, time=time, repeat=True)
         else:
-            frame = LookaheadFrame(time, samples, depth, Content(stored(samples[0], depth)))
+            luma, maximum = samples[0], (1 << depth) - 1
+            screen = is_screen(luma, maximum)
+            edited = screen and frame is not None and is_edited(luma, frame.samples[0], maximum)
+            content = Content(stored(luma, depth))
+            frame = LookaheadFrame(time, samples, depth, content, screen, edited)
         yield frame
 
 
@@ -102,7 +110,7 @@ class _SceneFinder:
         self._latest: LookaheadFrame | None = None
         self._steady: LookaheadFrame  # the latest frame that was no flash
         self._earlier: tuple[LookaheadFrame, ...] = ()  # the last of each earlier scene
-        self._usual_bits, self._last_key = 0.0, 0
+        self._usual_share, self._last_key = 0.0, 0
 
     def judged(self, frame: LookaheadFrame, ahead: Sequence[LookaheadFrame]) -> LookaheadFrame:
         latest = self._latest
@@ -124,10 +132,10 @@ class _SceneFinder:
     def _compared(self, frame: LookaheadFrame, ahead: Sequence[LookaheadFrame]) -> LookaheadFrame:
         steady, content = self._steady, frame.content
         bits = content.bits_after(steady.content)
-        is_cut = self._is_cut(content, bits)
+        is_cut = self._is_cut(content, bits) and not (frame.is_edited and steady.is_screen)
         if self._is_flash(frame, is_cut, ahead):
             return replace(frame, scene=steady.scene, flash=True)
-        self._usual_bits = bits
+        self._usual_share = bits / (content.bits_alone + 1)
         if not is_cut:
             return replace(frame, scene=steady.scene)
         costs = [content.bits_after(last.content) for last in self._earlier]
@@ -139,8 +147,8 @@ class _SceneFinder:
         return replace(frame, scene=scene, cut=True)
 
     def _is_cut(self, content: Content, bits: float) -> bool:
-        usual = max(_SUDDEN * self._usual_bits, content.least_bits)
-        return bits > usual and bits > _CUT * content.bits_alone
+        share = max(_CUT, _SUDDEN * self._usual_share)
+        return bits > content.least_bits and bits > share * content.bits_alone
 
     def _is_flash(
         self, frame: LookaheadFrame, is_cut: bool, ahead: Sequence[LookaheadFrame]

@@ -16,6 +16,7 @@ class GopFrames:
     intra: bool = False
     """Whether its last frame is coded alone although its scene goes on, as when that fades in."""
     sequential: bool = False
+    """Whether each frame is predicted from those before it, so that new text is coded once."""
 
     @property
     def coded(self) -> list[LookaheadFrame]:
@@ -45,6 +46,8 @@ def split_into_gops(seen: Iterable[LookaheadFrame], longest: int) -> Iterator[Go
 
 
 def _longest_gop(anchor: LookaheadFrame, frames: list[LookaheadFrame]) -> GopFrames:
+    if 2 * sum(frame.is_edited for frame in frames) > len(frames):
+        return GopFrames(frames, sequential=True)
     while True:
         ends = [n + 1 for n, frame in enumerate(frames) if not frame.flash]
         frames = frames[: ends[-1]] if ends else frames

@@ -4,23 +4,28 @@ Every fourth frame is coded more finely, and kept as a long-term reference for t
 each such frame has in common with the one before it, the wider the gap between the steps.
 """
 
+from collections import deque
 from dataclasses import replace
 
 import numpy as np
 
 from lvqcodec.video.frame.base import FramePlan
 from lvqcodec.video.gop.lookahead.analysis import Analyser
+from lvqcodec.video.gop.lookahead.cuts import LookaheadFrame
 from lvqcodec.video.gop.lookahead.grouping import GopFrames
+from lvqcodec.video.gop.lookahead.temporal_filter import TemporalFilter
 
 _INTRA_SCALE = 0.43
 _BUSY_CYCLE = 0.87, 1.13, 1.05, 1.13
 _CALM_CYCLE = 0.7, 1.65, 1.35, 1.65
+_FILTER_REACH = 2  # earlier frames that a long-term one is filtered with
 _BUSY, _CALM = 0.75, 0.96  # the share that a long-term frame copies from the one before
 
 
 class StepCycle:
-    def __init__(self, analyser: Analyser) -> None:
-        self._analyser = analyser
+    def __init__(self, analyser: Analyser, temporal_filter: TemporalFilter) -> None:
+        self._analyser, self._filter = analyser, temporal_filter
+        self._behind: deque[LookaheadFrame] = deque(maxlen=_FILTER_REACH)
         self._phase = 0
         self._copied = _BUSY
         self._latest: FramePlan
@@ -33,7 +38,9 @@ class StepCycle:
             return replace(self._latest, scale=min(self._latest.scale, _CALM_CYCLE[0]))
         self._phase = 0 if frame.key or frame.cut else (self._phase + 1) % len(_BUSY_CYCLE)
         scale = self._scale(gop)
-        self._latest = FramePlan(frame.samples, scale, long_term=not self._phase)
+        plan = self._filter.plan(frame, scale, () if self._phase else self._behind)
+        self._latest = replace(plan, long_term=not self._phase)
+        self._behind.append(frame)
         return self._latest
 
     def _scale(self, gop: GopFrames) -> float:

@@ -50,7 +50,7 @@ class TemporalFilter:
             if other.scene == frame.scene and not other.flash
             if 0 < abs(other.number - frame.number) <= reach
         ]
-        if scale > _COARSEST_SCALE or not others:
+        if scale > _COARSEST_SCALE or frame.is_screen or not others:
             return FramePlan(frame.samples, scale)
         target = self._filtered(frame, scale, others)
         return FramePlan(frame.samples, scale, target=target, least_step=self._step() / 2)

@@ -8,7 +8,7 @@ from lvqcodec.video.motion.blocks._field cimport (
 )
 from lvqcodec.video.motion.blocks._obmc cimport MARGIN, WIDEST, Axis, weight
 
-cdef extern from "samples.h" nogil:
+cdef extern from "tiles.h" nogil:
     enum: TILE, TILE_AREA
     ctypedef struct Tiles:
         int16_t *error

@@ -1,8 +1,8 @@
-/* The innermost loops of block motion, in plain C that compilers vectorise. */
+/* The innermost loops of compensation, in plain C that compilers vectorise. */
 #pragma once
 #include "video/_loops.h"
 
-enum { TAPS = 8, CENTRE_TAP = 3, LANES = 16, TILE = 8, TILE_AREA = TILE * TILE };
+enum { TAPS = 8, CENTRE_TAP = 3, LANES = 16 };
 
 /* a × b / 2^15, rounded: one instruction on most processors. */
 static inline int16_t product(int16_t a, int16_t b) {
@@ -66,89 +66,6 @@ void add_windowed(const Window *window, View a, View b, int16_t sign, int16_t le
 VECTORISED static inline
 void round_off(const int32_t *__restrict in, ptrdiff_t count, int bits, int32_t *__restrict out) {
     for (ptrdiff_t i = 0; i < count; i++) out[i] = (in[i] + (1 << bits >> 1)) >> bits;
-}
-
-/* The search keeps errors and windows tile by tile, each tile's samples side by side. */
-typedef struct {
-    int16_t *error;
-    ptrdiff_t error_pitch; /* from one row of tiles to the next */
-    int down, across;      /* in tiles */
-} Tiles;
-
-static inline void take_from_tile(const int16_t *error, const int16_t *__restrict window,
-                                  const int16_t *__restrict a, const int16_t *__restrict b,
-                                  ptrdiff_t pitch, int16_t sign, int16_t *out) {
-    int16_t sum[TILE_AREA];
-    for (int y = 0; y < TILE; y++)
-        for (int x = 0; x < TILE; x++) sum[y * TILE + x] = a[y * pitch + x] + b[y * pitch + x];
-    for (int i = 0; i < TILE_AREA; i++) out[i] = error[i] - sign * product(sum[i], window[i]);
-}
-
-/* Six of these stages make the 8×8 Hadamard transform, with a gain of 8. */
-static inline void butterflies(const int16_t *__restrict in, int16_t *__restrict out) {
-    for (int i = 0; i < TILE_AREA / 2; i++) {
-        out[2 * i] = in[i] + in[i + TILE_AREA / 2];
-        out[2 * i + 1] = in[i] - in[i + TILE_AREA / 2];
-    }
-}
-
-/* What coding a tile of errors would cost, as half a distortion. A Hadamard coefficient counts
-   as its square up to the knee and grows linearly beyond, where it is cheaper to code than keep. */
-static inline int32_t tile_cost(int16_t *__restrict v, int16_t knee) {
-    int16_t u[TILE_AREA];
-    for (int stage = 0; stage < 3; stage++) {
-        butterflies(v, u);
-        for (int i = 0; i < TILE_AREA; i++) u[i] >>= 1;
-        butterflies(u, v);
-    }
-    int32_t cost = 0;
-    for (int i = 0; i < TILE_AREA; i++) {
-        int16_t size = v[i] < 0 ? -v[i] : v[i], low = size < knee ? size : knee;
-        cost += low * (int16_t)(size - (low >> 1));
-    }
-    return cost;
-}
-
-/* Take sign × the windowed mean of a and b from the errors. */
-VECTORISED static inline
-void take_prediction(const Tiles *tiles, const int16_t *window, const int16_t *a,
-                     const int16_t *b, ptrdiff_t pitch, int16_t sign) {
-    for (int y = 0; y < tiles->down; y++)
-        for (int x = 0; x < tiles->across; x++, window += TILE_AREA) {
-            int16_t *error = tiles->error + y * tiles->error_pitch + x * TILE_AREA;
-            ptrdiff_t at = (y * pitch + x) * TILE;
-            take_from_tile(error, window, a + at, b + at, pitch, sign, error);
-        }
-}
-
-/* The cost of the errors if that mean were taken from them, or any value above `enough`. */
-VECTORISED static inline
-int64_t cost_with(const Tiles *tiles, const int16_t *window, const int16_t *a,
-                  const int16_t *b, ptrdiff_t pitch, int16_t knee, int64_t enough) {
-    int64_t cost = 0;
-    for (int y = 0; y < tiles->down && cost <= enough; y++)
-        for (int x = 0; x < tiles->across; x++, window += TILE_AREA) {
-            const int16_t *error = tiles->error + y * tiles->error_pitch + x * TILE_AREA;
-            ptrdiff_t at = (y * pitch + x) * TILE;
-            int16_t left[TILE_AREA];
-            take_from_tile(error, window, a + at, b + at, pitch, 1, left);
-            cost += tile_cost(left, knee);
-        }
-    return cost;
-}
-
-/* The cost of the errors as they are. */
-VECTORISED static inline
-int64_t cost_of(const Tiles *tiles, int16_t knee) {
-    int64_t cost = 0;
-    for (int y = 0; y < tiles->down; y++)
-        for (int x = 0; x < tiles->across; x++) {
-            const int16_t *error = tiles->error + y * tiles->error_pitch + x * TILE_AREA;
-            int16_t copy[TILE_AREA];
-            for (int i = 0; i < TILE_AREA; i++) copy[i] = error[i];
-            cost += tile_cost(copy, knee);
-        }
-    return cost;
 }
 
 /* Add aa, ab, bb, ae, be and ee to six rows of sums, with e = source - prediction. */

@@ -30,7 +30,7 @@ from lvqcodec.video.motion.blocks.field import (
     Tools,
 )
 from lvqcodec.video.motion.blocks.fitting import fit_bi_weight, fit_global_motion
-from lvqcodec.video.motion.matching import Pyramid, match, pyramid_of
+from lvqcodec.video.motion.matching import Pyramid, match, match_exactly, pyramid_of
 from lvqcodec.video.motion.padding import padded
 
 _DROPPED_BITS = 2  # so that a Hadamard transform fits 16 bits
@@ -83,7 +83,8 @@ class Searcher:
     ) -> BlockField:
         plan, grid = _PLANS[target.effort], candidates.sizes.shape
         source = pyramid_of(target.luma)
-        matches = [match(source, self._pyramid(reference)) for reference in refs.references[:2]]
+        coarse = match_exactly if target.exact_copies else match
+        matches = [coarse(source, self._pyramid(reference)) for reference in refs.references[:2]]
         seeds = (4 * np.stack(matches)).clip(-LONGEST, LONGEST)
         tools = Tools(overlapped=not target.exact_copies)
         refines = plan.refines and tools.overlapped

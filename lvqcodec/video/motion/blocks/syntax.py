@@ -10,6 +10,7 @@ from lvqcodec.video.motion.base import ReferenceSet, Statistics
 from lvqcodec.video.motion.blocks import _syntax
 from lvqcodec.video.motion.blocks.field import BI_WEIGHT_UNIT, GLOBAL_TERMS, Ints, Tools
 from lvqcodec.video.motion.numbers import code_signed
+from lvqcodec.video.motion.trained import trained_arrays
 
 LEAF_TABLES = "split", "kind", "pick", "reference", "y", "x"
 
@@ -57,8 +58,12 @@ def _basic_counts() -> dict[str, NDArray[np.int64]]:
     }
 
 
+def _extended_counts() -> dict[str, NDArray[np.int64]]:
+    return {name: trained_arrays()[f"motion.{name}"] for name in LEAF_TABLES}
+
+
 def initial_statistics(extended: bool) -> Statistics:
-    counts = _basic_counts()
+    counts = _extended_counts() if extended else _basic_counts()
     return {name: AdaptiveTables(counts[name], _GAIN, _LIMIT) for name in LEAF_TABLES} | {
         "tools": AdaptiveTables(_TOOL_FLAGS * _FAMILIES, gain=4, limit=1 << 7),
         "bi weight": AdaptiveTables(_BI_WEIGHTS, gain=4, limit=1 << 8),
@@ -120,9 +125,16 @@ def code_leaves(
     wanted: Ints | None,
 ) -> Ints:
     """Code the leaves, and return a grid that has each whole at its top left cell."""
-    start, counts = coder.engine.bits, _counts(statistics, refs)
+    start, counts, tables = coder.engine.bits, _counts(statistics, refs), statistics["split"]
     leaves = _syntax.code_leaves(
-        coder.engine, counts, _GAIN, _LIMIT, extended, hints, len(refs.references), wanted
+        coder.engine,
+        counts,
+        tables.gain,
+        tables.limit,
+        extended,
+        hints,
+        len(refs.references),
+        wanted,
     )
     if coder.ledger:
         coder.ledger.add(np.array([coder.engine.bits - start]))

@@ -1,0 +1,22 @@
+"""The first counts of block motion, from the symbols that were counted."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lvqcodec.video.motion.base import Statistics
+from lvqcodec.video.motion.blocks.syntax import LEAF_TABLES, initial_statistics
+
+_SUM = 400  # of a row: trust in the training clips against learning from the clip at hand
+_PRIOR_SYMBOLS = 20  # that the basic syntax's counts stand for, which decide a row seldom seen
+
+
+def count_arrays(counted: Statistics) -> dict[str, NDArray[Any]]:
+    basic, arrays = initial_statistics(extended=False), {}
+    for name in LEAF_TABLES:
+        prior = basic[name].counts
+        counts = counted[name].counts + _PRIOR_SYMBOLS * prior / prior.sum(1, keepdims=True)
+        rows = np.rint(_SUM * counts / counts.sum(1, keepdims=True))
+        arrays[f"motion.{name}"] = np.maximum(rows, 1).astype(np.int16)
+    return arrays
