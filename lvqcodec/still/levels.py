@@ -69,13 +69,19 @@ def exact_map(samples: Samples, maximum: int, is_screen: bool) -> SampleMap:
     maps = [replace(plain, levels=levels) for levels in _tables(plain.apply(samples))]
     least = _estimated_size(samples, plain) if maps else 0
     for each in maps:
-        is_shallower = each.coded_maximum.bit_length() < maximum.bit_length()
-        if is_screen and not (is_shallower and (len(each.levels) == 1 or maximum > 255)):
-            continue  # the screen coder's palette skips unused levels by itself
+        if is_screen and not _suits_screen(each):
+            continue
         size = _estimated_size(samples, each)
         if size < (1 - (_LEAST_SCREEN_GAIN if is_screen else _LEAST_GAIN)) * least:
             best, least = each, size
     return best
+
+
+def _suits_screen(sample_map: SampleMap) -> bool:
+    """Its palette skips unused levels by itself, so only fewer bits or true posterising help."""
+    levels = sample_map.levels
+    is_shallower = sample_map.coded_maximum.bit_length() < sample_map.maximum.bit_length()
+    return is_shallower and (len(levels) == 1 or all(1 not in np.diff(each) for each in levels))
 
 
 def _tables(samples: Samples) -> Iterator[tuple[Levels, ...]]:
