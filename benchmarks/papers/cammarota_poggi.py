@@ -4,18 +4,26 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.papers.common import classic, measure, print_table, save
+from benchmarks.papers.common import (
+    PAPER,
+    PRESETS,
+    classic,
+    measure,
+    print_table,
+    save,
+    trained,
+    training_pictures,
+)
 from lvqcodec.codebook.clustering import full_search
 from lvqcodec.codebook.kohonen import successive_distance
 from lvqcodec.model.store import load_model
+from lvqcodec.schemes import open_scheme
 from lvqcodec.schemes.address import blocks_of
 from lvqcodec.schemes.address.book import SAMPLES, AddressBook
 from lvqcodec.study.model_plots import draw_model
-from lvqcodec.training.codebooks.planes import read_planes
 
-_MODELS = {"none": "none", "fair": "default", "strong": "strong"}
-_TRAINING_FILES = "train-images/1[0-5]*.png", "train-video/*.y4m"
-_NEAREST = 0.01  # at this step a bit is worth nothing, so each block takes its nearest word
+_ORDERINGS = "none", "fair", "strong"
+_NEAREST = "search=off"
 
 
 def run(data: Path, plots: Path) -> None:
@@ -23,37 +31,49 @@ def run(data: Path, plots: Path) -> None:
     save(draw_model(load_model("address", "default")), plots / "address-codewords.png")
     peppers = classic(data, "peppers")
 
-    def cells(options: dict[str, object], **rate: float) -> list[object]:
-        result = measure(peppers, "address", options=options, **rate)
-        return [len(result.stream), f"{result.bpp:.3f}", result.psnr]
+    def cells(settings: str, **arguments: object) -> list[object]:
+        result = measure(peppers, "address", settings, **arguments)
+        return [len(result.stream), result]
 
-    print_table(
-        "Table 2: Peppers with predicted addresses",
-        ["ordering", "bytes", "bpp", "PSNR", "bytes at 29.6 dB"],
-        (
-            [name, *cells({"ordering": name}, step=_NEAREST)]
-            + (cells({"ordering": name}, psnr=29.6)[:1] if name != "strong" else ["–"])
-            for name in _MODELS
-        ),
-    )
+    with trained(data, "address", "swaps=off", clips=True) as unswapped:
+        print_table(
+            "Table 2: Peppers with predicted addresses",
+            ["coder", "bytes", "PSNR in dB (bits per pixel)"],
+            [
+                *(
+                    [f"{name} {variant}", *cells(f"ordering={name} {variant}")]
+                    for variant in (_NEAREST, f"{_NEAREST} gain=off", PAPER)
+                    for name in _ORDERINGS
+                ),
+                [f"fair {_NEAREST}, trained with swaps=off", *cells(_NEAREST, model=unswapped)],
+                *([f"{n}, searched", *cells(f"ordering={n}", psnr=29.6)] for n in _ORDERINGS[:2]),
+            ],
+        )
     print_table(
         "Tables 3 and 4: Peppers with quantised addresses",
-        ["ordering", "max-loss", "bytes", "bpp", "PSNR"],
+        ["ordering", "max-loss", "ours", "as published"],
         (
-            [name, loss, *cells({"ordering": name, "addresses": "vq", "max-loss": loss})]
-            for name in ("fair", "strong")
+            [name, loss]
+            + [cells(f"{p} ordering={name} addresses=vq max-loss={loss}")[1] for p in PRESETS]
+            for name in _ORDERINGS[1:]
             for loss in (25, 50, 100, 200)
         ),
     )
 
 
 def _table_1(data: Path) -> None:
-    files = [path for pattern in _TRAINING_FILES for path in sorted(data.glob(pattern))]
-    planes = read_planes(files, 4 << 20, np.random.default_rng(0)).pictures
+    planes = training_pictures(data, clips=True)
     vectors = np.concatenate([blocks_of(plane).reshape(-1, 16) for plane in planes])
-    rows = []
-    for name, model in _MODELS.items():
-        words = AddressBook.read(load_model("address", model), SAMPLES).levels
+
+    def cells(ordering: str, preset: str) -> list[object]:
+        model = open_scheme("address", {"ordering": ordering, "preset": preset}).model
+        assert model
+        words = AddressBook.read(model, SAMPLES).levels
         error = float(np.mean(np.square(vectors - words[full_search(vectors, words)])))
-        rows.append([name, error, successive_distance(words)])
-    print_table("Table 1: the codebooks on their training set", ["ordering", "MSE", "D1"], rows)
+        return [error, successive_distance(words)]
+
+    print_table(
+        "Table 1: the codebooks on their training set",
+        ["ordering", "ours: MSE", "D1", "as published: MSE", "D1"],
+        ([name, *cells(name, "ours"), *cells(name, "paper")] for name in _ORDERINGS),
+    )

@@ -3,59 +3,74 @@
 from functools import cache
 from pathlib import Path
 
-from benchmarks.papers.common import CLASSICS, Result, classic, jpeg2000, measure, plot, print_table
+from benchmarks.papers.common import (
+    CLASSICS,
+    PAPER,
+    PRESETS,
+    Result,
+    classic,
+    jpeg2000,
+    measure,
+    plot,
+    print_table,
+)
 from lvqcodec.lattice.lattices import D4
 from lvqcodec.lattice.shells import Shells
 
 PAPERS_TYPES = (4,), (2, 2), (2, 1, 1), (3, 1), (1, 1, 1, 1)
-RATES = 0.125, 0.25, 0.5, 1.0
-VARIATIONS = (
-    ("", 0.5),
-    ("search=off", 0.5),
-    ("packets=off", 0.5),
-    ("code=2", 0.5),
-    ("norm=l2", 0.5),
-    ("lattice=Z4", 0.5),
-    ("lattice=E8", 0.5),
-    ("wavelet=sym4 levels=3", 0.5),
-    ("wavelet=sym4 levels=3 search=off", 0.5),
-    ("", 0.125),
-    ("code=2", 0.125),
+RATES = 0.25, 0.5, 1.0
+ROWS = (
+    ("eclvq", "", 0.5),
+    ("eclvq", "search=off", 0.5),
+    ("eclvq", "packets=off", 0.5),
+    ("eclvq", "code=2", 0.5),
+    ("eclvq", "norm=l2", 0.5),
+    ("eclvq", "lattice=Z4", 0.5),
+    ("eclvq", "lattice=E8", 0.5),
+    ("zerotree", "", 0.5),
+    ("eclvq", "", 0.125),
+    ("eclvq", "code=2", 0.125),
 )
+ADDITIONS = "contexts=off", "dpcm=off", "search=once", "wavelet=sym4 levels=3"
 
 
 def run(data: Path, plots: Path) -> None:
     @cache
-    def coded(picture: str, bpp: float, settings: str = "", scheme: str = "eclvq") -> Result:
-        options = dict(setting.split("=") for setting in settings.split())
-        return measure(classic(data, picture), scheme, bpp=bpp, options=options)
+    def coded(scheme: str, settings: str, picture: str, bpp: float) -> Result:
+        return measure(classic(data, picture), scheme, settings, bpp=bpp)
+
+    def row(scheme: str, settings: str, bpp: float) -> list[object]:
+        calls = [f"{preset} {settings}".strip() for preset in PRESETS]
+        results = [coded(scheme, call, name, bpp) for call in calls for name in CLASSICS]
+        return [f"{scheme} {settings}", *results]
 
     print_types()
     print_table(
-        "`eclvq`: PSNR in dB (bits per pixel)",
-        ["options", *CLASSICS],
-        (
-            [settings or "defaults", *(coded(picture, bpp, settings) for picture in CLASSICS)]
-            for settings, bpp in VARIATIONS
-        ),
+        "PSNR in dB (bits per pixel): ours, then as published",
+        ["coder", *CLASSICS, *CLASSICS],
+        (row(*each) for each in ROWS),
     )
     print_table(
-        "`zerotree`: PSNR in dB (bits per pixel)",
-        ["target", *CLASSICS],
-        ([bpp, *(coded(name, bpp, scheme="zerotree") for name in CLASSICS)] for bpp in (0.25, 0.5)),
+        "One addition less, at 0.5 bpp",
+        ["options", *CLASSICS],
+        ([each, *(coded("eclvq", each, name, 0.5) for name in CLASSICS)] for each in ADDITIONS),
     )
     print_table(
         "JPEG 2000 at 0.5 bpp",
         CLASSICS,
         [[jpeg2000(classic(data, name), 0.5)[1] for name in CLASSICS]],
     )
-    curves = {
-        "EC-LVQ, packets": [coded("barbara", bpp).point for bpp in RATES],
-        "LVQ, packets": [coded("barbara", bpp, "search=off").point for bpp in RATES],
-        "EC-LVQ, wavelets": [coded("barbara", bpp, "packets=off").point for bpp in RATES],
-        "zerotree": [coded("barbara", bpp, scheme="zerotree").point for bpp in RATES],
-        "JPEG 2000": [jpeg2000(classic(data, "barbara"), bpp) for bpp in RATES],
+    calls = {
+        "ours": ("eclvq", ""),
+        "EC-LVQ, packets": ("eclvq", PAPER),
+        "LVQ, packets": ("eclvq", f"{PAPER} search=off"),
+        "EC-LVQ, wavelets": ("eclvq", f"{PAPER} packets=off"),
+        "zerotree": ("zerotree", PAPER),
     }
+    curves = {
+        name: [coded(*call, "barbara", bpp).point for bpp in RATES] for name, call in calls.items()
+    }
+    curves["JPEG 2000"] = [jpeg2000(classic(data, "barbara"), bpp) for bpp in RATES]
     plot(plots / "onno-guillemot.png", "Barbara, after their figure 4", curves)
 
 

@@ -1,79 +1,106 @@
 """Ricordel and Labit: which lattice a tree should embed, and `tslvq` on pictures."""
 
+from collections.abc import Callable
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.papers.common import classic, jpeg2000, measure, plot, print_table
-from benchmarks.papers.sources import rate_and_snr, snr_at, write_indices
-from lvqcodec.codebook.fitting import cell_means
-from lvqcodec.codebook.lattice_tree import FullTree, reach
-from lvqcodec.codebook.numbers import Vectors, energies
+from benchmarks.papers.common import PRESETS, classic, jpeg2000, measure, plot, print_table
+from benchmarks.papers.sources import DB_PER_BIT, Point, rate_and_snr, write_indices
+from lvqcodec.codebook.clustering import centroids, full_search
+from lvqcodec.codebook.lattice_tree import LatticeTree, reach
+from lvqcodec.codebook.numbers import MISSING, Vectors, energies
+from lvqcodec.codebook.tree_design import FullTree, TreeLimits
 from lvqcodec.codebook.unit_lattices import UnitLattice, unit_lattice
 from lvqcodec.entropy import Writer
 
-_VECTORS = 150_000
+_TRAINING = {4: 300_000, 8: 1_000_000}
+_TEST = 50_000
 _DEPTH = 3
-_LAMBDAS = 2.0, 0.6, 0.3, 0.1, 0.04
-_LEAF_BITS = 150  # keeps cells that hold few vectors whole, as the paper's training ratio does
-_RATES = 1.0, 1.25, 1.5
-_VARIANTS = (
-    {},
-    {"lattice": "D4"},
-    {"lattice": "E8"},
-    {"branches": "on"},
-    {"contexts": "off"},
-    {"wavelet": "bior4.4"},
+_TRAINING_RATIO = 150  # the paper's: training vectors for each leaf
+_CEILINGS = np.arange(0.3, 2.21, 0.05)
+_RATES = 0.5, 0.75, 1.0, 1.5, 2.0
+_ROWS = (
+    *(
+        (f"lattice={lattice} design={design}", 0.25)
+        for lattice, design in product(("Z", "D4", "E8"), ("grow", "prune"))
+    ),
+    ("branches=on", 0.25),
+    ("wavelet=bior4.4", 0.25),
+    ("contexts=off", 0.25),
+    ("", 1.0),
+    ("branches=on", 1.0),
 )
 
 
 def run(data: Path, plots: Path) -> None:
     figure_1(plots)
     lena = classic(data, "lena")
-    rows = (
-        [
-            " ".join(f"`{key}={value}`" for key, value in options.items()) or "defaults",
-            measure(lena, "tslvq", bpp=0.25, options=options),
-        ]
-        for options in _VARIANTS
+
+    def row(settings: str, bpp: float) -> list[object]:
+        results = [measure(lena, "tslvq", f"{preset} {settings}", bpp=bpp) for preset in PRESETS]
+        shares = (result.share(part) for part in ("escapes", "branches") for result in results)
+        return [settings or "defaults", *results, *shares]
+
+    print_table(
+        "Lena: PSNR in dB (bits per pixel), and % of the file",
+        ["options", "ours", "as published", "escapes: ours", "paper", "branches: ours", "paper"],
+        (row(*each) for each in _ROWS),
     )
-    peer = "JPEG 2000", "{1:.2f} ({0:.3f})".format(*jpeg2000(lena, 0.25))
-    print_table("Lena within 0.25 bpp", ["options", "PSNR in dB (bits per pixel)"], [*rows, peer])
+    print_table("JPEG 2000", ["bpp", "PSNR"], [jpeg2000(lena, 0.25)])
 
 
 def figure_1(plots: Path) -> None:
     curves = {}
-    for dimension in 4, 8:
-        sets = np.random.default_rng(0).standard_normal((2, _VECTORS, dimension), np.float32)
+    for dimension, count in _TRAINING.items():
+        vectors = np.random.default_rng(0).standard_normal((_TEST + count, dimension), np.float32)
         for dense in False, True:
             lattice = unit_lattice(dimension, dense)
-            curves[lattice.name] = _curve(lattice, *sets)
+            curves |= _curves(lattice, vectors[_TEST:], vectors[:_TEST])
     print_table(
-        "Figure 1: SNR of greedily grown trees on a Gaussian source, by bits per sample",
-        ["lattice", "first split: bits", "SNR", *_RATES],
+        "Figure 1: SNR (bits a sample) of the best tree within each rate, on a Gaussian source",
+        ["tree", "trees", "the first", *_RATES],
         (
-            [name, *curve[0], *(snr_at(rate, curve) for rate in _RATES)]
+            [name, len(curve), *(_best(curve, rate) for rate in (min(curve)[0], *_RATES))]
             for name, curve in curves.items()
         ),
     )
-    most = max(curve[-1][0] for curve in curves.values())
-    curves["Shannon bound"] = [(0.0, 0.0), (most, 6.02 * most)]
-    title = "Trees of lattices on a Gaussian source"
-    plot(plots / "tslvq-gaussian.png", title, curves, "bits per sample", "SNR (dB)")
+    shown = {name.split()[0]: curve for name, curve in curves.items() if "grown" in name}
+    most = max(max(curve)[0] for curve in shown.values())
+    bound = {"Shannon bound": [(0.0, 0.0), (most, DB_PER_BIT * most)]}
+    title, labels = "Grown trees on a Gaussian source", ("bits per sample", "SNR (dB)")
+    plot(plots / "tslvq-gaussian.png", title, bound, *labels, dots=shown)
 
 
-def _curve(lattice: UnitLattice, vectors: Vectors, test: Vectors) -> list[tuple[float, float]]:
-    """Scale by the paper's F, so that the tree just holds the training sequence.
+def _best(curve: list[Point], most: float) -> str:
+    within = [(snr, rate) for rate, snr in curve if rate <= most]
+    return "{:.2f} ({:.2f})".format(*max(within)) if within else "–"
 
-    A test vector whose cell has no leaf gets an index of its own, and is decoded as zero.
-    """
-    factor = reach(lattice, _DEPTH) / float(np.sqrt(energies(vectors).max()))
-    scaled = factor * vectors
-    full, points = FullTree(lattice, _DEPTH, scaled, _LEAF_BITS), []
-    for rd_lambda in _LAMBDAS:
-        tree = full.subtree(full.grow(rd_lambda * factor**2), len(vectors), 1)
-        leaves, writer = tree.locate(factor * test) + 1, Writer()
-        write_indices(writer, tree.locate(scaled) + 1, leaves, len(tree) + 1)
-        words = np.pad(cell_means(tree, scaled), ((1, 0), (0, 0))) / factor
-        points.append(rate_and_snr(writer, test, words[leaves]))
-    return points
+
+def _curves(lattice: UnitLattice, training: Vectors, test: Vectors) -> dict[str, list[Point]]:
+    """Scale by the paper's F, so that the tree just holds the training sequence."""
+    factor = reach(lattice, _DEPTH) / float(np.sqrt(energies(training).max()))
+    training, most = factor * training, len(training) // _TRAINING_RATIO
+    full, measured = FullTree(lattice, _DEPTH, training), {}
+
+    def point(tree: LatticeTree) -> Point:
+        """A vector whose cell has no leaf takes the nearest word."""
+        seen, leaves = tree.locate(training), tree.locate(factor * test)
+        words = centroids(training, seen, tree.cells()[0]) / factor
+        leaves[leaves == MISSING] = full_search(test[leaves == MISSING], words)
+        write_indices(writer := Writer(), seen, leaves, len(tree))
+        return rate_and_snr(writer, test, words[leaves])
+
+    def curve(design: Callable[[TreeLimits], LatticeTree]) -> list[Point]:
+        points = set()
+        for ceiling in _CEILINGS:
+            tree = design(TreeLimits(1e-3, len(training), ceiling, _TRAINING_RATIO))
+            if len(tree) > most:
+                break
+            if (key := tree.paths.tobytes()) not in measured:
+                measured[key] = point(tree)
+            points.add(measured[key])
+        return sorted(points)
+
+    return {f"{lattice.name} grown": curve(full.grow), f"{lattice.name} pruned": curve(full.prune)}

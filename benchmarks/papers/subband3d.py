@@ -16,9 +16,10 @@ _VARIANTS = (
     {},
     {"vectors": "off"},
     {"contexts": "off"},
-    {"contexts": "off", "vectors": "off"},
     {"bands": "paper"},
-    {"bands": "paper", "contexts": "off"},
+    {"preset": "paper", "bands": "all"},
+    {"preset": "paper", "vectors": "off"},
+    {"preset": "paper"},
 )
 
 

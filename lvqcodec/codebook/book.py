@@ -42,6 +42,7 @@ SHRINKS = 0.0, 0.3, 0.15, 0.45
 VALUE_BITS = 16
 
 _ESCAPE_SHRINK = 0.08  # in steps: more makes escapes shorter and less exact
+_AS_GOOD_AS_ZERO = 0.003  # the energy of a word that is sent as zero, in steps²
 _CLASS_EDGES = np.array([UNKNOWN + 1, 1, 3, 6, 10, 16, 25, 40, 64, 100, 170, 320])
 _CLASS_OF = _CLASS_EDGES.searchsorted(np.arange(UNKNOWN, _CLASS_EDGES[-1] + 1), "right")
 CLASSES = len(_CLASS_EDGES) + 1
@@ -67,6 +68,8 @@ class Choice:
     """One for each ESCAPE."""
     bits: float = 0.0
     """The encoder's estimate."""
+    refinements: Points | None = None
+    """One for each vector whose leaf is split for this input."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,32 +98,43 @@ class Codebook:
     def values(self, choice: Choice) -> NDArray[np.int64]:
         """Return the decoded vectors, in 2^-VALUE_BITS steps."""
         values = np.zeros((len(choice.kinds), self.lattice.dimension), np.int64)
-        words, spacing = self._fine
         if len(choice.words):
-            values[(choice.kinds == WORD).nonzero()] = words.take(choice.words, axis=0)
+            values[(choice.kinds == WORD).nonzero()] = self._fine_words.take(choice.words, axis=0)
         if len(choice.points):
-            values[(choice.kinds == ESCAPE).nonzero()] = choice.points * spacing
+            values[(choice.kinds == ESCAPE).nonzero()] = choice.points * self.fine_spacing
         return values
 
+    def reproductions(self, choice: Choice) -> Vectors:
+        """Return the decoded vectors, in steps."""
+        return (self.values(choice) / (1 << VALUE_BITS)).astype(np.float32)
+
     @cached_property
-    def _fine(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        """The words and the lattice's spacing, in 2^-VALUE_BITS steps."""
-        spacing = np.rint(self.lattice.spacing * (1 << VALUE_BITS)).astype(np.int64)
-        return self.words.astype(np.int64) * ((1 << VALUE_BITS) // WORD_UNIT), spacing
+    def fine_spacing(self) -> NDArray[np.int64]:
+        """The lattice's spacing, in 2^-VALUE_BITS steps."""
+        return np.rint(self.lattice.spacing * (1 << VALUE_BITS)).astype(np.int64)
+
+    @cached_property
+    def _fine_words(self) -> NDArray[np.int64]:
+        return self.words.astype(np.int64) * ((1 << VALUE_BITS) // WORD_UNIT)
 
     def choose(
         self,
         vectors: Vectors,
         activity: Indices,
         rd_lambda: float,
-        shrinks: Sequence[float] = SHRINKS,
+        shrinks: Sequence[float] | None = SHRINKS,
     ) -> Choice:
-        """Take for each vector the zero, word or escape of least distortion + λ × bits."""
+        """Take for each vector the zero, word or escape of least distortion + λ × bits.
+
+        With None for `shrinks`, a structured codebook gives each vector the word of its own cell.
+        """
+        if shrinks is None and self.structure is not None:
+            return self._own_cells(self.structure, vectors, activity)
         classes, kind_bits = classes_of(activity), self.kind_tables.bits
         energy = energies(vectors)
         significant = np.flatnonzero(energy > rd_lambda * self._least_extra_bits.take(classes))
         vectors, rows = vectors.take(significant, axis=0), classes[significant]
-        words, word_costs = self._best_words(vectors, rows, rd_lambda, shrinks)
+        words, word_costs = self._best_words(vectors, rows, rd_lambda, shrinks or ())
         points = self.lattice.nearest(shrunk(vectors, _ESCAPE_SHRINK))
         escape_bits = point_bits(self.lattice, activity[significant], points)
         escape_costs = energies(vectors - self.lattice.place(points)) + rd_lambda * escape_bits
@@ -129,9 +143,27 @@ class Codebook:
         kinds = np.full(len(energy), ZERO, np.int32)
         kinds[significant] = best
         worded, escaped = best == WORD, best == ESCAPE
-        bits = kind_bits.take(classes * len(KINDS) + kinds).sum() + escape_bits[escaped].sum()
-        bits += self.word_tables.bits[rows[worded], words[worded]].sum()
-        return Choice(kinds, words[worded].astype(np.int32), points[escaped], float(bits))
+        return self._choice(classes, kinds, words[worded], points[escaped], escape_bits[escaped])
+
+    def _own_cells(self, structure: Structure, vectors: Vectors, activity: Indices) -> Choice:
+        words = structure.locate(vectors)
+        kinds = np.where(energies(self.levels) < _AS_GOOD_AS_ZERO, ZERO, WORD).astype(np.int32)
+        kinds = np.where(words == MISSING, np.int32(ESCAPE), kinds[words])
+        points = self.lattice.nearest(vectors[kinds == ESCAPE])
+        escape_bits = point_bits(self.lattice, activity[kinds == ESCAPE], points)
+        return self._choice(classes_of(activity), kinds, words[kinds == WORD], points, escape_bits)
+
+    def _choice(
+        self,
+        classes: Indices,
+        kinds: NDArray[np.int32],
+        words: Indices,
+        points: Points,
+        escape_bits: NDArray[np.float32],
+    ) -> Choice:
+        bits = self.kind_tables.bits.take(classes * len(KINDS) + kinds).sum() + escape_bits.sum()
+        bits += self.word_tables.bits[classes[kinds == WORD], words].sum()
+        return Choice(kinds, words.astype(np.int32), points, float(bits))
 
     @cached_property
     def _least_extra_bits(self) -> NDArray[np.float32]:

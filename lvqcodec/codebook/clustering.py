@@ -14,7 +14,7 @@ def full_search(
     vectors: Vectors, words: Vectors, rate_costs: NDArray[np.floating] | int = 0
 ) -> Indices:
     """Return for each vector the word of least squared distance + its rate cost, λ × bits."""
-    offsets, doubled = (energies(words) + rate_costs).astype(np.float32), -2 * words.T
+    offsets, doubled = (energies(words) + rate_costs).astype(words.dtype), -2 * words.T
     batch = max(_COSTS_AT_ONCE // len(words), 1)
     found = np.empty(len(vectors), np.intp)
     for start in range(0, len(vectors), batch):
@@ -34,20 +34,31 @@ def centroids(vectors: Vectors, cells: Indices, fallback: Vectors) -> Vectors:
 def lbg(
     vectors: Vectors, bits: int, rng: np.random.Generator, rounds: int = 6
 ) -> Iterator[Vectors]:
-    """Yield Linde, Buzo and Gray's codebooks of 2, 4, ... 2^bits words, each split from the last.
-
-    The words that split are drawn by their cells' distortion, so that none is spent on a cell
-    that is empty or already exact.
-    """
+    """Yield Linde, Buzo and Gray's codebooks of 2, 4, ... 2^bits words, by splitting."""
     words = vectors.mean(axis=0, keepdims=True)
     for _ in range(bits):
-        cells = full_search(vectors, words)
-        errors = energies(vectors - words[cells]).astype(np.float64) + 1e-12
-        drawn = rng.choice(len(vectors), len(words), p=errors / errors.sum())
-        words = np.concatenate([words, (3 * words[cells[drawn]] + vectors[drawn]) / 4])
-        for _ in range(rounds):
-            words = centroids(vectors, full_search(vectors, words), words)
+        words = lloyd(vectors, split_words(vectors, words, len(words), rng), rounds)
         yield words
+
+
+def split_words(vectors: Vectors, words: Vectors, count: int, rng: np.random.Generator) -> Vectors:
+    """Add so many words, each beside an old one.
+
+    They are drawn by distortion, so that none is spent on a cell that is empty or already exact.
+    """
+    cells = full_search(vectors, words)
+    errors = energies(vectors - words[cells]).astype(np.float64) + 1e-12
+    drawn = rng.choice(len(vectors), count, p=errors / errors.sum())
+    return np.concatenate([words, (3 * words[cells[drawn]] + vectors[drawn]) / 4])
+
+
+def lloyd(vectors: Vectors, words: Vectors, rounds: int) -> Vectors:
+    """Move each word to the centroid of the vectors nearest to it, so many times at most."""
+    for _ in range(rounds):
+        words, last = centroids(vectors, full_search(vectors, words), words), words
+        if np.array_equal(words, last):
+            break
+    return words
 
 
 def ecvq(

@@ -42,8 +42,11 @@ class PointCode:
         self._model = IntegerModel()
 
     def code(self, coder: Coder, activity: Indices, points: Points | None) -> Points:
-        expected = _expected(self._lattice, activity)
-        coded = np.empty((len(activity), self._lattice.dimension), np.int32)
+        return self.code_expecting(coder, _expected(self._lattice, activity), points)
+
+    def code_expecting(self, coder: Coder, expected: Indices, points: Points | None) -> Points:
+        """Code points, given the likely size of the coordinates of each, in 1 / ONE."""
+        coded = np.empty((len(expected), self._lattice.dimension), np.int32)
         wanted = None if points is None else points[:, self._free].ravel()
         values = self._model.code_signed(coder, expected.repeat(len(self._free)), wanted)
         coded[:, self._free] = values.reshape(-1, len(self._free))

@@ -3,7 +3,16 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from lvqcodec.codebook.book import CLASSES, KINDS, RD_LAMBDA, WORD, Codebook, Structure, classes_of
+from lvqcodec.codebook.book import (
+    CLASSES,
+    KINDS,
+    RD_LAMBDA,
+    SHRINKS,
+    WORD,
+    Codebook,
+    Structure,
+    classes_of,
+)
 from lvqcodec.codebook.clustering import centroids
 from lvqcodec.codebook.hybrid import PopularCells
 from lvqcodec.codebook.numbers import MISSING, Indices, Vectors, code_lengths, fixed_words
@@ -33,6 +42,7 @@ def fit_codebook(
     vectors: Vectors,
     activity: Indices,
     rounds: int,
+    search: bool = True,
 ) -> Codebook:
     """Alternate the encoder's choices with counting and averaging them, as ECVQ does."""
     classes = classes_of(activity)
@@ -40,7 +50,8 @@ def fit_codebook(
     flat = np.zeros((CLASSES, len(words)), np.uint8)
     book = Codebook(lattice, fixed_words(words), kind_lengths, flat, structure)
     for number in range(rounds):
-        choice = book.choose(vectors, activity, RD_LAMBDA if number else _FIRST_LAMBDA)
+        rd_lambda = RD_LAMBDA if number else _FIRST_LAMBDA
+        choice = book.choose(vectors, activity, rd_lambda, SHRINKS if search else None)
         worded = choice.kinds == WORD
         book = Codebook(
             lattice,

@@ -15,9 +15,9 @@ ORDERINGS: Mapping[str, float] = {"fair": 0.925, "none": 0.0, "strong": 0.95}
 """The radius's factor per pass: Cammarota and Poggi's S_N for their codes B, A and C."""
 
 PASSES = 80
-_FIRST_RADIUS = 64
-_FIRST_RATE, _LAST_RATE = 0.2, 0.005
-_LONGEST_SWAP = 2
+_FIRST_REACH = 1 / 4  # the radius starts as this part of the codebook: their 64 of 256
+_FIRST_RATE, _LAST_RATE = 0.2, 0.005  # a higher first orders more; a lower last settles the words
+_LONGEST_SWAP = 2  # longer swaps save more bits, and leave near addresses less alike
 
 
 def self_organise(
@@ -26,7 +26,7 @@ def self_organise(
     """Yield the codebook after each of PASSES passes over `batch` vectors drawn at random."""
     columns = np.ascontiguousarray(vectors[rng.integers(len(vectors), size=size)].T)
     for number, rate in enumerate(np.geomspace(_FIRST_RATE, _LAST_RATE, PASSES), 1):
-        radius = int(_FIRST_RADIUS * ORDERINGS[ordering] ** number)
+        radius = int(_FIRST_REACH * size * ORDERINGS[ordering] ** number)
         _kohonen.present(vectors[rng.integers(len(vectors), size=batch)], columns, rate, radius)
         yield columns.T.copy()
 

@@ -41,6 +41,14 @@ class Leaders:
     def shell_sizes(self) -> Indices:
         return self._orbits.totals[self._dimension]
 
+    def index(self, points: Integers) -> Indices:
+        """Number each point among those of its shell, orbit by orbit."""
+        return self.orbit_start(points) + self.place_in_orbit(points)
+
+    def point(self, norms: Integers, indices: Indices) -> Integers:
+        """The inverse of `index`."""
+        return self.point_in_orbit(*self.orbit_at(norms, indices))
+
     def leader_index(self, points: Integers) -> Indices:
         """Number each point's leader among those of its shell."""
         return self._partitions.locate(self._all_free(points), self._labels(points))

@@ -38,7 +38,7 @@ def cubic_shell_sizes(weights: Sequence[int], dimension: int, limit: int) -> NDA
 def index_type(weights: Sequence[int], dimension: int, limit: int) -> DTypeLike:
     """Choose machine integers where they are sure to hold every index. Both types are exact."""
     largest = cubic_shell_sizes(weights, dimension, limit).max()
-    return np.int64 if largest * dimension < 2.0**61 else object
+    return np.int64 if largest < 2.0**61 / dimension else object
 
 
 class Multisets:

@@ -15,7 +15,10 @@ from lvqcodec.lattice.lattices import Lattice
 
 def nearest(lattice: Lattice, targets: ArrayLike) -> NDArray[np.int32]:
     """Return the nearest point to each row, with the lattice at its integer scale."""
-    return cheapest(lattice, targets, [0.0])
+    rows = np.asarray(targets, np.float32)
+    if rows.shape[-1:] != (lattice.dimension,) or not np.isfinite(rows).all():
+        raise ValueError(f"{lattice.name} needs rows of {lattice.dimension} finite numbers")
+    return cheapest(lattice, rows, [0.0])
 
 
 def cheapest(

@@ -51,6 +51,6 @@ def open_scheme(
     resolved = resolve(name, kind.options, settings or {})
     chosen = model or kind.default_model(resolved)
     scheme = kind(resolved, load_model(name, chosen) if chosen else None)
-    trained = scheme.model.settings if scheme.model else {}
-    warn_of_idle(kind.options, settings or {}, {**resolved, **trained})
+    trained = scheme.model.settings if scheme.model else None
+    warn_of_idle(kind.options, settings or {}, resolved, trained)
     return scheme

@@ -15,7 +15,8 @@ from lvqcodec.entropy.coder import Integers
 from lvqcodec.entropy.integers import ONE
 from lvqcodec.picture import Plane, Shape
 from lvqcodec.schemes.parts.base import Job, Scheme
-from lvqcodec.schemes.parts.subbands.options import LEVELS, WAVELET, depth_for
+from lvqcodec.schemes.parts.options import PRESET, addition
+from lvqcodec.schemes.parts.subbands.options import CONTEXTS, ONNO_GUILLEMOT_TRANSFORM, depth_for
 from lvqcodec.transform import packets
 from lvqcodec.transform.filterbank import named_bank
 from lvqcodec.transform.packets import BandPath
@@ -26,9 +27,11 @@ _INNER, _CHILDLESS, _FOUND_EARLIER = range(3)
 _STARTING_COUNTS = [32, 16, 8, 8], [48, 0, 8, 8], [32, 32, 0, 0]  # for each of those three kinds
 _NEIGHBOUR_WEIGHTS = np.array([[1, 2, 1], [2, 0, 2], [1, 2, 1]])
 _ACTIVITY_EDGES = np.array([1, 3, 5, 8, 12, 17, 24])
-_CONTEXTS = 2 * (len(_ACTIVITY_EDGES) + 1)
+_ROWS_PER_KIND = 2 * (len(_ACTIVITY_EDGES) + 1)
+_DEAD_ZONE_POWER = 0.25  # higher lets the λ scale bridge wider jumps in size, less finely
 _MOST_BIT_PLANES = 31
-_FIRST_CELL, _OTHER_CELLS = 6, 7  # how many sixteenths into its cell a magnitude is decoded
+_PLACES = {"on": (6, 7), "off": (8, 8)}
+"""By `centroids`: how many sixteenths into its cell a magnitude of 1 is decoded, and a larger."""
 
 
 class _TreeBand:
@@ -68,6 +71,11 @@ class _TreeBand:
         zeros = ZEROTREE + (self.tops_below[y, x] >> bit & 1)
         return np.where(np.abs(values) >> bit == 1, POSITIVE + (values < 0), zeros)
 
+    def kind_rows(self, y: Integers, x: Integers) -> Integers:
+        """Tell coefficients apart only by the symbols that they can have."""
+        unfound = _CHILDLESS if self.is_childless else _INNER
+        return _ROWS_PER_KIND * np.where(self.known[y, x], _FOUND_EARLIER, unfound)
+
     def contexts(self, y: Integers, x: Integers) -> Integers:
         """Tell coefficients apart by their kind, their parent and their neighbours."""
         state = np.zeros([side + 2 for side in self.known.shape], np.int8)
@@ -76,10 +84,7 @@ class _TreeBand:
         places, activity = y * width + x, np.zeros(len(y), np.int8)
         for (down, across), weight in np.ndenumerate(_NEIGHBOUR_WEIGHTS):
             activity += int(weight) * state.ravel()[down * width + across :].take(places)
-        kind = np.where(
-            self.known[y, x], _FOUND_EARLIER, _CHILDLESS if self.is_childless else _INNER
-        )
-        rows = kind * _CONTEXTS + 2 * _ACTIVITY_EDGES.searchsorted(activity, "right")
+        rows = self.kind_rows(y, x) + 2 * _ACTIVITY_EDGES.searchsorted(activity, "right")
         if self.parent:
             rows += self.parent.known[self.parents[0][y, 0], self.parents[1][0, x]] != 0
         return rows
@@ -92,15 +97,20 @@ class _TreeBand:
             if (chosen := (y + x) & 1 == colour).any():
                 yield y[chosen], x[chosen]
 
-    def decoded(self, step: int) -> Plane:
-        inside = np.where(np.abs(self.known) == 1, _FIRST_CELL, _OTHER_CELLS)
+    def decoded(self, step: int, places: tuple[int, int]) -> Plane:
+        inside = np.where(np.abs(self.known) == 1, *places)
         sixteenths = 16 * np.abs(self.known, dtype=np.int64) + inside
         return (np.sign(self.known) * (sixteenths * step >> 4)).astype(np.int32)
 
 
 class Zerotree(Scheme):
     name = "zerotree"
-    options = WAVELET, LEVELS
+    options = (
+        PRESET,
+        *ONNO_GUILLEMOT_TRANSFORM,
+        CONTEXTS,
+        addition("centroids", "decode a little below the middle of each cell"),
+    )
 
     def code(self, coder: Coder, job: Job, source: Sequence[Plane] | None) -> list[Plane]:
         bank = named_bank(self.settings["wavelet"])
@@ -110,9 +120,12 @@ class Zerotree(Scheme):
         for tree, plane in zip(trees, source or (), strict=source is not None):
             for path, band in reversed(packets.analyse(plane, tree, bank).items()):
                 tree[path].set_source(_in_steps(band, job))
-        _code_bit_planes(coder, [list(tree.values()) for tree in trees])
+        _code_bit_planes(
+            coder, [list(tree.values()) for tree in trees], self.settings["contexts"] == "on"
+        )
+        terms = job.step, _PLACES[self.settings["centroids"]]
         return [
-            packets.synthesise({path: band.decoded(job.step) for path, band in tree.items()}, bank)
+            packets.synthesise({path: band.decoded(*terms) for path, band in tree.items()}, bank)
             for tree in trees
         ]
 
@@ -132,17 +145,17 @@ def _tree(shape: Shape, levels: int) -> dict[BandPath, _TreeBand]:
 def _in_steps(band: Plane, job: Job) -> Plane:
     """Round towards zero. The λ scale moves only the edge of the dead zone."""
     magnitudes = np.abs(band) / job.step
-    kept = magnitudes >= job.lambda_scale**0.25
+    kept = magnitudes >= job.lambda_scale**_DEAD_ZONE_POWER
     return (np.sign(band) * kept * np.maximum(magnitudes, 1)).astype(np.int32)
 
 
-def _code_bit_planes(coder: Coder, trees: Sequence[Sequence[_TreeBand]]) -> None:
+def _code_bit_planes(coder: Coder, trees: Sequence[Sequence[_TreeBand]], contexts: bool) -> None:
     coder.label(level=None, lattice="Z1", part="side")
     model = IntegerModel(_MOST_BIT_PLANES)
     depths = [
         model.code_one(coder, 3 * ONE, None if coder.reading else _depth(tree)) for tree in trees
     ]
-    dominant = AdaptiveTables(np.repeat(_STARTING_COUNTS, _CONTEXTS, axis=0), limit=1 << 14)
+    dominant = AdaptiveTables(np.repeat(_STARTING_COUNTS, _ROWS_PER_KIND, axis=0), limit=1 << 14)
     subordinate = AdaptiveTables([[96, 64], [256, 256]])
     for bit in reversed(range(max(depths))):
         bands = [
@@ -151,7 +164,7 @@ def _code_bit_planes(coder: Coder, trees: Sequence[Sequence[_TreeBand]]) -> None
         for band in bands:
             _subordinate_pass(coder, subordinate, band, bit)
         for band in bands:
-            _dominant_pass(coder, dominant, band, bit)
+            _dominant_pass(coder, dominant, band, bit, contexts)
 
 
 def _depth(tree: Sequence[_TreeBand]) -> int:
@@ -159,13 +172,16 @@ def _depth(tree: Sequence[_TreeBand]) -> int:
     return max(int(np.abs(wanted).max(initial=0)) for wanted in sources).bit_length()
 
 
-def _dominant_pass(coder: Coder, tables: AdaptiveTables, band: _TreeBand, bit: int) -> None:
+def _dominant_pass(
+    coder: Coder, tables: AdaptiveTables, band: _TreeBand, bit: int, contexts: bool
+) -> None:
     coder.label(level=packets.level_name(band.path), part="dominant")
     band.opened[:] = False
     if band.parent and not band.parent.opened.any():
         return
     for y, x in band.sites():
-        symbols = coder.adaptive_run(tables, band.contexts(y, x), band.symbols(y, x, bit))
+        rows = band.contexts(y, x) if contexts else band.kind_rows(y, x)
+        symbols = coder.adaptive_run(tables, rows, band.symbols(y, x, bit))
         band.opened[y, x] = symbols != ZEROTREE
         band.known[y, x] += ((symbols == POSITIVE) * 1 - (symbols == NEGATIVE)) << bit
 

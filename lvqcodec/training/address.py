@@ -28,11 +28,22 @@ from lvqcodec.schemes.address.book import (
 )
 from lvqcodec.schemes.address.groups import choose_groups, means_and_shapes
 from lvqcodec.schemes.address.prediction import choose_addresses, prediction_errors
+from lvqcodec.schemes.parts.options import PRESET, Settings, addition, idle_with
+from lvqcodec.schemes.parts.subbands.options import CONTEXTS
 from lvqcodec.training.codebooks.planes import MEGAPIXELS, pixel_budget, read_planes
-from lvqcodec.training.codebooks.start import starting_arrays
+from lvqcodec.training.codebooks.start import starting_arrays, traits_of
 from lvqcodec.training.request import Request
 
-OPTIONS = ORDERING, MEGAPIXELS
+OPTIONS = (
+    PRESET,
+    ORDERING,
+    replace(
+        addition("swaps", "end by swapping close words, where that helps the prediction"),
+        idle=idle_with("ordering", "none", "strong"),
+    ),
+    CONTEXTS,
+    MEGAPIXELS,
+)
 
 _BATCHES = {
     SAMPLES: 1 << 14,
@@ -45,7 +56,7 @@ _FLOOR = 0.1  # the count of an error never seen: more is safer, and costs the o
 
 
 def train(request: Request) -> Model:
-    traits = {"ordering": request.settings["ordering"]}
+    traits = traits_of(request, "ordering")
     arrays = starting_arrays(request, traits)
     rng = np.random.default_rng(request.seed)
     found = read_planes(request.files, pixel_budget(request.settings), rng)
@@ -60,32 +71,35 @@ def train(request: Request) -> Model:
         request.progress(next(done), PASSES * len(sources))
 
     for name, planes in sources.items():
-        arrays |= _train_book(name, planes, traits["ordering"], rng, tick).arrays(name)
+        arrays |= _train_book(name, planes, request.settings, rng, tick).arrays(name)
     return Model("address", arrays, traits)
 
 
 def _train_book(
     name: str,
     planes: Sequence[Plane],
-    ordering: str,
+    settings: Settings,
     rng: np.random.Generator,
     tick: Callable[[], None],
 ) -> AddressBook:
     pictures = [blocks_of(plane) for plane in planes]
     vectors = np.concatenate([blocks.reshape(-1, blocks.shape[2]) for blocks in pictures])
+    ordering = settings["ordering"]
     for words in self_organise(vectors, WORDS, ordering, _BATCHES[name], rng):  # noqa: B007
         tick()
     if name == DIFFERENCES:  # where nothing has changed, nothing may be added
         words[energies(words).argmin()] = 0
-    if ordering == "fair":  # `strong` keeps its radius to the end, and gains nothing
+    if ordering == "fair" and settings["swaps"] == "on":  # `strong` would gain nothing
         nearest = (
             full_search(p.reshape(-1, p.shape[2]), words).reshape(p.shape[:2]) for p in pictures
         )
         words = words[tidied_order(nearest, WORDS)]
-    return _measured(words, pictures, rng)
+    return _measured(words, pictures, settings["contexts"] == "on", rng)
 
 
-def _measured(words: Vectors, pictures: Sequence[Vectors], rng: np.random.Generator) -> AddressBook:
+def _measured(
+    words: Vectors, pictures: Sequence[Vectors], contexts: bool, rng: np.random.Generator
+) -> AddressBook:
     """Quantise the pictures, and learn the shapes and the tables from their addresses."""
     flat = np.zeros((CONTEXT_COUNT, WORDS), np.uint8)
     book = AddressBook(
@@ -100,8 +114,8 @@ def _measured(words: Vectors, pictures: Sequence[Vectors], rng: np.random.Genera
     ]
     return replace(
         book,
-        error_lengths=_error_lengths(addresses, book.first),
-        mean_lengths=_error_lengths([g.means for g in groups], book.first),
+        error_lengths=_error_lengths(addresses, book.first, contexts),
+        mean_lengths=_error_lengths([g.means for g in groups], book.first, contexts),
         shape_lengths=_lengths([g.shapes.astype(np.int32) for g in groups], SHAPES),
         correction_lengths=_lengths([g.corrections[g.corrections > 0] for g in groups], WORDS),
     )
@@ -114,12 +128,15 @@ def _shapes(rests: Vectors, rng: np.random.Generator) -> NDArray[np.int16]:
     return np.rint(shapes).astype(np.int16)
 
 
-def _error_lengths(pictures: Sequence[Addresses], first: int) -> Lengths:
+def _error_lengths(pictures: Sequence[Addresses], first: int, contexts: bool) -> Lengths:
     """Count the errors in each context. A rare error says as much about those next to it."""
     counts = np.zeros((CONTEXT_COUNT, WORDS))
     for addresses in pictures:
-        errors, contexts = prediction_errors(addresses, first)
-        np.add.at(counts, (contexts, errors), 1)
+        errors, rows = prediction_errors(addresses, first)
+        np.add.at(counts, (rows, errors), 1)
+    if not contexts:  # one table for all, in which the direction of an error makes no difference
+        pooled = counts.sum(axis=0)
+        counts[:] = (pooled + pooled[-np.arange(WORDS)]) / 2
     rare = np.minimum(counts, _RARE)
     return code_lengths(counts - rare + gaussian_filter1d(rare, _BLUR, mode="wrap") + _FLOOR)
 

@@ -14,7 +14,7 @@ from lvqcodec.errors import InputError, UsageError
 from lvqcodec.model.file import Model
 from lvqcodec.model.store import load_model
 from lvqcodec.schemes import SCHEME_IDS
-from lvqcodec.schemes.parts.options import resolve
+from lvqcodec.schemes.parts.options import resolve, warn_of_idle
 from lvqcodec.training.request import Request
 
 
@@ -43,9 +43,11 @@ def train_to_file(
     """Fit a model and write it. Until then, OUTPUT.checkpoint lets the same call resume."""
     scheme = scheme or scheme_for(start)
     module = trainer(scheme)
+    settings = resolve(f"the trainer of {scheme}", module.OPTIONS, options)
+    warn_of_idle(module.OPTIONS, options, settings)
     request = Request(
         files=[_checked(name) for name in files],
-        settings=resolve(f"the trainer of {scheme}", module.OPTIONS, options),
+        settings=settings,
         start=load_model(scheme, start) if start else None,
         seed=seed,
         checkpoint=Path(f"{output}.checkpoint"),

@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
@@ -7,8 +9,9 @@ from lvqcodec.codebook.clustering import ecvq, full_search, lbg
 from lvqcodec.codebook.fitting import cell_means
 from lvqcodec.codebook.kdtree import KdTree, build_kd_tree
 from lvqcodec.codebook.kohonen import self_organise, successive_distance, tidied_order
-from lvqcodec.codebook.lattice_tree import FullTree, in_range
+from lvqcodec.codebook.lattice_tree import in_range
 from lvqcodec.codebook.numbers import MISSING
+from lvqcodec.codebook.tree_design import FullTree, TreeLimits
 from lvqcodec.codebook.unit_lattices import unit_lattice
 
 
@@ -65,7 +68,7 @@ def test_a_kd_tree_with_a_loop_or_a_stray_number_is_unsound(nodes):
 def test_a_full_cubic_tree_is_the_cubic_lattice_within_its_range():
     vectors = np.random.default_rng(0).uniform(-4.5, 4.5, (3000, 2)).astype(np.float32)
     full = FullTree(unit_lattice(2, dense=False), 2, vectors)
-    tree = full.subtree(full.grow(0), 1000, 1)
+    tree = full.grow(TreeLimits(0, 1000))
     assert len(tree) == 81
     assert np.array_equal(tree.cells()[0][tree.locate(vectors)], np.rint(vectors))
 
@@ -74,14 +77,14 @@ def test_the_range_is_a_cube_and_vectors_beyond_it_have_no_leaf():
     lattice, probes = unit_lattice(2, dense=False), np.array([[4.4, -4.4], [4.6, 0]], np.float32)
     full = FullTree(lattice, 2, probes)
     assert in_range(lattice, 2, probes).tolist() == [True, False]
-    assert full.subtree(full.grow(0), 10, 1).locate(probes).tolist() == [0, MISSING]
+    assert full.grow(TreeLimits(0, 10)).locate(probes).tolist() == [0, MISSING]
 
 
 def test_pruning_keeps_a_poor_split_that_leads_to_good_ones_where_growing_stops():
     """Parting 1.6 from the others gains 0.62 a bit; parting all three gains 1.18 a bit."""
     vectors = np.array([[-1.4], [1.4], [1.6]], np.float32)
     full = FullTree(unit_lattice(1, dense=False), 3, vectors)
-    grown, pruned = (full.subtree(design(0.9), 100, 1) for design in (full.grow, full.prune))
+    grown, pruned = (design(TreeLimits(0.9, 100)) for design in (full.grow, full.prune))
     assert (len(grown), len(pruned)) == (1, 3)
     costs = [error(t, vectors) + 0.9 * entropy(t.locate(vectors)) for t in (grown, pruned)]
     assert costs[1] < costs[0]
@@ -111,3 +114,23 @@ def test_tidying_puts_back_words_that_have_changed_places():
     order = np.array([0, 1, 3, 2, 4, 7, 6, 5, 8, 9])
     ramp = np.tile(order, (20, 1))
     assert np.array_equal(tidied_order([ramp], len(order)), order)
+
+
+@pytest.mark.parametrize("design", [FullTree.grow, FullTree.prune])
+def test_a_tree_stays_under_its_ceiling_and_uses_a_higher_one(design):
+    vectors = np.random.default_rng(0).laplace(0, 1.5, (5000, 2)).astype(np.float32).clip(-13, 13)
+    full, errors = FullTree(unit_lattice(2, dense=False), 3, vectors), []
+    for ceiling in 0.8, 1.8, 2.4:
+        tree = design(full, TreeLimits(0.01, 1000, ceiling))
+        assert 0.5 * ceiling < entropy(tree.locate(vectors)) / vectors.size <= ceiling
+        errors.append(error(tree, vectors))
+    assert errors[0] > errors[1] > errors[2]
+
+
+def test_pruning_spends_no_leaf_on_a_cell_that_an_escape_beats():
+    """Growing keeps the most popular cells, even if they are so coarse that none is chosen."""
+    vectors, lattice = 2 * gaussian(20_000, 4), unit_lattice(4, dense=False)
+    full, limits = FullTree(lattice, 3, vectors), TreeLimits(0.08, 300, math.inf, 400, 4, True)
+    grown, pruned = full.grow(limits), full.prune(limits)
+    assert 250 < len(pruned) <= 300
+    assert grown.depths.min() < pruned.depths.min() == 3

@@ -11,7 +11,7 @@ import numpy as np
 from lvqcodec import media
 from lvqcodec.container import Kind, StreamReader, StreamWriter, varint
 from lvqcodec.media.png import chunks as png
-from lvqcodec.model.file import MAGIC, VERSION, Model
+from lvqcodec.model.file import MAGIC
 
 EDGES = [0, 1, 2, 3, *(2**n + d for n in (4, 7, 8, 12, 15, 16, 24, 31, 32, 62) for d in (-1, 0))]
 WORDS = [
@@ -134,13 +134,13 @@ def damage_model(chance, model):
         arrays[name] = _reshaped(chance, arrays[name])
     else:
         arrays[name] = _revalued(chance, arrays[name])
-    damaged = Model(model.scheme, arrays, settings)
+    damaged = replace(model, arrays=arrays, settings=settings)
     return _model_file(damaged, damaged._body)
 
 
 def _model_file(model, body):
     """Store the body uncompressed, which is far quicker."""
-    return MAGIC + bytes([VERSION]) + model.hash + zlib.compress(body, 0)
+    return MAGIC + bytes([model.version]) + model.hash + zlib.compress(body, 0)
 
 
 def _reshaped(chance, array):

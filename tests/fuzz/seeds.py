@@ -4,15 +4,17 @@ import io
 import json
 import random
 import tempfile
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import cycle, islice
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 from PIL import Image
 
-from lvqcodec import media
+from lvqcodec import media, vq
 from lvqcodec.api.files import FileEncoder
 from lvqcodec.api.settings import Encoding
 from lvqcodec.coding.rate import Rate
@@ -21,6 +23,7 @@ from lvqcodec.media import metadata
 from lvqcodec.model.store import load_model, read_model, shipped_names
 from lvqcodec.picture import ClipFormat, Picture, sample_type
 from lvqcodec.schemes import SCHEME_IDS, scheme_class
+from lvqcodec.schemes.parts import external
 from lvqcodec.video.motion import MOTION_IDS
 from tests.fuzz.mutate import parse_stream
 from tests.media.helpers import saved, written
@@ -163,6 +166,23 @@ def stream(chance, scheme, video):
         if data := encoded(source, rate, scheme, options, **structure):
             return Seed(data)
     raise AssertionError(f"{scheme} refuses every call")
+
+
+@contextmanager
+def users_scheme():
+    """Define a scheme from outside the package, with arrays for each of their three codes."""
+    with mock.patch.dict(external._DEFINED):
+
+        class Users(vq.Scheme):
+            name = "users"
+
+            def quantise(self, plane, step):
+                return [np.rint(plane / step), np.sign(plane), np.rint(99 * np.diff(plane) ** 2)]
+
+            def reconstruct(self, symbols, shape, step):
+                return symbols[0] * step
+
+        yield
 
 
 @cache

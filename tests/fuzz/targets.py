@@ -65,6 +65,13 @@ def golden_stream(index, chance, folder):
     return _stream(seeds.quick_one(chance, seeds.golden(index)), chance, folder)
 
 
+def users_stream(chance, folder):
+    with seeds.users_scheme():
+        source, rate = chance.choice(seeds.TINY_PICTURES), chance.choice(seeds.RATES[:-1])
+        use = _stream(seeds.Seed(seeds.encoded(source, rate, "users")), chance, folder)
+    return seeds.users_scheme()(use)
+
+
 def _stream(seed, chance, folder):
     path = folder / "input.lvq"
     path.write_bytes(mutate.damage_stream(chance, seed.data))
@@ -117,6 +124,7 @@ TARGETS = {
     "png": partial(media_file, ["png"], mutate.damage_png),
     "pillow": partial(media_file, ["tiff", "jpeg", "bmp", "webp"], mutate.damage),
     **{f"picture-{name}": partial(scheme_stream, name, False) for name in SCHEME_IDS},
+    "picture-users": users_stream,
     **{f"clip-{name}": partial(scheme_stream, name, True) for name in SCHEME_IDS},
     **{
         f"golden-{p.stem}": partial(golden_stream, p.stem)

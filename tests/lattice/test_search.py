@@ -59,3 +59,9 @@ def test_normalised_second_moments_match_conway_and_sloane(lattice, moment):
 def test_e8_has_240_shortest_vectors():
     points = np.array(list(itertools.product(range(-2, 3), repeat=8)), np.int8)
     assert E8.contains(points[(points**2).sum(axis=1) == 4]).sum() == 240
+
+
+@pytest.mark.parametrize("targets", [np.zeros((2, 4)), np.full((1, 8), np.nan)])
+def test_rows_of_another_length_and_nan_are_refused(targets):
+    with pytest.raises(ValueError, match="8 finite numbers"):
+        nearest(E8, targets)

@@ -27,6 +27,12 @@ VARIANTS = [
     "leaders dimension=16 p=0.5 delta=0.25",
     "leaders p=2 delta=0.1 search=off",
     "leaders dimension=32 p=1 leader=fixed",
+    "leaders shells=short p=0.6 delta=0.3",
+    "leaders preset=paper",
+    "leaders contexts=off",
+    "eclvq preset=paper",
+    "eclvq contexts=off",
+    "zerotree preset=paper",
 ]
 
 

@@ -78,6 +78,7 @@ def test_a_codebook_holds_the_centroids_and_codes_near_the_entropy(dimension):
         (ClipFormat(37, 19, depth=10), 3, {"vectors": "off"}),
         (ClipFormat(2, 33, chroma="444"), 1, {"contexts": "off"}),
         (ClipFormat(35, 3, chroma="411", depth=16), 2, {"bands": "paper"}),
+        (ClipFormat(20, 18), 3, {"search": "off", "dpcm": "off"}),
     ],
     ids=str,
 )

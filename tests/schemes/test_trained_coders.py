@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import lvqcodec
+from lvqcodec.codebook.book import RD_LAMBDA
 from lvqcodec.codebook.numbers import tables_of
 from lvqcodec.coding.steps import COARSEST, FINEST
 from lvqcodec.entropy import Counter, Reader, Writer
@@ -31,6 +32,12 @@ VARIANTS = [
     "pyramid allocation=distortion contexts=off",
     "pyramid allocation=distortion quantiser=lbg",
     *(f"pyramid levels=0 quantiser={kind}" for kind in ("lattice", "lbg", "hadamard-kd")),
+    "tslvq preset=paper branches=on",
+    "tslvq preset=paper lattice=E8 branches=on",
+    "pyramid preset=paper",
+    "pyramid preset=paper quantiser=lbg",
+    "pyramid dpcm=off search=off quantiser=cubic",
+    "address preset=paper",
     "address ordering=none",
     "address ordering=strong addresses=vq",
 ]
@@ -103,7 +110,7 @@ def test_a_faint_residual_costs_a_few_bytes_and_adds_nothing(name):
 def test_branches_pay_on_a_picture_that_repeats_what_training_never_saw():
     plane = np.tile(noise((4, 4)), (16, 16))
     stump, grown = (
-        round_trip(f"tslvq levels=1 branches={b}", [plane], UNIT) for b in ("off", "on")
+        round_trip(f"tslvq levels=1 {b}", [plane], UNIT) for b in ("", "branches=on splits=off")
     )
     assert len(grown[0]) < 0.6 * len(stump[0])
     assert np.array_equal(grown[1], stump[1])
@@ -135,7 +142,7 @@ def test_no_block_loses_more_than_max_loss_to_quantised_addresses(plane):
     assert 10 < (rough - exact).max() <= 30.1
 
 
-@pytest.mark.parametrize("call", [*NAMES, "tslvq branches=on", "address addresses=vq"])
+@pytest.mark.parametrize("call", [*NAMES, "tslvq branches=on lattice=D4", "address addresses=vq"])
 def test_any_bytes_decode_to_planes_or_to_our_error(call):
     rng, scheme = np.random.default_rng(0), scheme_for(call)
     for step in FINEST, 8 * UNIT, COARSEST:
@@ -197,3 +204,33 @@ def test_ordering_saves_a_tenth_on_peppers_at_the_same_quality(shared):
     errors = [np.mean((1.0 * picture - lvqcodec.decode(stream)) ** 2) for stream in (none, fair)]
     assert len(fair) <= 0.9 * len(none)
     assert abs(10 * np.log10(errors[0] / errors[1])) <= 0.2
+
+
+def test_branches_split_a_stump_for_a_photograph(photo):
+    plane, costs = (photo[..., 1].astype(np.int32) - 128) * UNIT, []
+    for branches in "off", "on":
+        stream, (decoded,) = round_trip(
+            f"tslvq preset=paper branches={branches}", [plane], 6 * UNIT
+        )
+        costs.append(8 * len(stream) + plane.size * rms(plane, decoded) ** 2 / (RD_LAMBDA * 6**2))
+    assert costs[1] < 0.97 * costs[0]
+
+
+@pytest.mark.parametrize("lattice", ["Z", "D4", "E8"])
+def test_the_shipped_pruned_trees_are_not_the_grown_ones_and_few_bits_escape(lattice, photo):
+    plane, leaves = (photo[..., 1].astype(np.int32) - 128) * UNIT, []
+    for design in "grow", "prune":
+        scheme, counter = scheme_for(f"tslvq lattice={lattice} design={design}"), Counter()
+        scheme.code(counter, Job([plane.shape], 24 * UNIT), [plane])
+        assert counter.ledger.facets["part"]["escapes"] < 0.2 * counter.bits
+        leaves.append({path.tobytes() for path in scheme.model.arrays["picture/2-down/paths"]})
+    assert len(leaves[0] ^ leaves[1]) > 20
+
+
+def test_as_published_address_takes_each_blocks_nearest_word_at_any_step(plane):
+    plane, book = plane[:40, :68], scheme_for("address preset=paper").books["samples"]
+    nearest = book.levels[book.distortions(blocks_of(plane)).argmin(axis=2)]
+    for step in UNIT, 200 * UNIT:
+        (decoded,) = round_trip("address preset=paper", [plane], step)[1]
+        assert np.array_equal(blocks_of(decoded), nearest)
+    assert len(np.unique(book.error_lengths, axis=0)) == 1

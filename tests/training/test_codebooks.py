@@ -10,6 +10,7 @@ from lvqcodec.model.store import load_model
 from lvqcodec.schemes.parts.base import UNIT
 from lvqcodec.training import address
 from lvqcodec.training.codebooks import subbands
+from lvqcodec.training.codebooks.rate import step_for_rate
 from lvqcodec.training.run import train_to_file
 from lvqcodec.transform.qmf import QMF_9
 
@@ -46,7 +47,10 @@ def train(tmp_path, briefly):
 @pytest.mark.parametrize(
     ("scheme", "options"),
     [
-        ("tslvq", {"lattice": "D4", "design": "prune", "dimensions": "4"}),
+        ("tslvq", {"lattice": "D4", "design": "prune"}),
+        ("tslvq", {"preset": "paper", "bpp": "2", "entropy": "1,3"}),
+        ("pyramid", {"preset": "paper", "bpp": "2", "words": "64"}),
+        ("address", {"preset": "paper"}),
         ("pyramid", {"quantiser": "ecvq", "words": "16"}),
         ("pyramid", {"quantiser": "lbg", "words": "64"}),
         ("pyramid", {"quantiser": "ternary-kd", "words": "16"}),
@@ -100,3 +104,30 @@ def test_shifts_give_every_level_as_many_samples_as_the_first():
     for band, _ in subbands.shifted_bands(plane, UNIT, QMF_9, subbands.BandDimensions([8, 4, 2])):
         sizes[band.level] += band.source.size
     assert set(sizes.values()) == {3 * 16 * 16}
+
+
+def test_each_band_has_its_own_ceiling(train, photo):
+    arrays = train(photo[:64, :64], "tslvq", dimensions="2", depth="5", entropy="9,0.001,9").arrays
+    across, down, both = (
+        len(arrays[f"picture/1-{way}/words"]) for way in ("across", "down", "both")
+    )
+    assert down == 1 < min(across, both)
+
+
+@pytest.mark.parametrize(
+    ("scheme", "options", "words"),
+    [
+        ("tslvq", {"lattice": "E8", "dimensions": "4"}, "dimensions=4 .* lattice=E8"),
+        ("pyramid", {"quantiser": "lbg", "contexts": "off", "words": "2"}, "contexts=off"),
+        ("address", {"ordering": "none", "swaps": "on"}, "swaps=on"),
+    ],
+)
+def test_a_trainer_warns_of_an_option_without_effect(train, photo, scheme, options, words):
+    with pytest.warns(lvqcodec.LvqWarning, match=words):
+        train(photo[:8, :8], scheme, **options)
+
+
+def test_the_step_for_a_rate_is_near_the_one_that_a_coder_needs(photo):
+    grey = photo[..., 1]
+    step = step_for_rate((grey.astype(np.int32) - 128) * UNIT, QMF_9, 0.5) / UNIT
+    assert 0.4 < 8 * len(lvqcodec.encode(grey, scheme="pyramid", step=step)) / grey.size < 0.7

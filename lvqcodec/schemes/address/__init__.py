@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,9 +17,10 @@ from lvqcodec.schemes.address.book import BLOCK, DIFFERENCES, SAMPLES, AddressBo
 from lvqcodec.schemes.address.groups import choose_groups, code_groups
 from lvqcodec.schemes.address.prediction import choose_addresses, code_predicted
 from lvqcodec.schemes.parts.base import UNIT, Job, Scheme
-from lvqcodec.schemes.parts.options import Option, choice
+from lvqcodec.schemes.parts.options import PRESET, Option, addition, choice, idle_with
 from lvqcodec.schemes.parts.subbands.blocks import from_vectors, grid_shape, to_vectors
-from lvqcodec.schemes.parts.trained.codebook_set import checked_model
+from lvqcodec.schemes.parts.subbands.options import SEARCH
+from lvqcodec.schemes.parts.trained.codebook_set import checked_model, shipped_for
 
 ORDERING = choice(
     "ordering", tuple(ORDERINGS), "how alike the words at close addresses are", stored=False
@@ -31,7 +33,12 @@ _MAX_LOSS = Option(
     "with addresses=vq, the most that a block's mean squared error may grow; auto follows the rate",
     lambda text: text == "auto" or 0 <= float(text) <= 255**2,
     stored=False,
+    idle=idle_with("addresses", "dpcm"),
 )
+_SEARCH = replace(
+    SEARCH, idle=lambda settings: None if settings["max-loss"] == "auto" else "a max-loss"
+)
+_GAIN = addition("gain", "scale the codebook to suit each plane", stored=False)
 
 _GAINS = range(-32, 16, 2)
 """A plane's scale over the codebook's, in eighths of an octave."""
@@ -48,13 +55,14 @@ def blocks_of(plane: Plane, scale: int = UNIT) -> Vectors:
 
 class AddressScheme(Scheme):
     name = "address"
-    options = ORDERING, _ADDRESSES, _MAX_LOSS
+    options = PRESET, ORDERING, _ADDRESSES, _MAX_LOSS, _SEARCH, _GAIN
 
     def __init__(self, settings: Mapping[str, str], model: Model | None) -> None:
         super().__init__(settings, model)
         model = checked_model(model, self.settings, (ORDERING,))
         self.books = {name: AddressBook.read(model, name) for name in (SAMPLES, DIFFERENCES)}
         self._grouped = self.settings["addresses"] == "vq"
+        self._search = self.settings["search"] == "on"
         max_loss = self.settings["max-loss"]
         self._max_loss = None if max_loss == "auto" else float(max_loss)
         if self._max_loss is not None and not self._grouped:
@@ -62,7 +70,8 @@ class AddressScheme(Scheme):
 
     @classmethod
     def default_model(cls, settings: Mapping[str, str]) -> str:
-        return "default" if settings["ordering"] == ORDERING.default else settings["ordering"]
+        ordering = settings["ordering"]
+        return shipped_for(settings, None if ordering == ORDERING.default else ordering)
 
     def code(self, coder: Coder, job: Job, source: Sequence[Plane] | None) -> list[Plane]:
         return [
@@ -89,7 +98,7 @@ class AddressScheme(Scheme):
         self, coder: Coder, job: Job, book: AddressBook, shape: Shape, source: Plane | None
     ) -> Plane:
         coder.label(part="side information")
-        gain = None if source is None else _best_gain(book, source, job)
+        gain = None if source is None else self._gain(book, source, job)
         if not coder.number(2, int(gain is not None)):
             return np.zeros(shape, np.int32)
         scale = int(scaled(UNIT, _GAINS[coder.number(len(_GAINS), gain)]))
@@ -97,6 +106,14 @@ class AddressScheme(Scheme):
         addresses = self._code_addresses(coder, job, book, grid_shape(shape, BLOCK), blocks, scale)
         words = book.words.astype(np.int64) * scale // WORD_UNIT
         return from_vectors(words.astype(np.int32)[addresses], BLOCK, shape)
+
+    def _gain(self, book: AddressBook, plane: Plane, job: Job) -> int | None:
+        """Give the number of a plane's gain; None if the plane is not worth coding."""
+        blocks = blocks_of(plane).reshape(-1, math.prod(BLOCK))
+        rd_lambda = RD_LAMBDA * job.lambda_scale * (job.step / UNIT) ** 2 if self._search else 0
+        if energies(blocks).mean() <= rd_lambda * _LEAST_BITS:
+            return None
+        return _best_gain(book, blocks) if self.settings["gain"] == "on" else _GAINS.index(0)
 
     def _code_addresses(
         self,
@@ -108,30 +125,25 @@ class AddressScheme(Scheme):
         scale: int,
     ) -> Addresses:
         rd_lambda = RD_LAMBDA * job.lambda_scale * (job.step / scale) ** 2
+        address_lambda = rd_lambda if self._search and self._max_loss is None else 0.0
         if not self._grouped:
             coder.label(part="addresses")
-            wanted = None if blocks is None else choose_addresses(book, blocks, rd_lambda)
+            wanted = None if blocks is None else choose_addresses(book, blocks, address_lambda)
             return code_predicted(coder, book.error_lengths, book.first, grid, wanted)
         if blocks is None:
             return code_groups(coder, book, grid, None)
         max_loss = self._max_loss and self._max_loss * (UNIT / scale) ** 2
-        addresses = choose_addresses(book, blocks, rd_lambda if max_loss is None else 0.0)
+        addresses = choose_addresses(book, blocks, address_lambda)
         return code_groups(
             coder, book, grid, choose_groups(book, blocks, addresses, rd_lambda, max_loss)
         )
 
 
-def _best_gain(book: AddressBook, plane: Plane, job: Job) -> int | None:
-    """Find the gain that fits a sample of the blocks best; None if the plane is not worth coding.
+def _best_gain(book: AddressBook, blocks: Vectors) -> int:
+    """Find the gain that fits a sample of the blocks best.
 
     So the codebook also suits faint pictures, and the brightness plane of colour ones.
     """
-    blocks = blocks_of(plane).reshape(-1, math.prod(BLOCK))
-    if (
-        energies(blocks).mean()
-        <= RD_LAMBDA * job.lambda_scale * (job.step / UNIT) ** 2 * _LEAST_BITS
-    ):
-        return None
     sample = blocks[:: len(blocks) // _GAIN_SAMPLE | 1]
     changes = [
         gain**2 * book.distortions(sample / gain).min(axis=1).mean()

@@ -1,42 +1,57 @@
 """Rate-constrained lattice VQ on wavelet packets, after Onno and Guillemot.
 
-Their four steps, at one slope λ: (1) each band takes the step of least d + λr; (2) the packet
-tree is pruned by the same cost; (3) each vector moves to the neighbour of least d + λr; (4) the
-caller tries again with another step, and so another λ, until the rate is met.
+Their four steps, at one λ: (1) every node of the packet tree takes the step of least d + λr;
+(2) the tree is pruned by those costs; (3) each vector moves to the neighbour of least d + λr;
+(4) the caller tries again with another step, and so another λ, until the rate is met.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from lvqcodec.entropy import Coder
 from lvqcodec.picture import Plane, Shape
 from lvqcodec.schemes.eclvq.code import LATTICES, ThreePartCode, TwoPartCode
 from lvqcodec.schemes.parts.base import Job, Scheme
-from lvqcodec.schemes.parts.options import choice
+from lvqcodec.schemes.parts.options import PRESET, choice, idle_with
 from lvqcodec.schemes.parts.product.code import ShellCode
-from lvqcodec.schemes.parts.product.planes import SEARCH, PacketCoder
+from lvqcodec.schemes.parts.product.planes import PacketCoder
 from lvqcodec.schemes.parts.product.quantiser import LatticePlan, SourceBand
-from lvqcodec.schemes.parts.subbands.options import LEVELS, WAVELET
+from lvqcodec.schemes.parts.subbands.options import CONTEXTS, DPCM, ONNO_GUILLEMOT_TRANSFORM
 from lvqcodec.transform.packets import BandPath
 
-_THOROUGH = 7  # from this effort on, a step is chosen for every node, not only for the leaves
-_SMALLEST_PACKET = 16
-_STRIDE = 2
-_MOST_STRIDES = 6
+_SMALLEST_PACKET = 16  # a side: smaller packets cannot repay their headers
+_STRIDE = 2  # between the scales tried: 1 would take twice the time
+_MOST_STRIDES = 12
+
+_SEARCH = choice(
+    "search",
+    ["on", "once", "off"],
+    "move among neighbours to the least d + λr; once is one move, after the steps are chosen",
+    stored=False,
+)
 
 
 class Eclvq(Scheme):
     name = "eclvq"
     options = (
+        PRESET,
         choice("lattice", list(LATTICES), "the lattice; a vector is a block of its dimension"),
-        choice(
-            "code", ["3", "2"], "the parts of the product code: norm, type and index, or no type"
+        replace(
+            choice(
+                "code", ["3", "2"], "the product code's parts: norm, type and index, or no type"
+            ),
+            idle=idle_with("lattice", "Z1"),
         ),
         choice("norm", ["l1", "l2"], "shells that are pyramids or spheres"),
-        SEARCH,
-        choice("packets", ["on", "off"], "choose the best wavelet packet basis"),
-        WAVELET,
-        LEVELS,
+        replace(_SEARCH, paper="once"),
+        replace(
+            choice("packets", ["on", "off"], "choose the best wavelet packet basis"),
+            idle=idle_with("levels", "1"),
+        ),
+        *ONNO_GUILLEMOT_TRANSFORM,
+        CONTEXTS,
+        DPCM,
     )
 
     def code(self, coder: Coder, job: Job, source: Sequence[Plane] | None) -> list[Plane]:
@@ -50,19 +65,16 @@ class _EclvqCoder(PacketCoder):
         kind = ThreePartCode if self.settings["code"] == "3" else TwoPartCode
         return kind(LATTICES[self.settings["lattice"]], power=int(self.settings["norm"][1]))
 
-    def draft(self, band: SourceBand) -> LatticePlan:
-        plan = band.measure(self._code, band.natural_scale(self._code.lattice.spacing))
-        return self.refine(plan, self._code) if self.job.effort >= _THOROUGH and plan.code else plan
-
-    def refine(self, draft: LatticePlan, code: ShellCode) -> LatticePlan:
-        """Go to coarser steps while the cost falls, or else to finer ones."""
-        best = draft
+    def plan(self, band: SourceBand) -> LatticePlan:
+        """From the natural step, go to coarser ones while the cost falls, or else to finer ones."""
+        natural = band.natural_scale(self._code.lattice.spacing)
+        best = first = band.measure(self._code, natural)
         for stride in _STRIDE, -_STRIDE:
-            for scale in range(draft.scale + stride, draft.scale + _MOST_STRIDES * stride, stride):
-                if (trial := draft.band.measure(code, scale)).cost >= best.cost:
+            for scale in range(natural + stride, natural + _MOST_STRIDES * stride, stride):
+                if (trial := band.measure(self._code, scale)).cost >= best.cost:
                     break
                 best = trial
-            if best is not draft:
+            if best is not first:
                 break
         return best
 

@@ -1,32 +1,42 @@
 """Z^n in up to 128 dimensions with leader indexing, after Fonteles and Antonini."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Sequence
 from dataclasses import replace
-
-import numpy as np
+from functools import lru_cache
 
 from lvqcodec.entropy import AdaptiveTables, Coder
 from lvqcodec.lattice.leaders import Weights, lp_weights
 from lvqcodec.picture import Plane
-from lvqcodec.schemes.leaders.code import LARGEST_MAGNITUDE, NORM_LIMIT, LeaderCode
+from lvqcodec.schemes.leaders.code import FullLeaderCode, LeaderCode
 from lvqcodec.schemes.leaders.fit import fit_shape, scale_at_slope
 from lvqcodec.schemes.leaders.weights import WeightCoder
 from lvqcodec.schemes.parts.base import Job, Scheme
-from lvqcodec.schemes.parts.options import Option, choice
+from lvqcodec.schemes.parts.options import PRESET, Option, Settings, choice
 from lvqcodec.schemes.parts.product.code import ShellCode
-from lvqcodec.schemes.parts.product.planes import SEARCH, PacketCoder
-from lvqcodec.schemes.parts.product.quantiser import LatticePlan, SourceBand, cheapest, scaled_step
-from lvqcodec.schemes.parts.subbands.options import LEVELS, WAVELET
+from lvqcodec.schemes.parts.product.planes import PacketCoder
+from lvqcodec.schemes.parts.product.quantiser import OCTAVE, LatticePlan, SourceBand, cheapest
+from lvqcodec.schemes.parts.subbands.options import CONTEXTS, DPCM, LEVELS, SEARCH, WAVELET
 
 DIMENSIONS = 8, 16, 32, 64, 128
 
-_SPARSE_NORM = 8
-_TRIAL_SCALES = -4, -2, 2, 5  # around a band's draft
+_CODES = {"full": FullLeaderCode, "short": LeaderCode}
+_SPARSE_NORM = 8  # longer vectors are not tried beyond this mean norm; higher costs time
+_TRIAL_SCALES = -4, -2, 0, 2, 5  # around the natural one: more fix the curve better, and take time
+_FURTHER_SCALES = range(8, 20, 3)  # tried for as long as the coarsest is the best
+_LEAST_MAGNITUDE = 7  # that a trial's weights reach, so that sparse bands share their codes
+
+
+def _delta_is_idle(settings: Settings) -> str | None:
+    whole = settings["p"] != "auto" and float(settings["p"]).is_integer()
+    exact = (1 / float(settings["delta"])).is_integer()
+    return f"p={settings['p']}, whose norms are exact" if whole and exact else None
 
 
 class LeadersScheme(Scheme):
     name = "leaders"
     options = (
+        PRESET,
         choice(
             "dimension",
             ["auto", *map(str, DIMENSIONS)],
@@ -47,6 +57,7 @@ class LeadersScheme(Scheme):
             "the precision δ of the lp norm",
             lambda text: 0.1 <= float(text) <= 1,
             stored=False,
+            idle=_delta_is_idle,
         ),
         choice(
             "leader", ["orbit", "fixed"], "a leader's code length follows its orbit, or is fixed"
@@ -54,6 +65,12 @@ class LeadersScheme(Scheme):
         SEARCH,
         WAVELET,
         LEVELS,
+        CONTEXTS,
+        DPCM,
+        replace(
+            choice("shells", list(_CODES), "short is for lvqcodec 1.0: norms above 256 escape"),
+            unstated="short",
+        ),
     )
 
     def code(self, coder: Coder, job: Job, source: Sequence[Plane] | None) -> list[Plane]:
@@ -61,32 +78,25 @@ class LeadersScheme(Scheme):
 
 
 class _LeadersCoder(PacketCoder):
-    def __init__(self, coder: Coder, job: Job, settings: Mapping[str, str]) -> None:
+    def __init__(self, coder: Coder, job: Job, settings: Settings) -> None:
         super().__init__(coder, job, settings)
         chosen = settings["dimension"]
         self._dimensions = DIMENSIONS if chosen == "auto" else (int(chosen),)
         self._dimension_tables = AdaptiveTables([16] * len(DIMENSIONS))
-        self._weights = WeightCoder()
+        self._kind = _CODES[settings["shells"]]
+        self._weights = WeightCoder(self._kind.reach)
 
-    def draft(self, band: SourceBand) -> LatticePlan:
-        """Lengthen the vectors while the cost falls. That only pays where most values are zero."""
-        plans: list[LatticePlan] = []
+    def plan(self, band: SourceBand) -> LatticePlan:
+        """Choose the step, then lengthen the vectors while the cost falls."""
+        scale, plans = self._best_scale(band), []
         for dimension in self._dimensions:
-            plans.append(band.measure(self._fitted_code(band, dimension), band.natural_scale()))
-            if cheapest(plans) is not plans[-1] or plans[-1].mean_shell > _SPARSE_NORM:
+            plans.append(self._best_norm(band, dimension, scale))
+            if cheapest(plans) is not plans[-1] or plans[-1].mean_class > _SPARSE_NORM:
                 break
-        return cheapest(plans)
-
-    def refine(self, draft: LatticePlan, code: ShellCode) -> LatticePlan:
-        """Take the step at which the band's curve has the slope that all bands share."""
-        band = draft.band
-        trials = [draft, *(band.measure(code, draft.scale + offset) for offset in _TRIAL_SCALES)]
-        coded = [trial for trial in trials if trial.code]
-        scale = scale_at_slope(coded, band.rd_lambda)
-        nearest = min(coded, key=lambda trial: abs(trial.scale - scale))
-        largest = max(round(float(np.abs(band.values).max()) / scaled_step(band.step, scale)), 1)
-        needed = self._code(code.magnitude_weights[: largest + 1], code.lattice.dimension)
-        return replace(nearest, scale=scale, code=needed)
+        if (best := cheapest(plans)).code is None:
+            return best
+        needed = best.code.magnitude_weights[: max(band.largest_magnitude(scale), 1) + 1]
+        return replace(best, code=self._code(needed, best.code.lattice.dimension))
 
     def code_choice(self, code: ShellCode | None) -> ShellCode:
         dimension = self._dimensions[0]
@@ -97,16 +107,44 @@ class _LeadersCoder(PacketCoder):
         weights = self._weights.code(self.coder, code.magnitude_weights if code else None)
         return self._code(weights, dimension)
 
-    def _fitted_code(self, band: SourceBand, dimension: int) -> LeaderCode:
+    def _best_scale(self, band: SourceBand) -> int:
+        """Find the step at which the band's curve has the slope that all bands share."""
+        natural = band.natural_scale()
+        p = 1 if self.settings["p"] == "auto" else float(self.settings["p"])
+        code = self._trial_code(band, self._dimensions[0], natural, p)
+        trials = [band.measure(code, natural + offset) for offset in _TRIAL_SCALES]
+        for offset in _FURTHER_SCALES:
+            if cheapest(trials) is not trials[-1]:
+                break
+            trials.append(band.measure(code, natural + offset))
+        coded = [trial for trial in trials if trial.code]
+        return scale_at_slope(coded, band.rd_lambda) if coded else natural
+
+    def _best_norm(self, band: SourceBand, dimension: int, scale: int) -> LatticePlan:
+        """The fit sees the values before they are rounded, so its p must still beat l1."""
         if self.settings["p"] == "auto":
-            p = fit_shape(band.vectors(dimension, band.natural_scale()).reshape(-1, dimension))
+            shapes = [1, fit_shape(band.vectors(dimension, scale).reshape(-1, dimension))]
         else:
-            p = float(self.settings["p"])
-        weights = lp_weights(p, float(self.settings["delta"]), LARGEST_MAGNITUDE)
-        return self._code(tuple(weight for weight in weights if weight <= NORM_LIMIT), dimension)
+            shapes = [float(self.settings["p"])]
+        codes = (self._trial_code(band, dimension, scale, p) for p in dict.fromkeys(shapes))
+        return cheapest(band.measure(code, scale) for code in codes)
+
+    def _trial_code(self, band: SourceBand, dimension: int, scale: int, p: float) -> LeaderCode:
+        """The weights reach far enough for a step down to half this one."""
+        largest = (1 << band.largest_magnitude(scale - OCTAVE).bit_length()) - 1
+        reach = self._kind.reach
+        weights = lp_weights(p, float(self.settings["delta"]), reach.magnitude)
+        common = math.gcd(*weights)
+        reduced = [weight // common for weight in weights[: max(largest, _LEAST_MAGNITUDE) + 1]]
+        return self._code(tuple(w for w in reduced if w <= reach.norm), dimension)
 
     def _code(self, weights: Weights, dimension: int) -> LeaderCode:
-        return LeaderCode(weights, dimension, by_orbit=self.settings["leader"] == "orbit")
+        return _shared_code(self.settings["shells"], weights, dimension, self.settings["leader"])
+
+
+@lru_cache(maxsize=64)
+def _shared_code(shells: str, weights: Weights, dimension: int, leader: str) -> LeaderCode:
+    return _CODES[shells](weights, dimension, by_orbit=leader == "orbit")
 
 
 SCHEME = LeadersScheme

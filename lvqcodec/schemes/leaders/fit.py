@@ -46,7 +46,9 @@ def scale_at_slope(trials: Sequence[LatticePlan], rd_lambda: float) -> int:
         return min(hull, key=lambda trial: trial.cost).scale
     rates, distortions = np.array([(trial.bits, trial.distortion) for trial in hull]).T
     tolerance = len(hull) * (_SMOOTHING * np.ptp(distortions)) ** 2
-    spline = splrep(rates, distortions, k=min(len(hull) - 1, 3), s=tolerance)
+    degree = min(len(hull) - 1, 3)
+    # With full output, a spline that only nearly meets the tolerance brings no warning.
+    spline, *_ = splrep(rates, distortions, k=degree, s=tolerance, full_output=True)
     curve = np.linspace(rates[0], rates[-1], _CURVE_POINTS)
     rate = curve[np.argmin(splev(curve, spline) + rd_lambda * curve)]
     return round(np.interp(rate, rates, [trial.scale for trial in hull]))

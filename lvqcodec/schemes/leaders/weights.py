@@ -6,16 +6,17 @@ from lvqcodec.entropy import Coder, IntegerModel
 from lvqcodec.entropy.integers import ONE
 from lvqcodec.errors import StreamError
 from lvqcodec.lattice.leaders import Weights
-from lvqcodec.schemes.leaders.code import LARGEST_MAGNITUDE, NORM_LIMIT
+from lvqcodec.schemes.leaders.code import Reach
 
 
 class WeightCoder:
     """A band names an earlier list of weights or a new one, and adds only what that lacks."""
 
-    def __init__(self) -> None:
+    def __init__(self, reach: Reach) -> None:
+        self._most_norm = reach.norm
         self._lists: list[Weights] = []
-        self._length_model = IntegerModel(LARGEST_MAGNITUDE - 1)
-        self._bend_model = IntegerModel(NORM_LIMIT)
+        self._length_model = IntegerModel(reach.magnitude - 1)
+        self._bend_model = IntegerModel(reach.norm)
         self._last_length = 3
 
     def code(self, coder: Coder, weights: Weights | None) -> Weights:
@@ -39,7 +40,7 @@ class WeightCoder:
         wanted = np.diff(weights, 2, prepend=-1)[len(bends) :] if weights else None
         more = self._bend_model.code_signed(coder, np.full(length - len(known), ONE // 2), wanted)
         rises = 1 + np.append(bends, more).cumsum()
-        if rises[0] < 1 or rises.min() < 0 or rises.sum() > NORM_LIMIT:
+        if rises[0] < 1 or rises.min() < 0 or rises.sum() > self._most_norm:
             raise StreamError("the stream is damaged: it holds impossible weights for a norm")
         return 0, *rises.cumsum().tolist()
 

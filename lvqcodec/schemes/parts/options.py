@@ -79,11 +79,18 @@ def resolve(owner: str, options: Sequence[Option], given: Settings) -> dict[str,
     }
 
 
-def warn_of_idle(options: Sequence[Option], given: Settings, settings: Settings) -> None:
-    """Warn of each given option that has no effect under the resolved settings."""
+def warn_of_idle(
+    options: Sequence[Option], given: Settings, settings: Settings, trained: Settings | None = None
+) -> None:
+    """Warn of each given option that the resolved settings, or a model's, leave without effect."""
+    model = {} if trained is None else {PRESET.name: PRESET.default, **trained}
     for option in options:
-        if option.name in given and (cause := option.idle(settings)):
-            warn(f"{option.name}={given[option.name]} has no effect with {cause}")
+        if (value := given.get(name := option.name)) is None:
+            continue
+        if (own := model.get(name, value)) != value:
+            warn(f"{name}={value} has no effect on the model, which was trained with {name}={own}")
+        elif cause := option.idle({**settings, **model}):
+            warn(f"{name}={value} has no effect with {cause}")
 
 
 def stated(options: Sequence[Option], settings: Settings) -> dict[str, str]:

@@ -13,6 +13,7 @@ from lvqcodec.entropy import Coder, Tables
 from lvqcodec.model.file import Model
 from lvqcodec.picture import Plane
 from lvqcodec.schemes.parts.base import Job
+from lvqcodec.schemes.parts.options import Settings
 from lvqcodec.schemes.parts.trained.band import Subband
 from lvqcodec.schemes.parts.trained.planes import unless_wasteful
 from lvqcodec.schemes.parts.trained.quantiser import EntropyCodedPlan, EntropyCodedQuantiser
@@ -21,6 +22,7 @@ _SCALES = range(-16, 16)
 """A band's step over the job's, in eighths of an octave."""
 
 _SCALE_TABLE = Tables([1 + (256 >> abs(scale)) for scale in _SCALES])
+_FIRST_SCALES = range(-3, 16, 3)  # without the search, the best step may be far from the job's
 _LEAST_EFFORT_TO_SCALE = 4  # below it all bands keep the job's step, in a third of the time
 
 
@@ -30,8 +32,8 @@ def equal_share(job: Job, band: Subband) -> float:
 
 
 class AllocatingQuantiser(EntropyCodedQuantiser):
-    def __init__(self, model: Model, contexts: bool, equal_slope: bool) -> None:
-        super().__init__(model, contexts)
+    def __init__(self, model: Model, settings: Settings, equal_slope: bool) -> None:
+        super().__init__(model, settings)
         self._equal_slope = equal_slope
 
     def plan(self, job: Job, band: Subband) -> EntropyCodedPlan | None:
@@ -52,7 +54,7 @@ class AllocatingQuantiser(EntropyCodedQuantiser):
             rd_lambda = RD_LAMBDA * job.lambda_scale * (job.step / _step(job, scale)) ** 2
             return self._trial(job, band, scale, rd_lambda)
 
-        best = 0
+        best = 0 if self._search else min(_FIRST_SCALES, key=lambda s: trial(s).cost(job))
         if not unless_wasteful(trial(best), job, band):
             return None
         for way in -1, 1:

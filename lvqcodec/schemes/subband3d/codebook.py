@@ -92,17 +92,19 @@ class CubicBook:
         return Tables(32 * self.roots**2 + 1)
 
     def choose(
-        self, vectors: Vectors, log_scale: Indices, rd_lambda: float
+        self, vectors: Vectors, log_scale: Indices, rd_lambda: float, search: bool
     ) -> tuple[Points, float]:
-        """Give the points of least distortion + λ × bits, and by how much they beat zeros."""
+        """Give points, and by how much they beat zeros in distortion + λ × bits.
+
+        With the search they are the best by that cost, and without it the nearest.
+        """
         words, sizes, classes = _words(vectors.shape[1]), np.abs(vectors), _classes(log_scale)
         levels = (words + self.offsets / (1 << FRACTION_BITS)).astype(np.float32)
         bits = self._tables.bits + np.count_nonzero(words, axis=1).astype(np.float32)
-        charges = np.square(levels).sum(axis=1) + rd_lambda * bits
-        numbers = np.empty(len(vectors), np.intp)
-        for start in range(0, len(vectors), _SEARCHED_AT_ONCE):
-            part = slice(start, start + _SEARCHED_AT_ONCE)
-            numbers[part] = (charges[classes[part]] - sizes[part] @ (2 * levels.T)).argmin(axis=1)
+        if search:
+            numbers = _cheapest_words(sizes, classes, levels, rd_lambda * bits)
+        else:
+            numbers = _word_numbers(np.rint(sizes).astype(np.int32))
         magnitudes, face = words[numbers], words.max()
         rests = np.rint(sizes - face).clip(min=0).astype(np.int32) * (magnitudes == face)
         values = levels[numbers] + rests
@@ -131,6 +133,16 @@ class CubicBook:
         negative = None if points is None else (points.take(signed) < 0).astype(np.int32)
         coded[signed] *= 1 - 2 * coder.digits(np.full(len(signed), 2, np.int32), negative)
         return coded.reshape(len(log_scale), -1)
+
+
+def _cheapest_words(
+    sizes: Vectors, classes: Indices, levels: Vectors, rate_costs: NDArray[np.float32]
+) -> Indices:
+    charges, numbers = np.square(levels).sum(axis=1) + rate_costs, np.empty(len(sizes), np.intp)
+    for start in range(0, len(sizes), _SEARCHED_AT_ONCE):
+        part = slice(start, start + _SEARCHED_AT_ONCE)
+        numbers[part] = (charges[classes[part]] - sizes[part] @ (2 * levels.T)).argmin(axis=1)
+    return numbers
 
 
 @cache

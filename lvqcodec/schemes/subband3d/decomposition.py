@@ -51,26 +51,26 @@ class Decomposition:
     def shapes(self) -> dict[BandId, Shape]:
         """The bands that may be coded, in their order."""
         return {
-            band_id: shape
+            name: shape
             for plane, frequency in product(range(len(self.planes)), range(self.frames))
-            for band_id, shape in self._pyramid(plane, frequency)
+            for name, shape in self._pyramid(plane, frequency)
             if 0 not in shape
         }
 
-    def dimension(self, band_id: BandId) -> int:
-        return _DIMENSIONS.get((band_id.level, band_id.orientation), 1) if self.vectors else 1
+    def dimension(self, name: BandId) -> int:
+        return _DIMENSIONS.get((name.level, name.orientation), 1) if self.vectors else 1
 
-    def analyse(self, volumes: Sequence[Volume]) -> Bands:
-        bands = {}
+    def analyse(self, volumes: Sequence[Volume], equalise: bool = True) -> Bands:
+        bands, split = {}, qmf.split if equalise else filterbank.split
         for plane, volume in enumerate(volumes):
             for frequency, low in enumerate(dct.forward(volume)):
                 for level in range(1, self.levels + 1):
-                    low, details = qmf.split(low)
+                    low, details = split(low, qmf.QMF_9)
                     for orientation, band in zip(ORIENTATIONS, details, strict=True):
-                        band_id = BandId(plane, frequency, level, orientation)
-                        if band_id in self.shapes:
-                            halve = band.shape != self.shapes[band_id]
-                            bands[band_id] = _halved(band, orientation) if halve else band
+                        name = BandId(plane, frequency, level, orientation)
+                        if name in self.shapes:
+                            halve = band.shape != self.shapes[name]
+                            bands[name] = _halved(band, orientation) if halve else band
                 bands[BandId(plane, frequency, self.levels, LOW)] = low
         return bands
 
@@ -83,14 +83,14 @@ class Decomposition:
     def _pyramid(self, plane: int, frequency: int) -> Iterator[tuple[BandId, Shape]]:
         yield BandId(plane, frequency, self.levels, LOW), low_shape(self.planes[plane], self.levels)
         for level in range(self.levels, 0, -1):
-            for band_id, shape in self._details(plane, frequency, level):
+            for name, shape in self._details(plane, frequency, level):
                 if not self.pruned or level > 1:
-                    yield band_id, shape
-                elif band_id.orientation != BOTH and frequency < _TEMPORALLY_LOW:
+                    yield name, shape
+                elif name.orientation != BOTH and frequency < _TEMPORALLY_LOW:
                     rows, columns = low_shape(shape)
                     yield (
-                        band_id,
-                        (rows, shape[1]) if band_id.orientation == ACROSS else (shape[0], columns),
+                        name,
+                        (rows, shape[1]) if name.orientation == ACROSS else (shape[0], columns),
                     )
 
     def _details(self, plane: int, frequency: int, level: int) -> Iterator[tuple[BandId, Shape]]:
@@ -102,11 +102,11 @@ class Decomposition:
         low = bands.get(BandId(plane, frequency, self.levels, LOW))
         for level in range(self.levels, 0, -1):
             details = list(self._details(plane, frequency, level))
-            if low is None and not any(band_id in bands for band_id, _ in details):
+            if low is None and not any(name in bands for name, _ in details):
                 continue
             if low is None:
                 low = np.zeros(low_shape(self.planes[plane], level), np.int32)
-            across, down, both = (_in_full(bands, band_id, shape) for band_id, shape in details)
+            across, down, both = (_in_full(bands, name, shape) for name, shape in details)
             low = filterbank.merge(low, (across, down, both), qmf.QMF_9)
         return np.zeros(self.planes[plane], np.int32) if low is None else low
 
@@ -124,7 +124,7 @@ def _doubled(band: Plane, orientation: str, shape: Shape) -> Plane:
     return filterbank.merge_columns(band, np.zeros((shape[0] // 2, shape[1]), np.int32), qmf.QMF_9)
 
 
-def _in_full(bands: Bands, band_id: BandId, shape: Shape) -> Plane:
-    if (band := bands.get(band_id)) is None:
+def _in_full(bands: Bands, name: BandId, shape: Shape) -> Plane:
+    if (band := bands.get(name)) is None:
         return np.zeros(shape, np.int32)
-    return band if band.shape == shape else _doubled(band, band_id.orientation, shape)
+    return band if band.shape == shape else _doubled(band, name.orientation, shape)

@@ -1,17 +1,21 @@
 """The encoder's decisions for a group: its codebooks, its points, and the bands that it drops.
 
-Every vector and every band is decided by least distortion + λ × bits with the same λ, so all
-bands end at the same slope of their curves: the paper's rule of allocation. Points and codebooks
-depend on each other, and are improved in turns.
+All bands are to end at the same slope of their curves: the paper's rule of allocation. With the
+search, every vector and every band is decided by least distortion + λ × bits. Without it, as in
+the paper, each band takes a step of its own. Points and codebooks depend on each other, and are
+improved in turns.
 """
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from lvqcodec.codebook.book import RD_LAMBDA, shrunk
-from lvqcodec.codebook.numbers import Indices, Points, Vectors
+from lvqcodec.codebook.hybrid import best_step
+from lvqcodec.codebook.numbers import Indices, Points, Vectors, scaled
+from lvqcodec.codebook.unit_lattices import unit_lattice
 from lvqcodec.picture import Plane
 from lvqcodec.schemes.parts.base import Job
 from lvqcodec.schemes.parts.subbands.blocks import Sites
@@ -31,51 +35,76 @@ _BAND_BITS = 3  # what keeping a band costs beside its points
 
 @dataclass(frozen=True)
 class GroupPlan:
-    books: Mapping[int, CubicBook]
+    step_scales: Mapping[BandId, int]
+    """Each band's step over the job's, in quarters of an octave."""
+    log_scales: Mapping[BandId, int]
+    """Like `points`, only of the bands that are kept."""
+    points: Mapping[BandId, Points] = field(default_factory=dict)
+    books: Mapping[int, CubicBook] = field(default_factory=dict)
     """By dimension."""
-    log_scale: Mapping[BandId, int]
-    points: Mapping[BandId, Points]
-    """Like `log_scale`, only of the bands that are kept."""
 
 
-def design(job: Job, decomposition: Decomposition, contexts: bool, source: Bands) -> GroupPlan:
-    log_scale = {band_id: _log_scale(band, job.step) for band_id, band in source.items()}
-    result = GroupPlan({}, {band_id: value for band_id, value in log_scale.items() if value}, {})
-    for _ in range(_LEAST_ROUNDS + job.effort // _EFFORT_PER_ROUND):
-        result = _improved(result, job, BandScan(decomposition, contexts), source)
-    return result
+def band_step(job: Job, step_scale: int) -> int:
+    return max(int(scaled(job.step, 2 * step_scale)), 1)
 
 
-def _roughly(values: Vectors) -> Points:
-    return np.rint(shrunk(values, _DEAD_ZONE)).astype(np.int32)
+def design(
+    job: Job, decomposition: Decomposition, contexts: bool, search: bool, source: Bands
+) -> GroupPlan:
+    scales = {name: 0 if search else _step_scale(job, band) for name, band in source.items()}
+    log_scales = {
+        name: _log_scale(band / band_step(job, scales[name]), search)
+        for name, band in source.items()
+    }
+    plan = GroupPlan(scales, {name: value for name, value in log_scales.items() if value})
+    for _ in range(_LEAST_ROUNDS + search * job.effort // _EFFORT_PER_ROUND):
+        plan = _improved(plan, job, BandScan(decomposition, contexts), search, source)
+    return plan
 
 
-def _log_scale(band: Plane, step: int) -> int:
-    mean = np.abs(_roughly(band / step)).mean()
+def _step_scale(job: Job, band: Plane) -> int:
+    values = (band.reshape(-1, 1) / job.step).astype(np.float32)
+    factor = best_step(unit_lattice(1, dense=False), values, RD_LAMBDA * job.lambda_scale)
+    return round(4 * math.log2(factor))
+
+
+def _roughly(values: Vectors, search: bool) -> Points:
+    return np.rint(shrunk(values, _DEAD_ZONE * search)).astype(np.int32)
+
+
+def _log_scale(values: Vectors, search: bool) -> int:
+    mean = np.abs(_roughly(values, search)).mean()
     return min(int(np.ceil(MAGNITUDE_UNIT * mean)).bit_length(), MOST_LOG_SCALE)
 
 
-def _improved(last: GroupPlan, job: Job, scan: BandScan, source: Bands) -> GroupPlan:
+def _improved(last: GroupPlan, job: Job, scan: BandScan, search: bool, source: Bands) -> GroupPlan:
     """Choose points under the last codebooks, if there are any, and fit new ones to them."""
     histograms: dict[int, WordHistogram] = {}
-    kept, rd_lambda = {}, RD_LAMBDA * job.lambda_scale
-    for band_id in filter(last.log_scale.__contains__, scan.decomposition.shapes):
-        band, dimension = scan.band(band_id, source[band_id]), scan.decomposition.dimension(band_id)
-        chooser = _Chooser(band.vectors(dimension, job.step), last.books.get(dimension), rd_lambda)
-        points = scan.points(band_id, band, last.log_scale[band_id], chooser)
+    kept = {}
+    for name in filter(last.log_scales.__contains__, scan.decomposition.shapes):
+        band, dimension = scan.band(name, source[name]), scan.decomposition.dimension(name)
+        step = band_step(job, last.step_scales[name])
+        rd_lambda = RD_LAMBDA * job.lambda_scale * (job.step / step) ** 2
+        chooser = _Chooser(
+            band.vectors(dimension, step), last.books.get(dimension), rd_lambda, search
+        )
+        points = scan.points(name, band, last.log_scales[name], chooser)
         if not last.books or chooser.saving > rd_lambda * _BAND_BITS:
-            kept[band_id] = points
-            scan.keep(band_id, band, points)
+            kept[name] = points
+            scan.keep(name, band, points)
             chooser.count(histograms.setdefault(dimension, WordHistogram(dimension)))
     books = {dimension: CubicBook.fitted(histogram) for dimension, histogram in histograms.items()}
-    return GroupPlan(books, {band_id: last.log_scale[band_id] for band_id in kept}, kept)
+    log_scales = {name: last.log_scales[name] for name in kept}
+    return replace(last, log_scales=log_scales, points=kept, books=books)
 
 
 class _Chooser:
     """Decides the passes of one band."""
 
-    def __init__(self, vectors: Vectors, book: CubicBook | None, rd_lambda: float) -> None:
-        self._vectors, self._book, self._rd_lambda = vectors, book, rd_lambda
+    def __init__(
+        self, vectors: Vectors, book: CubicBook | None, rd_lambda: float, search: bool
+    ) -> None:
+        self._vectors, self._book, self._rd_lambda, self._search = vectors, book, rd_lambda, search
         self._passes: list[tuple[Vectors, Indices, Points]] = []
         self.saving = 0.0
         """Of distortion + λ × bits, over dropping the band."""
@@ -83,9 +112,9 @@ class _Chooser:
     def __call__(self, sites: Sites, log_scale: Indices) -> Points:
         vectors = self._vectors[sites].reshape(len(log_scale), -1)
         if self._book is None:
-            points = _roughly(vectors)
+            points = _roughly(vectors, self._search)
         else:
-            points, saving = self._book.choose(vectors, log_scale, self._rd_lambda)
+            points, saving = self._book.choose(vectors, log_scale, self._rd_lambda, self._search)
             self.saving += saving
         self._passes.append((vectors, log_scale, points))
         return points

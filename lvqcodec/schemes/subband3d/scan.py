@@ -31,27 +31,27 @@ class BandScan:
     contexts: bool
     _known: dict[BandId, Plane] = field(default_factory=dict)
 
-    def band(self, band_id: BandId, source: Plane | None = None) -> Subband:
+    def band(self, name: BandId, source: Plane | None = None) -> Subband:
         """Describe a band with its relatives in space, time and colour."""
         earlier = takewhile(
-            band_id.orientation.__ne__, () if band_id.orientation == LOW else ORIENTATIONS
+            name.orientation.__ne__, () if name.orientation == LOW else ORIENTATIONS
         )
-        siblings = [band_id._replace(orientation=orientation) for orientation in earlier]
-        before = range(max(band_id.frequency - 2, 1), band_id.frequency)
-        siblings += [band_id._replace(frequency=frequency) for frequency in before]
+        siblings = [name._replace(orientation=orientation) for orientation in earlier]
+        before = range(max(name.frequency - 2, 1), name.frequency)
+        siblings += [name._replace(frequency=frequency) for frequency in before]
         return Subband(
-            band_id.level,
-            band_id.orientation,
-            self.decomposition.shapes[band_id],
+            name.level,
+            name.orientation,
+            self.decomposition.shapes[name],
             source,
-            parent=self._known.get(band_id._replace(level=band_id.level + 1)),
+            parent=self._known.get(name._replace(level=name.level + 1)),
             siblings=[self._known[other] for other in siblings if other in self._known],
-            luma=self._known.get(band_id._replace(plane=0)),
+            luma=self._known.get(name._replace(plane=0)),
         )
 
-    def points(self, band_id: BandId, band: Subband, log_scale: int, decide: Decide) -> Points:
+    def points(self, name: BandId, band: Subband, log_scale: int, decide: Decide) -> Points:
         """Return the points of a band of this log scale, as (rows, columns, dimension)."""
-        dimension, usual = self.decomposition.dimension(band_id), 1 << log_scale - 1
+        dimension, usual = self.decomposition.dimension(name), 1 << log_scale - 1
         grid = grid_shape(band.shape, band.block(dimension))
         points = np.empty((*grid, dimension), np.int32)
 
@@ -67,7 +67,7 @@ class BandScan:
         whole = slice(None), slice(None)
         if not self.contexts:
             return take(whole, None)
-        if (band_id.plane or band_id.frequency > 1) and dimension == 1 and points.size <= _SMALL:
+        if (name.plane or name.frequency > 1) and dimension == 1 and points.size <= _SMALL:
             if band.related is None:
                 return take(whole, None)
             return take(whole, (band.related.ravel().astype(np.intp) + usual) // 2)
@@ -78,9 +78,9 @@ class BandScan:
                 context.record(sites, _remembered(decided))
         return points
 
-    def keep(self, band_id: BandId, band: Subband, points: Points) -> None:
+    def keep(self, name: BandId, band: Subband, points: Points) -> None:
         block = band.block(points.shape[-1])
-        self._known[band_id] = from_vectors(_remembered(points), block, band.shape)
+        self._known[name] = from_vectors(_remembered(points), block, band.shape)
 
 
 def _remembered(points: Points) -> Points:

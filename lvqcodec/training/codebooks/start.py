@@ -6,9 +6,17 @@ from typing import Any
 from numpy.typing import NDArray
 
 from lvqcodec.errors import UsageError
+from lvqcodec.schemes.parts.options import PRESET
 from lvqcodec.training.request import Request
 
 Arrays = dict[str, NDArray[Any]]
+
+
+def traits_of(request: Request, *keys: str) -> dict[str, str]:
+    """Pick the settings that a model records: these, and a preset other than the default."""
+    traits = {key: request.settings[key] for key in keys}
+    preset = request.settings[PRESET.name]
+    return traits if preset == PRESET.default else {**traits, PRESET.name: preset}
 
 
 def starting_arrays(request: Request, traits: Mapping[str, str]) -> Arrays:

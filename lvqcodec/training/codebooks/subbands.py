@@ -9,20 +9,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lvqcodec.codebook.book import shrunk
+from lvqcodec.codebook.escapes import UNKNOWN
 from lvqcodec.codebook.numbers import Indices, Vectors
 from lvqcodec.errors import UsageError
 from lvqcodec.model.file import Model
 from lvqcodec.picture import Plane
 from lvqcodec.schemes.parts.base import UNIT
+from lvqcodec.schemes.parts.options import Settings
 from lvqcodec.schemes.parts.trained.band import LOW, ORIENTATIONS, ActivityContext, Subband
 from lvqcodec.schemes.parts.trained.codebook_set import PICTURE, RESIDUAL, book_name
 from lvqcodec.training.codebooks.planes import pixel_budget, read_planes
+from lvqcodec.training.codebooks.rate import BPP, step_for_rate
 from lvqcodec.training.codebooks.start import Arrays, starting_arrays
 from lvqcodec.training.request import Request
 from lvqcodec.transform.filterbank import FilterBank, split
 
 _SHIFTS = (0, 0), (0, 1), (1, 0), (1, 1)
 _STEPS = 4, 64  # a wider range serves more rates, and each less well
+_STEP_SPREAD = 0.8, 1.25  # the same about the step that gives a wanted rate
 _MOST_VISITS = 8  # steps at which one plane is measured, when planes are few
 _MOST_VECTORS = 200_000  # of one codebook: more measure rare cells better, and take longer
 _DEAD_ZONE = 0.15  # in steps: about what the search for least d + λr comes to
@@ -59,32 +63,44 @@ def train_subbands(request: Request, spec: TrainingSpec, traits: Mapping[str, st
     """
     old = starting_arrays(request, traits)
     rng = np.random.default_rng(request.seed)
-    pixels = pixel_budget(request.settings)
-    found = read_planes(request.files, pixels, rng)
+    found = read_planes(request.files, pixel_budget(request.settings), rng)
     pictures = found.pictures or ([] if old else found.first_frames)
     sources = {PICTURE: pictures, RESIDUAL: found.residuals}
     arrays = {key: array for key, array in old.items() if not sources.get(key.partition("/")[0])}
     sets = {
         name: samples
         for source, planes in sources.items()
-        for name, samples in _training_sets(spec, source, planes, pixels, rng).items()
+        for name, samples in _training_sets(spec, source, planes, request.settings, rng).items()
     }
     if pictures and book_name(PICTURE, 1, "both") not in sets:
         raise UsageError("there is too little to train on: give a picture of 2×2 samples or more")
     for done, (name, (vectors, activity)) in enumerate(sets.items(), 1):
+        if request.settings["contexts"] == "off":
+            activity = np.full_like(activity, UNKNOWN)
         arrays |= spec.design(name, vectors, activity)
         request.progress(done, len(sets))
     return Model(spec.scheme, arrays, traits)
 
 
 def _training_sets(
-    spec: TrainingSpec, source: str, planes: Sequence[Plane], pixels: int, rng: np.random.Generator
+    spec: TrainingSpec,
+    source: str,
+    planes: Sequence[Plane],
+    settings: Settings,
+    rng: np.random.Generator,
 ) -> dict[str, tuple[Vectors, Indices]]:
     """Measure each plane at a step of its own, or at several if there are few planes."""
-    visits = min(max(pixels // sum((plane.size for plane in planes), 1), 1), _MOST_VISITS)
-    steps = np.geomspace(*_STEPS, visits * len(planes)) * UNIT
+    visits = min(
+        max(pixel_budget(settings) // sum((plane.size for plane in planes), 1), 1), _MOST_VISITS
+    )
+    if settings[BPP.name] == BPP.default:
+        steps = np.geomspace(*_STEPS, visits * len(planes)) * UNIT
+    else:
+        rate = float(settings[BPP.name])
+        found_steps = [step_for_rate(plane, spec.bank, rate) for plane in planes]
+        steps = np.outer(np.geomspace(*_STEP_SPREAD, visits) if visits > 1 else 1, found_steps)
     found: dict[str, list[tuple[Vectors, Indices]]] = defaultdict(list)
-    for plane, step in zip([*planes] * visits, steps.astype(int).tolist(), strict=True):
+    for plane, step in zip([*planes] * visits, steps.ravel().astype(int).tolist(), strict=True):
         for band, dimension in shifted_bands(plane, step, spec.bank, spec.dimensions_of[source]):
             scale = round(np.sqrt(band.energy / np.prod(band.shape))) if spec.own_scale else step
             name = book_name(source, band.level, band.orientation)

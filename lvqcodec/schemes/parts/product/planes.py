@@ -8,7 +8,6 @@ import numpy as np
 from lvqcodec.entropy import AdaptiveTables, Coder
 from lvqcodec.picture import Plane, Shape
 from lvqcodec.schemes.parts.base import Job
-from lvqcodec.schemes.parts.options import choice
 from lvqcodec.schemes.parts.product.bands import BandCoder
 from lvqcodec.schemes.parts.product.code import ShellCode
 from lvqcodec.schemes.parts.product.quantiser import LatticePlan, SourceBand, cheapest
@@ -17,13 +16,6 @@ from lvqcodec.schemes.parts.subbands.options import depth_for
 from lvqcodec.transform import packets
 from lvqcodec.transform.filterbank import named_bank
 from lvqcodec.transform.packets import BandPath
-
-SEARCH = choice(
-    "search",
-    ["on", "off"],
-    "look among the nearest point's neighbours for the least d + λr",
-    stored=False,
-)
 
 _SPLIT_BITS = 2  # what a split must save, for its flags
 _PACKET_DEPTHS = 2, 2, 3, 3, 4, 4, 5, 5, 8  # by effort: deeper costs time and finds finer textures
@@ -38,18 +30,15 @@ class PacketCoder(ABC):
     def __init__(self, coder: Coder, job: Job, settings: Mapping[str, str]) -> None:
         self.coder, self.job, self.settings = coder, job, settings
         self._bank = named_bank(settings["wavelet"])
-        self._bands = BandCoder(coder, job.step, job.lambda_scale)
+        self._contexts = settings["contexts"] == "on"
+        self._bands = BandCoder(coder, job.step, job.lambda_scale, self._contexts)
         self._plane_flags, self._split_flags, self._band_flags = (
             AdaptiveTables(np.full((rows, 2), 16)) for rows in (1, 8, 2)
         )
 
     @abstractmethod
-    def draft(self, band: SourceBand) -> LatticePlan:
-        """Choose a code for a band that may become a leaf of the tree."""
-
-    @abstractmethod
-    def refine(self, draft: LatticePlan, code: ShellCode) -> LatticePlan:
-        """Choose the step for a band that has become one."""
+    def plan(self, band: SourceBand) -> LatticePlan:
+        """Choose a code and a step for a band that may become a leaf of the tree."""
 
     @abstractmethod
     def code_choice(self, code: ShellCode | None) -> ShellCode:
@@ -66,7 +55,7 @@ class PacketCoder(ABC):
         ]
 
     def _plan_plane(self, plane: Plane) -> Plans:
-        def price(coefficients: Plane, path: BandPath) -> LatticePlan | None:
+        def as_leaf(coefficients: Plane, path: BandPath) -> LatticePlan | None:
             if self._must_split(plane.shape, path):
                 return None
             band = self._band(coefficients, path)
@@ -74,9 +63,9 @@ class PacketCoder(ABC):
                 return band.empty()
             if self._is_predicted(path):
                 return LatticePlan(
-                    band, None, band.natural_scale(), mean_shell=1, distortion=0, bits=0
+                    band, None, band.natural_scale(), mean_class=1, distortion=0, bits=0
                 )
-            return cheapest([self.draft(band), band.empty()])
+            return cheapest([self.plan(band), band.empty()])
 
         def split_cost(coefficients: Plane, path: BandPath) -> float | None:
             if self._must_split(plane.shape, path):
@@ -87,22 +76,18 @@ class PacketCoder(ABC):
             worth_trying = len(path) < deepest and band.peak > _NO_USE_SPLITTING
             return band.rd_lambda * _SPLIT_BITS if worth_trying else None
 
-        drafts = packets.best_basis(plane, self._bank, price, split_cost)
-        return {
-            path: self.refine(plan, plan.code) if plan.code else plan
-            for path, plan in drafts.items()
-        }
+        return packets.best_basis(plane, self._bank, as_leaf, split_cost)
 
     def _band(self, coefficients: Plane, path: BandPath) -> SourceBand:
-        gain, search = packets.energy_gain(self._bank, path), self.settings["search"] == "on"
-        return SourceBand(coefficients, path, self.job.step, gain, search)
+        gain, search = packets.energy_gain(self._bank, path), self.settings["search"]
+        return SourceBand(coefficients, path, self.job.step, gain, search, self._contexts)
 
     def _must_split(self, shape: Shape, path: BandPath) -> bool:
         return not any(path) and len(path) < depth_for(shape, int(self.settings["levels"]))
 
     def _is_predicted(self, path: BandPath) -> bool:
         """A picture's low band is smooth. That of a residual is a band like the others."""
-        return not any(path) and self.job.prediction is None
+        return not any(path) and self.job.prediction is None and self.settings["dpcm"] == "on"
 
     def _code_plane(self, shape: Shape, plans: Plans | None) -> Plane:
         self.coder.label(level=None, lattice=None, part="side")

@@ -1,7 +1,9 @@
-"""The options that choose a subband transform."""
+"""The options that the subband schemes share: the transform, and our additions to the papers."""
+
+from dataclasses import replace
 
 from lvqcodec.picture import Shape
-from lvqcodec.schemes.parts.options import Option, whole_number
+from lvqcodec.schemes.parts.options import Option, addition, whole_number
 from lvqcodec.transform.filterbank import bank_names
 
 _SMALLEST_SIDE = 8
@@ -16,6 +18,13 @@ WAVELET = Option(
 LEVELS = whole_number(
     "levels", 6, 1, 8, "the depth of the transform, if the picture is large enough"
 )
+ONNO_GUILLEMOT_TRANSFORM = replace(WAVELET, paper="sym4"), replace(LEVELS, paper="3")
+"""Their filters are not published, but have the eight taps of sym4."""
+
+CONTEXTS = addition("contexts", "pick each table by what is decoded nearby")
+DPCM = addition("dpcm", "predict the low band; off quantises it like the others")
+SEARCH = addition("search", "choose by least d + λr; off takes the nearest", stored=False)
+EQUALISE = addition("equalise", "make up for the ripple of the QMF", stored=False)
 
 
 def depth_for(shape: Shape, levels: int) -> int:

@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 from lvqcodec.errors import ModelError, UsageError
 from lvqcodec.model.file import Model
 from lvqcodec.schemes.parts.base import Job
-from lvqcodec.schemes.parts.options import Option
+from lvqcodec.schemes.parts.options import PRESET, Option
 from lvqcodec.schemes.parts.trained.band import LOW, Subband
 
 PICTURE, RESIDUAL = "picture", "residual"
@@ -15,7 +15,10 @@ Book = TypeVar("Book")
 
 
 def book_name(source: str, level: int, orientation: str) -> str:
-    return f"{source}/{LOW}" if orientation == LOW else f"{source}/{level}-{orientation}"
+    """Name a codebook. `picture/low` is that of pixels, which are the low band of level 0."""
+    if orientation == LOW and (source == RESIDUAL or not level):
+        return f"{source}/{LOW}"
+    return f"{source}/{level}-{orientation}"
 
 
 def book_names(model: Model) -> list[str]:
@@ -42,6 +45,13 @@ class CodebookSet(Generic[Book]):
             if name in self.books:
                 return self.books[name]
         raise ModelError("the model is damaged: a subband has no codebook")
+
+
+def shipped_for(settings: Mapping[str, str], variant: str | None) -> str:
+    """Name the shipped model of a preset, in its usual kind or another."""
+    if settings[PRESET.name] == "paper":
+        return f"paper-{variant}" if variant else "paper"
+    return variant or "default"
 
 
 def checked_model(

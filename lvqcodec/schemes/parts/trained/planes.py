@@ -60,7 +60,9 @@ class OctaveCoder(Generic[SomePlan]):
         bank: FilterBank,
         levels: int,
         split: Split = filterbank.split,
+        dpcm: bool = True,
     ) -> None:
+        self._predicts_low = dpcm and levels > 0 and not job.prediction
         self._coder, self._job, self._quantiser = coder, job, quantiser
         self._bank, self._levels, self._split = bank, levels, split
         self._kept = AdaptiveTables(np.full((2, 2), 8))
@@ -95,7 +97,7 @@ class OctaveCoder(Generic[SomePlan]):
         return filterbank.merge(low, (across, down, both), self._bank), details
 
     def _code_low(self, shape: Shape, source: Plane | None) -> Plane:
-        if self._job.prediction or not self._levels:
+        if not self._predicts_low:
             return self._code_band(Subband(self._levels, LOW, shape, source))
         self._coder.label(level=LOW, band=LOW, lattice="Z1", part="low band")
         return code_low_band(self._coder, shape, self._job.step, source)

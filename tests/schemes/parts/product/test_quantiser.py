@@ -39,7 +39,7 @@ def plain_cost(code, target, points):
 )
 def test_no_neighbour_nor_the_nearest_point_nor_the_origin_is_cheaper(kind, lattice):
     code = kind(LATTICES[lattice], power=1)
-    targets, points = quantise(code, search=True)
+    targets, points = quantise(code, search="on")
     nearest_points = nearest(code.lattice, targets)
     assert code.lattice.contains(points).all()
     assert (points != nearest_points).any()
@@ -52,19 +52,37 @@ def test_no_neighbour_nor_the_nearest_point_nor_the_origin_is_cheaper(kind, latt
 @pytest.mark.parametrize("lattice", ["D4", "E8", "Z4"])
 def test_without_the_search_every_vector_keeps_its_nearest_point(lattice):
     code = TwoPartCode(LATTICES[lattice], power=1)
-    targets, points = quantise(code, search=False)
+    targets, points = quantise(code, search="off")
     assert np.array_equal(points, nearest(code.lattice, targets))
 
 
 def test_a_band_of_zeros_but_one_is_measured_as_plain_arithmetic_says():
     values = np.full((8, 8), STEP // 8, np.int32)
     values[5, 2] = 5 * STEP + STEP // 4
-    band = SourceBand(values, (1,), STEP, gain=2, search=False)
+    band = SourceBand(values, (1,), STEP, gain=2, search="off")
     plan = band.measure(TwoPartCode(LATTICES["Z4"], power=1), 0)
     assert plan.distortion == pytest.approx(2 * STEP**2 * (63 / 64 + 1 / 16))
-    assert plan.mean_shell == 5 / 16
+    assert plan.mean_class == 5 / 16
 
 
 def test_scales_are_eighths_of_an_octave():
     for scale in range(-40, 41):
         assert scaled_step(10**6, scale) == pytest.approx(10**6 * 2 ** (scale / 8), rel=2e-4)
+
+
+@pytest.mark.parametrize("kind, lattice", [(ThreePartCode, "D4"), (TwoPartCode, "E8")])
+def test_the_papers_search_takes_the_best_of_the_nearest_point_and_its_neighbours(kind, lattice):
+    code = kind(LATTICES[lattice], power=1)
+    targets, points = quantise(code, search="once")
+    for target, point, plain in zip(targets, points, nearest(code.lattice, targets), strict=True):
+        offered = np.array([plain, *(plain + shortest_vectors(code.lattice) * plain.any())])
+        least = plain_cost(code, target, offered).min()
+        assert plain_cost(code, target, point[None])[0] == pytest.approx(least, abs=1e-4)
+
+
+def test_without_contexts_a_band_is_measured_at_its_entropy():
+    levels = np.rint(np.random.default_rng(0).laplace(0, 0.5, (128, 128)))
+    band = SourceBand((STEP * levels).astype(np.int32), (1,), STEP, 1, "off", contexts=False)
+    counts = np.unique(levels, return_counts=True)[1]
+    bits = band.measure(TwoPartCode(LATTICES["Z1"], power=1), 0).bits
+    assert bits == pytest.approx(counts @ np.log2(levels.size / counts), rel=0.01)
