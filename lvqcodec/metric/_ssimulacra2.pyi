@@ -1,0 +1,9 @@
+import numpy as np
+from numpy.typing import NDArray
+
+RADIUS: int
+STABILISER: float
+
+def xyb(rgb: NDArray[np.float32]) -> NDArray[np.float32]: ...
+def blurred(padded: NDArray[np.float32]) -> NDArray[np.float32]: ...
+def term_sums(source: NDArray[np.float32], decoded: NDArray[np.float32]) -> NDArray[np.float64]: ...
