@@ -127,7 +127,9 @@ def _compare(pictures: list[Rows], shape: Shape) -> tuple[NDArray[np.float64], l
     return sums / (height * width), halves
 
 
-def _light(samples: Samples, maximum: int, background: float | None, rows: NDArray[np.intp]) -> Floats:
+def _light(
+    samples: Samples, maximum: int, background: float | None, rows: NDArray[np.intp]
+) -> Floats:
     channels = np.moveaxis(samples[rows], -1, 0)
     if background is None:
         light = _light_table(maximum).take(channels, mode="clip")

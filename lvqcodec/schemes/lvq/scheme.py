@@ -11,12 +11,11 @@ from lvqcodec.model.file import Model
 from lvqcodec.picture import Plane
 from lvqcodec.schemes.lvq._core import MOST_LEVELS
 from lvqcodec.schemes.lvq.codebook import LATTICES, RD_LAMBDA
-from lvqcodec.schemes.lvq.masking import masked_steps
 from lvqcodec.schemes.lvq.mode import MODES, Mode, favours_size, load_mode, mode_name, slot_name
 from lvqcodec.schemes.lvq.orientation import ORIENTATIONS, Orientation, principal_turns
-from lvqcodec.schemes.lvq.step_map import MOST_OFFSET, StepMap, code_graded_map, code_step_map
 from lvqcodec.schemes.lvq.traversal import CoreRequest, request_for, traverse
-from lvqcodec.schemes.parts.base import STEP_BLOCK, Job, Scheme
+from lvqcodec.schemes.lvq.tuning import Tuning
+from lvqcodec.schemes.parts.base import Job, Scheme
 from lvqcodec.schemes.parts.options import choice
 
 _ORIENTATIONS_BY_EFFORT = {6: 2, 7: 3, 8: 5, 9: ORIENTATIONS}
@@ -38,6 +37,7 @@ class LvqScheme(Scheme):
         if model is None:
             raise ModelError("the scheme lvq needs a model")
         super().__init__(settings, model)
+        self._tuning = Tuning(self.settings["tune"] == "visual", "step_maps" in model.settings)
 
     @classmethod
     def default_model(cls, settings: Mapping[str, str]) -> str:
@@ -49,6 +49,7 @@ class LvqScheme(Scheme):
 
     def code(self, coder: Coder, job: Job, source: Sequence[Plane] | None) -> list[Plane]:
         assert isinstance(coder, CompiledCoder)
+        job = self._tuning.adjust(job)
         chosen = None if source is None else self._choose_orientation(job, source)
         return self._code_turned(coder, job, source, chosen)
 
@@ -78,20 +79,8 @@ class LvqScheme(Scheme):
         orientation = Orientation.code(coder, job, chosen)
         job = replace(job, shapes=orientation.shapes(job.shapes))
         source = None if source is None else orientation.apply(source)
-        steps = self._code_steps(coder, mode, job, source)
+        steps = self._tuning.code_steps(coder, job, source)
         return orientation.undo(traverse(coder, mode, job, self.request(mode, job, source), steps))
-
-    def _code_steps(
-        self, coder: Coder, mode: Mode, job: Job, source: Sequence[Plane] | None
-    ) -> StepMap | None:
-        is_masked = self.settings["tune"] == "visual" and mode.name == "picture"
-        wanted = masked_steps(source) if is_masked and source is not None else None
-        if "step_maps" not in self.model.settings or mode.name == "lossless":
-            return code_graded_map(coder, job, wanted) if is_masked else None
-        if source is not None and job.step_offsets is not None and job.step_offsets.any():
-            offsets = job.step_offsets.clip(-MOST_OFFSET, MOST_OFFSET).astype(np.int32)
-            wanted = StepMap(offsets, STEP_BLOCK.bit_length() - 1)
-        return code_step_map(coder, job, wanted)
 
     def request(self, mode: Mode, job: Job, source: Sequence[Plane] | None) -> CoreRequest:
         """Say what the core is to do. Training looks on by overriding this."""
