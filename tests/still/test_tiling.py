@@ -23,6 +23,13 @@ def test_planned_tiles_are_few_small_and_storable(shape):
     assert Tiling.from_bytes(plan.to_bytes(), shape) == plan
 
 
+@pytest.mark.parametrize("shape", [(2688, 2689), (9000, 9000), (7, 1 << 20), (1 << 20, 33)])
+def test_the_larger_tiles_of_screen_content_are_within_the_limit(shape):
+    plan = Tiling.plan(shape, is_screen=True)
+    assert plan.count < Tiling.plan(shape).count
+    assert Tiling.from_bytes(plan.to_bytes(), shape) == plan
+
+
 @pytest.mark.parametrize("data", [b"\0\1\0", b"\1\1\x20", b"\1\1", b""])
 def test_impossible_tilings_are_refused(data):
     with pytest.raises(StreamError):
