@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tests.format import plain_steps
+from tests.format.plain_entropy import AdaptiveTables
 from tests.format.plain_product import read_exact_residuals, read_residuals
 
 PHASES = (0, 0), (1, 1), (0, 1), (1, 0)
@@ -275,6 +276,23 @@ def read_orientation(decoder, can_rotate):
     return flips, rotation
 
 
+def read_patch(decoder, arrays):
+    if not decoder.symbol([15, 1]):
+        return arrays
+    arrays = {name: array.copy() for name, array in arrays.items()}
+    parts = ["filters.weights", "first.weights", "first.biases", "second.weights"]
+    parts += ["second.biases", "last.weights", "last.biases"]
+    part_tables, size_tables = AdaptiveTables([2] * 7, gain=2), AdaptiveTables([2] * 16, gain=2)
+    further = [f"{role}.{use}" for role in ("luma", "chroma") for use in ("finest", "refiner")]
+    for name in ["luma", "chroma", *(name for name in further if f"{name}.taps" in arrays)]:
+        for _ in range(decoder.number(256)):
+            array = arrays[f"{name}.{parts[part_tables.batch(decoder, [0])[0]]}"]
+            index, (a,) = decoder.number(array.size), size_tables.batch(decoder, [0])
+            amount = (2 + a % 2 << 4 + a // 2) * (1 - 2 * decoder.number(2))
+            array.flat[index] += amount * (512 if array.ndim == 2 else 1)
+    return arrays
+
+
 def decode_planes(decoder, model, shapes, step, guides=(), layer=0, is_visual=False):
     """`model` is from plain_decoder.read_model; `guides`, the prediction and the difference."""
     mode = "lossless" if step == 0 else "residual" if guides else "picture"
@@ -282,12 +300,14 @@ def decode_planes(decoder, model, shapes, step, guides=(), layer=0, is_visual=Fa
     flips, rotation = (0, None) if guides else read_orientation(decoder, can_rotate)
     shapes = [shape[::-1] if flips & 1 else shape for shape in shapes]
     guides, layer = (guides, min(layer, 5)) if mode == "residual" else ((), 0)
-    steps_of = None
+    arrays, steps_of = model[mode], None
+    if mode == "picture" and "patches" in model["settings"]:
+        arrays = read_patch(decoder, arrays)
     if step and "step_maps" in model["settings"]:
         steps_of = plain_steps.read_step_map(decoder, shapes, step, 1 + layer if guides else 0)
     elif mode == "picture" and is_visual:
         steps_of = plain_steps.read_graded_map(decoder, shapes[0], step)
-    planes = read_planes(decoder, model[mode], shapes, step or 256, guides, layer, steps_of)
+    planes = read_planes(decoder, arrays, shapes, step or 256, guides, layer, steps_of)
     planes = [plane.T if flips & 1 else plane for plane in planes]
     planes = [plane[:: -1 if flips & 2 else 1, :: -1 if flips & 4 else 1] for plane in planes]
     return list(mix(rotation, np.array(planes))) if can_rotate else planes

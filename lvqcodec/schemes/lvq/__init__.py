@@ -8,6 +8,8 @@ already decoded, and each vector is formed from coefficients of like class.
     orientation   flips and colour rotation     predictor   mean and class, and the refiner
     step_map      a step for each block         codebook    lattices, levels and tables
     masking       the steps of visual tuning    traversal   the call of the core
+    patch         changes to the weights        effort      orientations and patches to try
+    adaptation    finding a patch
 
 All the work on coefficients is in core/, in C.
 """

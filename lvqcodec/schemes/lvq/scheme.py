@@ -2,23 +2,25 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
-import numpy as np
-
-from lvqcodec.entropy import Coder, CompiledCoder, Writer
+from lvqcodec.entropy import Coder, CompiledCoder
 from lvqcodec.errors import ModelError
 from lvqcodec.model.file import Model
 from lvqcodec.picture import Plane
 from lvqcodec.schemes.lvq._core import MOST_LEVELS
-from lvqcodec.schemes.lvq.codebook import LATTICES, RD_LAMBDA
+from lvqcodec.schemes.lvq.codebook import LATTICES
 from lvqcodec.schemes.lvq.mode import MODES, Mode, favours_size, load_mode, mode_name, slot_name
-from lvqcodec.schemes.lvq.orientation import ORIENTATIONS, Orientation, principal_turns
-from lvqcodec.schemes.lvq.traversal import CoreRequest, request_for, traverse
+from lvqcodec.schemes.lvq.orientation import Orientation, principal_turns
+from lvqcodec.schemes.lvq.patch import Patch, code_patch, patched_mode
+from lvqcodec.schemes.lvq.traversal import CoreRequest, Observer, request_for, traverse
 from lvqcodec.schemes.lvq.tuning import Tuning
-from lvqcodec.schemes.parts.base import Job, Scheme
+from lvqcodec.schemes.parts.base import DEFAULT_EFFORT, Job, Scheme
 from lvqcodec.schemes.parts.options import choice
 
-_ORIENTATIONS_BY_EFFORT = {6: 2, 7: 3, 8: 5, 9: ORIENTATIONS}
+if TYPE_CHECKING:
+    from lvqcodec.schemes.lvq.effort import Fitted
+
 _FEEDBACK_EFFORT = {True: 4, False: 7}
 """The least effort with error feedback, by whether the model favours size: 1 % for some time."""
 
@@ -49,38 +51,44 @@ class LvqScheme(Scheme):
 
     def code(self, coder: Coder, job: Job, source: Sequence[Plane] | None) -> list[Plane]:
         assert isinstance(coder, CompiledCoder)
-        job = self._tuning.adjust(job)
-        chosen = None if source is None else self._choose_orientation(job, source)
-        return self._code_turned(coder, job, source, chosen)
-
-    def _choose_orientation(self, job: Job, source: Sequence[Plane]) -> Orientation:
-        """Find the one of least d + λr among those that the effort allows."""
-
-        def cost(orientation: Orientation) -> float:
-            decoded = self._code_turned(writer := Writer(), job, source, orientation)
-            pairs = zip(source, decoded, strict=True)
-            error = sum(np.square(a - b, dtype=np.float64).sum() for a, b in pairs)
-            return error / max(job.step, 1) ** 2 + RD_LAMBDA * job.lambda_scale * writer.bits
-
+        if source is None:
+            return self._code(coder, job, None)
         turns = principal_turns(job, source)
-        is_fixed = job.prediction or job.step_offsets is not None
-        count = 1 if is_fixed else _ORIENTATIONS_BY_EFFORT.get(job.effort, 1)
-        candidates = [Orientation(flips, turns) for flips in range(count)]
-        return min(candidates, key=cost) if count > 1 else candidates[0]
 
-    def _code_turned(
+        def encode(
+            coder: CompiledCoder, job: Job, fitted: "Fitted", observer: Observer | None
+        ) -> list[Plane]:
+            orientation = Orientation(fitted.flips, turns)
+            return self._code(coder, job, source, orientation, fitted.patch, observer)
+
+        if job.prediction or job.effort <= DEFAULT_EFFORT:
+            return self._code(coder, job, source, Orientation(0, turns))
+        from lvqcodec.schemes.lvq.effort import fit_picture  # a decoder starts sooner without it
+
+        return encode(
+            coder, job, fit_picture(encode, self.model, self.settings["tune"], job, source), None
+        )
+
+    def _code(
         self,
         coder: CompiledCoder,
         job: Job,
         source: Sequence[Plane] | None,
-        chosen: Orientation | None,
+        orientation: Orientation | None = None,
+        patch: Patch = (),
+        observer: Observer | None = None,
     ) -> list[Plane]:
+        """A reader finds the orientation and the patch in the stream."""
         mode = load_mode(self.model, mode_name(job))
-        orientation = Orientation.code(coder, job, chosen)
-        job = replace(job, shapes=orientation.shapes(job.shapes))
+        orientation = Orientation.code(coder, job, orientation)
+        job = replace(self._tuning.adjust(job), shapes=orientation.shapes(job.shapes))
         source = None if source is None else orientation.apply(source)
+        if mode.name == "picture" and "patches" in self.model.settings:
+            mode = patched_mode(self.model, mode, code_patch(coder, self.model, mode, patch))
         steps = self._tuning.code_steps(coder, job, source)
-        return orientation.undo(traverse(coder, mode, job, self.request(mode, job, source), steps))
+        request = self.request(mode, job, source)
+        request.observer = observer or request.observer
+        return orientation.undo(traverse(coder, mode, job, request, steps))
 
     def request(self, mode: Mode, job: Job, source: Sequence[Plane] | None) -> CoreRequest:
         """Say what the core is to do. Training looks on by overriding this."""

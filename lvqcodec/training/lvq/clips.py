@@ -15,8 +15,8 @@ from lvqcodec.schemes.parts.base import Scheme
 from lvqcodec.video.encoder import encode_clip
 from lvqcodec.video.options import ClipOptions
 
-_STEPS = 5.0, 64.0
-_SHAPE = 96, 128
+_STEPS = 6.0, 64.0
+_SHAPE = 128, 176
 _FRAMES = 17
 
 

@@ -23,7 +23,7 @@ from lvqcodec.training.lvq.tables import flag_odds, synthetic_counts, table_root
 
 _FLAG_MEMORY = 0.85  # of the counts of earlier rounds: trades freshness for noise
 
-FORMAT_SETTINGS = {"step_maps": "on"}
+FORMAT_SETTINGS = {"patches": "on", "step_maps": "on"}
 """What the streams of every newly trained model may use."""
 
 

@@ -1,0 +1,82 @@
+"""What efforts above 5 do for a picture: try its orientations, and then fit a patch to it."""
+
+import hashlib
+import math
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lvqcodec.entropy import CompiledCoder, Writer
+from lvqcodec.model.file import Model
+from lvqcodec.picture import Plane
+from lvqcodec.schemes.lvq.adaptation import Adapter
+from lvqcodec.schemes.lvq.mode import load_mode
+from lvqcodec.schemes.lvq.orientation import ORIENTATIONS
+from lvqcodec.schemes.lvq.patch import Patch, patched_mode, patched_model
+from lvqcodec.schemes.lvq.traversal import Observer
+from lvqcodec.schemes.parts.base import LOSSLESS, Job
+
+_TRIALS = {6: (1, 1), 7: (2, 2), 8: (4, 3), 9: (ORIENTATIONS, 4)}
+"""By effort: the orientations to try, and the most rounds of fitting."""
+
+_BIT_WORTH = 0.125  # the slope of error against rate between steps, in steps² a bit
+_REMEMBERED = 32
+
+
+@dataclass(frozen=True)
+class Fitted:
+    flips: int = 0
+    patch: Patch = ()
+
+
+Encode = Callable[[CompiledCoder, Job, Fitted, Observer | None], list[Plane]]
+
+_memory: dict[bytes, Fitted] = {}
+_memory_lock = threading.Lock()
+
+
+def fit_picture(
+    encode: Encode, model: Model, tune: str, job: Job, source: Sequence[Plane]
+) -> Fitted:
+    """Fit at the nearest half octave of the step, and remember the result: a search for a size
+    tries several steps that are close together."""
+    step = job.step and round(2 ** (round(2 * math.log2(job.step)) / 2))
+    job = replace(job, step=step, lambda_scale=1.0)
+    digest = hashlib.blake2b(repr((model.hash, tune, job.shapes, step, job.effort)).encode())
+    for array in (*source, *([] if job.step_offsets is None else [job.step_offsets])):
+        digest.update(np.ascontiguousarray(array).data)
+    if (fitted := _memory.get(key := digest.digest())) is None:
+        fitted = _fit(encode, model, job, source)
+        with _memory_lock:
+            _memory[key] = fitted
+            if len(_memory) > _REMEMBERED:
+                del _memory[next(iter(_memory))]
+    return fitted
+
+
+def _fit(encode: Encode, model: Model, job: Job, source: Sequence[Plane]) -> Fitted:
+    def cost(fitted: Fitted, observer: Observer | None = None) -> float:
+        pairs = zip(source, encode(writer := Writer(), job, fitted, observer), strict=True)
+        error = sum(np.square(a - b, dtype=np.float64).sum() for a, b in pairs)
+        return error / max(job.step, 1) ** 2 + _BIT_WORTH * writer.bits
+
+    orientations, rounds = _TRIALS[job.effort]
+    best = Fitted()
+    if orientations > 1 and job.step_offsets is None:
+        best = min(map(Fitted, range(orientations)), key=cost)
+    if job.step == LOSSLESS or "patches" not in model.settings:
+        return best
+    mode, latest, least = load_mode(model, "picture"), best, math.inf
+    for is_last in [False] * rounds + [True]:
+        adapter = Adapter(
+            patched_model(model, latest.patch), patched_mode(model, mode, latest.patch)
+        )
+        if (found := cost(latest, None if is_last else adapter)) >= least:
+            break
+        best, least = latest, found
+        if not (changes := tuple(adapter.changes())):
+            break
+        latest = replace(best, patch=best.patch + changes)
+    return best
