@@ -134,7 +134,7 @@ def test_hidden_colour_under_a_drawing_costs_nothing():
     dirty = np.dstack([np.where(alpha[..., None], text(), litter), alpha])
     data = encode(dirty)
     assert len(data) < 1.1 * (len(encode(text())) + len(encode(alpha, lossless=True)))
-    assert psnr(text()[alpha > 0], decode(data)[alpha > 0, :3]) > 40
+    assert np.abs(decode(data)[..., :3] - text().astype(int))[alpha > 0].max() <= 4
 
 
 def test_a_map_of_labels_in_16_bits_costs_what_it_does_in_8():
