@@ -22,6 +22,7 @@ from lvqcodec.errors import (
 )
 
 if TYPE_CHECKING:
+    from lvqcodec import vq
     from lvqcodec.api.clips import Video, decode_video, encode_video
     from lvqcodec.api.header import Info, info
     from lvqcodec.api.pictures import decode, encode
@@ -45,6 +46,7 @@ __all__ = [
     "encode",
     "encode_video",
     "info",
+    "vq",
 ]
 
 _HOMES = {

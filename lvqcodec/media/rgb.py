@@ -35,6 +35,13 @@ def to_rgb(frame: Frame, clip: ClipFormat) -> Samples:
     return _rounded(np.dstack([yuv @ np.linalg.inv(_matrix(clip)).T, *frame[3:]]), clip)
 
 
+def to_rgb_matrix(clip: ClipFormat) -> NDArray[np.float64]:
+    """Return the 3×4 matrix that takes the samples Y, U, V and a 1 to R, G and B."""
+    zeros, gains = _levels(clip)
+    linear = np.linalg.inv(_matrix(clip)) / gains
+    return np.column_stack([linear, -linear @ zeros])
+
+
 def from_rgb(samples: Samples, clip: ClipFormat) -> Frame:
     """The inverse of `to_rgb`. Chroma is the mean over the pixels that share it."""
     if clip.chroma == "mono":

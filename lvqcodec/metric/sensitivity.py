@@ -1,7 +1,7 @@
 """Where SSIMULACRA 2 minds an error of brightness, by blocks.
 
-This keeps the terms of Y at the three finest scales, which are three quarters of the loss, and takes
-Y as proportional to the samples: within a fifth, the cube root undoes the curve of sRGB.
+This keeps the terms of Y at the three finest scales, which are three quarters of the loss, and
+takes Y as proportional to the samples: within a fifth, the cube root undoes the curve of sRGB.
 """
 
 from collections.abc import Sequence

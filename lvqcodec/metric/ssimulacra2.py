@@ -2,7 +2,7 @@
 
 Both pictures are halved five times in linear light. At each scale, and in each plane of the colour
 space XYB, three maps are made: one minus SSIM, edges gained (ringing) and edges lost (blur). The
-*loss* is a weighted sum of the maps' 1-norms and 4-norms, and the score is a falling function of it.
+*loss* is a weighted sum of the maps' 1-norms and 4-norms, and the score falls as it rises.
 Samples are taken as sRGB. At the borders we do as the Python package `ssimulacra2` does.
 """
 
