@@ -91,7 +91,8 @@ static inline int code_symbol(RangeCoder *coder, const uint32_t *starts, int sym
 }
 
 /* The same by bisection, for long alphabets. */
-static inline int code_symbol_among(RangeCoder *coder, const uint32_t *starts, int size, int symbol) {
+static inline int code_symbol_among(RangeCoder *coder, const uint32_t *starts, int size,
+                                    int symbol) {
     if (coder->direction == READING) {
         const uint32_t place = quantile(coder);
         for (symbol = 0; size > 1; size -= size / 2)

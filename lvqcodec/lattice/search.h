@@ -6,7 +6,8 @@
 
 enum {
     LONGEST_WORD = 16,
-    LARGEST_COORDINATE = 1 << 26, /* keeps a dense vector's norm within the product code's 29 bits */
+    LARGEST_COORDINATE = 1
+        << 26, /* keeps a dense vector's norm within the product code's 29 bits */
 };
 
 typedef struct {

@@ -26,20 +26,24 @@ static inline int32_t weight_pair(const int16_t *weights, ptrdiff_t pair, int ou
 /* Two outputs at a time, for as many lanes as the registers have sums for. */
 static void run_dense(const Layer *layer, const ChannelPair *in, ChannelPair *out) {
     enum { AT_ONCE = SUMS_IN_REGISTERS / 2 };
-    const Vec least = v_pair(v_splat(layer->least), v_splat(layer->least)), bits = v_splat(WEIGHT_BITS);
+    const Vec least = v_pair(v_splat(layer->least), v_splat(layer->least)),
+              bits = v_splat(WEIGHT_BITS);
     const ptrdiff_t pairs = layer->pairs;
     for (int j = 0; j < layer->outputs; j += 2)
         for (int first = 0; first < GROUPS; first += AT_ONCE) {
             const int16_t *weights = weights_from(layer, j);
             Sums sums[AT_ONCE][2];
-            EVERY(g, AT_ONCE) EVERY(k, 2) sums[g][k] = v_start(layer->biases[j + k]);
+            EVERY(g, AT_ONCE)
+                EVERY(k, 2) sums[g][k] = v_start(layer->biases[j + k]);
             ptrdiff_t p = 0;
             do {
-                const Vec a = v_splat(weight_pair(weights, p, 0)), b = v_splat(weight_pair(weights, p, 1));
+                const Vec a = v_splat(weight_pair(weights, p, 0)),
+                          b = v_splat(weight_pair(weights, p, 1));
                 EVERY(g, AT_ONCE) v_add_both_products(sums[g], &in[p].group[first + g], a, b);
             } while (++p < pairs);
             EVERY(g, AT_ONCE) {
-                const Vec a = v_shift(v_total(sums[g][0]), bits), b = v_shift(v_total(sums[g][1]), bits);
+                const Vec a = v_shift(v_total(sums[g][0]), bits),
+                          b = v_shift(v_total(sums[g][1]), bits);
                 out[j / 2].group[first + g] = v_max16(v_pair_saturated(a, b), least);
             }
         }
@@ -49,8 +53,8 @@ static void run_dense(const Layer *layer, const ChannelPair *in, ChannelPair *ou
 #include "avx512.h"
 #endif
 
-static void run_layer(const Network *network, const Layer *experts, int expert, const ChannelPair *in,
-                      ChannelPair *out) {
+static void run_layer(const Network *network, const Layer *experts, int expert,
+                      const ChannelPair *in, ChannelPair *out) {
     Layer layer = *experts;
     layer.weights += (ptrdiff_t)(expert % layer.weight_experts) * layer.outputs * layer.pairs * 2;
     layer.biases += expert % layer.bias_experts * layer.outputs;
@@ -68,11 +72,13 @@ static void run_network(const Network *network, int expert, ChannelPair *channel
     ChannelPair responses[WIDEST / 2], hidden[WIDEST / 2], *gates = hidden, *deeper = channels;
     run_layer(network, &network->filters, expert, channels, responses);
     for (int p = 0; p < network->filters.outputs / 2; p++)
-        EVERY(g, GROUPS) channels[network->inputs / 2 + p].group[g] = v_abs16(responses[p].group[g]);
+        EVERY(g, GROUPS)
+            channels[network->inputs / 2 + p].group[g] = v_abs16(responses[p].group[g]);
     run_layer(network, &network->first, expert, channels + network->filters.pairs, hidden);
     run_layer(network, &network->second, expert, hidden, deeper);
     run_layer(network, &network->last, expert, deeper, gates);
-    for (int s = 0; s < LANES; s++) scale[s] = gates[0].lane[s][0]; /* the first output is no gate */
+    for (int s = 0; s < LANES; s++)
+        scale[s] = gates[0].lane[s][0]; /* the first output is no gate */
     EVERY(g, GROUPS) {
         Sums sums = v_start(0);
         gates[0].group[g] = v_and(gates[0].group[g], v_pair(v_splat(0), v_splat(-1)));

@@ -30,7 +30,8 @@ static inline void merge_columns(const int32_t *restrict even, const int32_t *re
     if (length & 1) line[length - 1] = even[length / 2];
 }
 
-static bool open_ring(Ring *ring, const Wavelet *wavelet, int sign, Plane plane, int first, int end) {
+static bool open_ring(Ring *ring, const Wavelet *wavelet, int sign, Plane plane, int first,
+                      int end) {
     const int top = first > STRIP_OVERLAP ? first - STRIP_OVERLAP : 0;
     const int bottom = end + STRIP_OVERLAP < plane.height ? end + STRIP_OVERLAP : plane.height;
     const ptrdiff_t half = (plane.width / 2 / VEC + 2) * VEC;
@@ -52,7 +53,9 @@ static inline int32_t *half_line(const Ring *ring, int y, int parity) {
     return ring->lines + VEC + (y % RING_LINES * 2 + parity) * ring->half;
 }
 
-static inline int half_length(const Ring *ring, int parity) { return (ring->width + 1 - parity) / 2; }
+static inline int half_length(const Ring *ring, int parity) {
+    return (ring->width + 1 - parity) / 2;
+}
 
 /* Add to a line a multiple of its two neighbours, or in synthesis subtract it. */
 static inline void lift(const Ring *ring, int step, int32_t *line, const int32_t *before,
@@ -61,7 +64,8 @@ static inline void lift(const Ring *ring, int step, int32_t *line, const int32_t
     const bool adding = ring->sign > 0;
     for (ptrdiff_t x = 0; x < (weight ? length : 0); x += VEC) {
         const Vec change = v_times(v_add(v_load(before + x), v_load(after + x)), weight);
-        v_store(line + x, adding ? v_add(v_load(line + x), change) : v_sub(v_load(line + x), change));
+        v_store(line + x,
+                adding ? v_add(v_load(line + x), change) : v_sub(v_load(line + x), change));
     }
 }
 
@@ -92,9 +96,10 @@ static int lift_down(const Ring *ring, int newest) {
     for (int turn = 0; turn < (ring->height > 1 ? ring->wavelet->lifts : 0); turn++) {
         const int step = step_in_turn(ring, turn), y = newest - 1 - turn;
         if (y < ring->top || y >= ring->bottom || y % 2 == step % 2) continue;
-        const int above = y > ring->top ? y - 1 : y + 1, below = y + 1 < ring->bottom ? y + 1 : y - 1;
-        lift(ring, step, half_line(ring, y, 0), half_line(ring, above, 0), half_line(ring, below, 0),
-             ring->half + half_length(ring, 1));
+        const int above = y > ring->top ? y - 1 : y + 1,
+                  below = y + 1 < ring->bottom ? y + 1 : y - 1;
+        lift(ring, step, half_line(ring, y, 0), half_line(ring, above, 0),
+             half_line(ring, below, 0), ring->half + half_length(ring, 1));
     }
     return newest - 1 - ring->wavelet->lifts;
 }
@@ -105,7 +110,8 @@ static void store_row(const Ring *ring, const Subbands *bands, int y) {
     for (int x = 0; x < 2; x++)
         if (present >> x & 1) {
             apply_gain(ring, y, x);
-            bands->move_row(bands, 2 * (y & 1) + x, y / 2, half_line(ring, y, x), half_length(ring, x));
+            bands->move_row(bands, 2 * (y & 1) + x, y / 2, half_line(ring, y, x),
+                            half_length(ring, x));
         }
 }
 
@@ -113,7 +119,8 @@ static void fetch_row(const Ring *ring, const Subbands *bands, int y) {
     const unsigned present = bands->present >> 2 * (y & 1) & 3;
     for (int x = 0; x < 2; x++)
         if (present >> x & 1) {
-            bands->move_row(bands, 2 * (y & 1) + x, y / 2, half_line(ring, y, x), half_length(ring, x));
+            bands->move_row(bands, 2 * (y & 1) + x, y / 2, half_line(ring, y, x),
+                            half_length(ring, x));
             apply_gain(ring, y, x);
         } else {
             memset(half_line(ring, y, x), 0, half_length(ring, x) * sizeof(int32_t));
@@ -121,20 +128,22 @@ static void fetch_row(const Ring *ring, const Subbands *bands, int y) {
     if (present) lift_across(ring, y);
 }
 
-static bool analyse_rows(const Wavelet *wavelet, Plane plane, const Subbands *bands, int first, int end) {
+static bool analyse_rows(const Wavelet *wavelet, Plane plane, const Subbands *bands, int first,
+                         int end) {
     Ring ring;
     if (!open_ring(&ring, wavelet, 1, plane, first, end)) return false;
     for (int y = ring.top, done = -1; done + 1 < end; y++) {
         if (y < ring.bottom)
-            split_columns(plane.values + (ptrdiff_t)y * plane.width, plane.width, half_line(&ring, y, 0),
-                          half_line(&ring, y, 1));
+            split_columns(plane.values + (ptrdiff_t)y * plane.width, plane.width,
+                          half_line(&ring, y, 0), half_line(&ring, y, 1));
         if ((done = lift_down(&ring, y)) >= first) store_row(&ring, bands, done);
     }
     free(ring.lines);
     return true;
 }
 
-static bool synthesise_rows(const Wavelet *wavelet, Plane plane, const Subbands *bands, int first, int end) {
+static bool synthesise_rows(const Wavelet *wavelet, Plane plane, const Subbands *bands, int first,
+                            int end) {
     Ring ring;
     if (!open_ring(&ring, wavelet, -1, plane, first, end)) return false;
     for (int y = ring.top, done = -1; done + 1 < end; y++) {

@@ -58,7 +58,8 @@ static void run_tasks(Team *team, Task *task, void *context, int count) {
     for (int n = 0; n < workers; n++) PyThread_release_lock(threads->workers[n].go);
     take_tasks(threads);
     for (int n = 0; n < workers; n++) /* a worker that has not woken yet is not waited for */
-        if (!PyThread_acquire_lock(threads->workers[n].go, NOWAIT_LOCK)) acquire(threads->workers[n].done);
+        if (!PyThread_acquire_lock(threads->workers[n].go, NOWAIT_LOCK))
+            acquire(threads->workers[n].done);
 }
 
 static PyThread_type_lock held_lock(void) {

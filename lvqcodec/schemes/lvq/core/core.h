@@ -49,7 +49,8 @@ enum { USE_GENERAL, USE_FINEST, USE_REFINER, USES };
 typedef struct {
     const Predictor *predictors[2][USES]; /* for luma and chroma; a refiner may be NULL */
     Codebook codebook;
-    const int16_t *flag_odds; /* of a coded block by context, in 2^-FLAG_BITS; NULL if all are coded */
+    const int16_t
+        *flag_odds; /* of a coded block by context, in 2^-FLAG_BITS; NULL if all are coded */
     Wavelet wavelet, dual;
 } Mode;
 
@@ -63,13 +64,14 @@ typedef struct {
     int height, width;
     const int32_t *source; /* NULL when reading */
     const int32_t *guides[GUIDES];
-    int32_t *decoded; /* of the shape that `decoded_halvings` leaves */
+    int32_t *decoded;               /* of the shape that `decoded_halvings` leaves */
     StepMap steps[MOST_LEVELS + 1]; /* by stage */
 } PlaneJob;
 
 /* Where the bits went. Each may be NULL. */
 typedef struct {
-    double *bits; /* [MOST_LEVELS + 1][LATTICE_COUNT][PARTS]: from the finest level up, then the low band */
+    double *bits; /* [MOST_LEVELS + 1][LATTICE_COUNT][PARTS]: from the finest level up, then the low
+                     band */
     double *side_bits;
     int64_t *symbols; /* [ROW_COUNT][ALPHABET] */
     int64_t *flags;   /* [FLAG_CONTEXTS][2] */
@@ -98,8 +100,8 @@ typedef struct {
     bool is_residual;
     int layer, reduce;
     /* For the encoder alone: */
-    float rd_lambda;  /* the squared error that a bit is worth, in steps² */
-    float lone_cost;  /* about λ × the bits of a lone coefficient */
+    float rd_lambda; /* the squared error that a bit is worth, in steps² */
+    float lone_cost; /* about λ × the bits of a lone coefficient */
     BlockCosts block_costs;
     bool has_feedback;
     Census census;
@@ -121,16 +123,20 @@ typedef struct {
     void (*free_workspace)(Workspace *workspace);
     /* For training: */
     void (*list_pass)(const Pass *pass, PassColumns columns);
-    void (*list_inputs)(const Pass *pass, const int32_t *sites, int count, int16_t *inputs, int32_t *units);
-    void (*run_network)(const Network *network, int expert, const int16_t *inputs, int32_t outputs[2]);
-    void (*code_class)(const Job *job, int kind, int size, const int32_t *residuals, int32_t *points);
+    void (*list_inputs)(const Pass *pass, const int32_t *sites, int count, int16_t *inputs,
+                        int32_t *units);
+    void (*run_network)(const Network *network, int expert, const int16_t *inputs,
+                        int32_t outputs[2]);
+    void (*code_class)(const Job *job, int kind, int size, const int32_t *residuals,
+                       int32_t *points);
 } Core;
 
 extern const Core PORTABLE_CORE, SIMD_CORE;
 
 static inline int halved(int side, int times) { return (side + (1 << times) - 1) >> times; }
 
-/* Planes that are less tall than the first have a level less, so that their bands have its shapes. */
+/* Planes that are less tall than the first have a level less, so that their bands have its shapes.
+ */
 static inline int level_count(const Job *job, int plane) {
     const PlaneJob *first = job->planes;
     const int side = first->height > first->width ? first->height : first->width;
@@ -139,7 +145,8 @@ static inline int level_count(const Job *job, int plane) {
     return levels && job->planes[plane].height < first->height ? levels - 1 : levels;
 }
 
-/* The last stage of a plane that is decoded. Stage 0 is the low band, and each other adds a level. */
+/* The last stage of a plane that is decoded. Stage 0 is the low band, and each other adds a level.
+ */
 static inline int last_stage(const Job *job, int plane) {
     const int reached = level_count(job, 0) - job->reduce, own = level_count(job, plane);
     return reached < 0 ? 0 : reached < own ? reached : own;

@@ -9,8 +9,10 @@
 #include "subbands.h"
 
 /* `coarser` is the level that has given this one's low band. */
-static void start_feedback(const Job *job, const Workspace *workspace, const Level *level, const Level *coarser) {
-    const int32_t *source = coarser->planes[PLANE_SOURCE], *decoded = coarser->planes[PLANE_DECODED];
+static void start_feedback(const Job *job, const Workspace *workspace, const Level *level,
+                           const Level *coarser) {
+    const int32_t *source = coarser->planes[PLANE_SOURCE],
+                  *decoded = coarser->planes[PLANE_DECODED];
     const ptrdiff_t samples = (ptrdiff_t)coarser->height * coarser->width;
     for (ptrdiff_t i = 0; i < samples; i++) workspace->spare_low[i] = source[i] - decoded[i];
     /* Small coefficients that are yet to come will mostly be lost, but for their means. */
@@ -32,7 +34,8 @@ static const int32_t *aim_off(const Pass *pass, const Workspace *workspace) {
     for (ptrdiff_t i = 0; i < cells; i++) peak = imax(peak, size_of(values[i]));
     if (peak < job->step * 3 / 4) return values; /* all of them will be lost anyway */
     memset(band_grid(pass, workspace->errors, MAP_BAND), 0, cells * sizeof *values);
-    synthesise(job, (BandStore){pass->level, workspace->spare_low, workspace->errors}, ALL_BANDS, workspace->spare_plane);
+    synthesise(job, (BandStore){pass->level, workspace->spare_low, workspace->errors}, ALL_BANDS,
+               workspace->spare_plane);
     const BandStore projections = {pass->level, NULL, workspace->projections};
     analyse(job, &job->mode->dual, workspace->spare_plane, projections, 2 << pass->band);
     int32_t *targets = band_grid(pass, workspace->projections, MAP_BAND);
@@ -44,5 +47,6 @@ static void note_errors(const Pass *pass, const Workspace *workspace) {
     const int32_t *values = band_grid(pass, pass->level->source, MAP_BAND);
     const int32_t *decoded = band_grid(pass, pass->level->own, MAP_BAND);
     int32_t *restrict errors = band_grid(pass, workspace->errors, MAP_BAND);
-    for (ptrdiff_t i = 0, cells = cell_count(pass->level); i < cells; i++) errors[i] = values[i] - decoded[i];
+    for (ptrdiff_t i = 0, cells = cell_count(pass->level); i < cells; i++)
+        errors[i] = values[i] - decoded[i];
 }

@@ -2,8 +2,8 @@
  *
  * They are stored as grids with a value for each cell of 2×2 coefficients. A map with a value per
  * coefficient takes four grids, one for each place in the cell. So the coefficients of a pass lie
- * side by side, and one offset, the *site*, finds a cell in every grid. Grids have a margin, so that
- * taps need no bounds. */
+ * side by side, and one offset, the *site*, finds a cell in every grid. Grids have a margin, so
+ * that taps need no bounds. */
 #pragma once
 #include "core.h"
 #include "transform/lifting.h"
@@ -12,7 +12,8 @@ enum {
     RUN = 4,                  /* neighbours in a pass that are all predicted, or all skipped */
     MOST_MAGNITUDE = 1 << 22, /* keeps the sums in the maps within 32 bits */
     /* Maps that no tap reads: */
-    MAP_FIRST_PASS = MAP_COUNT, /* ×3: the size of the mean in the band's first pass; more if its class was high */
+    MAP_FIRST_PASS = MAP_COUNT, /* ×3: the size of the mean in the band's first pass; more if its
+                                   class was high */
     MAP_STEP = MAP_FIRST_PASS + 3,
     MAP_BLANK,
     OWN_MAPS,
@@ -30,18 +31,21 @@ typedef struct {
     int height, width;         /* of the plane that this level gives */
     int low_height, low_width; /* of its low band */
     int band_heights[3], band_widths[3];
-    int rows, columns;         /* of cells */
+    int rows, columns; /* of cells */
     ptrdiff_t stride, grid_size;
     int32_t *own, *source, *guides[GUIDES]; /* sets of maps; the source's are like a guide's */
     int32_t *planes[PLANE_KINDS];
     uint8_t *flags; /* for each block, whether it is coded */
-    Span *spans; /* the cells that are coded, in raster order; all own maps but LOW are zero elsewhere */
+    Span *spans;    /* the cells that are coded, in raster order; all own maps but LOW are zero
+                       elsewhere */
     int span_count;
 } Level;
 
 static inline int imin(int a, int b) { return a < b ? a : b; }
 static inline int imax(int a, int b) { return a > b ? a : b; }
-static inline int32_t size_of(int32_t x) { return (int32_t)(x < 0 ? 0u - (uint32_t)x : (uint32_t)x); }
+static inline int32_t size_of(int32_t x) {
+    return (int32_t)(x < 0 ? 0u - (uint32_t)x : (uint32_t)x);
+}
 
 static inline int32_t magnitude_of(int32_t x) {
     return (uint32_t)size_of(x) < MOST_MAGNITUDE ? size_of(x) : MOST_MAGNITUDE;
@@ -69,18 +73,22 @@ static inline int32_t step_of_block(const StepMap *map, int y, int x) {
 
 static inline int grids_before(int map) { return map + 3 * imin(map, MAP_PARENT); }
 
-/* The first cell of a map's grid. `down` and `across` are a place in the cell, if the map has those. */
+/* The first cell of a map's grid. `down` and `across` are a place in the cell, if the map has
+ * those. */
 static inline int32_t *grid(const Level *level, int32_t *maps, int map, int down, int across) {
     const int number = grids_before(map) + (map < MAP_PARENT ? 2 * down + across : 0);
     return maps + number * level->grid_size + MARGIN * level->stride + VEC;
 }
 
-static inline int32_t *own_grid(const Level *level, int map) { return grid(level, level->own, map, 0, 0); }
+static inline int32_t *own_grid(const Level *level, int map) {
+    return grid(level, level->own, map, 0, 0);
+}
 
 /* Stage 0 is coded like the diagonal details of a level whose low band is as large, and zero. */
 static void shape_level(Level *level, int height, int width, bool is_low_band) {
     level->height = height, level->width = width;
-    level->low_height = halved(height, !is_low_band), level->low_width = halved(width, !is_low_band);
+    level->low_height = halved(height, !is_low_band),
+    level->low_width = halved(width, !is_low_band);
     for (int band = 0; band < 3; band++) {
         level->band_heights[band] = band == 0 || is_low_band ? level->low_height : height / 2;
         level->band_widths[band] = band == 1 || is_low_band ? level->low_width : width / 2;
@@ -88,7 +96,8 @@ static void shape_level(Level *level, int height, int width, bool is_low_band) {
     level->rows = halved(level->low_height, 1), level->columns = halved(level->low_width, 1);
     level->stride = (level->columns + 2 * VEC - 1) / VEC * VEC; /* rows share their side margins */
     const ptrdiff_t line = 2 * VEC, size = (level->rows + 2 * MARGIN) * level->stride + 3 * VEC;
-    level->grid_size = ((size + line - 1) / line | 1) * line; /* odd in cache lines, so that grids do not collide */
+    level->grid_size = ((size + line - 1) / line | 1) *
+                       line; /* odd in cache lines, so that grids do not collide */
 }
 
 /* Row y of a map with a value per coefficient, in its two grids. */
@@ -96,7 +105,8 @@ static inline int32_t *half_row(const Level *level, int32_t *maps, int map, int 
     return grid(level, maps, map, y & 1, across) + (y >> 1) * level->stride;
 }
 
-static void put_row(const Level *level, int32_t *maps, int map, int y, const int32_t *line, int length) {
+static void put_row(const Level *level, int32_t *maps, int map, int y, const int32_t *line,
+                    int length) {
     split_columns(line, length, half_row(level, maps, map, y, 0), half_row(level, maps, map, y, 1));
 }
 
@@ -108,7 +118,8 @@ static void get_row(const Level *level, int32_t *maps, int map, int y, int32_t *
 static void put_low_row(const Level *level, int32_t *maps, int y, const int32_t *line) {
     const int width = level->low_width, last = y == level->low_height - 1 ? y + MARGIN : y;
     for (y = y ? y : -MARGIN; y <= last; y++) {
-        int32_t *halves[2] = {half_row(level, maps, MAP_LOW, y, 0), half_row(level, maps, MAP_LOW, y, 1)};
+        int32_t *halves[2] = {half_row(level, maps, MAP_LOW, y, 0),
+                              half_row(level, maps, MAP_LOW, y, 1)};
         split_columns(line, width, halves[0], halves[1]);
         for (int x = -MARGIN; x < 0; x++) halves[x & 1][x >> 1] = line[0];
         for (int x = width; x < width + MARGIN; x++) halves[x & 1][x >> 1] = line[width - 1];
@@ -136,7 +147,8 @@ static void inherit_span(const Level *level, const Level *parent, Span span) {
                       own_grid(level, MAP_PARENT + map - MAP_MAGNITUDE) + site);
 }
 
-/* A residual is likely where the references differ, and a little where the prediction has detail. */
+/* A residual is likely where the references differ, and a little where the prediction has detail.
+ */
 static void add_guides_activity(const Level *level, const Level *parent, Span span) {
     int32_t *restrict activity = own_grid(level, MAP_ACTIVITY) + span.y * level->stride;
     for (int map = MAP_BAND; map < MAP_MAGNITUDE; map++) {

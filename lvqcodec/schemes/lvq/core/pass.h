@@ -13,10 +13,10 @@ struct Pass {
     Context context;
     int band, down, across; /* the last two are its place in the cell */
     int height, width;
-    bool is_first;        /* of its band */
-    bool is_all_live;     /* no run is skipped */
+    bool is_first;    /* of its band */
+    bool is_all_live; /* no run is skipped */
     int run_count, gap_count;
-    int live, size;       /* how many coefficients are predicted, and how many there are in all */
+    int live, size; /* how many coefficients are predicted, and how many there are in all */
     int32_t ends[TOP_CLASS + 1]; /* of each class in the sorted order */
 };
 
@@ -35,7 +35,8 @@ static BoundTap bind_tap(const Pass *pass, int32_t *const *sources, Tap tap) {
     if (!maps || (tap.source >= SOURCE_PREDICTION && tap.map >= GUIDE_MAPS))
         return (BoundTap){own_grid(level, MAP_BLANK), NULL, 0};
     if (tap.map >= MAP_PARENT)
-        return (BoundTap){grid(level, maps, tap.map, 0, 0) + tap.down * level->stride + tap.across, NULL, tap.shift};
+        return (BoundTap){grid(level, maps, tap.map, 0, 0) + tap.down * level->stride + tap.across,
+                          NULL, tap.shift};
     const int x = pass->across + tap.across;
     return (BoundTap){half_row(level, maps, tap.map, pass->down + tap.down, x & 1) + (x >> 1),
                       tap.map == MAP_LOW ? pass_grid(pass, maps, MAP_LOW) : NULL, tap.shift};
@@ -46,7 +47,8 @@ static void bind_taps(Pass *pass, int32_t *const *sources) {
     const Tap *taps = predictor->taps + pass->context.expert * predictor->tap_count;
     BoundTap *bound = pass->context.taps;
     for (int t = 0; t < predictor->tap_count; t++)
-        bound[t < predictor->signed_taps ? t : t + predictor->fit_count] = bind_tap(pass, sources, taps[t]);
+        bound[t < predictor->signed_taps ? t : t + predictor->fit_count] =
+            bind_tap(pass, sources, taps[t]);
     for (int n = 0; n < predictor->fit_count; n++)
         bound[predictor->signed_taps + n] = (BoundTap){own_grid(pass->level, MAP_BLANK), NULL, 0};
 }
@@ -55,7 +57,8 @@ static void fill_steps(const Pass *pass, StepMap map) {
     const Level *level = pass->level;
     for (const Span *span = level->spans; span < level->spans + level->span_count; span++) {
         int32_t *row = own_grid(level, MAP_STEP) + span->y * level->stride;
-        for (int x = span->x; x < span->end; x++) row[x] = step_of_block(&map, 2 * span->y + pass->down, 2 * x + pass->across);
+        for (int x = span->x; x < span->end; x++)
+            row[x] = step_of_block(&map, 2 * span->y + pass->down, 2 * x + pass->across);
     }
 }
 
@@ -72,7 +75,8 @@ INLINE Vec first_lanes(int count) {
 /* Sum the 3×3 cells around each of VEC, and renew the first `count` of them. */
 INLINE Vec renew_sums(const int32_t *map, int32_t *sums, ptrdiff_t stride, int count) {
     Vec sum = v_splat(0);
-    EVERY(y, 3) EVERY(x, 3) sum = v_add(sum, v_load(map + (y - 1) * stride + x - 1));
+    EVERY(y, 3)
+        EVERY(x, 3) sum = v_add(sum, v_load(map + (y - 1) * stride + x - 1));
     const Vec old = v_load(sums);
     v_store(sums, v_add(old, v_and(v_sub(sum, old), first_lanes(count))));
     return sum;
@@ -83,7 +87,10 @@ INLINE Vec thresholds(const Pass *pass, ptrdiff_t site, int factor, int shift) {
     int32_t both[VEC];
     EVERY(run, 2) {
         const int64_t limit = (int64_t)factor * step_at(pass, site + RUN * run) >> shift;
-        EVERY(i, RUN) both[RUN * run + i] = limit < 0 ? -1 : limit < INT32_MAX ? (int32_t)limit : INT32_MAX - 1;
+        EVERY(i, RUN)
+            both[RUN * run + i] = limit < 0           ? -1
+                                  : limit < INT32_MAX ? (int32_t)limit
+                                                      : INT32_MAX - 1;
     }
     return v_load(both);
 }
@@ -93,7 +100,8 @@ static inline void add_to_pass(Pass *pass, int32_t site, int length, bool is_liv
     Gap *gap = room->gaps + pass->gap_count;
     pass->size += length;
     if (is_live) {
-        room->run_sites[pass->run_count] = site, room->run_lengths[pass->run_count++] = (uint8_t)length;
+        room->run_sites[pass->run_count] = site,
+        room->run_lengths[pass->run_count++] = (uint8_t)length;
         pass->live += length;
     } else if (pass->gap_count && gap[-1].site + gap[-1].count == site) {
         gap[-1].count += length;
@@ -102,21 +110,25 @@ static inline void add_to_pass(Pass *pass, int32_t site, int length, bool is_liv
     }
 }
 
-/* Renew the sums over 3×3 cells, and tell the runs to predict from the gaps between them by the rule
- * in predictor.py. */
+/* Renew the sums over 3×3 cells, and tell the runs to predict from the gaps between them by the
+ * rule in predictor.py. */
 static void choose_runs(Pass *pass) {
     const Level *level = pass->level;
     const Predictor *predictor = pass->context.predictor;
-    const int32_t *activity = own_grid(level, MAP_ACTIVITY), *cells = own_grid(level, MAP_CELL + pass->band);
+    const int32_t *activity = own_grid(level, MAP_ACTIVITY),
+                  *cells = own_grid(level, MAP_CELL + pass->band);
     const int32_t *first_pass = own_grid(level, MAP_FIRST_PASS + pass->band);
-    int32_t *local = own_grid(level, MAP_LOCAL_ACTIVITY), *around = own_grid(level, MAP_AROUND + pass->band);
+    int32_t *local = own_grid(level, MAP_LOCAL_ACTIVITY),
+            *around = own_grid(level, MAP_AROUND + pass->band);
     const bool is_refiner = pass->context.is_refiner;
-    const unsigned granted = !is_refiner && (pass->is_first || predictor->least_class <= 0) ? 0xff : 0;
+    const unsigned granted =
+        !is_refiner && (pass->is_first || predictor->least_class <= 0) ? 0xff : 0;
     const unsigned forced = pass->is_all_live ? 0xff : 0;
     Vec least_activity = thresholds(pass, 0, predictor->least_activity, 4);
     Vec least_mean = thresholds(pass, 0, predictor->least_mean, 8);
     pass->run_count = pass->gap_count = pass->live = pass->size = 0;
-    for (const Span *span = level->spans; span < level->spans + level->span_count && span->y < pass->height; span++)
+    for (const Span *span = level->spans;
+         span < level->spans + level->span_count && span->y < pass->height; span++)
         for (int x = span->x, end = imin(span->end, pass->width); x < end; x += VEC) {
             const int32_t site = (int32_t)(span->y * level->stride + x);
             const int count = imin(end - x, VEC);
@@ -127,11 +139,13 @@ static void choose_runs(Pass *pass) {
             const unsigned inside = (1u << count) - 1;
             const Vec sums = renew_sums(activity + site, local + site, level->stride, count);
             const unsigned active = (v_above(sums, least_activity) | forced) & inside;
-            unsigned near = v_above(renew_sums(cells + site, around + site, level->stride, count), v_splat(0));
+            unsigned near =
+                v_above(renew_sums(cells + site, around + site, level->stride, count), v_splat(0));
             if (!is_refiner && active) near |= v_above(v_load(first_pass + site), least_mean);
             near = (near | granted | forced) & inside;
             add_to_pass(pass, site, imin(count, RUN), active & 15 && near & 15);
-            if (count > RUN) add_to_pass(pass, site + RUN, count - RUN, active >> RUN && near >> RUN);
+            if (count > RUN)
+                add_to_pass(pass, site + RUN, count - RUN, active >> RUN && near >> RUN);
         }
 }
 
@@ -139,8 +153,10 @@ static void predict_some_tiles(void *context, int number) {
     const Pass *pass = context;
     const PassRoom *room = pass->room;
     const int first = number * TILES_PER_TASK * TILE_RUNS;
-    for (int run = first; run < imin(first + TILES_PER_TASK * TILE_RUNS, pass->run_count); run += TILE_RUNS)
-        predict_tile(&pass->context, room->run_sites + run, room->means + RUN * run, room->classes + RUN * run);
+    for (int run = first; run < imin(first + TILES_PER_TASK * TILE_RUNS, pass->run_count);
+         run += TILE_RUNS)
+        predict_tile(&pass->context, room->run_sites + run, room->means + RUN * run,
+                     room->classes + RUN * run);
 }
 
 /* Find the means and classes of the runs. Lanes beyond a short run get a mean and a class of 0. */
@@ -148,9 +164,11 @@ static void predict(Pass *pass) {
     const PassRoom *room = pass->room;
     const int runs_per_task = TILES_PER_TASK * TILE_RUNS;
     memset(room->run_sites + pass->run_count, 0, 2 * TILE_RUNS * sizeof *room->run_sites);
-    share_out(pass->job->team, predict_some_tiles, pass, (pass->run_count + runs_per_task - 1) / runs_per_task);
+    share_out(pass->job->team, predict_some_tiles, pass,
+              (pass->run_count + runs_per_task - 1) / runs_per_task);
     for (int run = 0; run < pass->run_count; run++)
-        for (int i = RUN * run + room->run_lengths[run]; i < RUN * (run + 1); i++) room->means[i] = room->classes[i] = 0;
+        for (int i = RUN * run + room->run_lengths[run]; i < RUN * (run + 1); i++)
+            room->means[i] = room->classes[i] = 0;
 }
 
 /* Add the means to the coefficients. A refiner's change no other map. */
@@ -163,20 +181,24 @@ static void enter_means(const Pass *pass) {
     for (int run = 0; run < pass->run_count; run++) {
         const ptrdiff_t site = room->run_sites[run];
         int32_t means[RUN], sizes[RUN], kinds[RUN];
-        EVERY(i, RUN) means[i] = room->means[RUN * run + i], kinds[i] = room->classes[RUN * run + i];
+        EVERY(i, RUN)
+            means[i] = room->means[RUN * run + i], kinds[i] = room->classes[RUN * run + i];
         EVERY(i, RUN) values[site + i] += means[i], sizes[i] = magnitude_of(means[i]);
         if (pass->context.is_refiner) continue;
         EVERY(i, RUN) energy[site + i] += sizes[i];
-        if (pass->is_first) EVERY(i, RUN) first_pass[site + i] = kinds[i] >= least_class ? INT32_MAX : sizes[i];
+        if (pass->is_first)
+            EVERY(i, RUN) first_pass[site + i] = kinds[i] >= least_class ? INT32_MAX : sizes[i];
     }
 }
 
-/* A stable counting sort of the predicted coefficients by falling class. The gaps follow as class 0,
- * in their own order, and are not listed. */
+/* A stable counting sort of the predicted coefficients by falling class. The gaps follow as class
+ * 0, in their own order, and are not listed. */
 static void sort_by_class(Pass *pass) {
     const PassRoom *room = pass->room;
-    int32_t counts[RUN][TOP_CLASS + 1] = {{0}}, next[TOP_CLASS + 1]; /* a set per lane, so that none waits */
-    for (int run = 0; run < pass->run_count; run++) EVERY(i, RUN) counts[i][room->classes[RUN * run + i]]++;
+    int32_t counts[RUN][TOP_CLASS + 1] = {{0}},
+                                    next[TOP_CLASS + 1]; /* a set per lane, so that none waits */
+    for (int run = 0; run < pass->run_count; run++)
+        EVERY(i, RUN) counts[i][room->classes[RUN * run + i]]++;
     for (int kind = TOP_CLASS, place = 0; kind >= 0; kind--) {
         next[kind] = place;
         EVERY(i, RUN) place += counts[i][kind];
@@ -194,7 +216,9 @@ typedef struct {
     int place; /* of the gap's first coefficient */
 } Cursor;
 
-static inline Cursor open_cursor(const Pass *pass) { return (Cursor){pass, pass->room->gaps, pass->live}; }
+static inline Cursor open_cursor(const Pass *pass) {
+    return (Cursor){pass, pass->room->gaps, pass->live};
+}
 
 static inline int32_t site_at(Cursor *cursor, int place) {
     if (place < cursor->pass->live) return cursor->pass->room->sites[place];
@@ -209,8 +233,9 @@ typedef struct {
 
 static Entries entries_of(const Pass *pass) {
     int32_t *own = pass->level->own;
-    return (Entries){band_grid(pass, own, MAP_BAND), band_grid(pass, own, MAP_MAGNITUDE), pass_grid(pass, own, MAP_ENERGY),
-                     band_grid(pass, own, MAP_CELL), pass_grid(pass, own, MAP_ACTIVITY)};
+    return (Entries){band_grid(pass, own, MAP_BAND), band_grid(pass, own, MAP_MAGNITUDE),
+                     pass_grid(pass, own, MAP_ENERGY), band_grid(pass, own, MAP_CELL),
+                     pass_grid(pass, own, MAP_ACTIVITY)};
 }
 
 static inline void enter_residual(Entries maps, ptrdiff_t site, int32_t residual) {

@@ -58,8 +58,8 @@ static inline void book(ProductCode *code, const Vector *vector, int part) {
     code->bits[vector->lattice * PARTS + part] += now - code->booked, code->booked = now;
 }
 
-static inline int code_under_row(RangeCoder *coder, const Codebook *codebook, int64_t *symbols, int row,
-                                 int symbol) {
+static inline int code_under_row(RangeCoder *coder, const Codebook *codebook, int64_t *symbols,
+                                 int row, int symbol) {
     symbol = code_symbol(coder, codebook->starts + row * (ALPHABET + 1), symbol);
     if (symbols) symbols[row * ALPHABET + symbol]++;
     return symbol;
@@ -75,7 +75,8 @@ static void code_raw_digit(ProductCode *code, Value *v) {
 static void code_values(ProductCode *code, Value *values, int count, int part) {
     int raw_bits = 0;
     for (Value *v = values; v < values + count; v++) {
-        const int head = code_under_row(code->coder, code->codebook, code->symbols, v->row, v->wanted >> v->raw_bits);
+        const int head = code_under_row(code->coder, code->codebook, code->symbols, v->row,
+                                        v->wanted >> v->raw_bits);
         v->value = imin(head << v->raw_bits, v->most), raw_bits = imax(raw_bits, v->raw_bits);
         book(code, v->vector, part);
     }
@@ -96,15 +97,18 @@ static int32_t code_excess(ProductCode *code, int32_t excess) {
 static int code_norms(ProductCode *code, Vector *vectors, int count) {
     for (int n = 0; n < count; n++) {
         const int entry = entry_of(&vectors[n]);
-        const int raw_bits = imin(code->codebook->shifts[entry] + vectors[n].octaves, MOST_RAW_BITS);
+        const int raw_bits =
+            imin(code->codebook->shifts[entry] + vectors[n].octaves, MOST_RAW_BITS);
         const int32_t most = ESCAPE << raw_bits;
-        code->values[n] = (Value){&vectors[n], imin(vectors[n].norm, most), most, 0, NORM_ROWS + entry, raw_bits};
+        code->values[n] =
+            (Value){&vectors[n], imin(vectors[n].norm, most), most, 0, NORM_ROWS + entry, raw_bits};
     }
     code_values(code, code->values, count, PART_NORM);
     int kept = 0;
     for (const Value *v = code->values; v < code->values + count; v++) {
         int32_t norm = v->value;
-        if (norm == v->most) norm += code_excess(code, v->vector->norm - norm), book(code, v->vector, PART_NORM);
+        if (norm == v->most)
+            norm += code_excess(code, v->vector->norm - norm), book(code, v->vector, PART_NORM);
         vectors[kept] = *v->vector, vectors[kept].norm = norm;
         kept += norm != 0;
     }
@@ -135,7 +139,8 @@ static void code_words(ProductCode *code, Vector *vectors, int count) {
     for (Vector *vector = vectors; vector < vectors + count; vector++) {
         if (!is_dense(vector->lattice)) continue;
         const int depth = LATTICES[vector->lattice].depth;
-        const int row = WORD_ROWS + group_row(vector, vector->lattice) + imin(vector->norm, ALPHABET - 2 + (vector->norm & 1));
+        const int row = WORD_ROWS + group_row(vector, vector->lattice) +
+                        imin(vector->norm, ALPHABET - 2 + (vector->norm & 1));
         const int word = code->is_writing ? word_of(code->points + vector->start, depth) : 0;
         code->values[dense++] = (Value){vector, word, (2 << depth) - 1, 0, row};
     }
@@ -147,9 +152,11 @@ static void code_words(ProductCode *code, Vector *vectors, int count) {
 /* From a vector's coordinates to their m when writing, and back when reading. */
 static void move_halves(const ProductCode *code, const Vector *vector) {
     const int dimension = dimension_of(vector->lattice);
-    int32_t *restrict point = code->points + vector->start, *restrict halves = code->halves + vector->start;
+    int32_t *restrict point = code->points + vector->start, *restrict halves =
+                                                                code->halves + vector->start;
     if (!is_dense(vector->lattice)) {
-        if (code->is_writing) for (int i = 0; i < dimension; i++) halves[i] = size_of(point[i]);
+        if (code->is_writing)
+            for (int i = 0; i < dimension; i++) halves[i] = size_of(point[i]);
         else memcpy(point, halves, dimension * sizeof *point);
         return;
     }
@@ -162,21 +169,24 @@ static void move_halves(const ProductCode *code, const Vector *vector) {
 }
 
 static inline int split_kind(const Vector *vector, int first, int depth) {
-    const int whole = LATTICES[vector->lattice].depth, kind = LATTICES[vector->lattice].first_split + depth - 1;
+    const int whole = LATTICES[vector->lattice].depth,
+              kind = LATTICES[vector->lattice].first_split + depth - 1;
     const int evens = (1 << whole) - ones(vector->odd);
     return first >= evens ? kind + whole : first + (1 << depth) > evens ? kind + whole + 1 : kind;
 }
 
-/* Finish 2^depth coordinates if their sum tells all. Otherwise prepare their split, and return 1. */
-static inline int add_split(const ProductCode *code, Value *split, Vector *vector, int first, int depth,
-                            int32_t sum) {
+/* Finish 2^depth coordinates if their sum tells all. Otherwise prepare their split, and return 1.
+ */
+static inline int add_split(const ProductCode *code, Value *split, Vector *vector, int first,
+                            int depth, int32_t sum) {
     int32_t *halves = code->halves + vector->start + first, wanted = 0;
     if (!depth) *halves = sum;
     if (!depth || !sum) return 0;
     int raw_bits = 0;
     while (sum >> raw_bits >= ALPHABET) raw_bits++;
     for (int i = 0; i < code->is_writing << (depth - 1); i++) wanted += halves[i];
-    const int row = SPLIT_ROWS + group_row(vector, split_kind(vector, first, depth)) + (sum >> raw_bits);
+    const int row =
+        SPLIT_ROWS + group_row(vector, split_kind(vector, first, depth)) + (sum >> raw_bits);
     *split = (Value){vector, wanted, sum, 0, row, raw_bits, first, depth};
     return 1;
 }
@@ -187,7 +197,9 @@ static void code_splits(ProductCode *code, Vector *vectors, int count) {
     int open = 0;
     for (Vector *vector = vectors; vector < vectors + count; vector++) {
         if (code->is_writing) move_halves(code, vector);
-        else memset(code->halves + vector->start, 0, dimension_of(vector->lattice) * sizeof(int32_t));
+        else
+            memset(code->halves + vector->start, 0,
+                   dimension_of(vector->lattice) * sizeof(int32_t));
         const int32_t sum = imax(vector->norm - ones(vector->odd) / 2, 0);
         open += add_split(code, splits + open, vector, 0, LATTICES[vector->lattice].depth, sum);
     }
@@ -197,7 +209,8 @@ static void code_splits(ProductCode *code, Vector *vectors, int count) {
         for (const Value *v = splits; v < splits + open; v++) {
             const int depth = v->depth - 1;
             left += add_split(code, next + left, v->vector, v->first, depth, v->value);
-            left += add_split(code, next + left, v->vector, v->first + (1 << depth), depth, v->most - v->value);
+            left += add_split(code, next + left, v->vector, v->first + (1 << depth), depth,
+                              v->most - v->value);
         }
         Value *const done = splits;
         splits = next, next = done, open = left;
@@ -217,7 +230,8 @@ static void code_sign_digit(ProductCode *code, int32_t *point, unsigned sent) {
 
 static void code_signs(ProductCode *code, const Vector *vector) {
     const int dimension = dimension_of(vector->lattice);
-    const unsigned implied = LATTICES[vector->lattice].modulus == 4 ? vector->odd & (0u - vector->odd) : 0;
+    const unsigned implied =
+        LATTICES[vector->lattice].modulus == 4 ? vector->odd & (0u - vector->odd) : 0;
     int32_t *point = code->points + vector->start;
     for (int first = 0; first < dimension; first += DIGIT_BITS)
         code_sign_digit(code, point + first, nonzero_bits(point + first, dimension) & ~implied);

@@ -23,15 +23,15 @@ enum { GUIDES = SOURCES - SOURCE_PREDICTION };
 
 /* The maps of a level. Those marked ×3 are followed by two more, one for each band. */
 enum {
-    MAP_LOW,                              /* the decoded low band */
-    MAP_BAND,                             /* ×3: the decoded coefficients */
-    MAP_MAGNITUDE = MAP_BAND + 3,         /* ×3: the sizes of their quantised residuals */
-    MAP_ENERGY = MAP_MAGNITUDE + 3,       /* the sizes of the three bands' coefficients, summed */
-    MAP_PARENT,                           /* ×3, the first with a value per cell: the parent's MAGNITUDE */
-    MAP_ACTIVITY = MAP_PARENT + 3,        /* the parent's ENERGY, plus twice the cell's magnitudes */
-    MAP_CELL,                             /* ×3: the magnitudes in the cell, summed */
-    MAP_AROUND = MAP_CELL + 3,            /* ×3: CELL, summed over 3×3 cells */
-    MAP_LOCAL_ACTIVITY = MAP_AROUND + 3,  /* ACTIVITY, summed over 3×3 cells */
+    MAP_LOW,                        /* the decoded low band */
+    MAP_BAND,                       /* ×3: the decoded coefficients */
+    MAP_MAGNITUDE = MAP_BAND + 3,   /* ×3: the sizes of their quantised residuals */
+    MAP_ENERGY = MAP_MAGNITUDE + 3, /* the sizes of the three bands' coefficients, summed */
+    MAP_PARENT,                    /* ×3, the first with a value per cell: the parent's MAGNITUDE */
+    MAP_ACTIVITY = MAP_PARENT + 3, /* the parent's ENERGY, plus twice the cell's magnitudes */
+    MAP_CELL,                      /* ×3: the magnitudes in the cell, summed */
+    MAP_AROUND = MAP_CELL + 3,     /* ×3: CELL, summed over 3×3 cells */
+    MAP_LOCAL_ACTIVITY = MAP_AROUND + 3, /* ACTIVITY, summed over 3×3 cells */
     MAP_COUNT,
 };
 
@@ -51,7 +51,8 @@ enum {
     MAGNITUDES = 16, /* magnitudes below this have a trained level and cost */
     LEVEL_BITS = 10,
     COST_BITS = 8,
-    EXACT_BITS = 8, /* exact coding works at a step of 2^8, so that interpolation needs no rounding */
+    EXACT_BITS =
+        8, /* exact coding works at a step of 2^8, so that interpolation needs no rounding */
 };
 
 /* The lattices, in order of preference. The last takes whatever is left. */
@@ -70,16 +71,18 @@ enum {
     CLASSES_PER_GROUP = 5, /* given the norm, the position on a shell depends little on the class */
     CLASS_GROUPS = CLASSES / CLASSES_PER_GROUP,
     /* A dense lattice has a kind of split for each length of even coordinates, one for each length
-     * of odd ones, and one for a vector that is half of each. The cubic ones share one per length. */
+     * of odd ones, and one for a vector that is half of each. The cubic ones share one per length.
+     */
     SPLIT_KINDS = 9 + 7 + 5 + 7,
-    NORM_ROWS = 0,                                                      /* by lattice and class */
-    WORD_ROWS = NORM_ROWS + LATTICE_COUNT * CLASSES,                    /* by lattice, group, norm */
-    SPLIT_ROWS = WORD_ROWS + DENSE_LATTICES * CLASS_GROUPS * ALPHABET,  /* by kind, group and sum */
-    STAGE_ROWS = SPLIT_ROWS + SPLIT_KINDS * CLASS_GROUPS * ALPHABET,    /* by role and layer */
+    NORM_ROWS = 0,                                                     /* by lattice and class */
+    WORD_ROWS = NORM_ROWS + LATTICE_COUNT * CLASSES,                   /* by lattice, group, norm */
+    SPLIT_ROWS = WORD_ROWS + DENSE_LATTICES * CLASS_GROUPS * ALPHABET, /* by kind, group and sum */
+    STAGE_ROWS = SPLIT_ROWS + SPLIT_KINDS * CLASS_GROUPS * ALPHABET,   /* by role and layer */
     ROW_COUNT = STAGE_ROWS + 2 * LAYERS,
 };
 
-/* A coded block flag's context: role, finer stages, layer, reference difference, parent, neighbours. */
+/* A coded block flag's context: role, finer stages, layer, reference difference, parent,
+ * neighbours. */
 enum { NEAR_CONTEXTS = 5 * 3, FLAG_CONTEXTS = 3 * 3 * 2 * 5 * NEAR_CONTEXTS };
 enum { FLAG_BITS = 15, FIRST_FLAGGED_STAGE = 2 };
 

@@ -20,7 +20,8 @@ static inline int32_t rescaled(int32_t value, int32_t times, int32_t over) {
 static void set_side_inputs(const Stage *stage, int16_t side[SIDE_INPUTS]) {
     const Job *job = stage->job;
     const PlaneJob *plane = &job->planes[stage->plane];
-    const bool is_subsampled = plane->height != job->planes->height || plane->width != job->planes->width;
+    const bool is_subsampled =
+        plane->height != job->planes->height || plane->width != job->planes->width;
     side[0] = (int16_t)(256 * imin(stage->finer, 4) - 384);
     side[1] = 512 * (stage->number == 0);
     side[2] = 256 * (stage->plane > 1) - 512 * is_subsampled;
@@ -39,7 +40,8 @@ static bool begin_pass(const Stage *stage, Pass *pass, int use, int expert, int 
     pass->height = (level->band_heights[pass->band] + 1 - pass->down) / 2;
     pass->width = (level->band_widths[pass->band] + 1 - pass->across) / 2;
     if (!pass->height || !pass->width || !level->span_count) return false;
-    pass->is_first = number % PHASE_COUNT == 0, pass->is_all_live = stage->number < 2 && use != USE_REFINER;
+    pass->is_first = number % PHASE_COUNT == 0,
+    pass->is_all_live = stage->number < 2 && use != USE_REFINER;
 
     Context *context = &pass->context;
     context->predictor = job->mode->predictors[role][use], context->is_refiner = use == USE_REFINER;
@@ -61,25 +63,30 @@ static void list_residuals(const Pass *pass, const int32_t *targets) {
     const PassRoom *room = pass->room;
     const int32_t *means = band_grid(pass, pass->level->own, MAP_BAND);
     int32_t *residual = room->residuals;
-    for (int n = 0; n < pass->live; n++) *residual++ = targets[room->sites[n]] - means[room->sites[n]];
+    for (int n = 0; n < pass->live; n++)
+        *residual++ = targets[room->sites[n]] - means[room->sites[n]];
     for (const Gap *gap = room->gaps; gap < room->gaps + pass->gap_count; residual += gap++->count)
         memcpy(residual, targets + gap->site, gap->count * sizeof *residual);
     Cursor cursor = open_cursor(pass);
     for (int n = 0; n < (pass->context.steps ? pass->size : 0); n++)
-        room->residuals[n] = rescaled(room->residuals[n], pass->job->step, step_at(pass, site_at(&cursor, n)));
+        room->residuals[n] =
+            rescaled(room->residuals[n], pass->job->step, step_at(pass, site_at(&cursor, n)));
 }
 
 static void enter_points(const Pass *pass, int count) {
     const Entries maps = entries_of(pass);
     Cursor cursor = open_cursor(pass);
-    for (const Vector *vector = pass->room->vectors; vector < pass->room->vectors + count; vector++) {
+    for (const Vector *vector = pass->room->vectors; vector < pass->room->vectors + count;
+         vector++) {
         const int dimension = dimension_of(vector->lattice);
         for (int first = vector->start; first < vector->start + dimension; first += DIGIT_BITS)
-            for (unsigned left = nonzero_bits(pass->room->points + first, dimension); left; left &= left - 1) {
+            for (unsigned left = nonzero_bits(pass->room->points + first, dimension); left;
+                 left &= left - 1) {
                 const int place = first + lowest_bit(left), site = site_at(&cursor, place);
                 const int32_t residual = dequantise(pass->job, vector, pass->room->points[place]);
                 const int32_t step = step_at(pass, site), unit = pass->job->step;
-                enter_residual(maps, site, step == unit ? residual : rescaled(residual, step, unit));
+                enter_residual(maps, site,
+                               step == unit ? residual : rescaled(residual, step, unit));
             }
     }
 }
@@ -90,7 +97,8 @@ static void enter_ranks(const Pass *pass, const int32_t *guesses) {
     Cursor cursor = open_cursor(pass);
     for (int place = 0; place < pass->size; place++) {
         const int site = site_at(&cursor, place);
-        enter_residual(maps, site, unrank(pass->room->points[place], guesses[site] + maps.values[site]));
+        enter_residual(maps, site,
+                       unrank(pass->room->points[place], guesses[site] + maps.values[site]));
     }
 }
 
@@ -101,14 +109,21 @@ static void guess_samples(const Stage *stage, int band) {
     const Level *level = stage->level;
     const BandStore known = {level, level[-1].planes[PLANE_DECODED], level->own};
     synthesise(stage->job, known, (2 << band) - 1, workspace->spare_plane);
-    analyse(stage->job, &NO_LIFTING, workspace->spare_plane, (BandStore){level, NULL, workspace->projections}, 2 << band);
+    analyse(stage->job, &NO_LIFTING, workspace->spare_plane,
+            (BandStore){level, NULL, workspace->projections}, 2 << band);
 }
 
 static ProductCode product_code(const Job *job, const PassRoom *room, int census_level) {
     return (ProductCode){
-        job->coder, job->coder->direction != READING, &job->mode->codebook,
-        room->points, room->halves, room->values, room->spare_values,
-        job->census.symbols, job->census.bits ? job->census.bits + census_level * LATTICE_COUNT * PARTS : NULL,
+        job->coder,
+        job->coder->direction != READING,
+        &job->mode->codebook,
+        room->points,
+        room->halves,
+        room->values,
+        room->spare_values,
+        job->census.symbols,
+        job->census.bits ? job->census.bits + census_level * LATTICE_COUNT * PARTS : NULL,
     };
 }
 
@@ -116,22 +131,28 @@ static void code_pass(const Stage *stage, int number) {
     const Job *job = stage->job;
     const Workspace *workspace = stage->workspace;
     const PassRoom *room = &workspace->room;
-    const bool has_feedback = job->has_feedback && stage->number, is_exact = job->mode->codebook.is_exact;
+    const bool has_feedback = job->has_feedback && stage->number,
+               is_exact = job->mode->codebook.is_exact;
     Pass pass;
-    if (!begin_pass(stage, &pass, stage->number && !stage->finer ? USE_FINEST : USE_GENERAL, number, number)) return;
+    if (!begin_pass(stage, &pass, stage->number && !stage->finer ? USE_FINEST : USE_GENERAL, number,
+                    number))
+        return;
     enter_means(&pass);
     sort_by_class(&pass);
     int count = cut_vectors(&job->mode->codebook, pass.ends, room->vectors);
     ProductCode code = product_code(job, room, stage->number ? stage->finer : MOST_LEVELS);
     if (code.is_writing) {
-        list_residuals(&pass, has_feedback ? aim_off(&pass, workspace) : band_grid(&pass, stage->level->source, MAP_BAND));
+        list_residuals(&pass, has_feedback ? aim_off(&pass, workspace)
+                                           : band_grid(&pass, stage->level->source, MAP_BAND));
         find_points(job, room->vectors, count, pass.size, room->residuals, room->points);
     } else if (is_exact) {
         memset(room->points, 0, pass.size * sizeof *room->points);
     }
     count = code_points(&code, room->vectors, count);
     if (!is_exact) enter_points(&pass, count);
-    else enter_ranks(&pass, stage->number ? band_grid(&pass, workspace->projections, MAP_BAND) : own_grid(stage->level, MAP_BLANK));
+    else
+        enter_ranks(&pass, stage->number ? band_grid(&pass, workspace->projections, MAP_BAND)
+                                         : own_grid(stage->level, MAP_BLANK));
     if (has_feedback) note_errors(&pass, workspace);
 }
 
@@ -160,7 +181,8 @@ static void start_level(const Stage *stage) {
     if (!stage->number) return;
     const Level *coarser = level - 1;
     for (int y = 0; y < level->low_height; y++)
-        put_low_row(level, level->own, y, coarser->planes[PLANE_DECODED] + (ptrdiff_t)y * level->low_width);
+        put_low_row(level, level->own, y,
+                    coarser->planes[PLANE_DECODED] + (ptrdiff_t)y * level->low_width);
     for (int n = 0; n < (stage->number > 1 ? level->span_count : 0); n++) {
         inherit_span(level, coarser, level->spans[n]);
         if (stage->job->is_residual) add_guides_activity(level, coarser, level->spans[n]);
@@ -174,7 +196,8 @@ static void code_stage(const Stage *stage) {
     start_level(stage);
     for (int band = stage->number ? 0 : 2; band < 3; band++) {
         if (mode->codebook.is_exact && stage->number) guess_samples(stage, band);
-        for (int phase = 0; phase < PHASE_COUNT; phase++) code_pass(stage, PHASE_COUNT * band + phase);
+        for (int phase = 0; phase < PHASE_COUNT; phase++)
+            code_pass(stage, PHASE_COUNT * band + phase);
     }
     if (stage->number && mode->predictors[stage->plane > 0][USE_REFINER]) refine(stage);
 }

@@ -39,7 +39,8 @@ typedef struct {
 
 static void transform_strip(void *context, int number) {
     Transform *t = context;
-    const int first = number * t->strip_height, end = imin(first + t->strip_height, t->plane.height);
+    const int first = number * t->strip_height,
+              end = imin(first + t->strip_height, t->plane.height);
     if (!t->lifting(t->wavelet, t->plane, &t->bands, first, end)) t->has_failed = true;
 }
 

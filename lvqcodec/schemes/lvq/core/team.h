@@ -11,5 +11,6 @@ typedef struct Team {
 
 static inline void share_out(Team *team, Task *task, void *context, int count) {
     if (team->size > 1 && count > 1) team->run(team, task, context, count);
-    else for (int number = 0; number < count; number++) task(context, number);
+    else
+        for (int number = 0; number < count; number++) task(context, number);
 }

@@ -11,7 +11,8 @@ static void list_pass(const Pass *pass, PassColumns columns) {
     for (int run = 0; run < pass->run_count; run++)
         for (int i = 0; i < room->run_lengths[run]; i++, n++) {
             columns.sites[n] = room->run_sites[run] + i;
-            columns.means[n] = room->means[RUN * run + i], columns.classes[n] = room->classes[RUN * run + i];
+            columns.means[n] = room->means[RUN * run + i],
+            columns.classes[n] = room->classes[RUN * run + i];
         }
     for (Cursor cursor = open_cursor(pass); n < pass->size; n++)
         columns.sites[n] = site_at(&cursor, n), columns.means[n] = columns.classes[n] = 0;
@@ -22,7 +23,8 @@ static void list_pass(const Pass *pass, PassColumns columns) {
 }
 
 /* Give a row of the network's inputs, and the unit of its mean, for some predicted coefficients. */
-static void list_inputs(const Pass *pass, const int32_t *sites, int count, int16_t *inputs, int32_t *units) {
+static void list_inputs(const Pass *pass, const int32_t *sites, int count, int16_t *inputs,
+                        int32_t *units) {
     const int width = pass->context.predictor->network.inputs;
     for (int first = 0; first < count; first += TILE_RUNS) {
         Tile tile;
@@ -32,23 +34,27 @@ static void list_inputs(const Pass *pass, const int32_t *sites, int count, int16
         find_units(&pass->context, &tile, lane_units);
         for (int run = 0; run < imin(TILE_RUNS, count - first); run++, inputs += width) {
             units[first + run] = lane_units[RUN * run];
-            for (int p = 0; p < width / 2; p++) memcpy(inputs + 2 * p, tile.channels[p].lane[RUN * run], 2 * sizeof *inputs);
+            for (int p = 0; p < width / 2; p++)
+                memcpy(inputs + 2 * p, tile.channels[p].lane[RUN * run], 2 * sizeof *inputs);
         }
     }
 }
 
 /* Give the mean and the scale for one row of inputs. */
-static void run_network_once(const Network *network, int expert, const int16_t *inputs, int32_t outputs[2]) {
+static void run_network_once(const Network *network, int expert, const int16_t *inputs,
+                             int32_t outputs[2]) {
     ChannelPair channels[WIDEST];
     int32_t means[LANES], scales[LANES];
-    for (int i = 0; i < network->inputs; i++) EACH_LANE channels[i / 2].lane[s][i % 2] = inputs[i];
+    for (int i = 0; i < network->inputs; i++)
+        EACH_LANE(s) channels[i / 2].lane[s][i % 2] = inputs[i];
     run_network(network, expert, channels, means, scales);
     outputs[0] = means[LANES - 1], outputs[1] = scales[LANES - 1];
 }
 
 /* Code a pass of one class: quantise its residuals, if there are any, and write or read its points.
  * Those must be zero where they are to be filled in. */
-static void code_class(const Job *job, int kind, int size, const int32_t *residuals, int32_t *points) {
+static void code_class(const Job *job, int kind, int size, const int32_t *residuals,
+                       int32_t *points) {
     Workspace *workspace = calloc(1, sizeof *workspace);
     if (workspace) reserve_room(workspace, size);
     if (workspace && !workspace->has_failed) {
@@ -58,7 +64,9 @@ static void code_class(const Job *job, int kind, int size, const int32_t *residu
         const int count = cut_vectors(&job->mode->codebook, ends, room->vectors);
         memcpy(room->points, points, size * sizeof *points);
         if (residuals) find_points(job, room->vectors, count, size, residuals, room->points);
-        else for (int n = 0; n < count; n++) room->vectors[n].norm = norm_of(&room->vectors[n], points);
+        else
+            for (int n = 0; n < count; n++)
+                room->vectors[n].norm = norm_of(&room->vectors[n], points);
         ProductCode code = product_code(job, room, 0);
         code_points(&code, room->vectors, count);
         memcpy(points, room->points, size * sizeof *points);
@@ -68,4 +76,5 @@ static void code_class(const Job *job, int kind, int size, const int32_t *residu
     free_workspace(workspace);
 }
 
-#define ALL_OF_THE_CORE {code_planes, free_workspace, list_pass, list_inputs, run_network_once, code_class}
+#define ALL_OF_THE_CORE                                                                            \
+    {code_planes, free_workspace, list_pass, list_inputs, run_network_once, code_class}

@@ -49,11 +49,13 @@ static void *reserved(Workspace *workspace, void *present, size_t count, size_t 
 
 static void reserve_room(Workspace *workspace, size_t size) {
     PassRoom *room = &workspace->room;
-    RESERVE(room->run_sites, size / RUN), RESERVE(room->run_lengths, size / RUN), RESERVE(room->gaps, size / RUN);
+    RESERVE(room->run_sites, size / RUN), RESERVE(room->run_lengths, size / RUN),
+        RESERVE(room->gaps, size / RUN);
     RESERVE(room->means, size), RESERVE(room->classes, size);
     RESERVE(room->sites, size), RESERVE(room->residuals, size);
     RESERVE(room->points, size), RESERVE(room->halves, size);
-    RESERVE(room->vectors, size), RESERVE(room->values, size), RESERVE(room->spare_values, size / 2);
+    RESERVE(room->vectors, size), RESERVE(room->values, size),
+        RESERVE(room->spare_values, size / 2);
 }
 
 static void reserve_level(Workspace *workspace, const Job *job, Level *level, bool is_finest) {
@@ -63,9 +65,11 @@ static void reserve_level(Workspace *workspace, const Job *job, Level *level, bo
     RESERVE(level->flags, (size_t)blocks_down(level) * blocks_across(level));
     RESERVE(level->spans, (size_t)level->rows * (level->columns / (2 * RUN) + 1));
     RESERVE(level->planes[PLANE_DECODED], samples);
-    if (job->planes[0].source) RESERVE(level->source, guide_maps), RESERVE(level->planes[PLANE_SOURCE], samples);
+    if (job->planes[0].source)
+        RESERVE(level->source, guide_maps), RESERVE(level->planes[PLANE_SOURCE], samples);
     for (int guide = 0; guide < (job->is_residual ? GUIDES : 0); guide++)
-        RESERVE(level->guides[guide], guide_maps), RESERVE(level->planes[PLANE_GUIDES + guide], samples);
+        RESERVE(level->guides[guide], guide_maps),
+            RESERVE(level->planes[PLANE_GUIDES + guide], samples);
 }
 
 /* Make sure of all that a job needs, and say if that has worked. */
@@ -75,15 +79,19 @@ static bool reserve(Workspace *workspace, const Job *job) {
         const PlaneJob *plane = &job->planes[number];
         for (int stage = 0, levels = level_count(job, number); stage <= levels; stage++) {
             Level *level = &workspace->levels[number][stage];
-            shape_level(level, halved(plane->height, levels - stage), halved(plane->width, levels - stage), !stage);
-            if (stage <= last_stage(job, number) || job->is_residual) reserve_level(workspace, job, level, stage == levels);
+            shape_level(level, halved(plane->height, levels - stage),
+                        halved(plane->width, levels - stage), !stage);
+            if (stage <= last_stage(job, number) || job->is_residual)
+                reserve_level(workspace, job, level, stage == levels);
             if ((size_t)level->grid_size > grid_size) grid_size = level->grid_size;
         }
-        if ((size_t)plane->height * plane->width > samples) samples = (size_t)plane->height * plane->width;
+        if ((size_t)plane->height * plane->width > samples)
+            samples = (size_t)plane->height * plane->width;
     }
     reserve_room(workspace, grid_size);
     if (job->has_feedback || job->mode->codebook.is_exact) {
-        RESERVE(workspace->spare_plane, samples), RESERVE(workspace->spare_low, PHASE_COUNT * grid_size);
+        RESERVE(workspace->spare_plane, samples),
+            RESERVE(workspace->spare_low, PHASE_COUNT * grid_size);
         RESERVE(workspace->errors, grids_before(GUIDE_MAPS) * grid_size);
         RESERVE(workspace->projections, grids_before(GUIDE_MAPS) * grid_size);
     }
