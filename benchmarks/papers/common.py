@@ -150,7 +150,7 @@ def plot(
     for name, points in (dots or {}).items():
         axes.plot(*zip(*points, strict=True), "o", markersize=4, label=name)
     axes.set(title=title, xlabel=x_label, ylabel=y_label)
-    axes.lattice(alpha=0.3)
+    axes.grid(alpha=0.3)
     axes.legend(fontsize="small")
     save(figure, path)
 

@@ -75,7 +75,7 @@ def print_model_source() -> None:
         ["p", "δ", *DIMENSIONS],
         (
             [*norm, *(rate(*norm, dimension) for dimension in DIMENSIONS)]
-            for norm in [(1, 1), (_SHAPE, 1), (_SHAPE, 0.25)]
+            for norm in [(1, 1), (_SHAPE, 1), (_SHAPE, 0.25), (0.8, 0.25)]
         ),
     )
 
