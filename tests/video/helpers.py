@@ -10,6 +10,7 @@ from lvqcodec.coding.rate import Rate
 from lvqcodec.container import StreamReader
 from lvqcodec.entropy import Ledger, Tables
 from lvqcodec.picture import ClipFormat, sample_type
+from lvqcodec.schemes import open_scheme
 from lvqcodec.schemes.parts.base import Scheme
 from lvqcodec.transform import lifting
 from lvqcodec.video.decoder import decode_clip
@@ -54,6 +55,7 @@ def _code_integers(coder, count, values):
 
 
 SCALAR = Scalar({}, None)
+SCHEMES = {"scalar": SCALAR, "lvq": open_scheme("lvq")}
 SMALL = ClipFormat(40, 24)
 
 

@@ -9,15 +9,15 @@ import lvqcodec
 from lvqcodec.media import open_input
 
 CLIPS = [
-    ("default", {"step": 4}, 3882, 1.142),
-    ("default", {"step": 14}, 1311, 7.973),
-    ("default", {"step": 4, "low_delay": True}, 5763, 0.659),
-    ("default", {"step": 14, "low_delay": True}, 2219, 5.423),
+    ("default", {"step": 4}, 3855, 1.148),
+    ("default", {"step": 14}, 1310, 7.795),
+    ("default", {"step": 4, "low_delay": True}, 5770, 0.653),
+    ("default", {"step": 14, "low_delay": True}, 2269, 5.183),
     ("default", {"lossless": True}, 11311, 0.0),
-    ("fast", {"step": 4}, 4176, 1.133),
-    ("fast", {"step": 14}, 1469, 7.998),
-    ("fast", {"step": 4, "low_delay": True}, 6036, 0.664),
-    ("fast", {"step": 14, "low_delay": True}, 2415, 5.595),
+    ("fast", {"step": 4}, 4195, 1.146),
+    ("fast", {"step": 14}, 1460, 7.907),
+    ("fast", {"step": 4, "low_delay": True}, 6114, 0.635),
+    ("fast", {"step": 14, "low_delay": True}, 2470, 5.321),
     ("fast", {"lossless": True}, 11771, 0.0),
 ]
 

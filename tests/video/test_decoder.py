@@ -1,12 +1,15 @@
 import io
+import threading
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import pytest
 
 from lvqcodec.container import StreamReader, StreamWriter
 from lvqcodec.errors import StreamError, UsageError
-from tests.video.helpers import SCALAR, SMALL, decode, decoded, encode, pan, same
+from lvqcodec.video.decoder import decode_clip
+from tests.video.helpers import SCALAR, SMALL, decode, decoded, encode, inspect, pan, same
 
 
 @pytest.fixture(scope="module", params=[False, True], ids=["b-frames", "low-delay"])
@@ -93,3 +96,50 @@ def test_a_header_with_parameters_that_we_do_not_know_is_refused(coded):
     StreamWriter(file.write, replace(header, parameters=header.parameters + b"\0")).finish()
     with pytest.raises(StreamError, match="header goes on"):
         decode(file.getvalue())
+
+
+@pytest.fixture(scope="module")
+def split():
+    """With substreams, key frames at 0 and 40, and two GOPs between them."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("lvqcodec.video.gop.parameters._SUBSTREAM_PIXELS", 0)
+        return encode(pan(SMALL, 46, noise=4), keyint=40)
+
+
+@pytest.mark.parametrize(("threads", "seek"), [(1, 0), (2, 0), (5, 0), (3, 35), (3, 41)])
+def test_threads_give_the_same_frames(split, threads, seek):
+    assert same(decode(split.data, threads=threads, seek=seek), split.recon[seek:])
+
+
+@pytest.mark.parametrize("lost", [1, 2, 4])
+@pytest.mark.parametrize("harm", [lambda p: p[: len(p) // 2], lambda p: p[:9] + b"\xff" * 99])
+def test_threads_lose_the_same_frames_to_damage(split, lost, harm):
+    def harmed(chunks):
+        return [
+            replace(c, payload=harm(c.payload)) if n == lost else c for n, c in enumerate(chunks)
+        ]
+
+    data, losses = rewritten(split.data, harmed), ([], [])
+    one, three = (decode(data, threads=n, on_loss=losses[n // 2].append) for n in (1, 3))
+    assert same(one, three) and len(one) < 46
+    assert [*map(str, losses[0])] == [*map(str, losses[1])]
+
+
+def test_a_pipe_is_not_read_ahead(split):
+    file = type("Pipe", (io.BytesIO,), {"seekable": lambda self: False})(split.data)
+    frames = decode_clip(StreamReader(file), SCALAR, threads=2)
+    assert len(list(islice(frames, 2))) == 2
+    assert file.tell() == chunk_ends(split.data)[1][0]
+
+
+def test_a_decoder_that_is_dropped_leaves_no_threads(split):
+    before, frames = threading.active_count(), decoded(split.data, threads=3)
+    next(frames)
+    assert threading.active_count() == before + 3
+    del frames
+    assert threading.active_count() == before
+
+
+def test_the_bits_of_substreams_are_counted(split):
+    for report, read in zip(split.summary.frames, inspect(split.data), strict=True):
+        assert report.residual_bits == pytest.approx(read.residual_bits, abs=1)

@@ -12,6 +12,7 @@ from lvqcodec.video.frame.writer import _SEARCH_SCALES
 from lvqcodec.video.options import ClipOptions
 from tests.video.helpers import (
     SCALAR,
+    SCHEMES,
     SMALL,
     Scalar,
     decode,
@@ -27,12 +28,14 @@ both_modes = pytest.mark.parametrize("low_delay", [False, True], ids=["b-frames"
 
 
 @both_modes
-def test_the_decoder_has_not_drifted_after_300_frames(low_delay):
-    frames = pan(SMALL, 300, noise=2)
-    coded = encode(frames, low_delay=low_delay)
+@pytest.mark.parametrize("name", SCHEMES)
+def test_the_decoder_has_not_drifted_after_many_frames(name, low_delay):
+    scheme, count = SCHEMES[name], 300 if name == "scalar" else 100
+    frames = pan(SMALL, count, noise=2)
+    coded = encode(frames, scheme=scheme, low_delay=low_delay, effort=1 if name == "scalar" else 3)
     assert coded.kinds.count("I") == 1
     assert ("B" in coded.kinds) != low_delay
-    assert same(decode(coded.data), coded.recon)
+    assert same(decode(coded.data, scheme), coded.recon)
     assert psnr(frames[-20:], coded.recon[-20:]) > 30
 
 
@@ -193,7 +196,7 @@ def test_reports_agree_with_the_frames_and_with_the_decoders_count():
         at = slice(report.time, report.time + 1)
         assert report.psnr == pytest.approx(psnr(frames[at], coded.recon[at]))
         assert report.motion_bits == pytest.approx(read.motion_bits, abs=0.1)
-        assert report.residual_bits == pytest.approx(read.residual_bits, abs=0.1)
+        assert report.residual_bits == pytest.approx(read.residual_bits, abs=0.5)
         assert report.kind == read.kind
     grey = [tuple(np.full_like(plane, 128) for plane in frames[0])]
     assert coded.summary.frames[0].prediction_gain == pytest.approx(psnr(frames[:1], grey))

@@ -10,11 +10,11 @@ from lvqcodec.schemes.parts.base import Job
 from lvqcodec.video.frame.loop_filter import FilterInput
 
 _PATIENT_EFFORT = 7  # from here on, time is no reason to leave a residual out
-_LEAST_PROFIT = 0.006  # of a B frame's residual, as a share of the bits of the latest P frame's
-_MARGIN, _FADING = 1.15, 0.97  # of the energy that is known not to pay
-_FILTER_PIXELS_PER_BIT = 4000  # the loop filter must save at least a bit's worth on so many
+_LEAST_PROFIT = 0.003  # of a B frame's residual, as a share of the bits of the latest P frame's
+_MARGIN, _FADING = 1.05, 0.97  # of the energy that is known not to pay
+_FILTER_PIXELS_PER_BIT = 3000  # the loop filter must save at least a bit's worth on so many
 _CLEAR_WIN, _TRUSTED_FRAMES = 0.7, 7  # so many frames follow intra blocks that cost only this share
-_FILTER_PAUSE = 2  # frames without a residual that are not filtered after one that did not gain
+_FILTER_PAUSE = 3  # B frames of a layer that are not filtered after one that did not gain
 
 
 class Skipper:
@@ -44,7 +44,7 @@ class Skipper:
         return pays
 
     def may_filter(self, job: Job, role: int, frame: FilterInput) -> bool:
-        if frame.residual or job.effort >= _PATIENT_EFFORT:
+        if not frame.prediction.layer or job.effort >= _PATIENT_EFFORT:
             return True
         self._filter_pauses[role] -= 1
         return self._filter_pauses[role] < 0

@@ -2,7 +2,7 @@ import pytest
 
 from lvqcodec.coding.rate import Rate
 from lvqcodec.errors import TargetError, UsageError
-from tests.video.helpers import SMALL, decode, encode, pan, psnr, same
+from tests.video.helpers import SCHEMES, SMALL, decode, encode, pan, psnr, same
 
 
 @pytest.fixture(scope="module")
@@ -11,24 +11,29 @@ def changing():
     return pan(SMALL, 60, noise=3) + pan(SMALL, 40, (1, 2), seed=1, noise=8)
 
 
+@pytest.fixture(params=SCHEMES)
+def scheme(request):
+    return SCHEMES[request.param]
+
+
 @pytest.mark.parametrize(
     ("count", "rate", "budget"),
     [(1, Rate(bytes=700), 700), (6, Rate(bpp=2), 1440), (36, Rate(kbps=20), 3000)],
 )
-def test_a_file_ends_within_two_percent_below_its_budget(changing, count, rate, budget):
-    coded = encode(changing[40 : 40 + count], rate=rate, effort=2)
+def test_a_file_ends_within_two_percent_below_its_budget(changing, scheme, count, rate, budget):
+    coded = encode(changing[40 : 40 + count], rate=rate, scheme=scheme, effort=2)
     assert 0.98 * budget <= len(coded.data) <= budget
-    assert same(decode(coded.data), coded.recon)
+    assert same(decode(coded.data, scheme), coded.recon)
 
 
-def test_low_delay_ends_within_five_percent_below_its_budget(changing):
-    coded = encode(changing, rate=Rate(kbps=24), low_delay=True)
+def test_low_delay_ends_within_five_percent_below_its_budget(changing, scheme):
+    coded = encode(changing, rate=Rate(kbps=24), scheme=scheme, low_delay=True)
     assert 9500 <= len(coded.data) <= 10000
 
 
 @pytest.mark.parametrize("low_delay", [False, True])
-def test_a_pipe_averages_its_rate_within_five_percent(changing, low_delay):
-    coded = encode(iter(changing), rate=Rate(kbps=24), low_delay=low_delay)
+def test_a_pipe_averages_its_rate_within_five_percent(changing, scheme, low_delay):
+    coded = encode(iter(changing), rate=Rate(kbps=24), scheme=scheme, low_delay=low_delay)
     assert 9500 <= len(coded.data) <= 10500
 
 
@@ -41,9 +46,9 @@ def test_bytes_need_the_length_of_a_pipe(changing):
 
 
 @pytest.mark.parametrize(("source", "low_delay"), [(list, False), (list, True), (iter, False)])
-def test_a_quality_is_reached_with_little_to_spare(changing, source, low_delay):
+def test_a_quality_is_reached_with_little_to_spare(changing, scheme, source, low_delay):
     frames = changing[48:72]
-    coded = encode(source(frames), rate=Rate(psnr=36), low_delay=low_delay)
+    coded = encode(source(frames), rate=Rate(psnr=36), scheme=scheme, low_delay=low_delay)
     assert 36 <= psnr(frames, coded.recon) < 36.6
 
 

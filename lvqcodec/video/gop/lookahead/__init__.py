@@ -19,7 +19,7 @@ from lvqcodec.video.motion.base import Pool
 from lvqcodec.video.options import ClipOptions
 
 _DEPTH = 48  # frames beyond the GOP that is planned: better steps against delay
-_DEPTH_PIXELS = 1 << 25  # or as many as hold this, against memory
+_MOST_PIXELS = 58_000_000  # in all the frames that wait, against memory: two GOPs of 720p
 _BUFFER_SHARE = 1 / 3  # of a buffer, that a GOP may span: it must be gathered, and then sent
 _GAIN_PERIOD = 16  # frames between two choices of the chroma gain
 
@@ -37,16 +37,16 @@ def plan(
     else:
         cut = split_into_gops(seen, longest_gop(clip, options))
     analyser = Analyser(options.effort, step, pool)
-    temporal_filter = TemporalFilter(clip, options.effort, step, pool)
     gops: Iterator[Gop]
     if step() == LOSSLESS:
         gops = (_gop(each, [FramePlan(frame.samples) for frame in each.frames]) for each in cut)
     elif options.low_delay:
-        cycle = StepCycle(analyser, temporal_filter)
+        cycle = StepCycle(analyser)
         gops = (_gop(each, [cycle.plan(each)]) for each in cut)
     else:
-        depth = min(_DEPTH, _DEPTH_PIXELS // (clip.width * clip.height))
-        gops = _plan_ahead(cut, depth, analyser, temporal_filter)
+        most = _MOST_PIXELS // (clip.width * clip.height)
+        temporal_filter = TemporalFilter(clip, options.effort, step, pool)
+        gops = _plan_ahead(cut, most, analyser, temporal_filter)
     return _with_chroma_gains(gops, clip, step)
 
 
@@ -81,7 +81,7 @@ def _with_chroma_gains(
 
 
 def _plan_ahead(
-    cut: Iterable[GopFrames], depth: int, analyser: Analyser, temporal_filter: TemporalFilter
+    cut: Iterable[GopFrames], most: int, analyser: Analyser, temporal_filter: TemporalFilter
 ) -> Iterator[Gop]:
     window: deque[tuple[GopFrames, list[FrameAnalysis]]] = deque()
     behind: deque[LookaheadFrame] = deque(maxlen=MOST_REACH)
@@ -105,7 +105,9 @@ def _plan_ahead(
     for source in cut:
         window.append((source, analyser.analyse(source)))
         end = source.frames[-1].time
-        while end - window[0][0].frames[-1].time > depth:
+        while len(window) > 1 and (
+            end - window[0][0].frames[-1].time > _DEPTH or end - window[0][0].frames[0].time >= most
+        ):
             yield first_gop(None)
     while window:
         yield first_gop(end + 1)

@@ -17,14 +17,14 @@ from lvqcodec.video.motion.blocks import BlockMotion
 from lvqcodec.video.motion.blocks.field import BlockField
 from lvqcodec.video.motion.matching import shrunk
 
-LEAF_SCALE = 2.5
+LEAF_SCALE = 2.3
 """The step of a frame that nothing is predicted from, over the clip's."""
 
 _MOST_PIXELS = {1: 1 << 16, 2: 1 << 16, 3: 1 << 18, 4: 1 << 18, 5: 1 << 18}
 _MOST_PIXELS_ABOVE = 1 << 20
 """By effort: larger frames are analysed at half size or less: quicker, but blind to noise."""
 _SCALES = LEAF_SCALE / 2.5 ** np.arange(4, dtype=np.float32)
-_UNCODED = 0.6  # a coefficient of this energy, in squared steps, is coded half of the time
+_UNCODED = 0.45  # a coefficient of this energy, in squared steps, is coded half of the time
 _SEARCH_EFFORT = 1
 
 

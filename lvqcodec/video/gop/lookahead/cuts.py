@@ -23,9 +23,10 @@ T = TypeVar("T")
 LONGEST_FLASH = 2
 
 _JUDGING_STEP = 12  # levels
-_CUT = 0.9  # a new scene costs at least this share of an intra frame when it is predicted,
-_SUDDEN = 1.3  # and this many times the share of the frame before it,
-_LEAST_BITS = 0.02  # and this many bits a pixel
+_CUTS = (0.9, 1.3), (0.8, 3.0)
+"""Predicted, a new scene costs at least one of these shares of an intra frame, and so many times
+the share of the frame before it."""
+_LEAST_BITS = 0.02  # for each pixel: a frame that costs less is never a cut
 _CUT_BACK = 0.9  # an earlier scene is taken up again if it brings the cost down to this share
 _FLASH = 16  # levels that the mean brightness jumps by
 _KEY_AT_CUT = 0.5  # of keyint; a cut sooner after a key frame keeps the scenes before it at hand
@@ -147,7 +148,7 @@ class _SceneFinder:
         return replace(frame, scene=scene, cut=True)
 
     def _is_cut(self, content: Content, bits: float) -> bool:
-        share = max(_CUT, _SUDDEN * self._usual_share)
+        share = min(max(least, sudden * self._usual_share) for least, sudden in _CUTS)
         return bits > content.least_bits and bits > share * content.bits_alone
 
     def _is_flash(

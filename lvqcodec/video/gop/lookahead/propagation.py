@@ -21,14 +21,14 @@ from lvqcodec.video.gop.lookahead.spectrum import Floats
 from lvqcodec.video.motion.blocks.field import ABSENT, CELL
 from lvqcodec.video.motion.padding import padded
 
-_POWER = 0.55  # of the weight, that a frame's step falls with
-_REGION_POWER = 0.4  # the same for a region, whose weight is less sure
+_POWER = 0.5  # of the weight, that a frame's step falls with
+_REGION_POWER = 0.55  # the same for a region, whose weight the prior has drawn to the frame's
 _PRIOR = (
     0.25  # a region counts as if it had this share of the mean bits more, at the frame's weight
 )
 _MOST_OFFSET = 8  # quarter octaves
 _LEAST_SPREAD = 0.8  # quarter octaves: offsets that vary less are not worth their bits
-_PAIR_SHARE = 0.5  # of a reference's error, that stays in the mean of two references
+_PAIR_SHARE = 0.47  # of a reference's error, that stays in the mean of two references
 
 
 class Share(NamedTuple):
@@ -48,8 +48,8 @@ def propagate(
         weights = showings[analysis.number] + inherited[analysis.number]
         # The step matters where the bits go, and where that is depends a little on the step.
         coded = analysis.at(analysis.coded, _scale_for(float(weights.mean())))
-        scale = _scale_for(weight := float(np.average(weights, weights=coded)))
-        offsets = _offsets(weights / weight, coded, frames[0].samples[0].shape)
+        scale = _scale_for(float(np.average(weights, weights=coded)))
+        offsets = _offsets(weights, coded, frames[0].samples[0].shape)
         shares[analysis.number] = Share(scale, offsets)
         _hand_back(analysis, weights * analysis.at(analysis.copied, scale), inherited)
     return shares
@@ -60,7 +60,8 @@ def _scale_for(weight: float) -> float:
 
 
 def _offsets(weights: Floats, coded: Floats, luma: Shape) -> NDArray[np.int8] | None:
-    """Average the cells' weights, which are relative to the frame's, over each STEP_BLOCK."""
+    """Average the cells' weights over each STEP_BLOCK, and compare that with the frame's."""
+    weights = weights / np.average(weights, weights=coded)
     shrinking = 1 << round(np.log2(max(max(luma) / (CELL * max(weights.shape)), 1)))
     side = max(STEP_BLOCK // (CELL * shrinking), 1)
 

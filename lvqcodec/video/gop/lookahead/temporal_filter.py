@@ -25,7 +25,7 @@ _COARSEST_SCALE = 0.9  # of a frame that is filtered
 _REACH = {1: 0, 2: 0, 3: 0.6, 4: 1.2, 5: 2.0, 6: 2.4, 7: 2.8, 8: 3.2, 9: 3.2}
 """By effort: the frames each way that are mixed in, at a scale of 1. Finer frames reach further."""
 _STRENGTH = 1.0  # the weight of a neighbour that matches
-_TOLERANCE = 0.5  # the mismatch, in steps, that halves it
+_TOLERANCE = 0.4  # the mismatch, in steps, that halves it
 _SEARCH_EFFORT = 1
 _LARGE = 1 << 19  # pixels: such frames share out one search, since each search takes much memory
 

@@ -13,7 +13,7 @@ from lvqcodec.video.motion.blocks._error cimport (
     MOST_SAMPLES, Area, ErrorPlane, distortion, distortion_with, paint, place, restore, save
 )
 from lvqcodec.video.motion.blocks._field cimport (
-    ABSENT, CELL, LONGEST, REFERENCES, ROOT, TEMPORAL, Field, Leaf, Motion, Vector,
+    ABSENT, CELL, LONGEST, MERGE, REFERENCES, ROOT, TEMPORAL, Field, Leaf, Motion, Vector,
     alone, field_of, fill, list_candidates, moved, paired, roots, scaled_to, shifted,
 )
 from lvqcodec.video.motion.blocks._obmc cimport MARGIN, Axis
@@ -23,6 +23,7 @@ cdef enum:
     MEMORY = 128  # trials remembered for each block
     MOST_MOVES = 6
     QUIET = 24  # a block that costs less than this many bits' worth is not searched
+    SETTLED = 100  # nor, below this, is one of 16 split whose own search has found nothing new
 
 cdef enum:  # which vectors a descent moves
     FIRST, SECOND, BOTH
@@ -267,6 +268,8 @@ cdef class Search:
             )
             flag = self.prices.split[level][context]
             bits, cost, split_bits = bits + flag[0], cost + self.rd_lambda * flag[0], flag[1]
+        if size == 2 and leaf.kind <= MERGE and self.breadth < 2:
+            busy &= cost > SETTLED * self.rd_lambda
         if busy and size > self.smallest and (self.exploring or self.leaves[at].size <= size):
             save(&block.area, without)
             restore(&block.area, standing)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import takewhile
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,6 +38,9 @@ _DROPPED_BITS = 2  # so that a Hadamard transform fits 16 bits
 _BORDER = 40  # of a reference, beyond which a vector is judged as if it ended there
 _KEPT_PIXELS = 1 << 21  # of references at all their phases, 32 bytes each: memory against time
 _MARGIN = len(RAMPS[1]) // 2
+_LAMBDA_SCALE = 0.85  # vectors also serve later frames as candidates, so their bits count less
+_STALE = 40  # frames: a third or fourth reference so far back is not searched
+_LARGE, _NEAR = 1 << 19, 2  # pixels and frames: in such B frames the smallest blocks seldom pay
 _KNEE = 0.24  # in steps: a larger error is cheaper to code than to keep
 
 
@@ -81,35 +85,33 @@ class Searcher:
         candidates: TemporalCandidates,
         prices: NDArray[np.float32],
     ) -> BlockField:
-        plan, grid = _PLANS[target.effort], candidates.sizes.shape
-        source = pyramid_of(target.luma)
-        coarse = match_exactly if target.exact_copies else match
-        matches = [coarse(source, self._pyramid(reference)) for reference in refs.references[:2]]
-        seeds = (4 * np.stack(matches)).clip(-LONGEST, LONGEST)
-        tools = Tools(overlapped=not target.exact_copies)
-        refines = plan.refines and tools.overlapped
-        if refines:
+        plan, grid = _plan_for(refs, target), candidates.sizes.shape
+        seeds, tools = self._seeds(refs, target), Tools(overlapped=not target.exact_copies)
+        if plan.refines:
             tools = Tools(global_motion=fit_global_motion(refs, target, candidates, seeds))
         leaves = np.zeros((*grid, 9), np.int32)
         field = BlockField(_seeded(refs, seeds), leaves, refs.distances, tools)
         step = target.step / (1 << _DROPPED_BITS)
-        searched = refs.references[: plan.b_references if refs.layer else plan.p_references]
         search = Search(
             field.cells, leaves, candidates.moved(tools.global_motion), field.distances,
             candidates.sizes, seeds, prices, _tiled(target.luma >> _DROPPED_BITS, grid),
-            self._phases_of(searched), target.luma.shape, ramp_of(1, tools.overlapped),
-            RD_LAMBDA * step**2 / 2, min(max(round(_KNEE * step), 2), 2000),
+            self._phases_of(_searched(refs, plan)), target.luma.shape, ramp_of(1, tools.overlapped),
+            _LAMBDA_SCALE * RD_LAMBDA * step**2 / 2, min(max(round(_KNEE * step), 2), 2000),
         )  # fmt: skip
         search.breadth, search.smallest = plan.breadth, plan.smallest
         search.begin()
         for kind in plan.passes:
             search.exploring = kind == "e"
             _sweep(search, grid, target.pool)
-        if refines and len(refs.references) > 1:
-            return replace(
-                field, tools=replace(tools, bi_weight=fit_bi_weight(refs, target, field))
-            )
-        return field
+        if plan.refines and len(refs.references) > 1:
+            tools = replace(tools, bi_weight=fit_bi_weight(refs, target, field))
+        return replace(field, tools=tools)
+
+    def _seeds(self, refs: ReferenceSet, target: SearchTarget) -> Ints:
+        """Return coarse vectors to the first two references."""
+        source, coarse = pyramid_of(target.luma), match_exactly if target.exact_copies else match
+        matches = [coarse(source, self._pyramid(reference)) for reference in refs.references[:2]]
+        return (4 * np.stack(matches)).clip(-LONGEST, LONGEST)
 
     def _phases_of(self, references: Sequence[Reference]) -> list[Stored]:
         """Keep those of earlier searches too, as far as memory allows."""
@@ -121,6 +123,19 @@ class Searcher:
         made = [(key, _phases(key) if phases is None else phases) for key, phases in wanted]
         self._phases = dict(made + others)
         return [phases for _, phases in made]
+
+
+def _plan_for(refs: ReferenceSet, target: SearchTarget) -> _Plan:
+    plan = _PLANS[target.effort]
+    if plan.breadth < 2 and target.luma.size > _LARGE and refs.layer and refs.distances[1] <= _NEAR:
+        plan = replace(plan, smallest=2 * plan.smallest)
+    return replace(plan, refines=False) if target.exact_copies else plan
+
+
+def _searched(refs: ReferenceSet, plan: _Plan) -> Sequence[Reference]:
+    references = refs.references[: plan.b_references if refs.layer else plan.p_references]
+    fresh = takewhile(lambda reference: refs.time - reference.time < _STALE, references[2:])
+    return [*references[:2], *fresh]
 
 
 def _pyramid(reference: Reference) -> Pyramid:

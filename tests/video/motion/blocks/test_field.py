@@ -1,39 +1,13 @@
-"""The derivation of vectors, against a plain one written from docs/format/video.md."""
-
-import math
-from fractions import Fraction
+"""The derivation of vectors, against a plain one written from docs/format/blocks.md."""
 
 import numpy as np
 import pytest
 
 from lvqcodec.video.motion.blocks._field import derive
-from lvqcodec.video.motion.blocks.field import BI, MERGE, MERGE_DELTA, TEMPORAL
+from lvqcodec.video.motion.blocks.field import BI, TEMPORAL
+from tests.format.plain_blocks import motion_of
 
 ROWS, COLUMNS = 11, 19
-
-
-def carried(vector, reference, distances):
-    ratio = Fraction(distances[reference], distances[vector[0]])
-    return reference, *(int(v * ratio + math.copysign(0.5, v * ratio)) for v in vector[1:])
-
-
-def plus(vector, change):
-    return vector[0], vector[1] + change[1], vector[2] + change[2]
-
-
-def motion_of(kind, candidate, changes, distances):
-    if kind == MERGE:
-        return candidate
-    if kind == MERGE_DELTA:
-        change = candidate[0][0], *changes[0][1:]
-        return tuple(plus(vector, carried(change, vector[0], distances)) for vector in candidate)
-
-    def expected(reference, slot):
-        alike = [vector for vector in candidate if vector[0] == reference]
-        return alike[-slot] if alike else carried(candidate[0], reference, distances)
-
-    own = changes[: 1 + (kind == BI)]
-    return tuple(plus(expected(change[0], slot), change) for slot, change in enumerate(own))
 
 
 def random_blocks(rng, top, left, size):
@@ -76,7 +50,7 @@ def test_the_kernel_agrees_with_the_format(distances):
                 own = (
                     temporal[place]
                     if kind == TEMPORAL
-                    else motion_of(kind, candidate, changes, distances)
+                    else motion_of(kind, candidate, changes[: 1 + (kind == BI)], distances)
                 )
                 known[place] = own
 

@@ -6,7 +6,9 @@ from lvqcodec.entropy import Counter, Reader, Writer
 from lvqcodec.video.motion.base import FINE_BITS, LEVEL, Reference, ReferenceSet, SearchTarget
 from lvqcodec.video.motion.blocks import BlockMotion
 from lvqcodec.video.motion.blocks.field import ABSENT, BlockField, temporal_candidates
-from lvqcodec.video.motion.matching import match, pyramid_of
+from lvqcodec.video.motion.blocks.fitting import fit_bi_weight
+from lvqcodec.video.motion.matching import match, match_exactly, pyramid_of
+from tests.video.events import page
 from tests.video.helpers import texture
 
 SHAPE = 100, 140
@@ -78,3 +80,18 @@ def test_a_b_frame_expects_its_share_of_the_motion_across_it():
     across = BlockField(cells, np.ones((2, 3, 9), np.int32), np.array([-4], np.int32))
     refs = ReferenceSet(1, [Reference(0, []), Reference(4, [], 0, across)], 1)
     assert (temporal_candidates(refs, (2, 3)).cells == (0, 2, -5, 1, -6, 15)).all()
+
+
+def test_a_dissolve_gets_the_weight_of_its_nearer_end():
+    first, last = view(0, 0), view(40, 50)
+    refs = ReferenceSet(1, [Reference(0, [first]), Reference(4, [last])], 1)
+    paired = np.tile(np.array([0, 0, 0, 1, 0, 0], np.int32), (13, 18, 1))
+    field = BlockField(paired, paired, refs.distances)
+    source = (0.75 * first + 0.25 * last).astype(np.int16)
+    assert fit_bi_weight(refs, SearchTarget(source, 8 * LEVEL, 5), field) == 4
+
+
+def test_text_that_scrolls_far_is_found_by_its_shift():
+    text = (page(200, 140).astype(np.int16) - 128) * LEVEL
+    vectors = match_exactly(pyramid_of(text[37:137]), pyramid_of(text[:100]))
+    assert (vectors[:7, :17] == (37, 0)).all()

@@ -1,0 +1,59 @@
+import numpy as np
+import pytest
+
+from lvqcodec.coding.planes import to_plane
+from lvqcodec.coding.rate import Rate
+from lvqcodec.model.store import load_model
+from lvqcodec.picture import ClipFormat
+from lvqcodec.schemes import open_scheme
+from lvqcodec.schemes.parts.base import UNIT, Prediction
+from lvqcodec.video.frame.loop_filter import FilterInput, corrections
+from tests.format.plain_decoder import read_model
+from tests.format.plain_video import loop_filter
+from tests.video.helpers import encode, psnr
+
+
+@pytest.mark.parametrize(
+    ("clip", "size", "step"),
+    [
+        (ClipFormat(67, 9), 20 * UNIT, 9 * UNIT),
+        (ClipFormat(1, 1), 20 * UNIT, UNIT),
+        (ClipFormat(6, 520, "444"), 20 * UNIT, 30 * UNIT),
+        (ClipFormat(10, 10), 1 << 25, 1 << 24),
+    ],
+    ids=["odd", "one sample", "tall enough for threads", "overflowing"],
+)
+def test_the_kernel_agrees_with_the_format(clip, size, step):
+    rng = np.random.default_rng(0)
+    planes, residual, difference = (
+        [rng.integers(-size, size, shape, np.int32) for shape in clip.shapes] for _ in range(3)
+    )
+    frame = FilterInput(planes, Prediction(planes, difference, 2), residual, step, 13)
+    arrays = read_model(load_model("clips", "extended").to_bytes())["filter"]
+    luma, chroma = loop_filter(arrays, planes, residual, difference, 2, step, 13)
+    expected = [64 * luma, *(512 // 13 * plane for plane in chroma)]
+    for ours, plain in zip(corrections(frame, threads=2), expected, strict=True):
+        assert np.array_equal(ours, plain)
+
+
+def test_brightness_makes_no_difference(photo):
+    def changes(offset):
+        planes = [to_plane(photo[:40, :40, 1], 255) + offset * UNIT]
+        return corrections(FilterInput(planes, Prediction(planes, (), 0), planes, 20 * UNIT, 8))
+
+    assert np.array_equal(changes(0), changes(50)) and changes(0)[0].any()
+
+
+def test_it_takes_away_more_error_than_its_bits_are_worth(photo, monkeypatch):
+    frames = [(photo[:128, :128, 1],)]
+
+    def coded():
+        return encode(
+            frames, ClipFormat(128, 128, "mono"), Rate(step=10), open_scheme("lvq"), effort=3
+        )
+
+    filtered = coded()
+    monkeypatch.setattr("lvqcodec.video.frame.residual._FILTER_EFFORT", 10)
+    plain = coded()
+    assert len(filtered.data) <= len(plain.data) + 1
+    assert psnr(frames, filtered.recon) > psnr(frames, plain.recon) + 0.01
