@@ -1,16 +1,75 @@
-"""What `--tune visual` gains in MS-SSIM and loses in PSNR."""
+"""The tuning for the eye: its sizes by SSIMULACRA 2, what it costs in PSNR, and coding again."""
 
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
-from benchmarks.results.bench import PICTURE_RATES, Bench, names, print_bd_rates
+import numpy as np
+
+import lvqcodec
+from benchmarks.papers.common import print_table
+from benchmarks.results.bench import TESTDATA, Bench, names, print_bd_rates, print_means
+from lvqcodec import media
 from lvqcodec.api.settings import Encoding
+from lvqcodec.coding.rate import psnr, squared_error
+from lvqcodec.metric.ssimulacra2 import ssimulacra2
+from lvqcodec.picture import Picture, Samples
+from lvqcodec.study.codec import Point, ladder
+from lvqcodec.study.curves import VISUAL_METRIC
 from lvqcodec.study.own import combinations
+from lvqcodec.study.peers import peer
+from lvqcodec.study.peers.pictures import PillowPeer
+from lvqcodec.study.task import scratch
 
 _PICTURES = 6
+_QUALITIES = ladder("quality", 50, 60, 70, 78, 85)
+_GENERATIONS = 10
 
 
 def run(bench: Bench) -> None:
-    usual, visual = combinations(Encoding(), PICTURE_RATES, options={"tune": ["psnr", "visual"]})
-    comparison = bench.sweep("tuning", bench.found("kodak", _PICTURES), [usual, visual])
-    for metric in "ms_ssim", "psnr":
+    usual, visual = combinations(Encoding(), _QUALITIES, options={"tune": ["psnr", "visual"]})
+    wanted = (name for name in ("avif", "jxl", "jpeg") if name not in bench.without)
+    peers = [peer(name, Encoding(), _QUALITIES, is_visual=True) for name in wanted]
+    comparison = bench.sweep("tuning", bench.found("kodak", _PICTURES), [usual, visual], peers)
+    looks = replace(comparison, metric=VISUAL_METRIC)
+    print_means("kodak", looks, names([visual]))
+    if peers:
+        print_bd_rates("kodak", looks, names([visual, usual]), names(peers))
+    for metric in VISUAL_METRIC, "ms_ssim", "psnr":
         print_bd_rates("kodak", replace(comparison, metric=metric), names([visual]), names([usual]))
+    print_table(
+        f"testdata/cat.png, coded once and {_GENERATIONS} more times.",
+        ["setting", "PSNR", "after", "SSIMULACRA 2", "after"],
+        generation_rows(bench.without),
+    )
+
+
+def generation_rows(without: Sequence[str]) -> Iterator[list[object]]:
+    source = media.read_picture(TESTDATA / "cat.png").samples
+    codecs: dict[str, Callable[[Samples], Samples]] = {
+        f"{model}, {rate}={value}": partial(_ours, model=model, **{rate: value})
+        for model in ("default", "fast")
+        for rate, value in (("step", 16), ("quality", 75))
+        if model not in without
+    }
+    if "avif" not in without:
+        codecs["avif, quality=60"] = _avif
+    for name, code in codecs.items():
+        first = last = code(source)
+        for _ in range(_GENERATIONS):
+            last = code(last)
+        decibels = [psnr(squared_error(source, x) / source.size, 255) for x in (first, last)]
+        yield [name, *decibels, *(ssimulacra2(source, x, 255) for x in (first, last))]
+
+
+def _ours(samples: Samples, **settings: Any) -> Samples:
+    return lvqcodec.decode(lvqcodec.encode(samples, **settings))
+
+
+def _avif(samples: Samples) -> Samples:
+    codec, picture = PillowPeer("avif", []), Picture(samples, 255)
+    with scratch() as folder:
+        codec.encode(picture, Point("quality", 60), folder / "stream")
+        (planes,) = codec.decode(picture, folder / "stream")
+    return np.dstack(planes)

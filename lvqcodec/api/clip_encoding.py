@@ -9,10 +9,11 @@ from typing import BinaryIO
 from lvqcodec import limits
 from lvqcodec.api import coded_clip
 from lvqcodec.api.settings import Encoding
-from lvqcodec.coding.rate import DEFAULT_STEP, Rate, psnr, squared_error
+from lvqcodec.coding.rate import BEST_QUALITY, Rate, psnr, squared_error
 from lvqcodec.coding.threads import Progress, thread_count
 from lvqcodec.errors import warn
 from lvqcodec.picture import ClipFormat, Frame
+from lvqcodec.schemes.parts.base import UNIT
 from lvqcodec.video.encoder import encode_clip
 from lvqcodec.video.options import ClipOptions
 from lvqcodec.video.reports import EncodedClip
@@ -51,6 +52,8 @@ def encode(
     with limits.at_most(encoding.max_pixels):
         limits.check_frame_size(clip.width, clip.height)
     rate, is_live = encoding.rate, isinstance(frames, Iterator)
+    if rate.quality == BEST_QUALITY and encoding.open_scheme().can_be_lossless:
+        rate = Rate(lossless=True)
     if clip.depth == 16 and encoding.maximum is None and not rate.lossless:
         opening = list(islice(frames, 1)) if is_live else frames
         rate = _rate_for_range(rate, islice(opening, count))
@@ -98,11 +101,11 @@ def _rate_for_range(rate: Rate, frames: Iterable[Frame]) -> Rate:
     if high - low < _FLAT_SPAN:
         return rate
     found = f"the clip uses only the levels {low} to {high} of 65535"
-    if rate != Rate():
+    if rate != Rate(quality=rate.quality):
         warn(f"{found}, but steps and PSNR count them all: give the value of white with --maximum")
         return rate
     warn(f"{found}, so the step is taken from that range; --maximum states the value of white")
-    return Rate(step=DEFAULT_STEP * max(high - low, 255) / 65535)
+    return Rate(step=rate.fixed_step / UNIT * max(high - low, 255) / 65535)
 
 
 class _RgbMeter:

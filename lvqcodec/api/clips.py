@@ -39,6 +39,7 @@ def encode_video(
     fps: float | Fraction | str = 30,
     depth: int | None = None,
     count: int | None = None,
+    quality: float | None = None,
     bpp: float | None = None,
     bytes: int | None = None,
     kbps: float | None = None,
@@ -70,6 +71,7 @@ def encode_video(
         fps: Frames per second.
         depth: Bits per sample, from 8 to 16; by default all that the type holds.
         count: The most frames to take from an iterator. `bytes` needs it.
+        quality: Chooses the step that gives about this score. With no rate the step is 12.
         kbps: A ceiling on the kilobits per second.
         low_delay: Write each frame before taking the next.
         keyint: The most frames from one key frame to the next.
@@ -81,7 +83,7 @@ def encode_video(
         raise UsageError(f"a clip is written to an open binary file, not to {type(file).__name__}")
     if count is not None and not (isinstance(count, Integral) and count >= 1):
         raise UsageError(f"count must be a whole number from 1 up, not {count!r}")
-    rate = Rate(bpp, bytes, kbps, psnr, step, lossless)
+    rate = Rate(bpp, bytes, kbps, psnr, step, lossless, quality)
     encoding = Encoding(rate, scheme, options or {}, model, effort, threads)
     encoding = replace(encoding, low_delay=low_delay, keyint=keyint, motion=motion)
     encoding = replace(encoding, buffer=buffer, maximum=maximum, max_pixels=max_pixels)

@@ -32,7 +32,7 @@ def encode(
         if show:
             show(encoded.decoded)
     report = stream_report(encoded.header, len(encoded.data), encoded.step)
-    return report | {"psnr": finite(encoded.psnr)}
+    return report | {"psnr": finite(encoded.psnr), "quality": encoded.quality}
 
 
 def decode(

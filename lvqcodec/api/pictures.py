@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 def encode(
     array: "ArrayLike",
     *,
+    quality: float | None = None,
     bpp: float | None = None,
     bytes: int | None = None,
     psnr: float | None = None,
@@ -43,11 +44,14 @@ def encode(
 ) -> bytes:
     """Code a picture, and return the stream.
 
-    Give at most one of `bpp`, `bytes`, `psnr`, `step` and `lossless`; with none the step is 12.
+    Give at most one of `quality`, `bpp`, `bytes`, `psnr`, `step` and `lossless`. With none the
+    quality is 75, or under another scheme than "lvq" the step is 12.
 
     Args:
         array: (height, width) for grey, or (height, width, channels) for grey and alpha, RGB or
             RGBA; of type uint8, uint16 or bool.
+        quality: The SSIMULACRA 2 score to reach, from 0 to 100: 30 is low, 50 medium, 70 high,
+            and 90 shows no loss. It implies the option tune=visual.
         bpp: A ceiling on the bits per pixel of the whole stream.
         bytes: A ceiling on its length.
         psnr: A floor on the quality of the decoded samples, in decibels.
@@ -66,7 +70,7 @@ def encode(
     Raises:
         LvqError: UsageError for a wrong call, TargetError if no stream meets the rate.
     """
-    rate = Rate(bpp=bpp, bytes=bytes, psnr=psnr, step=step, lossless=lossless)
+    rate = Rate(bpp=bpp, bytes=bytes, psnr=psnr, step=step, lossless=lossless, quality=quality)
     encoding = Encoding(
         rate, scheme, options or {}, model, effort, threads, lossy_alpha=lossy_alpha
     )
@@ -101,12 +105,16 @@ def decode(
 def encode_with(
     picture: Picture, encoding: Encoding, progress: Progress = no_progress
 ) -> "EncodedPicture":
-    from lvqcodec.still.encoder import encode_picture  # which decoding need not wait for
+    from lvqcodec.still.encoder import encode_picture, has_narrow_range  # decoding needs neither
 
     with limits.at_most(encoding.max_pixels):
         limits.check_size(picture.width, picture.height)
+    picture = _with_maximum(picture, encoding.maximum or picture.maximum)
+    # Such samples are mostly measurements, and by default get a step from their range.
+    if encoding.rate != Rate() or not has_narrow_range(picture, encoding.keep_hidden):
+        encoding = encoding.for_picture()
     encoded = encode_picture(
-        _with_maximum(picture, encoding.maximum or picture.maximum),
+        picture,
         encoding.open_scheme(),
         encoding.rate,
         effort=encoding.effort,

@@ -1,12 +1,12 @@
 """All the choices of an encode or a decode, as plain values that can go to another process."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Integral
 from os import PathLike
 from pathlib import Path
 
-from lvqcodec.coding.rate import Rate
+from lvqcodec.coding.rate import DEFAULT_QUALITY, Rate
 from lvqcodec.errors import UsageError
 from lvqcodec.model.store import read_model, shipped_names
 from lvqcodec.schemes import open_scheme
@@ -43,6 +43,18 @@ class Encoding:
             raise UsageError(
                 f"maximum must be a whole number from 1 to 65535, not {self.maximum!r}"
             )
+
+    @property
+    def can_be_tuned(self) -> bool:
+        """The papers' schemes are studied as their authors tuned them."""
+        return (self.scheme or scheme_for(self.model)) == DEFAULT_SCHEME
+
+    def for_picture(self) -> "Encoding":
+        """Fill in a picture's defaults: a quality, and with a quality the visual tuning."""
+        rate = Rate(quality=DEFAULT_QUALITY) if self.rate == Rate() else self.rate
+        if rate.quality is None or not self.can_be_tuned:
+            return self
+        return replace(self, rate=rate, options={"tune": "visual", **self.options})
 
     def open_scheme(self) -> Scheme:
         options = {key: str(value) for key, value in self.options.items()}

@@ -29,7 +29,7 @@ def compare(
     """Measure how far B is from A.
 
     Each is a picture, a clip or a stream. Shows PSNR, SSIM, MS-SSIM and the largest error, for
-    each plane and for all together.
+    each plane and for all together; and the SSIMULACRA 2 score.
 
     \b
     Example:

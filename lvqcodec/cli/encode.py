@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 _GROUPS = {
-    "bpp": "Rate (at most one; sizes count the whole file)",
+    "quality": "Rate (at most one; sizes count the whole file)",
     "output": "Output",
     "model": "Coding",
     "tune": "Pictures",
@@ -33,11 +33,20 @@ def _scheme_options(names: Sequence[str]) -> Iterator[tuple[str, Sequence["Optio
 
 @click.command(cls=options.CommandWithSettings, tables=_scheme_options, groups=_GROUPS)
 @options.paths
+@click.option(
+    "--quality",
+    type=float,
+    metavar="0..100",
+    help="The SSIMULACRA 2 score: 30 low, 50 medium, 70 high, 90 with no visible loss.  "
+    "[default: 75 for a picture]",
+)
 @click.option("--bpp", type=float, metavar="B", help="At most B bits per pixel.")
 @click.option("--bytes", type=int, metavar="N", help="At most N bytes.")
 @click.option("--kbps", type=float, metavar="K", help="At most K kilobits per second.")
 @click.option("--psnr", type=float, metavar="DB", help="A quality of at least DB decibels.")
-@click.option("--step", type=float, metavar="S", help="4 is fine, 40 coarse.  [default: 12]")
+@click.option(
+    "--step", type=float, metavar="S", help="4 is fine, 40 coarse.  [default: 12 for a clip]"
+)
 @click.option("--lossless", is_flag=True, help="Keep every sample.")
 @options.for_outputs
 @click.option("--recon", type=options.PATH, metavar="FILE", help="Also write the decoded result.")
@@ -62,7 +71,7 @@ def _scheme_options(names: Sequence[str]) -> Iterator[tuple[str, Sequence["Optio
 @click.option(
     "--tune",
     type=click.Choice(["psnr", "visual"]),
-    help="visual hides errors in busy regions.  [default: psnr]",
+    help="visual hides errors in busy regions.  [default: visual for a quality, else psnr]",
 )
 @options.strip
 @click.option("--lossy-alpha", is_flag=True, help="Code alpha like colour, not exactly.")
@@ -86,7 +95,7 @@ def encode(
 
     \b
     Examples:
-      lvqcodec encode photo.png --bpp 0.5
+      lvqcodec encode photo.png --quality 80
       lvqcodec encode holiday.mp4 small.lvq --kbps 500
       lvqcodec encode photos --out-dir coded --psnr 40
     """
@@ -136,9 +145,9 @@ def _encoder(choices: dict[str, Any]) -> "FileEncoder":
 
     choices["rate"] = options.build(Rate, choices)
     choices["animation"] |= any(choices[name] for name in _ASK_FOR_A_CLIP)
-    if choices["tune"] == "visual":
-        choices["options"] |= {"tune": "visual"}
     encoding = options.build(Encoding, choices)
+    if choices["tune"] == "visual" or (choices["tune"] and encoding.can_be_tuned):
+        encoding = replace(encoding, options={**encoding.options, "tune": choices["tune"]})
     encoding.open_scheme()  # a wrong scheme or option is refused before any input is waited for
     return FileEncoder(
         encoding,

@@ -11,7 +11,7 @@ from lvqcodec.cli import options, terminal
 if TYPE_CHECKING:
     from lvqcodec.study.codec import Codec
 
-_RATES = "bpp", "bytes", "kbps", "psnr", "step"
+_RATES = "quality", "bpp", "bytes", "kbps", "psnr", "step"
 _SEPARATORS = r",;\s\ufeff"  # a list may come from a file with a byte-order mark
 
 
@@ -40,6 +40,7 @@ def _parse_settings(_context: object, _option: object, pairs: Sequence[str]) -> 
 
 @click.command()
 @options.files
+@_list_option("--quality", click.FLOAT, "Rates: SSIMULACRA 2 scores, as in 50,70,90.")
 @_list_option("--bpp", click.FLOAT, "Rates: ceilings on the bits per pixel, as in 0.25,0.5,1.")
 @_list_option("--bytes", click.INT, "Rates: ceilings on the bytes.")
 @_list_option("--kbps", click.FLOAT, "Rates: ceilings on the kilobits per second.")
@@ -58,7 +59,9 @@ def _parse_settings(_context: object, _option: object, pairs: Sequence[str]) -> 
 @_list_option("--model", options.PATH, "Names or files, for the schemes that they suit.")
 @_list_option("--effort", options.Whole(1, 9), "Each from 1 to 9.  [default: 5]")
 @_list_option(
-    "--against", click.STRING, "Peers: jpeg, jpeg-psnr, webp, jpeg2000, avif, png; x264, x265, av1."
+    "--against",
+    click.STRING,
+    "Peers: jpeg, jpeg-psnr, webp, jpeg2000, avif, jxl, png; x264, x265, av1.",
 )
 @options.strip
 @options.for_coding_clips
@@ -66,9 +69,10 @@ def _parse_settings(_context: object, _option: object, pairs: Sequence[str]) -> 
 @click.option("--plot", type=options.PATH, metavar="FILE", help="The curves: .png, .svg or .pdf.")
 @click.option(
     "--metric",
-    type=click.Choice(["psnr", "psnr_y", "psnr_yuv", "ssim", "ms_ssim"]),
+    type=click.Choice(["psnr", "psnr_y", "psnr_yuv", "ssim", "ms_ssim", "ssimulacra2"]),
     metavar="COLUMN",
-    help="For BD-rates and the plot: psnr, psnr_y, psnr_yuv, ssim or ms_ssim.  "
+    help="For BD-rates and the plot: psnr, psnr_y, psnr_yuv, ssim, ms_ssim or ssimulacra2, "
+    "which also tunes the peers for the eye.  "
     "[default: psnr; for clips psnr_yuv]",
 )
 @click.option(
@@ -91,20 +95,21 @@ def sweep(
     \b
     Examples:
       lvqcodec sweep *.png --bpp 0.125,0.25,0.5,1 --against jpeg,avif -o rd.csv --plot rd.png
+      lvqcodec sweep *.png --quality 50,70,85 --metric ssimulacra2 --against avif,jxl
       lvqcodec sweep *.png --step 8,16,32 --scheme lvq,eclvq --model default,fast
       lvqcodec sweep *.y4m --kbps 30,60,120,240 --against x264 -o video.json
     """
     from lvqcodec.api.settings import Excerpt
     from lvqcodec.cli.text import titled_tables
     from lvqcodec.media import RawOptions
-    from lvqcodec.study.curves import comparisons
+    from lvqcodec.study.curves import VISUAL_METRIC, comparisons
     from lvqcodec.study.sweep import Sweep
     from lvqcodec.study.tables import sweep_tables
     from lvqcodec.study.task import ReadOptions
 
     if given["jobs"] and given["scheduler"]:
         raise click.UsageError("Give --jobs or --scheduler, not both.")
-    own, peers = _codecs(given)
+    own, peers = _codecs(given, metric == VISUAL_METRIC)
     reading = ReadOptions(
         options.build(RawOptions, given), options.build(Excerpt, given), given["strip"]
     )
@@ -130,16 +135,17 @@ def sweep(
     return 1 if errors else 0
 
 
-def _codecs(given: dict[str, Any]) -> tuple[Sequence["Codec"], Sequence["Codec"]]:
+def _codecs(given: dict[str, Any], is_visual: bool) -> tuple[Sequence["Codec"], Sequence["Codec"]]:
     """Return our own, and the peers."""
     from lvqcodec.api.settings import Encoding
     from lvqcodec.study.codec import LOSSLESS, Point
-    from lvqcodec.study.own import combinations
+    from lvqcodec.study.own import VISUAL_POINTS, combinations
     from lvqcodec.study.peers import peer
 
     points = [Point(control, value) for control in _RATES for value in given[control]]
     points += [LOSSLESS] * given["lossless"]
+    points = points or VISUAL_POINTS * is_visual
     base = Encoding(low_delay=given["low_delay"], keyint=given["keyint"], motion=given["motion"])
     lists = (given[name] for name in ("scheme", "model", "effort", "settings"))
-    peers = [peer(name, base, points) for name in given["against"]]
+    peers = [peer(name, base, points, is_visual) for name in given["against"]]
     return combinations(base, points, *lists), peers

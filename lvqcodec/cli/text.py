@@ -15,6 +15,8 @@ def summary(report: Report) -> str:
         parts += [f"{report['frame_count']} frames", f"{report['kbps']:.2f} kbps"]
     parts += [f"{report['bytes']} bytes", f"{report['bpp']:.4f} bpp"]
     parts.append("lossless" if report["psnr"] is None else f"PSNR {report['psnr']:.2f} dB")
+    if report.get("quality") is not None:
+        parts.append(f"quality {report['quality']:.1f}")
     if report["step"]:
         parts.append(f"step {report['step']:.4g}")
     return printable(f"{report['output']}: {', '.join(parts)}")

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lvqcodec.coding import _samples
+from lvqcodec.coding.axes import ORTHONORMAL, Axes
 from lvqcodec.picture import Plane, Samples, sample_type
 from lvqcodec.schemes.parts.base import UNIT
 from lvqcodec.transform import colour
@@ -51,29 +52,35 @@ def from_plane(plane: Plane, maximum: int, lossless: bool = False) -> Samples:
     return levels.astype(sample_type(maximum))
 
 
-def to_planes(samples: Samples, maximum: int, lossless: bool = False) -> list[Plane]:
+def to_planes(
+    samples: Samples, maximum: int, lossless: bool = False, axes: Axes = ORTHONORMAL
+) -> list[Plane]:
     """Turn grey (height, width) or RGB (height, width, 3) into planes, brightness first."""
     if samples.shape[2:] == (3,) and samples.dtype == np.uint8 and maximum == 255 and not lossless:
         stack = np.empty((3, *samples.shape[:2]), np.int32)
-        _samples.to_planes(np.ascontiguousarray(samples, np.uint8), colour.ORTHONORMAL, stack)
+        _samples.to_planes(np.ascontiguousarray(samples, np.uint8), axes.from_rgb, stack)
         return list(stack)
     channels = np.ascontiguousarray(np.moveaxis(np.atleast_3d(samples), -1, 0))
     stack = to_plane(channels, maximum, lossless)
     if len(stack) == 1:
         return list(stack)
-    return colour.subtract_green(list(stack)) if lossless else colour.rotate(list(stack))
+    return (
+        colour.subtract_green(list(stack)) if lossless else colour.mix(list(stack), axes.from_rgb)
+    )
 
 
-def from_planes(planes: Sequence[Plane], maximum: int, lossless: bool = False) -> Samples:
+def from_planes(
+    planes: Sequence[Plane], maximum: int, lossless: bool = False, axes: Axes = ORTHONORMAL
+) -> Samples:
     """The inverse of `to_planes`."""
     if len(planes) == 1:
         return from_plane(planes[0], maximum, lossless)
     if maximum == 255 and not lossless and len({plane.shape for plane in planes}) == 1:
         samples = np.empty((*planes[0].shape, 3), np.uint8)
         a, b, c = map(np.ascontiguousarray, planes)
-        _samples.from_planes(a, b, c, colour.ORTHONORMAL.T.copy(), samples)
+        _samples.from_planes(a, b, c, axes.to_rgb, samples)
         return samples
-    rgb = colour.add_green(planes) if lossless else colour.rotate_back(planes)
+    rgb = colour.add_green(planes) if lossless else colour.mix(planes, axes.to_rgb)
     return interleave([from_plane(plane, maximum, lossless) for plane in rgb])
 
 

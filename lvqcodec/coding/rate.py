@@ -14,6 +14,10 @@ from lvqcodec.picture import Samples
 from lvqcodec.schemes.parts.base import UNIT
 
 DEFAULT_STEP = 12.0
+DEFAULT_QUALITY = 75
+BEST_QUALITY = 100
+_CLIP_QUALITIES, _CLIP_STEPS = (0, 30, 50, 70, 80, 90, 100), (60, 36, 22, 9.5, 4.8, 1.8, 0.5)
+"""About the steps at which training clips have these mean scores over their frames."""
 _MOST_NUMBER = 1e15
 _SAMPLES_AT_ONCE = 1 << 15  # so that the temporary arrays stay in the cache
 
@@ -28,11 +32,16 @@ class Rate:
     psnr: float | None = None
     step: float | None = None
     lossless: bool = False
+    quality: float | None = None
+    """A SSIMULACRA 2 score."""
 
     def __post_init__(self) -> None:
         numbers = {k: v for k, v in vars(self).items() if k != "lossless" and v is not None}
         if len(given := [*numbers, *["lossless"] * bool(self.lossless)]) > 1:
             raise UsageError(f"give only one rate, not {' and '.join(given)}")
+        quality = numbers.pop("quality", 0)
+        if not (isinstance(quality, Real) and 0 <= float(quality) <= BEST_QUALITY):
+            raise UsageError(f"quality must be a number from 0 to {BEST_QUALITY}, not {quality!r}")
         for name, value in numbers.items():
             if not (isinstance(value, Real) and 0 < float(value) < _MOST_NUMBER):
                 raise UsageError(f"{name} must be a positive number below 1e15, not {value!r}")
@@ -41,7 +50,10 @@ class Rate:
 
     @property
     def fixed_step(self) -> int:
-        """The step in UNITs, where no search is needed."""
+        """The step in UNITs, where no search is needed. A clip's quality needs none."""
+        if self.quality is not None:
+            log_step = np.interp(self.quality, _CLIP_QUALITIES, np.log(_CLIP_STEPS))
+            return storable(math.exp(log_step) * UNIT)
         return storable((self.step or DEFAULT_STEP) * UNIT)
 
     def budget(self, pixels: int, seconds: Fraction = Fraction(0)) -> int | None:

@@ -4,8 +4,6 @@ This keeps the terms of Y at the three finest scales, which are three quarters o
 takes Y as proportional to the samples: within a fifth, the cube root undoes the curve of sRGB.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from lvqcodec.metric._ssimulacra2 import RADIUS, STABILISER, blurred
@@ -14,44 +12,30 @@ from lvqcodec.metric.ssimulacra2 import SCALES, WEIGHTS, Floats, halved
 _FINE_SCALES = 3
 _Y_OF_WHITE = 0.85
 _MEAN_SSIM, _WORST_SSIM, _WORST_BLUR = (WEIGHTS[SCALES:, term].tolist() for term in (0, 3, 5))
-_BLUR_SHARE = 0.5  # blur grows with the error, and the other terms with its square
-_PRIOR = 0.02  # of the mean, added to each block's loss and error; less trusts faint blocks more
+_BLUR_SHARE = 0.7  # blur grows more slowly than the squared error; more favours edges
+_PRIOR = 0.004  # of the mean, added to each block's loss and error; less trusts faint blocks more
+_FLAT_WEIGHT = _WORST_SSIM[0] / STABILISER  # where there is no error at all
 _TINY = 1e-12
 
 
-class Sensitivity:
-    """Planes are in units of white, and blocks have a side of 2^`block`."""
+def error_weights(brightness: Floats, error: Floats, block: int) -> Floats:
+    """Return by how much the loss grows with the squared error in each block of side 2^`block`.
 
-    def __init__(self, brightness: Floats, block: int) -> None:
-        self._block = block
-        self._scales = [_Y_OF_WHITE * brightness]
-        while len(self._scales) < _FINE_SCALES:
-            self._scales.append(halved(self._scales[-1]))
-        self._moments = [_moments(plane) for plane in self._scales]
-
-    def visibility(self, shares: Sequence[float]) -> Floats:
-        """Return SSIM's weight of a small error, from 1 where all is flat, as a mix of scales."""
-        weights = [
-            pooled(STABILISER / (2 * variance + STABILISER), self._block - scale)
-            for scale, (_, variance) in enumerate(self._moments)
-        ]
-        return np.average(weights, axis=0, weights=shares).astype(np.float32)
-
-    def weights(self, error: Floats) -> Floats:
-        """Return by how much the loss grows with each block's squared error, up to a factor."""
-        error = _Y_OF_WHITE * error
-        losses = []
-        for scale, plane in enumerate(self._scales):
-            (mean, before), (shift, variance) = self._moments[scale], _moments(error)
-            unlike = variance / (before + _moments(plane + error)[1] + STABILISER)
-            loss = _MEAN_SSIM[scale] * unlike + _WORST_SSIM[scale] * _shares_of_norm(unlike)
-            if not scale:
-                edges, squares = plane - mean, pooled(variance, self._block)
-                blur = np.maximum(np.abs(edges) - np.abs(edges + error - shift), 0)
-                loss += _BLUR_SHARE * _WORST_BLUR[scale] * _shares_of_norm(blur)
-            losses.append(pooled(loss, self._block - scale))
-            error = halved(error)
-        return _with_prior(np.sum(losses, axis=0)) / _with_prior(squares)
+    The planes are in units of white. A block with no error gets the mean weight.
+    """
+    plane, error = _Y_OF_WHITE * brightness, _Y_OF_WHITE * error
+    losses = []
+    for scale in range(_FINE_SCALES):
+        (mean, before), (shift, variance) = _moments(plane), _moments(error)
+        unlike = variance / (before + _moments(plane + error)[1] + STABILISER)
+        loss = _MEAN_SSIM[scale] * unlike + _WORST_SSIM[scale] * _shares_of_norm(unlike)
+        if not scale:
+            edges, squares = plane - mean, pooled(variance, block)
+            blur = np.maximum(np.abs(edges) - np.abs(edges + error - shift), 0)
+            loss += _BLUR_SHARE * _WORST_BLUR[scale] * _shares_of_norm(blur)
+        losses.append(pooled(loss, block - scale))
+        plane, error = halved(plane), halved(error)
+    return _with_prior(np.sum(losses, axis=0), _FLAT_WEIGHT) / _with_prior(squares, 1)
 
 
 def pooled(plane: Floats, halvings: int) -> Floats:
@@ -73,5 +57,5 @@ def _shares_of_norm(values: Floats) -> Floats:
     return powers * np.float32((float(powers.mean()) + _TINY**2) ** -0.75)
 
 
-def _with_prior(values: Floats) -> Floats:
-    return values + (_PRIOR * float(values.mean()) + _TINY)
+def _with_prior(values: Floats, least: float) -> Floats:
+    return values + (_PRIOR * float(values.mean()) + _TINY * least)

@@ -72,17 +72,25 @@ def loss_at(score: float) -> float:
     return float(min(roots, key=lambda root: abs(root.imag)).real / _LOSS_SCALE)
 
 
-def loss(source: Samples, decoded: Samples, maximum: int) -> float:
-    """A picture with a side below LEAST_SIDE has no score of its own, and is mirrored to that."""
+def loss(source: Samples, decoded: Samples, maximum: int, is_cautious: bool = False) -> float:
+    """A picture with a side below LEAST_SIDE has no score of its own, and is mirrored to that.
+
+    One with a side up to 224 has fewer scales. The definition then lets the later planes' weights
+    move up, so that the finest detail hardly counts. If `is_cautious`, the loss is at least what it
+    would be with each weight in its place.
+    """
     pair = [_at_least(np.atleast_3d(samples)) for samples in (source, decoded)]
     has_alpha = pair[0].shape[2] % 2 == 0
     if has_alpha and all(samples[..., -1].min() == maximum for samples in pair):
         pair, has_alpha = [samples[..., :-1] for samples in pair], False
     height, width = pair[0].shape[:2]
-    return max(
-        _loss([partial(_light, each, maximum, background) for each in pair], (height, width))
-        for background in (_BACKGROUNDS if has_alpha else [None])
-    )
+    losses = []
+    for background in _BACKGROUNDS if has_alpha else [None]:
+        norms = _norms([partial(_light, x, maximum, background) for x in pair], (height, width))
+        losses.append((norms.ravel() * WEIGHTS.ravel()[: norms.size]).sum())
+        if is_cautious:
+            losses.append((norms * WEIGHTS.reshape(3, SCALES, -1)[:, : norms.shape[1]]).sum())
+    return float(max(losses))
 
 
 def linear_light(values: Floats) -> Floats:
@@ -101,15 +109,14 @@ def halved(planes: Floats) -> Floats:
     return (rows[..., ::2] + rows[..., 1::2]) * np.float32(0.25)
 
 
-def _loss(pictures: list[Rows], shape: Shape) -> float:
+def _norms(pictures: list[Rows], shape: Shape) -> NDArray[np.float64]:
+    """Return them by plane, scale and term."""
     norms: list[NDArray[np.float64]] = []
     while len(norms) < SCALES and min(shape) >= LEAST_SIDE:
         means, halves = _compare(pictures, shape)
         norms.append(np.hstack([means[:, :3], np.sqrt(np.sqrt(means[:, 3:]))]))
         pictures, shape = [partial(half.take, axis=1) for half in halves], halves[0][0].shape
-    # With fewer scales the measure's definition lets the later planes' weights move up.
-    terms = np.stack(norms, axis=1).reshape(-1, WEIGHTS.shape[1])
-    return float((terms * WEIGHTS[: len(terms)]).sum())
+    return np.stack(norms, axis=1)
 
 
 def _compare(pictures: list[Rows], shape: Shape) -> tuple[NDArray[np.float64], list[Floats]]:

@@ -14,7 +14,7 @@ from lvqcodec.api.files import holds_clip
 from lvqcodec.api.settings import Decoding, Encoding
 from lvqcodec.coding.rate import Rate
 from lvqcodec.container import MAGIC, StreamReader
-from lvqcodec.errors import LvqError, StreamError, UsageError
+from lvqcodec.errors import LvqError, StreamError
 from lvqcodec.media import convert, metadata, pillow
 from lvqcodec.picture import Picture
 from lvqcodec.plugins.frames import encode_frames
@@ -25,7 +25,7 @@ _MODES = {1: "L", 2: "LA", 3: "RGB", 4: "RGBA"}
 _DEEP_GREY = "I;16"
 _CODING_KEYS = "scheme", "options", "model", "effort", "threads", "max_pixels"
 _ENCODING_KEYS = *_CODING_KEYS, "lossy_alpha", "keep_hidden"
-_RATE_KEYS = "bpp", "bytes", "kbps", "psnr", "step", "lossless"
+_RATE_KEYS = [field.name for field in fields(Rate)]
 _CLIP_KEYS = *_CODING_KEYS, *_RATE_KEYS, "fps", "keyint", "low_delay", "motion", "buffer"
 
 
@@ -82,8 +82,7 @@ class _PillowDecoder(ImageFile.PyDecoder):
 def _save(image: Image.Image, file: IO[bytes], _name: str | bytes) -> None:
     """Take the keywords of `lvqcodec.encode`, and Pillow's usual ones for metadata."""
     given = image.encoderinfo
-    _refuse_quality(given)
-    rate = Rate(**{field.name: given[field.name] for field in fields(Rate) if field.name in given})
+    rate = Rate(**{key: given[key] for key in _RATE_KEYS if key in given})
     encoding = Encoding(rate, **{key: given[key] for key in _ENCODING_KEYS if key in given})
     file.write(pictures.encode_with(_picture(image), encoding).data)
 
@@ -95,7 +94,6 @@ def _save_all(image: Image.Image, file: IO[bytes], name: str | bytes) -> None:
     frames = [frame.copy() for each in images for frame in ImageSequence.Iterator(each)]
     if len(frames) == 1:
         return _save(image, file, name)
-    _refuse_quality(given)
     mode = "RGBA" if any(frame.has_transparency_data for frame in frames) else "RGB"
     if not {frame.mode for frame in frames} <= {"L", _DEEP_GREY}:
         frames = [frame.convert(mode) for frame in frames]
@@ -103,11 +101,6 @@ def _save_all(image: Image.Image, file: IO[bytes], name: str | bytes) -> None:
     if duration := np.mean(given.get("duration", image.info.get("duration", 0))):
         keywords.setdefault("fps", 1000 / float(duration))
     file.write(encode_frames(frames, keywords))
-
-
-def _refuse_quality(given: dict[str, Any]) -> None:
-    if "quality" in given:
-        raise UsageError("an lvq stream has no quality=: give bpp, bytes, psnr, step or lossless")
 
 
 def _picture(image: Image.Image) -> Picture:

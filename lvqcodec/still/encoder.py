@@ -10,18 +10,20 @@ import numpy as np
 
 from lvqcodec import limits
 from lvqcodec.coding.planes import WHITE, interleave, with_channels
-from lvqcodec.coding.rate import Rate, mean_square_at, psnr
-from lvqcodec.coding.search import Goal
+from lvqcodec.coding.rate import BEST_QUALITY, Rate, mean_square_at, psnr
+from lvqcodec.coding.search import Goal, Trial
 from lvqcodec.coding.signature import signature_of
 from lvqcodec.coding.steps import COARSEST, storable
 from lvqcodec.coding.threads import Progress, no_progress
 from lvqcodec.container import Chunk, Header, Kind, PictureFormat, StreamReader, StreamWriter
 from lvqcodec.errors import TargetError, UsageError, warn
-from lvqcodec.picture import Picture
+from lvqcodec.metric.ssimulacra2 import score_of
+from lvqcodec.picture import Picture, Samples
 from lvqcodec.schemes.parts.base import DEFAULT_EFFORT, LOSSLESS, UNIT, Scheme
 from lvqcodec.still.estimate import Curve, value_at
 from lvqcodec.still.levels import is_grey, is_linear_light, narrow_range
 from lvqcodec.still.metadata import pack_metadata
+from lvqcodec.still.quality import Viewing, find_quality
 from lvqcodec.still.sample_map import SampleMap
 from lvqcodec.still.source import Source
 from lvqcodec.still.tile import typical_step
@@ -45,6 +47,8 @@ class EncodedPicture:
     """The median over the tiles, in levels of an 8-bit sample; 0 for lossless."""
     psnr: float
     """Over the colour that can be seen, and alpha if that is lossy."""
+    quality: float | None = None
+    """The SSIMULACRA 2 score, if one was asked for."""
 
     @property
     def header(self) -> Header:
@@ -75,6 +79,8 @@ def encode_picture(
         return encoder.exact
     if used := narrow_range(layers[0].samples, picture.maximum, layers[0].visible):
         rate = _rate_for_range(rate, layers[0].sample_map, *used)
+    if rate.quality is not None:
+        return encoder.looking(rate.quality, Viewing(layers, used))
     if (budget := rate.budget(picture.width * picture.height)) is not None:
         return encoder.within(budget)
     lossy = encoder.reaching(rate.psnr) if rate.psnr else encoder.at_step(rate.fixed_step)
@@ -83,9 +89,17 @@ def encode_picture(
     return encoder.exactly_within(len(lossy.data)) or lossy
 
 
+def has_narrow_range(picture: Picture, keep_hidden: bool) -> bool:
+    colour = _layers(picture, keep_hidden)[0]
+    return narrow_range(colour.samples, picture.maximum, colour.visible) is not None
+
+
 def _rate_for_range(rate: Rate, sample_map: SampleMap, low: int, high: int) -> Rate:
-    """Scale the default step to a narrow range of values; of any other rate only warn."""
+    """Let a quality or the default step refer to a narrow range; of any other rate only warn."""
     fact = f"the picture's values lie in {low} to {high}, though white is {sample_map.maximum}"
+    if rate.quality is not None:
+        warn(f"{fact}: the quality is judged on that range; --maximum says what white is")
+        return rate
     if rate != Rate():
         white = min((1 << high.bit_length()) - 1, sample_map.maximum)
         warn(
@@ -161,6 +175,28 @@ class _Encoder:
             f"its best quality is {math.floor(100 * result.psnr) / 100:.2f} dB"
         )
 
+    def looking(self, quality: float, viewing: Viewing) -> EncodedPicture:
+        """Reach a SSIMULACRA 2 score, measured on the picture as a decoder will join it."""
+
+        def trial(step: int) -> Trial[tuple[Coded, float]]:
+            coded = self._pool.code(self._tiles, step)
+            loss = viewing.loss(self._joined(coded))
+            return Trial(coded.size, loss, (coded, score_of(loss)))
+
+        if quality < BEST_QUALITY or not self._scheme.can_be_lossless:
+            finest, is_tiled = finest_step(self._layers[0]), self._tiling.count > 1
+            coded, score = find_quality(trial, quality, viewing.span, finest, is_tiled).result
+            if score >= quality:
+                lossy = replace(self._finish(coded), quality=score)
+                if not self.exactly_within(len(lossy.data)):
+                    return lossy
+            elif not self._scheme.can_be_lossless:
+                raise TargetError(
+                    f"{self._scheme.name} cannot reach the quality {quality:g} on this picture: "
+                    f"its best is {math.floor(10 * score) / 10:.1f}"
+                )
+        return replace(self.exact, quality=BEST_QUALITY)
+
     def exactly_within(self, size: int) -> EncodedPicture | None:
         """Return the lossless stream if it is no larger. Code it only if that is plausible."""
         if not (self._scheme.can_be_lossless and self._may_be_exact_in(size - self._overhead)):
@@ -216,12 +252,16 @@ class _Encoder:
             message += f"; --lossy-alpha saves up to {alpha} of alpha"
         raise TargetError(message)
 
-    def _finish(self, coded: Coded) -> EncodedPicture:
+    def _joined(self, coded: Coded) -> list[Samples]:
+        """Return every layer as decoded."""
         tiles = (tile.decoded for tile in coded.result)
-        layers = [self._tiling.join(tiles) for _ in self._lossy_layers]
+        lossy = [self._tiling.join(tiles) for _ in self._lossy_layers]
+        return lossy + [layer.samples for layer in self._exact_layers]
+
+    def _finish(self, coded: Coded) -> EncodedPicture:
+        layers = self._joined(coded)
         one_tile = self._tiling.count == 1
         error = coded.error if one_tile else sum(map(Source.error, self._lossy_layers, layers))
-        layers += [layer.samples for layer in self._exact_layers]
         return EncodedPicture(
             self._stream(self._tiling, [*coded.result, *self._exact_tiles]),
             replace(self._picture, samples=interleave(layers)),

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lvqcodec.coding.axes import axes_of
 from lvqcodec.coding.planes import from_plane, from_planes, interleave, to_plane
 from lvqcodec.container import Chunk, Kind
 from lvqcodec.entropy import Ledger
@@ -61,7 +62,7 @@ class TileDecoder:
         shapes = [(shape[0], shape[1])] * (shape[2] if len(shape) > 2 else 1)
         job = Job(shapes, parts.step, reduce=reduce, threads=self.threads)
         planes = self.scheme.code(self.scheme.reader(parts.scheme_data, self.ledger), job, None)
-        return from_planes(planes, parts.sample_map.coded_maximum, is_exact)
+        return from_planes(planes, parts.sample_map.coded_maximum, is_exact, axes_of(self.scheme))
 
 
 def _stored(data: bytes, shape: tuple[int, ...], maximum: int) -> Samples:

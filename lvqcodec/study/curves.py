@@ -14,12 +14,14 @@ from lvqcodec.study.rows import DECIMALS, Row
 Curve = Sequence[tuple[float, float]]
 """Points of rate and quality."""
 
+VISUAL_METRIC = "ssimulacra2"
 METRICS: Mapping[str, str] = {
     "psnr": "PSNR",
     "psnr_y": "PSNR of Y",
     "psnr_yuv": "PSNR of Y, U and V, 6:1:1",
     "ssim": "SSIM",
     "ms_ssim": "MS-SSIM",
+    VISUAL_METRIC: "SSIMULACRA 2",
 }
 _COMPRESSAI_KEYS = {
     "bpp": "bpp",
@@ -84,11 +86,12 @@ class Comparison:
         return sorted(means, key=lambda mean: mean["bpp"] or 0)
 
     def curve(self, rows: Iterable[Row], rate: str = "bpp") -> Curve:
-        """Give the points in decibels, without those of exact samples."""
+        """Give the points, without those of exact samples. SSIM is turned into decibels."""
         points = [(row[rate], row[self.metric]) for row in rows if row[self.metric] is not None]
         if self.metric.endswith("ssim"):
             return [(x, -10 * math.log10(1 - y)) for x, y in points if y < 1]
-        return [(x, y) for x, y in points if math.isfinite(y)]
+        exact = 100 if self.metric == VISUAL_METRIC else math.inf
+        return [(x, y) for x, y in points if y < exact]
 
     def bd_rates(self, codec: str, anchor: str) -> dict[str, float]:
         """Give the BD-rate of each file that has one."""
@@ -104,7 +107,7 @@ class Comparison:
 def comparisons(rows: Sequence[Row], metric: str | None = None) -> list[Comparison]:
     """Sort the rows by kind. Pictures have no Y, U and V, so their PSNR is always the plain one."""
     pictures, clips = ([r for r in rows if (r["kbps"] is not None) == wanted] for wanted in (0, 1))
-    picture_metric = metric if metric and metric.endswith("ssim") else "psnr"
+    picture_metric = metric if metric and "ssim" in metric else "psnr"
     kinds = ("picture", picture_metric, pictures), ("clip", metric or "psnr_yuv", clips)
     return [
         Comparison(

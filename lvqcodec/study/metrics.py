@@ -4,14 +4,18 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
+from statistics import fmean
 from typing import Any
 
 import numpy as np
 
 from lvqcodec.api.reports import Report
+from lvqcodec.coding.planes import interleave
 from lvqcodec.coding.rate import psnr, squared_error
 from lvqcodec.errors import InputError
 from lvqcodec.media import Clip
+from lvqcodec.media.rgb import to_rgb
+from lvqcodec.metric.ssimulacra2 import LEAST_SIDE, ssimulacra2
 from lvqcodec.picture import Frame, Picture, Samples
 from lvqcodec.study.similarity import WINDOW, similarities
 
@@ -33,6 +37,7 @@ def measure(original: Media, decoded: Iterable[Frame], keep_hidden: bool = False
     PSNR comes from the mean square error of all frames. The similarities are means, in which a
     plane weighs as much as it has samples. Alpha counts only towards the largest error.
     Where both pictures are fully transparent their colour does not count, unless `keep_hidden`.
+    SSIMULACRA 2 is for whole pictures, and that of a clip is the mean over its frames.
     """
     if isinstance(original, Clip):
         format = original.format
@@ -40,7 +45,7 @@ def measure(original: Media, decoded: Iterable[Frame], keep_hidden: bool = False
     else:
         names, maximum = _CHANNELS[original.channels], original.maximum
     planes = {name: _PlaneSums(maximum) for name in names}
-    count = 0
+    count, looks = 0, []
     for ours, theirs in zip_longest(frames_of(original), decoded):
         if ours is None or theirs is None:
             shorter = "first" if ours is None else "second"
@@ -50,13 +55,21 @@ def measure(original: Media, decoded: Iterable[Frame], keep_hidden: bool = False
             hidden = (ours[-1] == 0) & (theirs[-1] == 0)
         for (name, sums), a, b in zip(planes.items(), ours, theirs, strict=True):
             sums.add(a, b, None if name == _ALPHA else hidden)
+        if min(ours[0].shape) >= LEAST_SIDE:
+            source, shown = _as_shown(ours, original), _as_shown(theirs, original)
+            looks.append(ssimulacra2(source, shown, maximum))
         count += 1
     report = _scores([sums for name, sums in planes.items() if name != _ALPHA])
     report["max_error"] = max(sums.largest for sums in planes.values())
+    report["ssimulacra2"] = fmean(looks) if looks else None
     if isinstance(original, Clip):
         weighted = _weighted_psnr([*planes.values()][:3]) if "y" in planes else report["psnr"]
         report |= {"psnr_yuv": weighted, "frame_count": count}
     return report | {"planes": {name: _scores([sums]) for name, sums in planes.items()}}
+
+
+def _as_shown(frame: Frame, like: Media) -> Samples:
+    return to_rgb(frame, like.format) if isinstance(like, Clip) else interleave(frame)
 
 
 @dataclass

@@ -20,6 +20,7 @@ from lvqcodec.study.codec import Point, ladder
 from lvqcodec.study.metrics import Media, frames_of
 
 DEFAULT_POINTS = ladder("step", 7, 14, 28, 56)
+VISUAL_POINTS = ladder("quality", 30, 50, 70, 80, 90)
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,8 @@ class OwnCodec:
     kinds = "picture", "clip"
 
     def settings(self, point: Point) -> str:
-        scheme, encoding = self.encoding.open_scheme(), self.encoding
+        encoding = replace(self.encoding, rate=_rate(point)).for_picture()
+        scheme = encoding.open_scheme()
         chosen = {"scheme": scheme.name, **scheme.settings, "model": self.model_hash}
         chosen |= {"effort": str(encoding.effort), "motion": encoding.motion or ""}
         chosen["revision"] = scheme_revision(scheme.name)

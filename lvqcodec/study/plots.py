@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from lvqcodec.errors import OutputError, UsageError
 from lvqcodec.media import PathName, check_distinct, open_output
-from lvqcodec.study.curves import METRICS, Comparison, counted
+from lvqcodec.study.curves import METRICS, VISUAL_METRIC, Comparison, counted
 
 _METADATA: dict[str, dict[str, None]] = {
     "png": {},
@@ -74,7 +74,7 @@ def _draw_panel(axes: Axes, comparison: Comparison, peers: Sequence[str]) -> Non
     title = files[0] if len(files) == 1 else f"Mean of {counted(len(files), comparison.kind)}"
     axes.set_title(_literal(PurePath(title).name), fontsize="medium")
     axes.set_xlabel("Rate (bits per pixel)" if rate == "bpp" else "Rate (kbit/s)")
-    axes.set_ylabel(f"{METRICS[comparison.metric]} (dB)")
+    axes.set_ylabel(METRICS[comparison.metric] + " (dB)" * (comparison.metric != VISUAL_METRIC))
     axes.grid(color="0.9", linewidth=0.6)
     axes.spines[["top", "right"]].set_visible(False)
     if len(curves) <= _MOST_INSIDE:

@@ -27,6 +27,7 @@ DECIMALS: Mapping[str, int] = {
     **dict.fromkeys(["psnr", "psnr_y", "psnr_u", "psnr_v", "psnr_yuv"], 4),
     "ssim": 6,
     "ms_ssim": 6,
+    "ssimulacra2": 4,
     "max_error": 0,
     "encode_seconds": 4,
     "decode_seconds": 4,
@@ -34,7 +35,7 @@ DECIMALS: Mapping[str, int] = {
 COLUMNS = *LABELS, *DECIMALS, "settings", "id"
 
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
-_NUMBER = re.compile(r"\d+([.,]\d*)?(e[+-]?\d+)?|inf", re.IGNORECASE | re.ASCII)
+_NUMBER = re.compile(r"-?\d+([.,]\d*)?(e[+-]?\d+)?|inf", re.IGNORECASE | re.ASCII)
 
 
 def sealed(measured: Row, key: str) -> Row:

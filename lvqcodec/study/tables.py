@@ -15,6 +15,7 @@ _HEADINGS: Mapping[str, tuple[str, int]] = {
     "psnr_yuv": ("PSNR 6:1:1", 3),
     "ssim": ("SSIM", 5),
     "ms_ssim": ("MS-SSIM", 5),
+    "ssimulacra2": ("SSIMULACRA 2", 2),
     "max_error": ("largest error", 0),
     "encode_seconds": ("encode s", 3),
     "decode_seconds": ("decode s", 3),
@@ -35,7 +36,8 @@ def scores_table(report: Report) -> Table:
         if "Y" in planes:
             planes["6:1:1"] = {"psnr": report["psnr_yuv"]}
         title = counted(report["frame_count"], "frame")
-    return Table(title, _figures("plane", planes, ["psnr", "ssim", "ms_ssim", "max_error"]))
+    columns = ["psnr", "ssim", "ms_ssim", "ssimulacra2", "max_error"]
+    return Table(title, _figures("plane", planes, columns))
 
 
 def sweep_tables(comparison: Comparison, peers: Sequence[str]) -> Iterator[Table]:
@@ -43,7 +45,7 @@ def sweep_tables(comparison: Comparison, peers: Sequence[str]) -> Iterator[Table
     codecs = list(comparison.rows)
     means = {f"{codec} {m['rate']}": m for codec in codecs for m in comparison.means(codec)}
     qualities = ["kbps", "psnr", "psnr_y", "psnr_yuv"] if comparison.kind == "clip" else ["psnr"]
-    columns = ["bpp", *qualities, "ms_ssim", "encode_seconds", "decode_seconds"]
+    columns = ["bpp", *qualities, "ms_ssim", "ssimulacra2", "encode_seconds", "decode_seconds"]
     if means:
         title = f"Mean of {counted(len(comparison.common_files), comparison.kind)}"
         yield Table(title, _figures("codec and rate", means, columns))

@@ -18,6 +18,13 @@ def encoded(frames, **keywords):
     return file.getvalue()
 
 
+def test_a_quality_chooses_the_step_and_100_is_exact(photo):
+    frames = pan(photo, 2)
+    assert encoded(frames, quality=50) == encoded(frames, step=22)
+    assert len(encoded(frames, quality=0)) < len(encoded(frames, quality=60))
+    assert encoded(frames, quality=100) == encoded(frames, lossless=True)
+
+
 @pytest.mark.parametrize(("chroma", "factors"), [("420", (2, 2)), ("422", (2, 1)), ("444", (1, 1))])
 def test_the_format_is_told_from_the_planes_and_comes_back(photo, chroma, factors):
     frames = [tuple(p * np.uint16(4) for p in frame) for frame in pan(photo, 2, *factors)]

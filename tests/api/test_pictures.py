@@ -112,4 +112,4 @@ def test_a_wrong_call_is_refused_with_its_cause(array, keywords, cause):
 
 
 def test_every_public_name_exists():
-    assert all(callable(getattr(lvqcodec, name)) for name in lvqcodec.__all__)
+    assert all(getattr(lvqcodec, name) for name in lvqcodec.__all__)

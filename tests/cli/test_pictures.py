@@ -132,3 +132,13 @@ def test_visual_tuning_travels_in_the_stream_and_is_refused_for_clips(lvq):
 @pytest.mark.parametrize("three", ["０３", "0_3", "٣"])
 def test_an_option_takes_plain_digits_only(lvq, three):
     assert "1..8" in lvq(f"encode a.png a.lvq --scheme zerotree --set levels={three}", 2).err
+
+
+def test_the_quality_reported_is_the_score_that_compare_finds(lvq, testdata):
+    Image.open(testdata / "cat.png").crop((0, 0, 240, 230)).save("a.png")
+    report = json.loads(lvq("encode a.png a.lvq --quality 60 --json").out)
+    score = json.loads(lvq("compare a.png a.lvq --json").out)["ssimulacra2"]
+    assert report["quality"] == pytest.approx(score) and score >= 60
+    assert report["options"] == {"tune": "visual"}
+    assert json.loads(lvq("encode a.png a.lvq --tune psnr --json").out)["options"] == {}
+    assert "only one rate" in lvq("encode a.png a.lvq --quality 0 --bpp 1", 2).err

@@ -21,6 +21,10 @@ def test_save_and_open_agree_with_encode_and_decode(photo, tmp_path):
         assert np.array_equal(image, lvqcodec.decode(path.read_bytes()))
 
 
+def test_quality_is_that_of_encode(photo):
+    assert saved(Image.fromarray(photo), quality=40) == lvqcodec.encode(photo, quality=40)
+
+
 @pytest.mark.parametrize("mode", ["1", "L", "LA", "RGBA", "I;16", "P"])
 def test_each_mode_comes_back(photo, mode):
     image = Image.fromarray(photo[:20, :30])
@@ -48,8 +52,8 @@ def test_deep_colour_is_cut_to_8_bits_with_a_warning():
 def test_refusals_are_pillows_kinds_of_error():
     with pytest.raises(OSError, match="truncated"):
         Image.open(io.BytesIO(saved(Image.new("L", (8, 8)))[:-3]))
-    with pytest.raises(ValueError, match="bpp"):
-        saved(Image.new("L", (8, 8)), quality=80)
+    with pytest.raises(ValueError, match="0 to 100"):
+        saved(Image.new("L", (8, 8)), quality=180)
     with pytest.raises(ValueError, match="integers"):
         saved(Image.new("F", (8, 8)))
 

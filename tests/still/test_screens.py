@@ -132,8 +132,8 @@ def test_hidden_colour_under_a_drawing_costs_nothing():
     alpha = np.uint8(255) * (text()[..., 1] < 240)
     litter = np.random.default_rng(0).integers(0, 256, text().shape, np.uint8)
     dirty = np.dstack([np.where(alpha[..., None], text(), litter), alpha])
-    data = encode(dirty)
-    assert len(data) < 1.1 * (len(encode(text())) + len(encode(alpha, lossless=True)))
+    data = encode(dirty, step=12)
+    assert len(data) < 1.1 * (len(encode(text(), step=12)) + len(encode(alpha, lossless=True)))
     assert np.abs(decode(data)[..., :3] - text().astype(int))[alpha > 0].max() <= 4
 
 

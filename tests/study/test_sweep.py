@@ -25,8 +25,34 @@ def test_a_row_agrees_with_encode_decode_and_compare(lvq, file, rate):
     lvq(f"decode a.lvq back-{file}")
     report |= json.loads(lvq(f"compare {file} back-{file} --frames 3 --json").out)
     assert int(row["bytes"]) == Path("a.lvq").stat().st_size
-    for name in {"bpp", "kbps", "psnr", "psnr_yuv", "ssim", "ms_ssim", "max_error"} & {*report}:
+    for name in {
+        "bpp",
+        "kbps",
+        "psnr",
+        "psnr_yuv",
+        "ssim",
+        "ms_ssim",
+        "ssimulacra2",
+        "max_error",
+    } & {*report}:
         assert float(row[name]) == pytest.approx(report[name], abs=1e-3)
+
+
+def test_under_ssimulacra2_all_are_tuned_for_the_eye(lvq):
+    call = "sweep a.png --metric ssimulacra2 --against avif,jxl,jpeg --model fast -o rd.csv -j 1"
+    out, rows = lvq(call).out.decode(), read_rows()
+    assert "at equal SSIMULACRA 2" in out and "n/a" not in out
+    assert column(rows, "ssimulacra2", codec="lvq model=fast", rate="quality=70")[0] >= 70
+    settings = {row["codec"]: row["settings"] for row in rows}
+    assert "tune=visual" in settings["lvq model=fast"] and "'iq'" in settings["avif"]
+    assert "libjxl" in settings["jxl"]
+
+
+def test_a_negative_score_is_read_back(lvq, testdata):
+    Image.open(testdata / "cat.png").save("a.png")
+    call = "sweep a.png --step 900 -o rd.csv -j 1"
+    lvq(call)
+    assert column(read_rows(), "ssimulacra2")[0] < 0 and "again" not in lvq(call).err
 
 
 def test_the_table_shows_the_bd_rate_of_the_saved_rows(lvq):

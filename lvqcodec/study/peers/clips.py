@@ -17,27 +17,27 @@ from lvqcodec.study.own import clip_words
 from lvqcodec.video.options import DEFAULT_KEYINT
 
 
-def _x264(point: Point, low_delay: bool) -> str:
+def _x264(point: Point, low_delay: bool, tune: str) -> str:
     rate = "-qp 0" if point == LOSSLESS else f"-crf {point.value}"
-    tune = "psnr,zerolatency" if low_delay else "psnr"
+    tune += ",zerolatency" * low_delay
     return f"{rate} -preset veryslow -tune {tune} -bsf:v filter_units=remove_types=6"
 
 
-def _x265(point: Point, low_delay: bool) -> str:
+def _x265(point: Point, low_delay: bool, tune: str) -> str:
     rate = "lossless=1" if point == LOSSLESS else f"crf={point.value}"
     delay = ":bframes=0:rc-lookahead=0" if low_delay else ""
     parameters = f"{rate}{delay}:info=0:pools=none:frame-threads=1:log-level=error"
-    return f"-preset veryslow -tune psnr -x265-params {parameters}"
+    return f"-preset veryslow -tune {tune} -x265-params {parameters}"
 
 
-def _av1(point: Point, low_delay: bool) -> str:
-    return f"-crf {point.value} -b:v 0 -cpu-used 4 -tune psnr" + " -lag-in-frames 0" * low_delay
+def _av1(point: Point, low_delay: bool, tune: str) -> str:
+    return f"-crf {point.value} -b:v 0 -cpu-used 4 -tune {tune}" + " -lag-in-frames 0" * low_delay
 
 
 class _FfmpegEncoder(NamedTuple):
     library: str
     stream_format: str
-    options: Callable[[Point, bool], str]
+    options: Callable[[Point, bool, str], str]
     points: Sequence[Point]
 
 
@@ -54,6 +54,7 @@ class FfmpegPeer:
     codec: str
     points: Sequence[Point]
     like: Encoding
+    is_visual: bool = False
     kinds = ("clip",)
 
     @property
@@ -62,7 +63,8 @@ class FfmpegPeer:
 
     def settings(self, point: Point) -> str:
         encoder, keyint = ENCODERS[self.codec], self.like.keyint or DEFAULT_KEYINT
-        options = f"{encoder.options(point, self.like.low_delay)} -g {keyint}"
+        tune = "ssim" if self.is_visual else "psnr"
+        options = f"{encoder.options(point, self.like.low_delay, tune)} -g {keyint}"
         return f"ffmpeg -c:v {encoder.library} {options} -threads 1 -f {encoder.stream_format}"
 
     def version(self) -> str:

@@ -1,10 +1,11 @@
-"""JPEG, WebP, JPEG 2000 and AVIF, through Pillow."""
+"""JPEG, WebP, JPEG 2000 and AVIF, through Pillow; and JPEG XL, through imagecodecs."""
 
-from collections.abc import Callable, Generator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import PIL
 from PIL import Image, features
 
@@ -51,6 +52,8 @@ class _Format(NamedTuple):
     library: str
     options: Callable[[Point], Options]
     points: Sequence[Point]
+    visual: Options | None = None
+    """What changes when it is tuned for the eye."""
 
 
 _RATES = ladder("bpp", 0.06, 0.125, 0.18, 0.25, 0.35, 0.5, 0.7, 1, 1.4, 2, 3, 4)
@@ -63,20 +66,27 @@ FORMATS: Mapping[str, _Format] = {
         "webp", "libwebp", _webp, [*ladder("quality", 0, 10, 30, 55, 75, 88, 96), LOSSLESS]
     ),
     "jpeg2000": _Format("jpg_2000", "OpenJPEG", _jpeg2000, [*_RATES, LOSSLESS]),
-    "avif": _Format("avif", "libavif", _avif, ladder("quality", 8, 22, 36, 50, 64, 78, 92)),
+    "avif": _Format(
+        "avif",
+        "libavif",
+        _avif,
+        ladder("quality", 8, 22, 36, 50, 64, 78, 92),
+        {"advanced": {"tune": "iq"}},
+    ),
     "png": _Format("zlib", "zlib", _png, [LOSSLESS]),
 }
+JXL_POINTS = [*ladder("distance", 14, 9, 6, 4, 2.7, 1.8, 1.1, 0.6), LOSSLESS]
 
 
 @dataclass(frozen=True)
 class PillowPeer:
     name: str
     points: Sequence[Point]
+    is_visual: bool = False
     kinds = ("picture",)
 
     def settings(self, point: Point) -> str:
-        options = FORMATS[self.name].options(point)
-        return " ".join(f"{key}={value}" for key, value in options.items())
+        return _spelled(self._options(point))
 
     def version(self) -> str:
         format = FORMATS[self.name]
@@ -91,7 +101,7 @@ class PillowPeer:
 
     def encode(self, original: Media, point: Point, stream: Path) -> None:
         picture = self._codable(original)
-        options = FORMATS[self.name].options(point)
+        options = self._options(point)
         if bpp := options.pop("bpp", None):
             ratio = 8 * picture.samples.itemsize * picture.channels / bpp
             options["quality_layers"] = [ratio]
@@ -111,15 +121,75 @@ class PillowPeer:
         with libraries.reading("the peer's stream", self.name), Image.open(stream) as image:
             is_widened = image.mode == "RGB" and not picture.has_colour  # WebP has no grey
             samples = pillow.to_array(image.convert("L") if is_widened else image)
-        decoded = Picture(samples, picture.maximum)
-        yield from frames_of(decoded if picture is original else convert.with_alpha(decoded))
+        yield from _frames_like(original, Picture(samples, picture.maximum))
 
-    def _codable(self, picture: Media) -> Picture:
-        """Leave out an opaque alpha plane, and refuse what the peer would have to change."""
-        assert isinstance(picture, Picture)
-        if picture.has_alpha and picture.samples[..., -1].min() < picture.maximum:
-            raise InputError("peers are not measured on pictures with transparency")
+    def _options(self, point: Point) -> Options:
+        format = FORMATS[self.name]
+        return format.options(point) | (format.visual if self.is_visual and format.visual else {})
+
+    def _codable(self, original: Media) -> Picture:
+        picture = _opaque(original, self.name)
         is_deep_grey = picture.maximum == 65535 and not picture.has_colour
         if picture.maximum != 255 and not (is_deep_grey and self.name in ("jpeg2000", "png")):
             raise InputError(f"this peer takes 8-bit samples, not ones up to {picture.maximum}")
-        return convert.without_alpha(picture, self.name)
+        return picture
+
+
+@dataclass(frozen=True)
+class JxlPeer:
+    """It is always tuned for the eye."""
+
+    points: Sequence[Point]
+    name = "jxl"
+    kinds = ("picture",)
+
+    def settings(self, point: Point) -> str:
+        return _spelled(self._options(point))
+
+    def version(self) -> str:
+        import imagecodecs
+
+        if not imagecodecs.JPEGXL.available:
+            raise LvqError("the peer jxl needs an imagecodecs that is built with libjxl")
+        return f"imagecodecs {imagecodecs.__version__}, {imagecodecs.jpegxl_version()}"
+
+    def encode(self, original: Media, point: Point, stream: Path) -> None:
+        import imagecodecs
+
+        picture = _opaque(original, self.name)
+        if picture.maximum not in (255, 65535):
+            raise InputError(f"this peer takes 8 or 16 bits, not samples up to {picture.maximum}")
+        samples = np.ascontiguousarray(picture.samples)
+        try:
+            stream.write_bytes(imagecodecs.jpegxl_encode(samples, **self._options(point)))
+        except (ValueError, RuntimeError) as error:
+            raise InputError(f"imagecodecs cannot code it: {error}") from error
+
+    def decode(self, original: Media, stream: Path) -> Generator[Frame, None, None]:
+        import imagecodecs
+
+        with libraries.reading("the peer's stream", self.name):
+            samples = imagecodecs.jpegxl_decode(stream.read_bytes(), numthreads=1)
+        yield from _frames_like(original, Picture(samples, np.iinfo(samples.dtype).max))
+
+    @staticmethod
+    def _options(point: Point) -> Options:
+        rate = {"lossless": True} if point == LOSSLESS else {"distance": point.value}
+        return {"lossless": False, **rate, "effort": 7, "usecontainer": False, "numthreads": 1}
+
+
+def _spelled(options: Options) -> str:
+    return " ".join(f"{key}={value}" for key, value in options.items())
+
+
+def _opaque(picture: Media, peer: str) -> Picture:
+    """Leave out an opaque alpha plane, and refuse any other."""
+    assert isinstance(picture, Picture)
+    if picture.has_alpha and picture.samples[..., -1].min() < picture.maximum:
+        raise InputError("peers are not measured on pictures with transparency")
+    return convert.without_alpha(picture, peer)
+
+
+def _frames_like(original: Media, decoded: Picture) -> Iterable[Frame]:
+    has_alpha = isinstance(original, Picture) and original.has_alpha
+    return frames_of(convert.with_alpha(decoded) if has_alpha else decoded)

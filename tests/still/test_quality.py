@@ -1,0 +1,110 @@
+import numpy as np
+import pytest
+from PIL import Image
+
+import lvqcodec
+from lvqcodec.coding.axes import VISUAL
+from lvqcodec.metric.ssimulacra2 import ssimulacra2
+from lvqcodec.still import tiling
+from tests.coding.screen import pages
+
+
+@pytest.fixture(scope="module")
+def cat(testdata):
+    """Large enough for all the measure's scales."""
+    with Image.open(testdata / "cat.png") as image:
+        return np.asarray(image.crop((100, 30, 340, 260)))
+
+
+def score(source, **options):
+    data = lvqcodec.encode(source, model="fast", **options)
+    return ssimulacra2(source, lvqcodec.decode(data), np.iinfo(source.dtype).max)
+
+
+def with_alpha(samples):
+    ramp = np.linspace(-100, 400, samples.shape[1]).clip(0, 255).astype(np.uint8)
+    return np.dstack([samples, np.broadcast_to(ramp, samples.shape[:2])])
+
+
+KINDS = {
+    "colour": lambda cat: cat,
+    "grey": lambda cat: cat[..., 1],
+    "alpha": with_alpha,
+    "deep": lambda cat: cat.astype(np.uint16) * 257,
+    "dark": lambda cat: cat // 4,
+}
+
+
+@pytest.mark.parametrize("quality", [30, 70, 90])
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_score_is_reached_and_hardly_passed(cat, kind, quality):
+    assert quality <= score(KINDS[kind](cat), quality=quality) < quality + 2
+
+
+def test_lossy_alpha_counts_towards_the_score(cat):
+    assert 80 <= score(with_alpha(cat), quality=80, lossy_alpha=True) < 82
+
+
+def test_hidden_colour_that_is_kept_has_the_quality_too(cat):
+    hidden = np.dstack([cat, np.zeros_like(cat[..., 0])])
+    data = lvqcodec.encode(hidden, quality=80, keep_hidden=True, model="fast")
+    assert ssimulacra2(cat, lvqcodec.decode(data)[..., :3], 255) >= 80
+
+
+def test_tiles_reach_it_together(cat, monkeypatch):
+    monkeypatch.setattr(tiling, "TILE_SIDE", 128)
+    assert 70 <= score(cat, quality=70) < 72
+
+
+def test_a_narrow_range_is_judged_as_if_stretched(cat):
+    source = cat[..., 1].astype(np.uint16) * 4
+    with pytest.warns(lvqcodec.LvqWarning, match="judged on that range"):
+        decoded = lvqcodec.decode(lvqcodec.encode(source, quality=75, model="fast"))
+    low, span = source.min(), int(np.ptp(source))
+    shown = decoded.clip(low, low + span) - low
+    assert ssimulacra2(source - low, shown, span) == pytest.approx(75.5, abs=1)
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (3, 200, 3), (17, 16, 3), (40, 7, 4)])
+def test_tiny_pictures_reach_it(shape):
+    noise = np.random.default_rng(0).integers(0, 256, shape, np.uint8)
+    assert score(noise, quality=70) >= 70
+
+
+def test_a_thumbnail_looks_as_good_as_the_same_within_a_large_picture(photo):
+    decoded = lvqcodec.decode(lvqcodec.encode(photo, model="fast"))
+    repeated = (np.pad(x, [(0, 128), (0, 160), (0, 0)], "symmetric") for x in (photo, decoded))
+    assert ssimulacra2(*repeated, 255) > 72
+
+
+def test_a_page_of_text_reaches_it():
+    assert score(pages.text(), quality=80) >= 80
+
+
+def test_the_ends_of_the_scale(photo):
+    assert score(photo, quality=100) == 100
+    assert 0 <= score(photo, quality=0) < score(photo, quality=30)
+
+
+def test_the_default_is_quality_75_tuned_for_the_eye(photo):
+    data = lvqcodec.encode(photo, model="fast")
+    assert data == lvqcodec.encode(photo, model="fast", quality=75, options={"tune": "visual"})
+    assert data != lvqcodec.encode(photo, model="fast", options={"tune": "psnr"})
+
+
+def test_another_scheme_keeps_its_default_step(photo):
+    small = photo[:32, :32]
+    assert lvqcodec.encode(small, scheme="zerotree") == lvqcodec.encode(
+        small, scheme="zerotree", step=12
+    )
+
+
+@pytest.mark.parametrize("quality", [-1, 100.5, float("nan"), "high"])
+def test_a_quality_off_the_scale_is_refused(photo, quality):
+    with pytest.raises(lvqcodec.UsageError, match="from 0 to 100"):
+        lvqcodec.encode(photo, quality=quality)
+
+
+def test_the_visual_axes_are_inverse():
+    product = VISUAL.to_rgb / 2**20 @ VISUAL.from_rgb / 2**20
+    assert np.allclose(product, np.eye(3), atol=1e-6)
