@@ -44,16 +44,19 @@ def test_brightness_makes_no_difference(photo):
     assert np.array_equal(changes(0), changes(50)) and changes(0)[0].any()
 
 
-def test_it_takes_away_more_error_than_its_bits_are_worth(photo, monkeypatch):
-    frames = [(photo[:128, :128, 1],)]
+def test_it_takes_away_more_error_than_its_bits_are_worth(monkeypatch):
+    y, x = np.indices((128, 128))
+    frames = [
+        (np.where(np.hypot(y - 60, x - 70) % 37 < 18, 60 + x // 2, 200 - y // 3).astype(np.uint8),)
+    ]
 
     def coded():
         return encode(
-            frames, ClipFormat(128, 128, "mono"), Rate(step=10), open_scheme("lvq"), effort=3
+            frames, ClipFormat(128, 128, "mono"), Rate(step=60), open_scheme("lvq"), effort=3
         )
 
     filtered = coded()
     monkeypatch.setattr("lvqcodec.video.frame.residual._FILTER_EFFORT", 10)
     plain = coded()
     assert len(filtered.data) <= len(plain.data) + 1
-    assert psnr(frames, filtered.recon) > psnr(frames, plain.recon) + 0.01
+    assert psnr(frames, filtered.recon) > psnr(frames, plain.recon) + 0.04
