@@ -10,14 +10,17 @@ BUILD_INPUTS := pyproject.toml setup.py \
 # Without cached bytecode, each of the tests' many processes would compile NumPy again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint fuzz wheel-check bench papers clean
+.PHONY: demo test lint fuzz race-check wheel-check cross-check bench papers clean
 
 demo: $(VENV)/installed
 	@mkdir -p out
+	@echo 'Coding a picture and a clip, and decoding them again:'
 	$(BIN)/lvqcodec encode testdata/cat.png out/cat.lvq --bpp 0.5
 	$(BIN)/lvqcodec decode out/cat.lvq out/cat.png
 	$(BIN)/lvqcodec encode testdata/pan.y4m out/pan.lvq --step 14
 	$(BIN)/lvqcodec decode out/pan.lvq out/pan.y4m
+	@echo 'The results are in out/. To see them side by side with their sources:'
+	@echo '  $(BIN)/pip install pygame-ce && $(BIN)/lvqcodec view testdata/cat.png out/cat.lvq'
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest -n 2
@@ -29,10 +32,17 @@ lint: $(VENV)/installed-dev
 	$(BIN)/lint-imports
 
 fuzz: $(VENV)/installed-dev
-	$(BIN)/python -m tests.fuzz --sanitize --seconds $(FUZZ_SECONDS)
+	$(BIN)/python -m tests.fuzz --sanitize --jobs 2 --seconds $(FUZZ_SECONDS)
+
+race-check: $(VENV)/installed-dev
+	.ci/check-races $(BIN)/python
 
 wheel-check: $(VENV)/installed-dev
 	.ci/check-wheel $(BIN)/python
+
+cross-check: $(VENV)/installed-dev
+	$(BIN)/python -m pip install --quiet ziglang
+	$(BIN)/python .ci/cross_check.py $(ARGS)
 
 bench: $(VENV)/installed-dev
 	$(BIN)/python -m benchmarks.results "$(or $(DATA),$(error give DATA=folder))" $(ARGS)
@@ -45,12 +55,13 @@ clean:
 	find lvqcodec -name '*.so' -delete
 
 $(BIN)/python:
-	$(PYTHON) -m venv $(VENV)
+	@echo 'Making a virtual environment in $(VENV)'
+	@$(PYTHON) -m venv $(VENV)
 
 $(VENV)/installed: $(BUILD_INPUTS) | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
+	@.ci/install $(BIN)/python
 	@touch $@
 
 $(VENV)/installed-dev: $(BUILD_INPUTS) | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --no-compile --editable '.[dev]'
+	@.ci/install $(BIN)/python dev
 	@touch $@ $(VENV)/installed

@@ -1,15 +1,22 @@
 """Build every Cython kernel in the package; the rest of the set-up is in pyproject.toml."""
 
+import multiprocessing
 import os
 import re
+import sys
 from functools import cache
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+from setuptools.errors import CompileError
 
 # Sums wrap around and products are never fused, so that every machine computes the same.
 FLAGS = ["-O3", "-g0", "-fwrapv", "-ffp-contract=off", "-fno-math-errno"]
+MSVC_FLAGS = ["/O2", "/std:c11", "/utf-8", "/fp:precise"]
+MSVC_WRAPPING = "/d2UndefIntOverflow-"  # undocumented, and not every release takes it
+GLUE_FLAGS = ["-O1"]  # for modules with no hot code, which then compile in half the time
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,
@@ -20,6 +27,8 @@ DIRECTIVES = {
 }
 PACKAGE = Path("lvqcodec")
 RUNTIME = "lvqcodec._cython_runtime"  # support code, compiled once for all the kernels
+GLUE = RUNTIME, "lvqcodec.model._sizes"
+CORES = os.cpu_count() or 1
 
 
 @cache
@@ -40,19 +49,54 @@ def kernel(source: Path) -> Extension:
         [source.as_posix()],
         include_dirs=[source.parent.as_posix(), PACKAGE.as_posix()],
         depends=sorted(path.as_posix() for path in included(source)),
-        extra_compile_args=FLAGS,
     )
 
 
-setup(
-    ext_modules=cythonize(
+def extensions() -> list[Extension]:
+    """Translate the kernels that have changed into C, and list the slowest to compile first."""
+    can_fork = sys.platform == "linux"  # a process that is started afresh cannot import this file
+    if can_fork:
+        multiprocessing.set_start_method("fork", force=True)
+    modules = cythonize(
         [
-            Extension(RUNTIME, ["lvqcodec/_cython_runtime.c"], extra_compile_args=FLAGS),
+            Extension(RUNTIME, ["lvqcodec/_cython_runtime.c"]),
             *map(kernel, sorted(PACKAGE.rglob("*.pyx"))),
         ],
         shared_utility_qualified_name=RUNTIME,
         build_dir="build/cython",
         compiler_directives=DIRECTIVES,
-    ),
-    options={"build_ext": {"parallel": os.cpu_count()}},
-)
+        nthreads=CORES if can_fork else 0,
+    )
+    return sorted(modules, key=weight, reverse=True)
+
+
+def weight(module: Extension) -> tuple[int, int]:
+    """A module with C files of its own has its kernels in them, for each instruction set."""
+    return len(module.sources), sum(Path(path).stat().st_size for path in module.sources)
+
+
+class BuildKernels(build_ext):
+    def build_extensions(self) -> None:
+        flags, glue_flags = FLAGS, GLUE_FLAGS
+        if self.compiler.compiler_type == "msvc":
+            flags, glue_flags = MSVC_FLAGS + [MSVC_WRAPPING] * self.accepts(MSVC_WRAPPING), []
+        for module in self.extensions:
+            module.extra_compile_args = flags + glue_flags * (module.name in GLUE)
+        super().build_extensions()
+
+    def accepts(self, flag: str) -> bool:
+        (source := Path(self.build_temp, "probe.c")).parent.mkdir(parents=True, exist_ok=True)
+        source.write_text("int probe(int x) { return x + 1; }\n")
+        try:
+            self.compiler.compile([str(source)], self.build_temp, extra_postargs=[flag])
+        except CompileError:
+            return False
+        return True
+
+
+if __name__ == "__main__":
+    setup(
+        ext_modules=extensions(),
+        cmdclass={"build_ext": BuildKernels},
+        options={"build_ext": {"parallel": CORES}},
+    )
