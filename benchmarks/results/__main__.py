@@ -10,7 +10,18 @@ import click
 from lvqcodec import LvqError
 from lvqcodec.cli import terminal
 
-PARTS = "pictures", "lossless", "video", "lattices", "tuning", "effort", "speed", "crop"
+PARTS = (
+    "pictures",
+    "lossless",
+    "screens",
+    "video",
+    "lattices",
+    "tuning",
+    "effort",
+    "speed",
+    "hd",
+    "crop",
+)
 _OPTIONAL = "default", "fast", "jpeg", "webp", "jpeg2000", "avif", "png", "x264", "x265"
 _ROOT = Path(__file__).resolve().parents[2]
 _FOLDER = click.Path(file_okay=False, path_type=Path)
@@ -30,8 +41,9 @@ _FOLDER = click.Path(file_okay=False, path_type=Path)
 def main(data: Path, parts: tuple[str, ...], plots: Path, rows: Path, **limits: Any) -> None:
     """Print the tables as Markdown, and draw the plots.
 
-    DATA has the folders kodak, classic and video, and for the part `lattices` train-images. The
-    sweeps keep their rows, so a second call measures only what is missing or has changed.
+    DATA has the folders kodak, classic and video, and screens, video-large and train-images for
+    the parts `screens`, `hd` and `lattices`. The sweeps keep their rows, so a second call
+    measures only what is missing or has changed.
     """
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # before NumPy is imported
     from benchmarks.results.bench import Bench

@@ -9,7 +9,6 @@ from benchmarks.papers.common import print_table
 from lvqcodec.api.settings import Encoding, Excerpt
 from lvqcodec.cli import terminal
 from lvqcodec.errors import InputError, LvqError, UsageError
-from lvqcodec.model.store import shipped_names
 from lvqcodec.study.codec import Codec, Point, ladder
 from lvqcodec.study.curves import METRICS, Comparison, comparisons
 from lvqcodec.study.own import OwnCodec, combinations
@@ -56,9 +55,9 @@ class Bench:
     def line_up(
         self, points: Sequence[Point], peers: Sequence[str], low_delay: bool = False
     ) -> tuple[list[OwnCodec], list[Codec]]:
-        """Return `lvq` under each shipped model, and the peers, less those that are left out."""
+        """Return `lvq` under its two models, and the peers, less those that are left out."""
         base = Encoding(low_delay=low_delay)
-        models = [name for name in shipped_names("lvq") if name not in self.without]
+        models = [name for name in ("default", "fast") if name not in self.without]
         own = combinations(base, points, models=models) if models else []
         return own, [peer(name, base, points) for name in peers if name not in self.without]
 
