@@ -14,15 +14,6 @@ ORTHONORMAL = np.array(
 """(1, 1, 1)/√3, (1, 0, −1)/√2 and (−1, 2, −1)/√6 in units of 2^-20. It keeps squared error."""
 
 
-def rotate(rgb: Sequence[Plane]) -> list[Plane]:
-    """Apply the orthonormal transform. It rounds, so give it samples with fractional bits."""
-    return mix(rgb, ORTHONORMAL)
-
-
-def rotate_back(planes: Sequence[Plane]) -> list[Plane]:
-    return mix(planes, ORTHONORMAL.T)
-
-
 def mix(planes: Sequence[Plane], matrix: NDArray[np.int32]) -> list[Plane]:
     """Multiply three planes by a matrix in units of 2^-20."""
     mixed = np.empty((3, *planes[0].shape), np.int32)

@@ -26,10 +26,12 @@ def test_black_and_white_lie_alike_at_every_depth_and_overshoot_is_clipped(maxim
 def test_the_kernels_for_8_bits_agree_with_the_general_forms(photo):
     samples = photo[:, 3:40]
     channels = [to_plane(channel, 255) for channel in np.moveaxis(samples, -1, 0)]
-    assert np.array_equal(to_planes(samples, 255), colour.rotate(channels))
+    assert np.array_equal(to_planes(samples, 255), colour.mix(channels, colour.ORTHONORMAL))
     for most in 1 << 20, 1 << 31:
         planes = list(np.random.default_rng(0).integers(-most, most, (3, 50, 37), np.int32))
-        general = np.dstack([from_plane(plane, 255) for plane in colour.rotate_back(planes)])
+        general = np.dstack(
+            [from_plane(plane, 255) for plane in colour.mix(planes, colour.ORTHONORMAL.T)]
+        )
         assert np.array_equal(from_planes(planes, 255), general)
 
 

@@ -16,6 +16,7 @@ from tests.format.plain_entropy import RangeDecoder
 from tests.format.plain_lvq import decode_planes, mix
 
 TO_RGB = np.array([[605396, 605396, 605396], [741455, 0, -741455], [-428079, 856158, -428079]])
+VISUAL_TO_RGB = np.array([[599186] * 3, [998644, -399458, -399458], [-138274, -138274, 1152281]])
 
 
 def varint(file):
@@ -55,7 +56,8 @@ def read_tile(body, model, shape, count, maximum, is_visual):
     )
     if count == 3:
         a, b, c = planes
-        planes = mix(TO_RGB, planes) if step else np.array([a + b, a, a + c])
+        matrix = VISUAL_TO_RGB if is_visual and "step_maps" in model["settings"] else TO_RGB
+        planes = mix(matrix, planes) if step else np.array([a + b, a, a + c])
     if not step:
         return np.dstack((planes + (maximum + 1) // 2).clip(0, maximum))
     white = 255 * 4096

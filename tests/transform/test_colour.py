@@ -9,8 +9,9 @@ def test_rotation_is_the_rounded_product_with_an_orthonormal_matrix():
     matrix = colour.ORTHONORMAL.astype(np.int64)
     assert np.allclose(matrix @ matrix.T / 2**40, np.eye(3), atol=2e-6)
     plain = (np.tensordot(matrix, RGB, 1) + (1 << 19)) >> 20
-    assert np.array_equal(colour.rotate(np.array(RGB)), plain)
-    assert np.abs(np.subtract(colour.rotate_back(list(plain.astype(np.int32))), RGB)).max() <= 2
+    assert np.array_equal(colour.mix(RGB, colour.ORTHONORMAL), plain)
+    back = colour.mix(list(plain.astype(np.int32)), colour.ORTHONORMAL.T)
+    assert np.abs(np.subtract(back, RGB)).max() <= 2
 
 
 def test_subtracting_green_is_exactly_reversible_and_leaves_grey_without_chroma():

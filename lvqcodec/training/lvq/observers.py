@@ -26,11 +26,19 @@ from lvqcodec.schemes.parts.base import Job
 class ObservedScheme(LvqScheme):
     """Codes as usual, while counting one mode's symbols and showing its passes to an observer."""
 
-    def __init__(self, model: Model, mode: str, observer: Observer | None = None) -> None:
-        super().__init__({}, model)
+    def __init__(
+        self, model: Model, mode: str, observer: Observer | None = None, tune: str = "psnr"
+    ) -> None:
+        super().__init__({"tune": tune}, model)
         self.counts = np.zeros((ROW_COUNT, ALPHABET), np.int64)
         self.flag_counts = np.zeros((FLAG_CONTEXTS, 2), np.int64)
         self._mode, self._observer = mode, observer
+
+    def tuned(self, tune: str) -> "ObservedScheme":
+        """Return a twin that adds to the same counts."""
+        twin = ObservedScheme(self.model, self._mode, self._observer, tune)
+        twin.counts, twin.flag_counts = self.counts, self.flag_counts
+        return twin
 
     def request(self, mode: Mode, job: Job, source: Sequence[Plane] | None) -> CoreRequest:
         request = super().request(mode, job, source)

@@ -4,16 +4,17 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
+from lvqcodec.coding.axes import axes_of
 from lvqcodec.coding.planes import to_planes
 from lvqcodec.entropy import Writer
 from lvqcodec.picture import Picture, Plane, Samples
-from lvqcodec.schemes.parts.base import LOSSLESS, STEP_BLOCK, UNIT, Job, Scheme
+from lvqcodec.schemes.parts.base import LOSSLESS, UNIT, Job
 from lvqcodec.training.lvq.augmentation import augment
+from lvqcodec.training.lvq.observers import ObservedScheme
 
 _STEPS = 4.0, 120.0
-_VARYING_STEPS = 0.25  # the share of crops with a step map: trades PSNR tuning for visual
+_VISUAL_SHARE = 0.35  # of the crops, coded with tune=visual: trades one tuning for the other
 
 
 class PictureSet:
@@ -22,7 +23,7 @@ class PictureSet:
         self._pictures, self._lossless, self._augmented = pictures, lossless, augmented
         self.repeats = 1 if lossless else 2
 
-    def code_some(self, scheme: Scheme, rng: np.random.Generator) -> None:
+    def code_some(self, scheme: ObservedScheme, rng: np.random.Generator) -> None:
         """Code one crop. Finer steps get smaller crops, so that every rate has an equal say."""
         step = math.exp(rng.uniform(*np.log(_STEPS)))
         side = 160 if self._lossless else int(np.clip(52 * step**0.55, 150, 512))
@@ -30,18 +31,12 @@ class PictureSet:
         samples = _crop(picture.samples, side, rng)
         if self._augmented:
             samples = augment(samples, picture.maximum, rng)
-        planes = to_planes(samples, picture.maximum, self._lossless)
+        scheme = scheme.tuned("visual") if rng.random() < _VISUAL_SHARE else scheme
+        planes = to_planes(samples, picture.maximum, self._lossless, axes_of(scheme))
         if self._augmented and len(planes) == 3 and rng.random() < 0.1:
             planes = _as_video(planes)
         shapes, units = [plane.shape for plane in planes], int(step * UNIT)
-        offsets = _step_offsets(shapes[0], rng) if rng.random() < _VARYING_STEPS else None
-        job = Job(shapes, LOSSLESS if self._lossless else units, effort=1, step_offsets=offsets)
-        scheme.code(Writer(), job, planes)
-
-
-def _step_offsets(shape: tuple[int, ...], rng: np.random.Generator) -> NDArray[np.int8]:
-    blocks = [-(-side // STEP_BLOCK) for side in shape]
-    return rng.normal(0, 1.5, blocks).round().astype(np.int8)
+        scheme.code(Writer(), Job(shapes, LOSSLESS if self._lossless else units, effort=1), planes)
 
 
 def _crop(samples: Samples, side: int, rng: np.random.Generator) -> Samples:

@@ -8,7 +8,6 @@ from lvqcodec.lattice.lattices import Lattice
 from lvqcodec.model.file import Model
 from lvqcodec.schemes.lvq._core import CLASSES, FLAG_CONTEXTS
 from lvqcodec.schemes.lvq.mode import REFINER, Slot, slot_name, slots_of
-from lvqcodec.schemes.parts.base import Scheme
 from lvqcodec.training.lvq.architectures import ARCHITECTURES
 from lvqcodec.training.lvq.layers import Arrays
 from lvqcodec.training.lvq.observers import (
@@ -31,7 +30,7 @@ class TrainingSet(Protocol):
     repeats: int
     """How many times longer the predictors learn from each piece, where pieces are slow to make."""
 
-    def code_some(self, scheme: Scheme, rng: np.random.Generator) -> None:
+    def code_some(self, scheme: ObservedScheme, rng: np.random.Generator) -> None:
         """Put a random piece of the material through the scheme."""
 
 
@@ -114,6 +113,6 @@ class ModeTrainer:
     def _model(self) -> Model:
         return Model("lvq", dict(self._arrays), FORMAT_SETTINGS)
 
-    def _code(self, data: TrainingSet, scheme: Scheme, rng: np.random.Generator) -> None:
+    def _code(self, data: TrainingSet, scheme: ObservedScheme, rng: np.random.Generator) -> None:
         for _ in range(self._pieces):
             data.code_some(scheme, rng)
