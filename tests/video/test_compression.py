@@ -10,12 +10,12 @@ from lvqcodec.media import open_input
 
 CLIPS = [
     ("default", {"step": 4}, 3855, 1.148),
-    ("default", {"step": 14}, 1310, 7.795),
+    ("default", {"step": 14}, 1309, 8.157),
     ("default", {"step": 4, "low_delay": True}, 5770, 0.653),
     ("default", {"step": 14, "low_delay": True}, 2269, 5.183),
     ("default", {"lossless": True}, 11311, 0.0),
     ("fast", {"step": 4}, 4195, 1.146),
-    ("fast", {"step": 14}, 1460, 7.907),
+    ("fast", {"step": 14}, 1436, 8.111),
     ("fast", {"step": 4, "low_delay": True}, 6114, 0.635),
     ("fast", {"step": 14, "low_delay": True}, 2470, 5.321),
     ("fast", {"lossless": True}, 11771, 0.0),

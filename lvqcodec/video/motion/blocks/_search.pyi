@@ -7,6 +7,7 @@ _Shorts = NDArray[np.int16]
 class Search:
     exploring: bool
     breadth: int
+    quiet_cell: int
     smallest: int
     def __init__(
         self,

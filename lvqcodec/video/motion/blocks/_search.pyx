@@ -23,7 +23,7 @@ cdef enum:
     MEMORY = 128  # trials remembered for each block
     MOST_MOVES = 6
     QUIET = 24  # a block that costs less than this many bits' worth is not searched
-    SETTLED = 100  # nor, below this, is one of 16 split whose own search has found nothing new
+    SETTLED = 100  # below this, a block of 16 whose own search found nothing new is not split
 
 cdef enum:  # which vectors a descent moves
     FIRST, SECOND, BOTH
@@ -65,6 +65,8 @@ cdef class Search:
     """Whether to look for new vectors, or only to polish those that the field has."""
     cdef public int breadth
     """0 to 3: how much is tried."""
+    cdef public int quiet_cell
+    """The bits' worth that each cell adds to QUIET: time against size."""
     cdef public int smallest
     """The side of the smallest block to try, in cells."""
 
@@ -215,7 +217,8 @@ cdef class Search:
         complete_merge_list(&self.field, &block.merge)
         for pick in range(block.merge.count):
             self.attempt(block, block.merge.candidates[pick], &block.best)
-        if min(block.best.cost, rival) < QUIET * self.rd_lambda:
+        cdef int quiet = QUIET + self.quiet_cell * block.size * block.size
+        if min(block.best.cost, rival) < quiet * self.rd_lambda:
             return False
         if self.breadth:
             self.polish(block, False)

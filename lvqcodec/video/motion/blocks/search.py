@@ -41,6 +41,7 @@ _MARGIN = len(RAMPS[1]) // 2
 _LAMBDA_SCALE = 0.85  # vectors also serve later frames as candidates, so their bits count less
 _STALE = 40  # frames: a third or fourth reference so far back is not searched
 _LARGE, _NEAR = 1 << 19, 2  # pixels and frames: in such B frames the smallest blocks seldom pay
+_QUIET_CELL = 4, 1, 0, 0  # by breadth: a block whose cells cost so few bits each is not searched
 _KNEE = 0.24  # in steps: a larger error is cheaper to code than to keep
 
 
@@ -99,6 +100,7 @@ class Searcher:
             _LAMBDA_SCALE * RD_LAMBDA * step**2 / 2, min(max(round(_KNEE * step), 2), 2000),
         )  # fmt: skip
         search.breadth, search.smallest = plan.breadth, plan.smallest
+        search.quiet_cell = _QUIET_CELL[plan.breadth]
         search.begin()
         for kind in plan.passes:
             search.exploring = kind == "e"
