@@ -7,7 +7,10 @@ import numpy as np
 
 from lvqcodec.errors import StreamError
 
-TOTAL_FREQUENCY, BITS_PER_DIGIT = TOTAL, DIGIT_BITS
+cdef enum:
+    SHORT = 64
+
+TOTAL_FREQUENCY, BITS_PER_DIGIT, SHORT_ALPHABET = TOTAL, DIGIT_BITS, SHORT
 
 
 cdef class Engine:
@@ -55,6 +58,20 @@ cdef class Engine:
                     raise ValueError("a digit or its size is out of range")
                 values[n] = code_digit(&self.coder, sizes[n], values[n])
         self.check()
+
+    def lone_symbol(self, int64_t[:, ::1] counts, int row, int value, int64_t gain, int64_t limit):
+        """Code one symbol under a row of adaptive counts, and let them learn from it."""
+        cdef uint32_t starts[SHORT + 1]
+        cdef int size = counts.shape[1]
+        if not (0 <= row < counts.shape[0] and 0 <= value < size <= SHORT):
+            raise ValueError("a symbol or its row lies outside the tables")
+        cumulate(&counts[row, 0], size, starts)
+        value = code_symbol(&self.coder, starts, value)
+        counts[row, value] += gain
+        for row in range(counts.shape[0]):
+            limit_counts(&counts[row, 0], size, limit)
+        self.check()
+        return value
 
     def number(self, int64_t size, int64_t value):
         if not 0 <= value < size:

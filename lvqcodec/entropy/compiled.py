@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from lvqcodec.entropy._range import Engine
+from lvqcodec.entropy._range import SHORT_ALPHABET, Engine
 from lvqcodec.entropy.coder import Coder, Integers, Symbols
 from lvqcodec.entropy.ledger import Ledger
-from lvqcodec.entropy.tables import Tables
+from lvqcodec.entropy.tables import AdaptiveTables, Tables
 
 
 class CompiledCoder(Coder):
@@ -27,6 +27,14 @@ class CompiledCoder(Coder):
         digits = _copy_or_zeros(values, len(sizes))
         self.engine.digits(np.ascontiguousarray(sizes, np.int32), digits)
         return digits
+
+    def symbol(self, tables: AdaptiveTables, row: int, value: int | None) -> int:
+        if self.ledger or not 1 < tables.counts.shape[1] <= SHORT_ALPHABET:
+            return super().symbol(tables, row, value)
+        tables.seen += 1
+        return self.engine.lone_symbol(
+            tables.counts, row, int(value or 0), tables.gain, tables.limit
+        )
 
     def number(self, size: int, value: int | None) -> int:
         if self.ledger:

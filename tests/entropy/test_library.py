@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lvqcodec.entropy import Draft, Reader, Tables, Writer
+from lvqcodec.entropy import AdaptiveTables, Draft, Reader, Tables, Writer
 from lvqcodec.errors import StreamError
 
 library = pytest.importorskip("lvqcodec.entropy.library", reason="constriction is not installed")
@@ -44,6 +44,16 @@ def test_both_coders_write_and_read_the_same_bytes(seed, count, skew):
     assert data == write(library.LibraryWriter(), *parts).finish()
     for reader in Reader(data), library.LibraryReader(data):
         assert read(reader, tables, rows, sizes) == [*symbols, *numbers, *numbers[:5]]
+
+
+@given(st.lists(st.tuples(st.integers(0, 1), st.integers(0, 2))))
+def test_both_coders_write_lone_adaptive_symbols_alike(pairs):
+    def written(writer):
+        tables = AdaptiveTables([[1, 5, 2], [90, 1, 40]], gain=9, limit=100)
+        assert [writer.symbol(tables, *pair) for pair in pairs] == [value for _, value in pairs]
+        return writer.finish()
+
+    assert written(Writer()) == written(library.LibraryWriter())
 
 
 @given(st.binary(max_size=60))
