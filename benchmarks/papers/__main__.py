@@ -1,4 +1,4 @@
-"""Compute the tables and plots of docs/papers.md: python -m benchmarks.papers DATA [PAPER...]"""
+"""Compute the tables and plots of docs/papers: python -m benchmarks.papers DATA [PART...]"""
 
 import pkgutil
 import warnings

@@ -176,6 +176,12 @@ def test_every_bit_is_labelled(name, plane):
     assert sum(counter.ledger.facets["part"].values()) == pytest.approx(counter.bits)
 
 
+def test_bits_that_follow_the_planes_belong_to_no_band(plane):
+    scheme_for("tslvq").code(counter := Counter(), Job([plane.shape], 16 * UNIT), [plane])
+    counter.number(256, 0)
+    assert sum(counter.ledger.facets["band"].values()) == pytest.approx(counter.bits - 8)
+
+
 def test_address_names_its_smallest_size_and_says_when_it_cannot_fill_a_budget(photo):
     with pytest.raises(TargetError, match="smallest"):
         lvqcodec.encode(photo[:32, :32], scheme="address", bytes=8)

@@ -70,10 +70,12 @@ class OctaveCoder(Generic[SomePlan]):
         self._luma: dict[tuple[int, str], Plane] = {}
 
     def code(self, source: Sequence[Plane] | None) -> list[Plane]:
-        return [
+        decoded = [
             self._code_levels(shape, None if source is None else source[number], 0)[0]
             for number, shape in enumerate(self._job.shapes)
         ]
+        self._coder.label(band=None)  # or the next frame's motion would count as the last band
+        return decoded
 
     def _code_levels(
         self, shape: Shape, source: Plane | None, level: int
