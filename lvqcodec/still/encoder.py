@@ -184,8 +184,9 @@ class _Encoder:
             return Trial(coded.size, loss, (coded, score_of(loss)))
 
         if quality < BEST_QUALITY or not self._scheme.can_be_lossless:
-            finest, is_tiled = finest_step(self._layers[0]), self._tiling.count > 1
-            coded, score = find_quality(trial, quality, viewing.span, finest, is_tiled).result
+            finest = finest_step(self._layers[0])
+            is_rough = self._tiling.count > 1 or self._pool.has_screen(self._tiles)
+            coded, score = find_quality(trial, quality, viewing.span, finest, is_rough).result
             if score >= quality:
                 lossy = replace(self._finish(coded), quality=score)
                 if not self.exactly_within(len(lossy.data)):

@@ -21,8 +21,8 @@ _STEP_AT_UNIT_LOSS = 20 * UNIT  # the median over training photographs
 _LOSS_EXPONENT = 1.2  # of the step
 _MOST_STEP = 3.0  # times the usual one; what the measure allows beyond that, the eye may not
 _WINDOW = 0.03  # of the loss, or half a point at 75; a narrower one takes more trials
-_TILED_WINDOW = 0.07  # there a trial takes long
-_PATIENCE = Patience(step_trials=10, lambda_trials=0, close_steps=1.015)
+_ROUGH_WINDOW = 0.1  # for tiles, whose trials take long, and screen content, whose loss jumps
+_PATIENCE = Patience(step_trials=8, lambda_trials=0, close_steps=1.015)
 _DEEPEST = 65535
 
 
@@ -69,11 +69,11 @@ class Viewing:
 
 
 def find_quality(
-    encode: Callable[[int], Trial[T]], quality: float, span: float, finest: int, is_tiled: bool
+    encode: Callable[[int], Trial[T]], quality: float, span: float, finest: int, is_rough: bool
 ) -> Trial[T]:
     """Return the smallest trial that has the quality, or else the best. Its error is the loss."""
     ceiling = ssimulacra2.loss_at(quality)
-    goal = Goal("error", (1 - (_TILED_WINDOW if is_tiled else _WINDOW)) * ceiling, ceiling)
+    goal = Goal("error", (1 - (_ROUGH_WINDOW if is_rough else _WINDOW)) * ceiling, ceiling)
     unit = _STEP_AT_UNIT_LOSS * span
     coarsest = storable(max(_MOST_STEP * unit * ceiling ** (1 / _LOSS_EXPONENT), finest))
 

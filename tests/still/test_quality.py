@@ -5,6 +5,7 @@ from PIL import Image
 import lvqcodec
 from lvqcodec.coding.axes import VISUAL
 from lvqcodec.metric.ssimulacra2 import ssimulacra2
+from lvqcodec.model.store import load_model
 from lvqcodec.still import tiling
 from tests.coding.screen import pages
 
@@ -53,7 +54,7 @@ def test_hidden_colour_that_is_kept_has_the_quality_too(cat):
 
 def test_tiles_reach_it_together(cat, monkeypatch):
     monkeypatch.setattr(tiling, "TILE_SIDE", 128)
-    assert 70 <= score(cat, quality=70) < 72
+    assert 70 <= score(cat, quality=70) < 72.5
 
 
 def test_a_narrow_range_is_judged_as_if_stretched(cat):
@@ -75,6 +76,22 @@ def test_a_thumbnail_looks_as_good_as_the_same_within_a_large_picture(photo):
     decoded = lvqcodec.decode(lvqcodec.encode(photo, model="fast"))
     repeated = (np.pad(x, [(0, 128), (0, 160), (0, 0)], "symmetric") for x in (photo, decoded))
     assert ssimulacra2(*repeated, 255) > 72
+
+
+def test_a_plain_background_stays_exact(cat):
+    radii = np.hypot(*(np.indices(cat.shape[:2]) - 115))
+    cut_out = np.where(radii[..., None] < 70, cat, np.uint8(255))
+    decoded = lvqcodec.decode(lvqcodec.encode(cut_out, model="fast"))
+    assert (decoded[radii > 86] == 255).all() and ssimulacra2(cut_out, decoded, 255) >= 75
+
+
+def test_the_visual_tuning_needs_fewer_bytes_for_a_score(cat):
+    visual, plain = (
+        len(lvqcodec.encode(cat, quality=80, model="fast", options={"tune": tune}))
+        for tune in ("visual", "psnr")
+    )
+    has_step_maps = "step_maps" in load_model("lvq", "fast").settings
+    assert visual < (0.86 if has_step_maps else 0.96) * plain
 
 
 def test_a_page_of_text_reaches_it():
