@@ -5,6 +5,7 @@ takes Y as proportional to the samples: within a fifth, the cube root undoes the
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lvqcodec.metric._ssimulacra2 import RADIUS, STABILISER, blurred
 from lvqcodec.metric.ssimulacra2 import SCALES, WEIGHTS, Floats, halved
@@ -31,7 +32,7 @@ def error_weights(brightness: Floats, error: Floats, block: int) -> Floats:
         loss = _MEAN_SSIM[scale] * unlike + _WORST_SSIM[scale] * _shares_of_norm(unlike)
         if not scale:
             edges, squares = plane - mean, pooled(variance, block)
-            blur = np.maximum(np.abs(edges) - np.abs(edges + error - shift), 0)
+            blur = (np.abs(edges) - np.abs(edges + error - shift)).clip(0)
             loss += _BLUR_SHARE * _WORST_BLUR[scale] * _shares_of_norm(blur)
         losses.append(pooled(loss, block - scale))
         plane, error = halved(plane), halved(error)
@@ -51,9 +52,9 @@ def _moments(plane: Floats) -> tuple[Floats, Floats]:
     return mean, np.maximum(blurred(padded * padded) - mean * mean, 0)
 
 
-def _shares_of_norm(values: Floats) -> Floats:
+def _shares_of_norm(values: NDArray[np.floating]) -> Floats:
     """Share the 4-norm out, so that it is the mean of the result."""
-    powers = np.square(np.square(values))
+    powers = np.square(np.square(values), dtype=np.float32)
     return powers * np.float32((float(powers.mean()) + _TINY**2) ** -0.75)
 
 

@@ -8,6 +8,7 @@ Samples are taken as sRGB. At the borders we do as the Python package `ssimulacr
 
 from collections.abc import Callable
 from functools import lru_cache, partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -79,7 +80,7 @@ def loss(source: Samples, decoded: Samples, maximum: int, is_cautious: bool = Fa
     move up, so that the finest detail hardly counts. If `is_cautious`, the loss is at least what it
     would be with each weight in its place.
     """
-    pair = [_at_least(np.atleast_3d(samples)) for samples in (source, decoded)]
+    pair = [_at_least(samples) for samples in (source, decoded)]
     has_alpha = pair[0].shape[2] % 2 == 0
     if has_alpha and all(samples[..., -1].min() == maximum for samples in pair):
         pair, has_alpha = [samples[..., :-1] for samples in pair], False
@@ -93,7 +94,7 @@ def loss(source: Samples, decoded: Samples, maximum: int, is_cautious: bool = Fa
     return float(max(losses))
 
 
-def linear_light(values: Floats) -> Floats:
+def _linear_light(values: NDArray[np.floating]) -> Floats:
     """Undo the curve of sRGB, from 0 to 1."""
     curved = ((np.maximum(values, 0) + 0.055) / 1.055) ** 2.4
     return np.where(values <= 0.04045, values / 12.92, curved).astype(np.float32)
@@ -115,7 +116,7 @@ def _norms(pictures: list[Rows], shape: Shape) -> NDArray[np.float64]:
     while len(norms) < SCALES and min(shape) >= LEAST_SIDE:
         means, halves = _compare(pictures, shape)
         norms.append(np.hstack([means[:, :3], np.sqrt(np.sqrt(means[:, 3:]))]))
-        pictures, shape = [partial(half.take, axis=1) for half in halves], halves[0][0].shape
+        pictures, shape = [partial(_rows_of, half) for half in halves], halves[0][0].shape
     return np.stack(norms, axis=1)
 
 
@@ -134,6 +135,10 @@ def _compare(pictures: list[Rows], shape: Shape) -> tuple[NDArray[np.float64], l
     return sums / (height * width), halves
 
 
+def _rows_of(light: Floats, rows: NDArray[np.intp]) -> Floats:
+    return light.take(rows, axis=1)
+
+
 def _light(
     samples: Samples, maximum: int, background: float | None, rows: NDArray[np.intp]
 ) -> Floats:
@@ -142,15 +147,16 @@ def _light(
         light = _light_table(maximum).take(channels, mode="clip")
     else:
         values = channels / np.float32(maximum)
-        light = linear_light(background + values[-1] * (values[:-1] - background))
+        light = _linear_light(background + values[-1] * (values[:-1] - background))
     return np.ascontiguousarray(np.broadcast_to(light, (3, *light.shape[1:])))
 
 
 @lru_cache(maxsize=2)
 def _light_table(maximum: int) -> Floats:
-    return linear_light(np.arange(maximum + 1, dtype=np.float32) / maximum)
+    return _linear_light(np.arange(maximum + 1, dtype=np.float32) / maximum)
 
 
-def _at_least(samples: Samples) -> Samples:
+def _at_least(samples: NDArray[Any]) -> NDArray[Any]:
+    samples = np.atleast_3d(samples)
     lacking = [(0, max(LEAST_SIDE - side, 0)) for side in samples.shape[:2]]
     return np.pad(samples, [*lacking, (0, 0)], "symmetric") if np.any(lacking) else samples

@@ -87,17 +87,17 @@ def code_step_map(coder: Coder, job: Job, wanted: StepMap | None) -> StepMap | N
     present = None if coder.reading else np.array([wanted is not None], np.int32)
     if not coder.symbols(_PRESENCE, np.array([row]), present)[0]:
         return None
-    block = BLOCKS[coder.number(len(BLOCKS), wanted and BLOCKS.index(wanted.block))]
-    unit = 1 + coder.number(2, wanted and int(not (wanted.offsets % 2).any()))
+    block = BLOCKS[coder.number(len(BLOCKS), BLOCKS.index(wanted.block) if wanted else None)]
+    unit = 1 + coder.number(2, int(not (wanted.offsets % 2).any()) if wanted else None)
     levels = np.zeros((3, MOST_LEVELS), np.int32)
-    if coder.number(2, wanted and int(wanted.levels.any())):
+    if coder.number(2, int(wanted.levels.any()) if wanted else None):
         tables, planes = AdaptiveTables(_CHANGES), min(len(job.shapes), 3)
         for level in reversed(range(MOST_LEVELS)):
             guess = levels[:planes, min(level + 1, MOST_LEVELS - 1)]
-            values = wanted and wanted.levels[:planes, level]
+            values = wanted.levels[:planes, level] if wanted else None
             levels[:planes, level] = _code_offsets(coder, tables, 0 * guess, guess, values)
     shape = low_shape(job.shapes[0], block)
-    offsets = _code_blocks(coder, shape, wanted and wanted.offsets // unit)
+    offsets = _code_blocks(coder, shape, wanted.offsets // unit if wanted else None)
     return StepMap((unit * offsets).clip(-MOST_OFFSET, MOST_OFFSET), block, levels)
 
 
@@ -136,6 +136,6 @@ def code_graded_map(coder: Coder, job: Job, wanted: StepMap | None) -> StepMap:
     above = np.full(grades.shape[1], PLAIN_GRADE, np.int32)
     coder.label(level="side", part="side")
     for y, row in enumerate(grades):
-        values = wanted and wanted.offsets[y] // 2 + PLAIN_GRADE
+        values = wanted.offsets[y] // 2 + PLAIN_GRADE if wanted else None
         above = row[:] = coder.adaptive(tables, above, values)
     return StepMap(2 * (grades - PLAIN_GRADE), GRADED_BLOCK, GRADED_LEVELS, is_graded=True)
