@@ -142,4 +142,4 @@ def test_a_decoder_that_is_dropped_leaves_no_threads(split):
 
 def test_the_bits_of_substreams_are_counted(split):
     for report, read in zip(split.summary.frames, inspect(split.data), strict=True):
-        assert report.residual_bits == pytest.approx(read.residual_bits, abs=1)
+        assert report.residual_bits == pytest.approx(read.residual_bits, abs=1e-6)

@@ -126,7 +126,7 @@ def test_the_highest_effort_decodes_to_the_rival_that_it_kept(rate):
     coded = encode(frames, rate=rate, effort=9)
     assert same(decode(coded.data), frames if rate.lossless else coded.recon)
     for report, read in zip(coded.summary.frames, inspect(coded.data), strict=True):
-        assert report.motion_bits == pytest.approx(read.motion_bits, abs=0.1)
+        assert report.motion_bits == pytest.approx(read.motion_bits, abs=1e-6)
 
 
 def test_the_highest_effort_keeps_the_cheapest_of_its_rivals(monkeypatch):
@@ -195,8 +195,8 @@ def test_reports_agree_with_the_frames_and_with_the_decoders_count():
     for report, read in zip(coded.summary.frames, inspect(coded.data), strict=True):
         at = slice(report.time, report.time + 1)
         assert report.psnr == pytest.approx(psnr(frames[at], coded.recon[at]))
-        assert report.motion_bits == pytest.approx(read.motion_bits, abs=0.1)
-        assert report.residual_bits == pytest.approx(read.residual_bits, abs=0.5)
+        assert report.motion_bits == pytest.approx(read.motion_bits, abs=1e-6)
+        assert report.residual_bits == pytest.approx(read.residual_bits, abs=1e-6)
         assert report.kind == read.kind
     grey = [tuple(np.full_like(plane, 128) for plane in frames[0])]
     assert coded.summary.frames[0].prediction_gain == pytest.approx(psnr(frames[:1], grey))

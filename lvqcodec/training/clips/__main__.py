@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 import torch
-from tqdm import tqdm, trange
 
 from lvqcodec.errors import UsageError
 from lvqcodec.media import Clip, open_input
@@ -18,6 +17,7 @@ from lvqcodec.training.clips.network import Network, train
 from lvqcodec.video.motion.trained import KIND
 
 _PIECES, _STEPS = 170, 8500
+_REPORT_PERIOD = 500
 _ENOUGH_FRAMES, _ENOUGH_PIXELS = 40, 120_000  # a clip with more is not drawn more often
 
 
@@ -28,16 +28,20 @@ def _read(path: str) -> list[Frame]:
         return list(clip)
 
 
+def _report(step: int, share: float) -> None:
+    if not step % _REPORT_PERIOD:
+        print(f"step {step} of {_STEPS}: {share:.1%} of the error is left", flush=True)
+
+
 def main(out: str, *paths: str) -> None:
     clips, rng, material = [*map(_read, paths)], np.random.default_rng(1), Material()
     sizes = [min(len(c), _ENOUGH_FRAMES) * min(c[0][0].size, _ENOUGH_PIXELS) for c in clips]
     chances, scheme = np.sqrt(sizes) / np.sqrt(sizes).sum(), open_scheme("lvq")
-    for _ in trange(_PIECES, desc="coding"):
+    for _ in range(_PIECES):
         material.add_piece(clips[rng.choice(len(clips), p=chances)], scheme, rng)
     torch.manual_seed(0)
     network = Network()
-    with tqdm(total=_STEPS, desc="training") as bar:
-        train(network, material.examples, _STEPS, rng, lambda *_: bar.update())
+    train(network, material.examples, _STEPS, rng, _report)
     Path(out).write_bytes(Model(KIND, network.arrays() | count_arrays(material.motion)).to_bytes())
 
 

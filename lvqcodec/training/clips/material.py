@@ -80,7 +80,7 @@ class Material:
 
 def _piece(frames: Sequence[Frame], count: int, rng: np.random.Generator) -> list[Frame]:
     """Crop, flip, turn and reverse at random. Repeats are left out."""
-    first = rng.integers(max(len(frames) - count, 0) + 1)
+    first = int(rng.integers(max(len(frames) - count, 0) + 1))
     chosen = frames[first : first + count][:: rng.choice([1, -1])]
     sides = np.minimum(frames[0][1].shape, _FORMAT.shapes[1])
     (top, left), (down, across) = (
@@ -94,7 +94,7 @@ def _piece(frames: Sequence[Frame], count: int, rng: np.random.Generator) -> lis
             plane[k * top :, k * left :][: k * sides[0], : k * sides[1]][::down, ::across]
             for plane, k in zip(frame[:planes], (2, 1, 1), strict=False)
         )
-        return tuple(np.ascontiguousarray(part.T if turned else part) for part in parts)
+        return tuple((part.T if turned else part).copy() for part in parts)
 
     piece = [*map(cut, chosen)]
     return [

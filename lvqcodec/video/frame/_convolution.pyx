@@ -33,12 +33,16 @@ def pitch_for(int width):
     return (width - (SIDE - 1) + RUN - 1) // RUN * RUN + RUN // 4
 
 
-cdef Convolution layer_of(const int32_t[:, :, :, ::1] weights, const int32_t[::1] biases, bint last):
+cdef Convolution layer_of(
+    const int32_t[:, :, :, ::1] weights, const int32_t[::1] biases, bint last
+):
     cdef int16_t least = INT16_MIN if last else 0
     return Convolution(&weights[0, 0, 0, 0], &biases[0], weights.shape[3], weights.shape[0], least)
 
 
-def convolve(list weights, list biases, const int32_t[:, :, ::1] inputs, int32_t[:, :, ::1] outputs):
+def convolve(
+    list weights, list biases, const int32_t[:, :, ::1] inputs, int32_t[:, :, ::1] outputs
+):
     """Both arrays are by row, pair of channels and place. Each layer loses two rows and places."""
     cdef Convolution layers[MOST_LAYERS]
     cdef const int32_t *rows[SIDE]

@@ -27,7 +27,8 @@ static void convolve_row(const Convolution *layer, const int32_t *const rows[SID
                 }
             } while (++tap < count);
             EVERY(g, AT_ONCE) {
-                const Vec a = v_shift(v_total(sums[g][0]), bits), b = v_shift(v_total(sums[g][1]), bits);
+                const Vec a = v_shift(v_total(sums[g][0]), bits);
+                const Vec b = v_shift(v_total(sums[g][1]), bits);
                 v_store(out + j / 2 * pitch + x + g * VEC, v_max16(v_pair_saturated(a, b), least));
             }
         }

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lvqcodec.coding.planes import Mask
+from lvqcodec.coding.planes import Mask, interleave
 from lvqcodec.coding.screen.pixels import Known, PixelFormat, decode_pixels
 from lvqcodec.entropy import Coder, IntegerModel
 from lvqcodec.entropy.integers import ONE
@@ -45,12 +45,13 @@ def pixels_of(mask: Mask, shape: Sequence[int]) -> Mask:
 
 
 def picture_of(planes: Sequence[Plane], scale: Scale) -> Samples:
-    return np.dstack([*map(scale.samples, planes)])
+    return interleave([*map(scale.samples, planes)])
 
 
 def pasted(planes: Sequence[Plane], mask: Mask, picture: Samples, scale: Scale) -> list[Plane]:
     coded = pixels_of(mask, picture.shape)
-    return [np.where(coded, scale.plane(picture[..., n]), plane) for n, plane in enumerate(planes)]
+    channels = scale.plane(picture).reshape(*coded.shape, -1)
+    return [np.where(coded, channels[..., n], plane) for n, plane in enumerate(planes)]
 
 
 def code_blocks(coder: Coder, shape: Shape, wanted: IntraBlocks | None) -> IntraBlocks:

@@ -28,10 +28,14 @@ class PayloadWriter:
         self._substreams = substreams
         self._residuals: list[bytes] = []
 
-    def add_residual(self, draft: Draft) -> None:
-        draft.commit(writer := Writer() if self._substreams else self.main)
+    def add_residual(self, draft: Draft) -> float:
+        """Return its bits, as a reader will count them."""
+        writer = Writer() if self._substreams else self.main
+        start = writer.bits
+        draft.commit(writer)
         if self._substreams:
             self._residuals.append(writer.finish())
+        return writer.bits - start
 
     def finish(self) -> bytes:
         if not self._substreams:

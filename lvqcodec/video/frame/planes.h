@@ -32,7 +32,8 @@ void weigh_shorts(const int16_t *in, ptrdiff_t count, int32_t gain, Scaling scal
 
 VECTORISED static inline
 void magnify(const int32_t *in, ptrdiff_t count, int32_t gain, int bits, int32_t *out) {
-    for (ptrdiff_t i = 0; i < count; i++) out[i] = (int32_t)((uint32_t)in[i] * (uint32_t)gain) >> bits;
+    for (ptrdiff_t i = 0; i < count; i++)
+        out[i] = (int32_t)((uint32_t)in[i] * (uint32_t)gain) >> bits;
 }
 
 enum { PARTIAL_SUMS = 16 }; /* side by side, since a compiler may not reorder a sum of floats */

@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from lvqcodec.coding.planes import WHITE, Mask
+from lvqcodec.coding.planes import WHITE, Mask, interleave
 from lvqcodec.entropy import Draft
 from lvqcodec.picture import Frame, Plane
 from lvqcodec.schemes.parts.base import LOSSLESS, Job
@@ -106,7 +106,8 @@ class ResidualChooser:
         result, blocks = list(planes), []
         for group in groups_of(len(planes)):
             rd_lambda = job.step and (scale.maximum / WHITE) ** 2 / self._worth(job, group.start)
-            source, before = np.dstack(target[group]), picture_of(planes[group], scale)
+            source = interleave(target[group])
+            before = picture_of(planes[group], scale)
             chosen, picture = choose_blocks(source, before, scale.maximum, rd_lambda, natural)
             result[group] = pasted(planes[group], chosen.mask, picture, scale)
             blocks.append(chosen)

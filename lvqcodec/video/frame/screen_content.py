@@ -24,14 +24,14 @@ _WASTE = 0.03  # of the bits: blocks that lose so much are dropped, and the rest
 
 def _drawn_share(survey: Survey, counted: Mask) -> float:
     counted = counted & ~survey.plain
-    return np.count_nonzero(survey.drawn & counted) / max(np.count_nonzero(counted), 1)
+    return int((survey.drawn & counted).sum()) / max(int(counted.sum()), 1)
 
 
 def is_screen(luma: Samples, maximum: int) -> bool:
     stride = luma.size // (BLOCK**2 * _SAMPLED_BLOCKS) | 1
     survey = Survey.of(luma, maximum, stride)
-    counted = np.count_nonzero(~survey.plain) - survey.plain.size * (1 - 1 / stride)
-    return np.count_nonzero(survey.drawn) > _SCREEN * max(counted, 1)
+    counted = int((~survey.plain).sum()) - survey.plain.size * (1 - 1 / stride)
+    return int(survey.drawn.sum()) > _SCREEN * max(counted, 1)
 
 
 def is_edited(luma: Samples, before: Samples, maximum: int) -> bool:

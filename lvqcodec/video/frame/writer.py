@@ -79,16 +79,16 @@ class FrameWriter:
     ) -> tuple[Task, Reference]:
         best = self._choose(refs, long_term, job)
         self._syntax, self._skipper = best.syntax, best.skipper
+        start = payload.main.bits
         best.draft.commit(payload.main)
-        motion_bits = best.draft.bits if refs.references else 0.0
-        bits = best.draft.bits - motion_bits
+        motion_bits = payload.main.bits - start if refs.references else 0.0
+        bits = payload.main.bits - start - motion_bits
         for part, residual in zip(self._tools.parts(refs, long_term), best.residuals, strict=True):
             start = payload.main.bits
             self._syntax.code_residual(payload.main, part.role, residual.header)
             bits += payload.main.bits - start
             if residual.draft:
-                payload.add_residual(residual.draft)
-                bits += residual.draft.bits
+                bits += payload.add_residual(residual.draft)
         colour, parts = best.residuals[0], [residual.decoded for residual in best.residuals]
         frame = CodedFrame(
             time,

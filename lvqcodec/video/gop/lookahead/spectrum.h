@@ -34,7 +34,8 @@ void survival(const float *source, const float *residual, float threshold, float
             kept[x] += uncoded * detail, present[x] += detail;
             spent[x] += (1 - uncoded) * (1 - uncoded);
         }
-    for (int x = 1; x < SIDE; x++) kept[0] += kept[x], present[0] += present[x], spent[0] += spent[x];
+    for (int x = 1; x < SIDE; x++)
+        kept[0] += kept[x], present[0] += present[x], spent[0] += spent[x];
     *copied = kept[0] / present[0], *coded = spent[0] + 1e-2f;
 }
 
@@ -45,7 +46,8 @@ void squared_gaps(const int32_t *own, const int32_t *other, int count, float sca
         const float gap = scale * (float)(other[x] - own[x]);
         out[REACH + x] = gap * gap;
     }
-    for (int x = 0; x < REACH; x++) out[x] = out[REACH], out[REACH + count + x] = out[REACH + count - 1];
+    for (int x = 0; x < REACH; x++)
+        out[x] = out[REACH], out[REACH + count + x] = out[REACH + count - 1];
 }
 
 /* A neighbour's weight falls with its mean squared difference over SPAN × SPAN samples. */

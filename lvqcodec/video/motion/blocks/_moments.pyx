@@ -45,7 +45,8 @@ def cell_moments(
                     add_products(&other[y, 1], line, &source[y, 1], line, width - 2, &sums[0, 0])
                     continue
                 for x in range(width - 2):
-                    down[x], across[x] = line[x + width] - line[x - width], line[x + 1] - line[x - 1]
+                    down[x] = line[x + width] - line[x - width]
+                    across[x] = line[x + 1] - line[x - 1]
                 add_products(down, across, &source[y, 1], line, width - 2, &sums[0, 0])
             for k in range(PRODUCTS):
                 for x in range(width - 2):

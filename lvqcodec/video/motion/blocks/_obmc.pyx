@@ -139,7 +139,9 @@ cdef void add_block(Work *work, Box cells) noexcept nogil:
     cdef bint leans = motion.first.reference == 0 and motion.second.reference == 1
     if motion.second.reference != ABSENT:
         second = displace(work, motion.second, box, &work.second)
-    add_windowed(&window, first, second, 1, leans * work.lean, work.prediction.sums + at, work.pitch)
+    add_windowed(
+        &window, first, second, 1, leans * work.lean, work.prediction.sums + at, work.pitch
+    )
     if work.difference.sums:
         if motion.second.reference == ABSENT:
             second = displace(work, partner(&work.field, motion.first), box, &work.second)

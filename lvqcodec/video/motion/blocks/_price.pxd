@@ -73,6 +73,9 @@ cdef inline float price(
         ):
             bits = merge.kinds[<int> MERGE_DELTA] + prices.pick[<int> MERGE_DELTA][pick]
             bits += change_bits(prices, OF_DELTA, one)
-            if bits < least and same_vector(shifted(field, candidate[0], one.y, one.x).second, second):
-                least, best.kind, best.pick, best.change = bits, MERGE_DELTA, pick, paired(one, other)
+            if bits < least and same_vector(
+                shifted(field, candidate[0], one.y, one.x).second, second
+            ):
+                least, best.kind, best.pick = bits, MERGE_DELTA, pick
+                best.change = paired(one, other)
     return least

@@ -70,7 +70,9 @@ cdef void end_batch(Syntax *syntax, int name) noexcept nogil:
     syntax.fresh = 0
 
 
-cdef void spread(Syntax *syntax, int row, int column, int size, int new_size, int kind) noexcept nogil:
+cdef void spread(
+    Syntax *syntax, int row, int column, int size, int new_size, int kind
+) noexcept nogil:
     """Enter in a block's cells what later contexts look at."""
     cdef Leaf *leaf
     cdef int y, x
@@ -89,7 +91,9 @@ cdef void code_splits(Syntax *syntax, int level) noexcept nogil:
             if syntax.leaves[at].size == size:
                 context = syntax.hints[at] < size
                 if syntax.extended:
-                    context = split_context(syntax.leaves, syntax.columns, row, column, size, context)
+                    context = split_context(
+                        syntax.leaves, syntax.columns, row, column, size, context
+                    )
                 context += level * SPLIT_CONTEXTS
                 if code_adaptive(syntax, SPLITS, context, syntax.wanted[at].size < size):
                     spread(syntax, row, column, size, size // 2, 0)
@@ -172,7 +176,7 @@ cdef int code_within_class(RangeCoder *coder, int number_class, int number) noex
 
 
 cdef void code_components(Syntax *syntax, Change *changes, int count) noexcept nogil:
-    """The classes under tables, then signs and low bits as they are. A class waits in its place."""
+    """The classes under tables, then signs and low bits. A class waits in its number's place."""
     cdef Vector *coded
     cdef int n, row
     for n in range(count):

@@ -101,7 +101,8 @@ AVX2 void butterfly(__m256i a, __m256i b, int shift, __m256i *sum, __m256i *diff
 
 /* The last four stages and the cost, for half of the coefficients. */
 AVX2 __m256i half_cost(__m256i a, __m256i b, __m256i knee) {
-    butterfly(_mm256_permute2x128_si256(a, b, 0x20), _mm256_permute2x128_si256(a, b, 0x31), 1, &a, &b);
+    butterfly(_mm256_permute2x128_si256(a, b, 0x20),
+              _mm256_permute2x128_si256(a, b, 0x31), 1, &a, &b);
     for (int stage = 0; stage < 3; stage++)
         butterfly(_mm256_unpacklo_epi16(a, b), _mm256_unpackhi_epi16(a, b), stage == 1, &a, &b);
     a = _mm256_abs_epi16(a), b = _mm256_abs_epi16(b);
@@ -117,13 +118,16 @@ AVX2 int64_t avx2_cost_with(const Tiles *tiles, const int16_t *window, const int
     int64_t cost = 0;
     for (int y = 0; y < tiles->down && cost <= enough; y++)
         for (int x = 0; x < tiles->across; x++, window += TILE_AREA) {
-            const __m256i *error = (const __m256i *)(tiles->error + y * tiles->error_pitch + x * TILE_AREA);
+            const __m256i *error =
+                (const __m256i *)(tiles->error + y * tiles->error_pitch + x * TILE_AREA);
             __m256i v[4], squares = _mm256_setzero_si256();
             for (int k = 0; k < 4; k++) {
                 const ptrdiff_t at = (y * TILE + 2 * k) * pitch + x * TILE;
-                const __m256i sum = _mm256_add_epi16(two_rows(a + at, pitch), two_rows(b + at, pitch));
+                const __m256i sum =
+                    _mm256_add_epi16(two_rows(a + at, pitch), two_rows(b + at, pitch));
                 const __m256i weights = _mm256_loadu_si256((const __m256i *)window + k);
-                v[k] = _mm256_sub_epi16(_mm256_loadu_si256(error + k), _mm256_mulhrs_epi16(sum, weights));
+                v[k] = _mm256_sub_epi16(_mm256_loadu_si256(error + k),
+                                        _mm256_mulhrs_epi16(sum, weights));
                 squares = _mm256_add_epi32(squares, _mm256_madd_epi16(v[k], v[k]));
             }
             const uint32_t energy = (uint32_t)lane_sum(squares);
@@ -133,7 +137,8 @@ AVX2 int64_t avx2_cost_with(const Tiles *tiles, const int16_t *window, const int
             }
             butterfly(v[0], v[2], 1, &v[0], &v[2]), butterfly(v[1], v[3], 1, &v[1], &v[3]);
             butterfly(v[0], v[1], 0, &v[0], &v[1]), butterfly(v[2], v[3], 0, &v[2], &v[3]);
-            cost += lane_sum(_mm256_add_epi32(half_cost(v[0], v[1], knees), half_cost(v[2], v[3], knees)));
+            cost += lane_sum(_mm256_add_epi32(half_cost(v[0], v[1], knees),
+                                              half_cost(v[2], v[3], knees)));
         }
     return cost;
 }
