@@ -22,7 +22,7 @@ PARTS = (
     "hd",
     "crop",
 )
-_OPTIONAL = "default", "fast", "jpeg", "webp", "jpeg2000", "avif", "png", "x264", "x265"
+_OPTIONAL = "default", "fast", "jpeg", "webp", "jpeg2000", "avif", "jxl", "png", "x264", "x265"
 _ROOT = Path(__file__).resolve().parents[2]
 _FOLDER = click.Path(file_okay=False, path_type=Path)
 

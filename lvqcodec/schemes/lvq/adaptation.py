@@ -21,7 +21,7 @@ from lvqcodec.schemes.lvq.codebook import RD_LAMBDA, LatticeCodebook
 from lvqcodec.schemes.lvq.mode import REFINER, ROLES, USES, Mode, Slot
 from lvqcodec.schemes.lvq.patch import AMOUNTS, PARTS, Change, array_name
 
-Floats = NDArray[np.float32]
+Floats = NDArray[np.floating]
 
 _LEAST_CLASS = 10  # quieter coefficients have too little to tell for their time
 _MOST_EXAMPLES = 12_000  # of one pass: trades gain on large pictures for time and memory
@@ -65,8 +65,9 @@ class Adapter:
         places = places[:: len(places) // _MOST_EXAMPLES + 1]
         if len(places):
             inputs, units = seen.inputs(places)
-            errors, steps = seen.values[places] - seen.means[places], seen.steps[places]
-            errors, sizes = (np.divide(each, steps, dtype=np.float32) for each in (errors, units))
+            steps = seen.steps[places].astype(np.float32)
+            errors = (seen.values[places] - seen.means[places]).astype(np.float32) / steps
+            sizes = units.astype(np.float32) / steps
             self._found[slot][seen.expert].append(
                 _Examples(inputs, errors, sizes, seen.classes[places])
             )
@@ -125,7 +126,7 @@ def _loss(
 ) -> tuple[Floats, Floats]:
     """Return the roots of the curvatures in nats against the two outputs, and the pulls."""
     roots, pulls = np.zeros((2, 2, len(examples.errors)), np.float32)
-    precision = np.float32(1 / _NOISE)
+    precision: Floats = np.full_like(examples.errors, 1 / _NOISE)
     if not is_refiner:
         variance = _NOISE + np.exp2((examples.classes - np.float32(UNIT_CLASS)) / 2)
         precision = (_TAIL + 1) / (_TAIL * variance + np.square(examples.errors))
@@ -186,11 +187,13 @@ def _quadratic(
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """Return the candidates' pulls and their matrix of curvatures."""
     pull, curvature = np.zeros(len(candidates)), _RIDGE * np.eye(len(candidates))
-    places = [(part, *np.unravel_index(index, shapes[part])) for part, index in candidates]
+    places = [(part, np.unravel_index(index, shapes[part])) for part, index in candidates]
     for expert, (inputs, slopes, pulls) in gradients.items():
-        own = [n for n, (part, e, *_) in enumerate(places) if e == expert % shapes[part][0]]
+        own = [n for n, (part, at) in enumerate(places) if at[0] == expert % shapes[part][0]]
         jacobian = np.empty((len(own), *pulls.shape), np.float32)
-        for row, (part, _, output, *source) in zip(jacobian, (places[n] for n in own), strict=True):
+        for row, (part, (_, output, *source)) in zip(
+            jacobian, (places[n] for n in own), strict=True
+        ):
             layer = _layer_of(part)
             row[...] = slopes[layer][..., output] * (inputs[layer][:, source[0]] if source else 1)
         rows = jacobian.reshape(len(own), pulls.size)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from lvqcodec.entropy import Tables
 from lvqcodec.errors import ModelError
-from lvqcodec.lattice.lattices import BARNES_WALL, D4, E8, cubic
+from lvqcodec.lattice.lattices import BARNES_WALL, D4, E8, Lattice, cubic
 from lvqcodec.model.file import Model
 from lvqcodec.schemes.lvq import _core
 from lvqcodec.schemes.lvq._core import CLASSES, DENSE_LATTICES, MAGNITUDES
@@ -18,7 +18,7 @@ RD_LAMBDA = 0.105
 
 _DENSE = {(each.dimension, each.modulus): each for each in (BARNES_WALL, E8, D4)}
 
-LATTICES = [
+LATTICES: list[Lattice] = [
     _DENSE[shape] if number < DENSE_LATTICES else cubic(shape[0])
     for number, shape in enumerate(_core.LATTICE_SHAPES)
 ]

@@ -28,7 +28,7 @@ _PRESENCE = Tables([15, 1])
 class Change(NamedTuple):
     slot: Slot
     part: str
-    index: int
+    place: int
     """In the array, in row-major order."""
     amount: int
 
@@ -55,10 +55,10 @@ def _code_changes(coder: Coder, model: Model, mode: Mode, wanted: Patch) -> Iter
         for n in range(coder.number(MOST_CHANGES + 1, None if coder.reading else len(own))):
             one = None if coder.reading else own[n]
             part = PARTS[coder.symbol(parts, 0, one and PARTS.index(one.part))]
-            index = coder.number(model.arrays[array_name(slot, part)].size, one and one.index)
+            place = coder.number(model.arrays[array_name(slot, part)].size, one and one.place)
             size = coder.symbol(amounts, 0, one and int(AMOUNTS.searchsorted(abs(one.amount))))
             sign = 1 - 2 * coder.number(2, one and int(one.amount < 0))
-            yield Change(slot, part, index, sign * int(AMOUNTS[size]))
+            yield Change(slot, part, place, sign * int(AMOUNTS[size]))
 
 
 def patched_model(model: Model, patch: Patch) -> Model:
@@ -66,9 +66,9 @@ def patched_model(model: Model, patch: Patch) -> Model:
     arrays = dict(model.arrays)
     for name in {array_name(change.slot, change.part) for change in patch}:
         arrays[name] = arrays[name].copy()
-    for slot, part, index, amount in patch:
+    for slot, part, place, amount in patch:
         shift = ACTIVATION_BITS if part.endswith("biases") else 0
-        arrays[array_name(slot, part)].reshape(-1)[index : index + 1] += amount << shift
+        arrays[array_name(slot, part)].reshape(-1)[place : place + 1] += amount << shift
     return replace(model, arrays=arrays)
 
 
