@@ -64,7 +64,8 @@ def _picture_image(picture: Picture) -> Image.Image:
 
 
 def _png_space(marks: Mapping[str, bytes]) -> light.Space | None:
-    transfer, primaries = light.srgb_to_linear, light.BT_709
+    transfer: light.Transfer = light.srgb_to_linear
+    primaries = light.BT_709
     if (gamma := int.from_bytes(marks.get("gAMA", b"")[:4])) and gamma not in _SRGB_GAMMAS:
         transfer = light.power_law(_PNG_UNIT / gamma)
     if len(marks.get("cHRM", b"")) == 32:

@@ -83,8 +83,8 @@ class Panel:
         each = track.width / length
         for x in {int(index * each) for index in state.frames.cached() if index < length}:
             screen.fill(_CACHED, track.clip(track.left + x, track.top, each + 2, track.height))
-        x = track.left + (min(state.frames.wanted, length - 1) + 0.5) * each
-        pygame.draw.circle(screen, _ACCENT, (x, track.centery), track.height)
+        head = track.left + (min(state.frames.wanted, length - 1) + 0.5) * each
+        pygame.draw.circle(screen, _ACCENT, (head, track.centery), track.height)
 
     def _draw_marks(self, screen: pygame.Surface, state: State) -> None:
         left, top, right, bottom = state.viewport.visible()
