@@ -82,6 +82,7 @@ class BuildKernels(build_ext):
             flags, glue_flags = MSVC_FLAGS + [MSVC_WRAPPING] * self.accepts(MSVC_WRAPPING), []
         for module in self.extensions:
             module.extra_compile_args = flags + glue_flags * (module.name in GLUE)
+        self.parallel = CORES  # as an option of setup(), an editable install would drop it
         super().build_extensions()
 
     def accepts(self, flag: str) -> bool:
@@ -95,8 +96,4 @@ class BuildKernels(build_ext):
 
 
 if __name__ == "__main__":
-    setup(
-        ext_modules=extensions(),
-        cmdclass={"build_ext": BuildKernels},
-        options={"build_ext": {"parallel": CORES}},
-    )
+    setup(ext_modules=extensions(), cmdclass={"build_ext": BuildKernels})
