@@ -58,7 +58,7 @@ def aarch64(level):
         platforms = [f"--platform=manylinux_2_{minor}_aarch64" for minor in range(17, 35)]
         choices = "--only-binary=:all:", f"--python-version={python.name.removeprefix('python')}"
         pip = sys.executable, "-m", "pip", "install", "--quiet", f"--target={wheels}", *choices
-        run(*pip, "--no-compile", "--platform=manylinux2014_aarch64", *platforms, *ARM_WHEELS)
+        run(*pip, "--platform=manylinux2014_aarch64", *platforms, *ARM_WHEELS)
     headers = f"-I{root}/usr/include/{python.name}", f"-idirafter{root}/usr/include"
     package = build("aarch64", ["aarch64-linux-gnu-gcc"], level, "-shared", "-fPIC", *headers)
     test(["qemu-aarch64", "-cpu", "cortex-a72", "-L", root, python], package, wheels)
