@@ -24,7 +24,7 @@ _NO_DISPLAY = (
 _UNSEEN_DRIVERS = "dummy", "offscreen", "evdev"  # on which SDL falls back without a word
 _SMALL = 720, 480  # a smaller picture is enlarged towards it, and the caption needs its width
 _DESKTOP_SHARE = 0.85  # the most that a new window takes of either side
-_BUSY_WAIT, _IDLE_WAIT = 4, 100  # milliseconds between looks at the clock and the decoder
+_BUSY_WAIT, _IDLE_WAIT = 4, 30  # milliseconds: shorter answers sooner, and takes more time
 _REPEAT = 300, 40  # milliseconds before a held key repeats, and between repeats
 
 
@@ -74,7 +74,8 @@ class Window:
         state = self.state
         seconds = state.time_to_next_frame(time.monotonic()) if state else None
         wait = _IDLE_WAIT if seconds is None else max(math.ceil(1000 * seconds), _BUSY_WAIT)
-        events = [pygame.event.wait(min(wait, _IDLE_WAIT)), *pygame.event.get()]
+        if not (events := pygame.event.get()):
+            pygame.time.wait(min(wait, _IDLE_WAIT))  # pygame's wait for an event polls far more
         if any(map(_is_quit, events)) or self._frames.has_failed:
             return False
         if not (state and self.controls):
@@ -87,7 +88,7 @@ class Window:
         state.advance(time.monotonic())
         facts = state.scene.index, self._frames.error, caption.files(state), caption.status(state)
         news = facts, state.is_playing or self._frames.cached()
-        if news != self._drawn or any(event.type != pygame.NOEVENT for event in events):
+        if news != self._drawn or events:
             self._draw(state, self.controls)
             self._drawn = news
         return True
