@@ -56,7 +56,7 @@ def _scheme_options(names: Sequence[str]) -> Iterator[tuple[str, Sequence["Optio
     type=options.Whole(1, 9),
     default=5,
     metavar="1..9",
-    help="Lower is quicker. Above 5, clips get smaller and pictures hardly.  [default: 5]",
+    help="Lower is quicker. Above 5 saves 1 or 2 %, for far more time.  [default: 5]",
 )
 @options.threads
 @click.option(
