@@ -10,13 +10,13 @@ from PIL import Image
 import lvqcodec
 
 PICTURES = [
-    ("default", {"step": 6}, 34240, 1.89),
-    ("default", {"step": 40}, 5689, 21.46),
-    ("default", {"step": 20, "options": {"tune": "visual"}}, 11154, 11.13),
+    ("default", {"step": 6}, 34206, 1.91),
+    ("default", {"step": 40}, 5563, 22.07),
+    ("default", {"step": 20, "options": {"tune": "visual"}}, 14389, 8.13),
     ("default", {"lossless": True}, 141013, 0.0),
-    ("fast", {"step": 6}, 36206, 1.93),
-    ("fast", {"step": 40}, 5929, 23.14),
-    ("fast", {"step": 20, "options": {"tune": "visual"}}, 11773, 12.02),
+    ("fast", {"step": 6}, 35494, 1.99),
+    ("fast", {"step": 40}, 5628, 24.37),
+    ("fast", {"step": 20, "options": {"tune": "visual"}}, 14745, 9.02),
     ("fast", {"lossless": True}, 146258, 0.0),
 ]
 

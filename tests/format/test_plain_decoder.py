@@ -1,5 +1,4 @@
 import io
-import os
 
 import numpy as np
 import pytest
@@ -14,7 +13,7 @@ from lvqcodec.still import tiling
 from tests.format import plain_decoder, plain_lvq
 from tests.format.plain_entropy import RangeDecoder
 
-MODELS = shipped_names("lvq") + os.environ.get("DRAFT", "").split()
+MODELS = shipped_names("lvq")
 CASES = {
     "colour": (np.s_[:99, :101], {"step": 20}),
     "grey and fine": (np.s_[:30, :41, 1], {"step": 2}),

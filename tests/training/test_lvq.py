@@ -5,11 +5,15 @@ import pytest
 from PIL import Image
 
 import lvqcodec
+from lvqcodec.coding.planes import to_planes
+from lvqcodec.entropy import Writer
 from lvqcodec.errors import UsageError
 from lvqcodec.model.file import Model
 from lvqcodec.model.network import Network
 from lvqcodec.model.store import load_model
+from lvqcodec.schemes import open_scheme
 from lvqcodec.schemes.lvq._core import run_network
+from lvqcodec.schemes.parts.base import UNIT, Job
 from lvqcodec.schemes.parts.options import resolve
 from lvqcodec.training import lvq
 from lvqcodec.training.request import Request
@@ -46,7 +50,10 @@ def test_tuning_on_scans_makes_further_scans_smaller(scans, tmp_path):
     model = saved(
         lvq.train(request_for(scans, tmp_path, mode="picture", rounds=4, crops=8)), tmp_path
     )
-    tuned, general = (len(lvqcodec.encode(scan(9), psnr=36, model=m)) for m in (model, "fast"))
+    planes, writers = to_planes(scan(9), 255), (Writer(), Writer())
+    for writer, name in zip(writers, (model, "fast"), strict=True):  # past the screen coder
+        open_scheme("lvq", model=name).code(writer, Job([(128, 128)], 14 * UNIT), planes)
+    tuned, general = (writer.bits for writer in writers)
     assert tuned < 0.9 * general
 
 

@@ -9,15 +9,15 @@ import lvqcodec
 from lvqcodec.media import open_input
 
 CLIPS = [
-    ("default", {"step": 4}, 3855, 1.148),
-    ("default", {"step": 14}, 1309, 8.157),
-    ("default", {"step": 4, "low_delay": True}, 5770, 0.653),
-    ("default", {"step": 14, "low_delay": True}, 2269, 5.183),
+    ("default", {"step": 4}, 3814, 1.16),
+    ("default", {"step": 14}, 1309, 8.072),
+    ("default", {"step": 4, "low_delay": True}, 5794, 0.655),
+    ("default", {"step": 14, "low_delay": True}, 2268, 5.244),
     ("default", {"lossless": True}, 11311, 0.0),
-    ("fast", {"step": 4}, 4195, 1.146),
-    ("fast", {"step": 14}, 1436, 8.111),
-    ("fast", {"step": 4, "low_delay": True}, 6114, 0.635),
-    ("fast", {"step": 14, "low_delay": True}, 2470, 5.321),
+    ("fast", {"step": 4}, 4046, 1.146),
+    ("fast", {"step": 14}, 1418, 8.256),
+    ("fast", {"step": 4, "low_delay": True}, 6046, 0.673),
+    ("fast", {"step": 14, "low_delay": True}, 2381, 5.661),
     ("fast", {"lossless": True}, 11771, 0.0),
 ]
 

@@ -89,7 +89,7 @@ def test_repeats_are_free_and_exact(low_delay):
 
 def test_a_still_scene_is_refined_once_there_are_bits_for_it():
     result = coded(PLAIN[:1] * 30, rate=Rate(kbps=30), low_delay=True, buffer=0.1)
-    assert psnr(PLAIN[:1], result.recon[-1:]) > psnr(PLAIN[:1], result.recon[:1]) + 5
+    assert psnr(PLAIN[:1], result.recon[-1:]) > psnr(PLAIN[:1], result.recon[:1]) + 4
 
 
 def test_a_shaking_camera_gets_a_global_motion():

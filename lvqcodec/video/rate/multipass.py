@@ -30,7 +30,7 @@ _ROUGHLY = 0.15  # how near the quick passes must come: more of them against a s
 _QUICK_GAP = {"size": 0.9, "error": 0.95}  # a real pass over a quick one
 _NEAR_LOSSLESS = 3  # levels: below this step, a lossless pass is tried too
 _FEW_FRAMES, _NEAR_MISS = 16, 0.85
-_OTHER_LAMBDAS = 1.25, 0.8
+_OTHER_LAMBDAS = 1.25, 0.8, 1.6, 0.6
 """In so few frames, one residual more may leap over the goal. Another λ moves that leap."""
 _IN_MEMORY = 1 << 20  # bytes of a pass; the rest goes to a temporary file
 _LEAST_ERROR = {True: 0.92, False: 0.97}  # of the ceiling, in one pass or in several

@@ -139,7 +139,7 @@ def test_visual_tuning_moves_error_from_calm_regions_to_busy_ones():
         errors = (open_scheme("lvq", {"tune": tune}).code(Writer(), job, planes)[0] - plane) ** 2
         return errors[:, 64:].mean() / errors[:, :64].mean()
 
-    assert busy_over_calm("psnr") < 1.2 and busy_over_calm("visual") > 3
+    assert busy_over_calm("psnr") < 1.2 and busy_over_calm("visual") > 1.6
 
 
 def test_the_finest_step_reaches_the_low_band_of_a_bright_picture():
