@@ -27,16 +27,16 @@ cdef inline int split_context(
 ) noexcept nogil:
     """The temporal hint, and how many of the blocks to the left and above are split."""
     cdef const Leaf *here = leaves + row * columns + column
-    cdef int left = column > 0 and here[-1].size < size
-    cdef int above = row > 0 and here[-columns].size < size
+    cdef int left = column > 0 and (here - 1).size < size
+    cdef int above = row > 0 and (here - columns).size < size
     return hint + 2 * (left + above)
 
 
 cdef inline int kind_context(const Leaf *leaves, int columns, int row, int column) noexcept nogil:
     """The leaves to the left and above, in either order, as temporal, merged or with a change."""
     cdef const Leaf *here = leaves + row * columns + column
-    cdef int left = min(here[-1].kind, <int> MERGE_DELTA) if column else <int> MERGE
-    cdef int above = min(here[-columns].kind, <int> MERGE_DELTA) if row else left
+    cdef int left = min((here - 1).kind, <int> MERGE_DELTA) if column else <int> MERGE
+    cdef int above = min((here - columns).kind, <int> MERGE_DELTA) if row else left
     if not column:
         left = above
     return left + above + (min(left, above) > 0)
