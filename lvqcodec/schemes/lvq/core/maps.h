@@ -35,9 +35,10 @@ typedef struct {
     ptrdiff_t stride, grid_size;
     int32_t *own, *source, *guides[GUIDES]; /* sets of maps; the source's are like a guide's */
     int32_t *planes[PLANE_KINDS];
-    uint8_t *flags; /* for each block, whether it is coded */
-    Span *spans;    /* the cells that are coded, in raster order; all own maps but LOW are zero
-                       elsewhere */
+    uint8_t *touched; /* for each row of cells, whether a mean or a residual has been entered */
+    uint8_t *flags;   /* for each block, whether it is coded */
+    Span *spans;      /* the cells that are coded, in raster order; all own maps but LOW are zero
+                         elsewhere */
     int span_count;
 } Level;
 
@@ -126,15 +127,27 @@ static void put_low_row(const Level *level, int32_t *maps, int y, const int32_t 
     }
 }
 
-/* Wipe what an earlier call has left in the maps. */
+static inline bool is_near_touched(const Level *level, int y) {
+    return level->touched[imax(y - 1, 0)] | level->touched[y] | level->touched[y + 1];
+}
+
+static void clear_span(const Level *level, Span span, int first_map, int end_map) {
+    int32_t *row = own_grid(level, first_map) + span.y * level->stride;
+    for (int n = grids_before(first_map); n < grids_before(end_map); n++, row += level->grid_size)
+        for (int x = span.x; x < span.end; x += VEC) v_store(row + x, v_splat(0));
+}
+
+/* Wipe what an earlier call has left in the maps. Far from all entries that is only the parent's.
+ */
 static void clear_maps(Level *level) {
-    int32_t *first = own_grid(level, MAP_BAND);
-    const int grids = grids_before(MAP_STEP) - grids_before(MAP_BAND);
-    for (int number = 0; number < grids; number++)
-        for (const Span *span = level->spans; span < level->spans + level->span_count; span++) {
-            int32_t *row = first + number * level->grid_size + span->y * level->stride;
-            for (int x = span->x; x < span->end; x += VEC) v_store(row + x, v_splat(0));
+    for (const Span *span = level->spans; span < level->spans + level->span_count; span++)
+        if (is_near_touched(level, span->y)) {
+            clear_span(level, *span, MAP_BAND, MAP_STEP);
+        } else {
+            clear_span(level, *span, MAP_PARENT, MAP_CELL);
+            clear_span(level, *span, MAP_LOCAL_ACTIVITY, MAP_FIRST_PASS);
         }
+    memset(level->touched, 0, level->rows);
     level->span_count = 0;
 }
 

@@ -110,9 +110,9 @@ static inline void add_to_pass(Pass *pass, int32_t site, int length, bool is_liv
     }
 }
 
-/* Renew the sums over 3×3 cells, and tell the runs to predict from the gaps between them by the
- * rule in predictor.py. */
-static void choose_runs(Pass *pass) {
+/* Renew a span's sums over 3×3 cells, and tell the runs to predict from the gaps between them by
+ * the rule in predictor.py. Where runs are `granted`, they need no residual near. */
+static void choose_in_span(Pass *pass, Span span, unsigned granted) {
     const Level *level = pass->level;
     const Predictor *predictor = pass->context.predictor;
     const int32_t *activity = own_grid(level, MAP_ACTIVITY),
@@ -121,32 +121,47 @@ static void choose_runs(Pass *pass) {
     int32_t *local = own_grid(level, MAP_LOCAL_ACTIVITY),
             *around = own_grid(level, MAP_AROUND + pass->band);
     const bool is_refiner = pass->context.is_refiner;
-    const unsigned granted =
-        !is_refiner && (pass->is_first || predictor->least_class <= 0) ? 0xff : 0;
     const unsigned forced = pass->is_all_live ? 0xff : 0;
     Vec least_activity = thresholds(pass, 0, predictor->least_activity, 4);
     Vec least_mean = thresholds(pass, 0, predictor->least_mean, 8);
-    pass->run_count = pass->gap_count = pass->live = pass->size = 0;
-    for (const Span *span = level->spans;
-         span < level->spans + level->span_count && span->y < pass->height; span++)
-        for (int x = span->x, end = imin(span->end, pass->width); x < end; x += VEC) {
-            const int32_t site = (int32_t)(span->y * level->stride + x);
-            const int count = imin(end - x, VEC);
-            if (pass->context.steps) {
-                least_activity = thresholds(pass, site, predictor->least_activity, 4);
-                least_mean = thresholds(pass, site, predictor->least_mean, 8);
-            }
-            const unsigned inside = (1u << count) - 1;
-            const Vec sums = renew_sums(activity + site, local + site, level->stride, count);
-            const unsigned active = (v_above(sums, least_activity) | forced) & inside;
-            unsigned near =
-                v_above(renew_sums(cells + site, around + site, level->stride, count), v_splat(0));
-            if (!is_refiner && active) near |= v_above(v_load(first_pass + site), least_mean);
-            near = (near | granted | forced) & inside;
-            add_to_pass(pass, site, imin(count, RUN), active & 15 && near & 15);
-            if (count > RUN)
-                add_to_pass(pass, site + RUN, count - RUN, active >> RUN && near >> RUN);
+    for (int x = span.x; x < span.end; x += VEC) {
+        const int32_t site = (int32_t)(span.y * level->stride + x);
+        const int count = imin(span.end - x, VEC);
+        if (pass->context.steps) {
+            least_activity = thresholds(pass, site, predictor->least_activity, 4);
+            least_mean = thresholds(pass, site, predictor->least_mean, 8);
         }
+        const unsigned inside = (1u << count) - 1;
+        const Vec sums = renew_sums(activity + site, local + site, level->stride, count);
+        const unsigned active = (v_above(sums, least_activity) | forced) & inside;
+        unsigned near =
+            v_above(renew_sums(cells + site, around + site, level->stride, count), v_splat(0));
+        if (!is_refiner && active) near |= v_above(v_load(first_pass + site), least_mean);
+        near = (near | granted | forced) & inside;
+        add_to_pass(pass, site, imin(count, RUN), active & 15 && near & 15);
+        if (count > RUN) add_to_pass(pass, site + RUN, count - RUN, active >> RUN && near >> RUN);
+    }
+}
+
+/* In a row with no entry near, the sums are as the band's first pass left them, and all is a gap.
+ */
+static void choose_runs(Pass *pass) {
+    const Level *level = pass->level;
+    const Predictor *predictor = pass->context.predictor;
+    const bool is_granted =
+        !pass->context.is_refiner && (pass->is_first || predictor->least_class <= 0);
+    const bool may_skip = !is_granted && !pass->is_all_live && predictor->least_mean >= 0;
+    pass->run_count = pass->gap_count = pass->live = pass->size = 0;
+    for (int n = 0; n < level->span_count && level->spans[n].y < pass->height; n++) {
+        const Span span = {level->spans[n].y, level->spans[n].x,
+                           imin(level->spans[n].end, pass->width)};
+        const int runs_before = pass->run_count;
+        if (!may_skip || is_near_touched(level, span.y))
+            choose_in_span(pass, span, is_granted ? 0xff : 0);
+        else if (span.x < span.end)
+            add_to_pass(pass, (int32_t)(span.y * level->stride + span.x), span.end - span.x, false);
+        level->touched[span.y] |= pass->run_count > runs_before;
+    }
 }
 
 static void predict_some_tiles(void *context, int number) {
@@ -229,13 +244,16 @@ static inline int32_t site_at(Cursor *cursor, int place) {
 /* The maps that a quantised residual changes. */
 typedef struct {
     int32_t *values, *magnitudes, *energy, *cells, *activity;
+    uint8_t *touched;
+    uint32_t stride;
 } Entries;
 
 static Entries entries_of(const Pass *pass) {
     int32_t *own = pass->level->own;
-    return (Entries){band_grid(pass, own, MAP_BAND), band_grid(pass, own, MAP_MAGNITUDE),
-                     pass_grid(pass, own, MAP_ENERGY), band_grid(pass, own, MAP_CELL),
-                     pass_grid(pass, own, MAP_ACTIVITY)};
+    return (Entries){band_grid(pass, own, MAP_BAND),     band_grid(pass, own, MAP_MAGNITUDE),
+                     pass_grid(pass, own, MAP_ENERGY),   band_grid(pass, own, MAP_CELL),
+                     pass_grid(pass, own, MAP_ACTIVITY), pass->level->touched,
+                     (uint32_t)pass->level->stride};
 }
 
 static inline void enter_residual(Entries maps, ptrdiff_t site, int32_t residual) {
@@ -243,4 +261,5 @@ static inline void enter_residual(Entries maps, ptrdiff_t site, int32_t residual
     maps.values[site] = mean + residual, maps.magnitudes[site] = magnitude;
     maps.energy[site] += magnitude_of(mean + residual) - magnitude_of(mean);
     maps.cells[site] += magnitude, maps.activity[site] += 2 * magnitude;
+    maps.touched[(uint32_t)site / maps.stride] = true;
 }

@@ -24,7 +24,9 @@ static void store_band_row(const Subbands *bands, int band, int y, int32_t *line
 
 static void fetch_band_row(const Subbands *bands, int band, int y, int32_t *line, int length) {
     const BandStore *store = bands->owner;
-    if (band) get_row(store->level, store->maps, MAP_LOW + band, y, line, length);
+    if (band && store->maps == store->level->own && !store->level->touched[y / 2])
+        memset(line, 0, length * sizeof *line);
+    else if (band) get_row(store->level, store->maps, MAP_LOW + band, y, line, length);
     else memcpy(line, store->low + (ptrdiff_t)y * length, length * sizeof *line);
 }
 

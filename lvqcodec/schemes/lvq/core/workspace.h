@@ -18,7 +18,7 @@ typedef struct {
     Value *values, *spare_values;
 } PassRoom;
 
-enum { MOST_ARRAYS = MOST_PLANES * (MOST_LEVELS + 1) * (4 + GUIDES + PLANE_KINDS) + 32 };
+enum { MOST_ARRAYS = MOST_PLANES * (MOST_LEVELS + 1) * (5 + GUIDES + PLANE_KINDS) + 32 };
 
 struct Workspace {
     Level levels[MOST_PLANES][MOST_LEVELS + 1];
@@ -62,6 +62,7 @@ static void reserve_level(Workspace *workspace, const Job *job, Level *level, bo
     const size_t guide_maps = grids_before(GUIDE_MAPS) * level->grid_size;
     const size_t samples = is_finest ? 0 : (size_t)level->height * level->width;
     RESERVE(level->own, grids_before(OWN_MAPS) * level->grid_size);
+    RESERVE(level->touched, level->rows + 1);
     RESERVE(level->flags, (size_t)blocks_down(level) * blocks_across(level));
     RESERVE(level->spans, (size_t)level->rows * (level->columns / (2 * RUN) + 1));
     RESERVE(level->planes[PLANE_DECODED], samples);
