@@ -134,8 +134,8 @@ class _Encoder:
         self._exact_layers = [] if lossy_alpha else layers[1:]
         self._tiling = Tiling.plan((picture.height, picture.width))
         if self._tiling.count > 1 and pool.encoder.mixes:
-            glance = Source(layers[0].samples, SampleMap(picture.maximum))
-            self._tiling = Tiling.plan(self._tiling.shape, glance.screen_share > _MOSTLY_DRAWN)
+            whole = Source(layers[0].samples, SampleMap(picture.maximum))
+            self._tiling = Tiling.plan(self._tiling.shape, whole.screen_share > _MOSTLY_DRAWN)
         self._tiles = _cut(self._lossy_layers, self._tiling)
 
     def at_step(self, step: int) -> EncodedPicture:

@@ -67,27 +67,27 @@ class Source:
     @property
     def is_screen(self) -> bool:
         """Whether the screen content coder is worth a try."""
-        repeats = self._glance.repeats
+        repeats = self._sparse_survey.repeats
         is_repetitive = repeats.sum() >= _MOSTLY_REPEATS * np.count_nonzero(repeats)
         return bool(self.drawn_share > _LEAST_DRAWN or is_repetitive)
 
     @property
     def drawn_share(self) -> float:
         """About how many are drawn, of the blocks that are not plain."""
-        glance = self._glance
-        return float(glance.drawn.sum() / max(np.count_nonzero(glance.repeats * ~glance.plain), 1))
+        survey = self._sparse_survey
+        return float(survey.drawn.sum() / max(np.count_nonzero(survey.repeats * ~survey.plain), 1))
 
     @property
     def screen_share(self) -> float:
         """About how many of all blocks are drawn or plain."""
-        glance = self._glance
-        return float((glance.drawn | glance.plain).sum() / max(np.count_nonzero(glance.repeats), 1))
+        survey = self._sparse_survey
+        return float((survey.drawn | survey.plain).sum() / max(np.count_nonzero(survey.repeats), 1))
 
     @property
     def may_have_background(self) -> bool:
         """Unlike a clipped highlight, a background is large or lies along most of the border."""
-        glance, coded = self._glance, with_channels(self.coded)
-        share = glance.plain.sum() / max(np.count_nonzero(glance.repeats), 1)
+        survey, coded = self._sparse_survey, with_channels(self.coded)
+        share = survey.plain.sum() / max(np.count_nonzero(survey.repeats), 1)
         if share < _LEAST_PLAIN or share >= _MUCH_PLAIN:
             return bool(share >= _MUCH_PLAIN)
         border = np.concatenate([coded[0], coded[-1], coded[:, 0], coded[:, -1]])
@@ -98,7 +98,7 @@ class Source:
         return self._survey(1)
 
     @cached_property
-    def _glance(self) -> Survey:
+    def _sparse_survey(self) -> Survey:
         blocks = self.coded.shape[0] * self.coded.shape[1] // BLOCK**2
         return self._survey(min(blocks // _GLANCE_BLOCKS, _MOST_STRIDE) | 1)
 

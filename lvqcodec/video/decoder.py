@@ -13,7 +13,7 @@ from lvqcodec.picture import ClipFormat
 from lvqcodec.schemes.parts.base import Scheme
 from lvqcodec.video.frame.base import CodedFrame
 from lvqcodec.video.frame.payload import PayloadReader
-from lvqcodec.video.frame.tasks import Scheduler, Task
+from lvqcodec.video.frame.tasks import FrameTask, Scheduler
 from lvqcodec.video.gop.parameters import Parameters
 
 _FRAMES_AHEAD = 4  # for each thread: more keep the threads busier, and take more memory
@@ -91,12 +91,12 @@ class _Decoder:
     def _in_turn(self) -> Iterator[CodedFrame]:
         while chunk := self._next_chunk():
             self._enter(chunk)
-            yield from map(Task.result, self._read(chunk, self.time))
+            yield from map(FrameTask.result, self._read(chunk, self.time))
 
     def _on_threads(self) -> Iterator[CodedFrame]:
         """Work on the next few frames, and in a file on the next GOP's first as well."""
         with closing(Scheduler(self._threads)) as scheduler:
-            tasks: deque[Task] = deque()
+            tasks: deque[FrameTask] = deque()
             while True:
                 if not tasks:
                     if not (chunk := self._next_chunk()):
@@ -112,7 +112,7 @@ class _Decoder:
                         scheduler.want(following[-1])
                     yield scheduler.result(tasks.popleft())
 
-    def _read_ahead(self, time: int) -> list[Task]:
+    def _read_ahead(self, time: int) -> list[FrameTask]:
         """Read on, but neither wait for a pipe nor pass a key frame, where salvage may resume."""
         if not getattr(self._stream, "is_seekable", True) or self._ahead:
             return []
@@ -126,16 +126,16 @@ class _Decoder:
         self._ahead = chunk
         return []
 
-    def _read_whole(self, chunk: Chunk, time: int) -> list[Task]:
+    def _read_whole(self, chunk: Chunk, time: int) -> list[FrameTask]:
         """Damage is met in its turn, after the frames before it."""
-        tasks: list[Task] = []
+        tasks: list[FrameTask] = []
         try:
             tasks.extend(self._read(chunk, time))
         except StreamError as error:
             self._ahead = error
         return tasks
 
-    def _read(self, chunk: Chunk, time: int) -> Iterator[Task]:
+    def _read(self, chunk: Chunk, time: int) -> Iterator[FrameTask]:
         payload = PayloadReader(chunk.payload, self._substreams, self._ledger)
         return self._gops.code(payload, time, chunk.kind == Kind.KEY, None)
 

@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image
 
 from lvqcodec.view.scene import Pyramid
-from lvqcodec.view.state import Mode, State
+from lvqcodec.view.state import Arrangement, State
 from lvqcodec.view.viewport import Size, Viewport
 
 CHECKS = 153, 204
@@ -18,12 +18,12 @@ CHECK_SIZE = 8
 def paint(state: State) -> Image.Image:
     """Return the RGB image that fills the viewport's `visible` box."""
     scene, viewport = state.scene, state.viewport
-    if state.mode is Mode.DIFFERENCE and scene.difference:
+    if state.mode is Arrangement.DIFFERENCE and scene.difference:
         gain = 255 * scene.difference.unit * state.gain
         tones = [min(round(level * gain), 255) for level in range(256)]
         return _resampled(scene.difference.images, viewport, tones * 3)
-    image = _resampled(scene.images[state.mode is Mode.B], viewport)
-    if state.mode is Mode.SPLIT:
+    image = _resampled(scene.images[state.mode is Arrangement.B], viewport)
+    if state.mode is Arrangement.SPLIT:
         left = state.divider - viewport.visible()[0]
         second = _resampled(scene.images[1], viewport)
         image.paste(second.crop((left, 0, *second.size)), (left, 0))

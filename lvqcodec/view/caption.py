@@ -8,7 +8,7 @@ from lvqcodec.media import yuv
 from lvqcodec.picture import ClipFormat
 from lvqcodec.view.inputs import Input
 from lvqcodec.view.scene import samples_at
-from lvqcodec.view.state import Mode, State
+from lvqcodec.view.state import Arrangement, State
 
 _CHANNELS = {1: "grey", 2: "grey+alpha", 3: "RGB", 4: "RGBA"}
 
@@ -57,10 +57,10 @@ def samples(state: State) -> str:
 def labels(state: State) -> tuple[str, str]:
     """Return what stands in the picture's top left and right corners."""
     return {
-        Mode.A: ("A" * state.is_pair, ""),
-        Mode.B: ("B", ""),
-        Mode.SPLIT: ("A", "B"),
-        Mode.DIFFERENCE: (f"difference × {state.gain}", ""),
+        Arrangement.A: ("A" * state.is_pair, ""),
+        Arrangement.B: ("B", ""),
+        Arrangement.SPLIT: ("A", "B"),
+        Arrangement.DIFFERENCE: (f"difference × {state.gain}", ""),
     }[state.mode]
 
 

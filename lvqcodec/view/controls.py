@@ -7,7 +7,7 @@ from functools import partial
 import pygame
 
 from lvqcodec.view.read_ahead import LAST
-from lvqcodec.view.state import Mode, State
+from lvqcodec.view.state import Arrangement, State
 
 _GRIP = 10  # pixels on either side of the divider within which it can be dragged
 _PAN = 64  # pixels for each press of a key
@@ -58,7 +58,7 @@ class Controls:
     @property
     def is_on_divider(self) -> bool:
         state = self._state
-        if state.mode is not Mode.SPLIT or not state.pointer:
+        if state.mode is not Arrangement.SPLIT or not state.pointer:
             return False
         x, y = state.pointer
         return abs(x - state.divider) <= _GRIP and y < state.viewport.area[1]

@@ -7,7 +7,7 @@ import pygame
 from lvqcodec.errors import printable
 from lvqcodec.view import caption
 from lvqcodec.view.controls import Binding, timeline_length
-from lvqcodec.view.state import Mode, State
+from lvqcodec.view.state import Arrangement, State
 
 Row = list[tuple[str, tuple[int, int, int], int]]
 """Pieces of text, each with its colour and the gap after it."""
@@ -88,7 +88,7 @@ class Panel:
 
     def _draw_marks(self, screen: pygame.Surface, state: State) -> None:
         left, top, right, bottom = state.viewport.visible()
-        if state.mode is Mode.SPLIT:
+        if state.mode is Arrangement.SPLIT:
             middle = state.divider, (top + bottom) // 2
             screen.fill(_TEXT, (state.divider, top, 1, bottom - top))
             pygame.draw.circle(screen, _PANEL, middle, 7)

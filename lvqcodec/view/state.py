@@ -13,7 +13,7 @@ _GAIN = 8  # of the difference at first: errors of 32 levels are then white
 _MOST_LAG = 0.25  # seconds that playing makes up for by skipping frames; after more it goes on
 
 
-class Mode(Enum):
+class Arrangement(Enum):
     A = auto()
     B = auto()
     SPLIT = auto()
@@ -26,7 +26,7 @@ class State:
     scene: Scene
     """The latest that was ready. It stays while the wanted one is being decoded."""
     viewport: Viewport = field(init=False)
-    mode: Mode = Mode.A
+    mode: Arrangement = Arrangement.A
     split: float = 0.5
     """The divider's place, as a share of the picture's visible width."""
     gain: int = _GAIN
@@ -35,12 +35,12 @@ class State:
     pointer: Point | None = None
     _due: float | None = None
     """When the next frame is to be shown."""
-    _before_difference: Mode = Mode.SPLIT
+    _before_difference: Arrangement = Arrangement.SPLIT
 
     def __post_init__(self) -> None:
         source = self.frames.inputs[0]
         self.viewport = Viewport(source.size, source.size, float(source.aspect))
-        self.mode = Mode.SPLIT if self.is_pair else Mode.A
+        self.mode = Arrangement.SPLIT if self.is_pair else Arrangement.A
         self.is_playing = self.is_clip
 
     @property
@@ -66,20 +66,20 @@ class State:
         self.split = min(max((x - left) / (right - left), 0), 1)
 
     def flip(self) -> None:
-        self.mode = Mode.B if self.mode is Mode.A else Mode.A
+        self.mode = Arrangement.B if self.mode is Arrangement.A else Arrangement.A
 
     def show_split(self) -> None:
-        self.mode = Mode.SPLIT
+        self.mode = Arrangement.SPLIT
 
     def toggle_difference(self) -> None:
-        if self.mode is Mode.DIFFERENCE:
+        if self.mode is Arrangement.DIFFERENCE:
             self.mode = self._before_difference
         else:
-            self.mode, self._before_difference = Mode.DIFFERENCE, self.mode
+            self.mode, self._before_difference = Arrangement.DIFFERENCE, self.mode
 
     def amplify(self, factor: float) -> None:
         """The gain can grow until an error of one level is white."""
-        if self.mode is not Mode.DIFFERENCE:
+        if self.mode is not Arrangement.DIFFERENCE:
             self.toggle_difference()
         maximum = self.scene.difference.maximum if self.scene.difference else 1
         self.gain = int(min(max(self.gain * factor, 1), max(1 << maximum.bit_length(), _GAIN)))

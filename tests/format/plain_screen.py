@@ -100,7 +100,7 @@ class Decisions:
         self.bytes, self.table_bits = chain(data[4:], repeat(0)), table_bits
         self.low, self.high, self.value = 0, 2**32 - 1, int.from_bytes(data[:4].ljust(4, b"\0"))
         self.tallies, self.counters = defaultdict(lambda: (0, 0)), defaultdict(lambda: [0, 0, 0])
-        self.weights, self.lessons = Counter(), Counter()
+        self.weights, self.updates = Counter(), Counter()
 
     def bit(self, p):
         split = self.low + ((self.high - self.low) * p >> 16)
@@ -139,8 +139,8 @@ class Decisions:
         p = squash(sum(x * (10000 + sum(self.weights[k] for k in keys)) for x, keys in terms) >> 16)
         bit = self.bit(p)
         if abs(error := 65536 * bit - p) >= 1024:
-            gain = error * (20 + 327680 // (8192 + self.lessons[mixer])) >> 8
-            self.lessons[mixer] += 1
+            gain = error * (20 + 327680 // (8192 + self.updates[mixer])) >> 8
+            self.updates[mixer] += 1
             for logit, keys in terms:
                 self.weights.update(dict.fromkeys(keys, logit * gain + 8192 >> 14))
         for _, _, counter in (each for each in inputs if len(each) == 3):

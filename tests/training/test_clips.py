@@ -11,9 +11,9 @@ from tests.video.events import scene
 
 def test_training_gives_arrays_like_the_shipped_ones():
     pytest.importorskip("torch")
-    from lvqcodec.training.clips.network import Network, train
+    from lvqcodec.training.clips.network import FilterNetwork, train
 
-    rng, material, network, losses = np.random.default_rng(0), Material(), Network(), []
+    rng, material, network, losses = np.random.default_rng(0), Material(), FilterNetwork(), []
     material.add_piece(scene(ClipFormat(80, 80), 4), open_scheme("lvq", model="fast"), rng)
     train(network, material.examples, 3, rng, lambda _, loss: losses.append(loss), rate=20)
     arrays = network.arrays() | count_arrays(material.motion)

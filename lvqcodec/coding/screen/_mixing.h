@@ -93,12 +93,12 @@ static inline void train_counter(Counter *counter, int bit) {
 #define LEAST_ERROR 1024 /* from which a mixer learns; less is slower, and no better */
 #define LAST_RATE 20     /* of learning: higher follows a change sooner, and is noisier */
 #define FIRST_RATE 60
-#define HALF_LIFE 8192 /* the lessons after which the rate is half way from first to last */
+#define HALF_LIFE 8192 /* the updates after which the rate is half way from first to last */
 
 typedef struct {
     int32_t by_context[2][WEIGHT_SETS][MOST_INPUTS];
     int32_t by_confidence[CONFIDENCES][MOST_INPUTS];
-    uint32_t lessons;
+    uint32_t updates;
 } Mixer;
 
 /* What is known of one binary decision. */
@@ -142,7 +142,7 @@ static inline int mix(const Decision *d) {
 }
 
 static inline void train_mixer(const Decision *d, int error) {
-    const int extra = (FIRST_RATE - LAST_RATE) * HALF_LIFE / (HALF_LIFE + d->mixer->lessons++);
+    const int extra = (FIRST_RATE - LAST_RATE) * HALF_LIFE / (HALF_LIFE + d->mixer->updates++);
     const int32_t gain = error * (LAST_RATE + extra) >> 8;
     for (int i = 0; i < d->size; i++) {
         const int32_t change = (d->logits[i] * gain + (1 << 13)) >> 14;

@@ -50,7 +50,7 @@ ctypedef fused sample:
 fill_tables()
 
 
-cdef class Session:
+cdef class CoderMemory:
     """A coder and its memory. NumPy asks for huge pages, which suit tables read at random."""
 
     cdef uint8_t[::1] memory
@@ -88,8 +88,8 @@ def write(form, uint64_t[:, ::1] targets, uint16_t[:, ::1] costs, aims, known, w
     if aims is not None:
         lossy = aims_of(aims.sources, aims.weights, aims.firsts)
         traversal.aims = &lossy
-    cdef Session session = Session(form)
-    cdef PixelCoder *coder = session.coder
+    cdef CoderMemory owner = CoderMemory(form)
+    cdef PixelCoder *coder = owner.coder
     try:
         with nogil:
             code_pixels(coder, &traversal)
@@ -104,14 +104,14 @@ def write(form, uint64_t[:, ::1] targets, uint16_t[:, ::1] costs, aims, known, w
 def read(form, bytes data, known, wanted):
     """Return the colours, as a view of the coder's memory. Any bytes give some picture."""
     cdef Traversal traversal = traversal_of(known, wanted)
-    cdef Session session = Session(form)
-    cdef PixelCoder *coder = session.coder
+    cdef CoderMemory owner = CoderMemory(form)
+    cdef PixelCoder *coder = owner.coder
     start_reading(&coder.coder, data, len(data))
     with nogil:
         code_pixels(coder, &traversal)
-    start = <uint8_t *> row_start(&coder.canvas, 0) - &session.memory[0]
+    start = <uint8_t *> row_start(&coder.canvas, 0) - &owner.memory[0]
     strides = coder.canvas.stride * sizeof(uint64_t), sizeof(uint64_t)
-    return np.ndarray(form.shape[:2], np.uint64, session.memory, start, strides)
+    return np.ndarray(form.shape[:2], np.uint64, owner.memory, start, strides)
 
 
 def pack(const sample[:, :, :] samples, const int32_t[::1] shifts, uint64_t[:, ::1] colours):

@@ -13,7 +13,7 @@ from lvqcodec.picture import Frame
 from lvqcodec.schemes import open_scheme
 from lvqcodec.training.clips.counts import count_arrays
 from lvqcodec.training.clips.material import Material
-from lvqcodec.training.clips.network import Network, train
+from lvqcodec.training.clips.network import FilterNetwork, train
 from lvqcodec.video.motion.trained import KIND
 
 _PIECES, _STEPS = 170, 8500
@@ -40,7 +40,7 @@ def main(out: str, *paths: str) -> None:
     for _ in range(_PIECES):
         material.add_piece(clips[rng.choice(len(clips), p=chances)], scheme, rng)
     torch.manual_seed(0)
-    network = Network()
+    network = FilterNetwork()
     train(network, material.examples, _STEPS, rng, _report)
     Path(out).write_bytes(Model(KIND, network.arrays() | count_arrays(material.motion)).to_bytes())
 

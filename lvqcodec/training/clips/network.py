@@ -22,7 +22,7 @@ _RATE, _BIAS_RATE, _MOMENTUM, _DECAY = 0.012, 0.004, 0.92, 0.02
 _WARM_UP = 50
 
 
-class Network(nn.Module):
+class FilterNetwork(nn.Module):
     """Its inputs and outputs are in steps."""
 
     def __init__(self) -> None:
@@ -78,7 +78,7 @@ def batch_of(examples: Sequence[Example], rng: np.random.Generator) -> tuple[Ten
 
 
 def train(
-    network: Network,
+    network: FilterNetwork,
     examples: Sequence[Example],
     steps: int,
     rng: np.random.Generator,

@@ -14,7 +14,7 @@ from lvqcodec.schemes.lvq import _core
 from lvqcodec.schemes.lvq._core import MARGIN, PASSES, PHASES, REFINED
 
 
-class Source(IntEnum):
+class TapSource(IntEnum):
     """Whose maps a tap reads."""
 
     OWN = _core.SOURCE_OWN
@@ -52,7 +52,7 @@ class Tap(NamedTuple):
 class Guide(NamedTuple):
     """Another plane that is known in full at this level."""
 
-    source: Source
+    source: TapSource
     shift: int
     ahead: int
     """How many taps it has at places that are not yet coded in the own plane."""
@@ -85,7 +85,7 @@ class Architecture:
 
     def _signed(self, band: int, phase: int) -> list[Tap]:
         known, unknown = _neighbours(band, phase, self.refining)
-        itself = Tap(Source.OWN, Map.BAND + band)  # still zero for a predictor, so it fills up
+        itself = Tap(TapSource.OWN, Map.BAND + band)  # still zero for a predictor, so it fills up
         own = [*known, *[itself] * self.own][: self.own]
         taps = list(own)
         for guide in self.guides:
@@ -95,7 +95,7 @@ class Architecture:
 
     def _unsigned(self, band: int, phase: int) -> list[Tap]:
         """List the sizes that tell most about a coefficient's scale, the best first."""
-        own, others = Source.OWN, [(band + 1) % 3, (band + 2) % 3]
+        own, others = TapSource.OWN, [(band + 1) % 3, (band + 2) % 3]
         magnitudes = [
             tap._replace(map=tap.map - Map.BAND + Map.MAGNITUDE)
             for tap in _neighbours(band, phase, self.refining)[0]
@@ -107,7 +107,7 @@ class Architecture:
         taps += [Tap(own, Map.PARENT + band, shift=1), Tap(own, Map.CELL + band, shift=1)]
         taps += [Tap(own, Map.AROUND + other, shift=2) for other in others]
         for guide in self.guides:
-            if guide.source in (Source.LUMA, Source.CHROMA):
+            if guide.source in (TapSource.LUMA, TapSource.CHROMA):
                 taps += [Tap(guide.source, Map.MAGNITUDE + band, shift=guide.shift)]
                 taps += [Tap(guide.source, Map.AROUND + band, shift=guide.shift + 2)]
         taps += magnitudes[:4]
@@ -120,7 +120,7 @@ class Architecture:
 
 
 def _ring(index: int, offsets: Iterable[tuple[int, ...]], shift: int) -> list[Tap]:
-    return [Tap(Source.OWN, index, down, across, shift) for down, across in offsets]
+    return [Tap(TapSource.OWN, index, down, across, shift) for down, across in offsets]
 
 
 def _neighbours(band: int, phase: int, all_coded: bool) -> tuple[list[Tap], list[Tap]]:
@@ -133,7 +133,7 @@ def _neighbours(band: int, phase: int, all_coded: bool) -> tuple[list[Tap], list
     for index, (down, across) in itertools.product(range(4), _OFFSETS):
         y = 2 * down + _PLACES[index][0] - _PLACES[band + 1][0]
         x = 2 * across + _PLACES[index][1] - _PLACES[band + 1][1]
-        distance, tap = math.hypot(y, x), Tap(Source.OWN, index, down, across)
+        distance, tap = math.hypot(y, x), Tap(TapSource.OWN, index, down, across)
         coded = index <= band
         if index == band + 1:
             place = (PHASES[phase][0] + down) % 2, (PHASES[phase][1] + across) % 2
@@ -146,8 +146,8 @@ def _neighbours(band: int, phase: int, all_coded: bool) -> tuple[list[Tap], list
     return [tap for _, tap in sorted(known)], [tap for _, tap in sorted(unknown)]
 
 
-_LUMA, _CHROMA = Source.LUMA, Source.CHROMA
-_PREDICTION, _DIFFERENCE = Source.PREDICTION, Source.DIFFERENCE
+_LUMA, _CHROMA = TapSource.LUMA, TapSource.CHROMA
+_PREDICTION, _DIFFERENCE = TapSource.PREDICTION, TapSource.DIFFERENCE
 
 _PLANES = Guide(_LUMA, 2, 13), Guide(_CHROMA, 0, 9)
 _PLANES_IN_BRIEF = Guide(_LUMA, 2, 1), Guide(_CHROMA, 0, 1)

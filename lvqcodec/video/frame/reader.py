@@ -11,7 +11,7 @@ from lvqcodec.video.frame.payload import PayloadReader
 from lvqcodec.video.frame.reconstruction import DecodedPart, Part, Reconstructor
 from lvqcodec.video.frame.scales import Scale
 from lvqcodec.video.frame.syntax import UNFILTERED, FrameHeader, FrameSyntax, ResidualHeader
-from lvqcodec.video.frame.tasks import Task
+from lvqcodec.video.frame.tasks import FrameTask
 from lvqcodec.video.frame.weights import weighted
 from lvqcodec.video.motion.base import Reference, ReferenceSet, Stored
 
@@ -25,11 +25,11 @@ class FrameReader:
     def __init__(self, tools: Reconstructor) -> None:
         self._tools = tools
         self._syntax = FrameSyntax(tools.model, tools.scheme.can_be_lossless)
-        self._tasks: WeakKeyDictionary[Reference, Task] = WeakKeyDictionary()
+        self._tasks: WeakKeyDictionary[Reference, FrameTask] = WeakKeyDictionary()
 
     def read(
         self, payload: PayloadReader, time: int, refs: ReferenceSet, long_term: bool
-    ) -> tuple[Task, Reference]:
+    ) -> tuple[FrameTask, Reference]:
         """The reference gets its planes when the task is run."""
         start = payload.main.bits
         header = self._syntax.code_header(payload.main, refs, None)
@@ -38,7 +38,7 @@ class FrameReader:
         if payload.substreams:
             residuals = list(residuals)
         work = partial(self._reconstruct, time, refs, header, bits, residuals, planes)
-        task = Task(work, [self._tasks[reference] for reference in refs.references])
+        task = FrameTask(work, [self._tasks[reference] for reference in refs.references])
         if not payload.substreams:  # the planes lie between the headers
             task.result()
         reference = Reference(refs.time, planes, refs.layer, header.motion)

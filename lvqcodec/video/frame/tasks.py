@@ -7,10 +7,10 @@ from threading import Condition, Thread, current_thread
 from lvqcodec.video.frame.base import CodedFrame
 
 
-class Task:
+class FrameTask:
     """The work that is left on one frame, and the frames that it must wait for."""
 
-    def __init__(self, work: Callable[[], CodedFrame], needs: Sequence["Task"] = ()) -> None:
+    def __init__(self, work: Callable[[], CodedFrame], needs: Sequence["FrameTask"] = ()) -> None:
         self.needs = needs
         self.is_queued = False
         self._work: Callable[[], CodedFrame] | None = work
@@ -38,8 +38,8 @@ class Task:
         return self._outcome
 
 
-def finished(frame: CodedFrame) -> Task:
-    task = Task(lambda: frame)
+def finished(frame: CodedFrame) -> FrameTask:
+    task = FrameTask(lambda: frame)
     task.run()
     return task
 
@@ -49,13 +49,13 @@ class Scheduler:
 
     def __init__(self, threads: int) -> None:
         self._change = Condition()
-        self._queue: list[Task] = []
+        self._queue: list[FrameTask] = []
         self._closed = False
         self._threads = [Thread(target=self._serve, daemon=True) for _ in range(threads)]
         for thread in self._threads:
             thread.start()
 
-    def want(self, task: Task) -> None:
+    def want(self, task: FrameTask) -> None:
         with self._change:
             if not (task.is_queued or task.is_done):
                 task.is_queued = True
@@ -64,7 +64,7 @@ class Scheduler:
                 self._queue.append(task)
                 self._change.notify_all()
 
-    def result(self, task: Task) -> CodedFrame:
+    def result(self, task: FrameTask) -> CodedFrame:
         self.want(task)
         with self._change:
             self._change.wait_for(lambda: task.is_done)
@@ -86,7 +86,7 @@ class Scheduler:
             with self._change:
                 self._change.notify_all()
 
-    def _next(self) -> Task | None:
+    def _next(self) -> FrameTask | None:
         with self._change:
             while not self._closed:
                 for task in self._queue:

@@ -16,7 +16,7 @@ from lvqcodec.video.frame.residual import ChosenResidual, ResidualChooser
 from lvqcodec.video.frame.scales import stored
 from lvqcodec.video.frame.skipping import Skipper
 from lvqcodec.video.frame.syntax import CHROMA_GAIN_BITS, FrameHeader, FrameSyntax
-from lvqcodec.video.frame.tasks import Task, finished
+from lvqcodec.video.frame.tasks import FrameTask, finished
 from lvqcodec.video.frame.thumbnail import Thumbnail, with_chroma
 from lvqcodec.video.frame.weights import UNWEIGHTED, Weight, weighted
 from lvqcodec.video.motion.base import (
@@ -76,7 +76,7 @@ class FrameWriter:
 
     def write(
         self, payload: PayloadWriter, time: int, refs: ReferenceSet, long_term: bool, job: FrameJob
-    ) -> tuple[Task, Reference]:
+    ) -> tuple[FrameTask, Reference]:
         best = self._choose(refs, long_term, job)
         self._syntax, self._skipper = best.syntax, best.skipper
         start = payload.main.bits

@@ -13,7 +13,7 @@ from lvqcodec.picture import Frame
 from lvqcodec.schemes.parts.base import DEFAULT_EFFORT, LOSSLESS
 from lvqcodec.video.frame.base import FrameJob, FramePlan
 from lvqcodec.video.frame.payload import Payload
-from lvqcodec.video.frame.tasks import Task
+from lvqcodec.video.frame.tasks import FrameTask
 from lvqcodec.video.motion.base import Pool
 from lvqcodec.video.options import ClipOptions
 
@@ -90,7 +90,9 @@ class GopCoder(ABC):
         """Cut a clip into GOPs for about the given step, reading only so far ahead."""
 
     @abstractmethod
-    def code(self, payload: Payload, time: int, key: bool, wanted: GopJob | None) -> Iterator[Task]:
+    def code(
+        self, payload: Payload, time: int, key: bool, wanted: GopJob | None
+    ) -> Iterator[FrameTask]:
         """Write or (given None) read the GOP that starts at `time`, in display order."""
 
     @abstractmethod

@@ -11,7 +11,7 @@ from lvqcodec.video.frame.base import CodedFrame, FramePlan
 from lvqcodec.video.frame.payload import Payload, PayloadReader
 from lvqcodec.video.frame.reader import FrameReader
 from lvqcodec.video.frame.reconstruction import Reconstructor
-from lvqcodec.video.frame.tasks import Task
+from lvqcodec.video.frame.tasks import FrameTask
 from lvqcodec.video.gop.base import Gop, GopCoder, GopJob
 from lvqcodec.video.gop.structure import ReferenceBuffer, between, middle, set_aside
 from lvqcodec.video.gop.syntax import CONTINUES, CUTS_BACK, NEW_SCENE, GopHeader, GopSyntax
@@ -35,7 +35,7 @@ class PredictiveCoder(GopCoder):
         self._reader = FrameReader(self._tools)
         self._buffer = ReferenceBuffer()
         self._count = 0  # of the frames that were not repeats
-        self._shown: Task | None = None
+        self._shown: FrameTask | None = None
         if wanted:
             from lvqcodec.video.frame.writer import FrameWriter  # a decoder starts sooner without
 
@@ -59,7 +59,9 @@ class PredictiveCoder(GopCoder):
 
         return lookahead.plan(frames, self._tools.clip, options, step, pool)
 
-    def code(self, payload: Payload, time: int, key: bool, wanted: GopJob | None) -> Iterator[Task]:
+    def code(
+        self, payload: Payload, time: int, key: bool, wanted: GopJob | None
+    ) -> Iterator[FrameTask]:
         if key:
             self._restart(wanted)
             header = GopHeader([False])
@@ -102,7 +104,7 @@ class PredictiveCoder(GopCoder):
         if start != CONTINUES:
             self._buffer = self._buffer.after_cut(start - CUTS_BACK if start > NEW_SCENE else None)
 
-    def _in_sequence(self, frames: "_Frames", start: int) -> Iterator[Task]:
+    def _in_sequence(self, frames: "_Frames", start: int) -> Iterator[FrameTask]:
         self._cut(start)
         for number in frames.times:
             plan, past, coder = frames.plan(number), self._buffer.references, frames.payload.main
@@ -116,7 +118,7 @@ class PredictiveCoder(GopCoder):
                 self._buffer = self._buffer.after(reference, long_term)
             yield task
 
-    def _in_layers(self, frames: "_Frames", start: int) -> Iterator[Task]:
+    def _in_layers(self, frames: "_Frames", start: int) -> Iterator[FrameTask]:
         first, last, past = min(frames.times), max(frames.times), self._buffer.references
         self._cut(start)
         past = self._buffer.references or past  # an intra frame may end a fade from the past
@@ -146,7 +148,7 @@ class _Frames:
     def plan(self, number: int) -> FramePlan | None:
         return self.wanted and self.wanted.gop.plans[self.times[number] - self.wanted.gop.time]
 
-    def code(self, refs: ReferenceSet, long_term: bool = False) -> tuple[Task, Reference]:
+    def code(self, refs: ReferenceSet, long_term: bool = False) -> tuple[FrameTask, Reference]:
         time = self.times[refs.time]
         if isinstance(self.payload, PayloadReader):
             return self.reader.read(self.payload, time, refs, long_term)
@@ -154,11 +156,11 @@ class _Frames:
         return self.writer.write(self.payload, time, refs, long_term, self.wanted.frame_job(time))
 
 
-def _repeated(task: Task, time: int) -> Task:
+def _repeated(task: FrameTask, time: int) -> FrameTask:
     def again() -> CodedFrame:
         frame = task.result()
         return CodedFrame(
             time, frame.samples, "P", lossless=frame.lossless, prediction=frame.samples
         )
 
-    return Task(again, [task])
+    return FrameTask(again, [task])

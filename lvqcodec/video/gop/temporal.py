@@ -14,7 +14,7 @@ from lvqcodec.video.frame.base import COLOURS, CodedFrame, FramePlan
 from lvqcodec.video.frame.payload import Payload
 from lvqcodec.video.frame.scales import Scale
 from lvqcodec.video.frame.step_code import INTRA, StepCode
-from lvqcodec.video.frame.tasks import Task, finished
+from lvqcodec.video.frame.tasks import FrameTask, finished
 from lvqcodec.video.gop.base import Gop, GopCoder, GopJob
 from lvqcodec.video.motion.base import Pool
 from lvqcodec.video.options import ClipOptions
@@ -60,7 +60,9 @@ class TemporalCoder(GopCoder):
             yield Gop(time, gop, True, end)
             time, gop = time + len(gop), following
 
-    def code(self, payload: Payload, time: int, key: bool, wanted: GopJob | None) -> Iterator[Task]:
+    def code(
+        self, payload: Payload, time: int, key: bool, wanted: GopJob | None
+    ) -> Iterator[FrameTask]:
         coder = payload.main
         start, plans = coder.bits, wanted.gop.plans if wanted else None
         coder.label(part="header")

@@ -13,7 +13,7 @@ from lvqcodec.picture import ClipFormat, Frame
 from lvqcodec.schemes.parts.base import Scheme
 from lvqcodec.video.frame.base import COLOURS
 from lvqcodec.video.frame.payload import PayloadWriter
-from lvqcodec.video.frame.tasks import Task
+from lvqcodec.video.frame.tasks import FrameTask
 from lvqcodec.video.gop.base import Gop, GopCoder, GopJob
 from lvqcodec.video.gop.parameters import Parameters
 from lvqcodec.video.motion.base import Pool
@@ -141,7 +141,7 @@ class EncoderContext:
         coder, writer = coder.fork(), PayloadWriter(self._parameters.substreams)
         wanted = GopJob(gop, step, lambda_scale, self.options.effort, self.pool, dropped)
         frames, reports, total = [], [], 0
-        coded = map(Task.result, coder.code(writer, gop.time, gop.key, wanted))
+        coded = map(FrameTask.result, coder.code(writer, gop.time, gop.key, wanted))
         for frame, plan in zip(coded, gop.plans, strict=True):
             error = frame_error(plan.source, frame.samples)
             frames += [frame.samples] * self.keeps_frames

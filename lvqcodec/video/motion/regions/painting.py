@@ -18,16 +18,16 @@ _WARP_BITS = 24  # a guess, since the warps are chosen afterwards
 
 
 @dataclass(frozen=True, eq=False)
-class Layer:
+class RegionLayer:
     outline: Outline
     mask: NDArray[np.bool_]
     motion: int
     bits: float
 
 
-def paint(grid: Grid, found: Segmentation, prices: Prices) -> list[Layer]:
+def paint(grid: Grid, found: Segmentation, prices: Prices) -> list[RegionLayer]:
     """Return the background and the polygons, from the bottom up."""
-    layers = [Layer(grid.frame, np.ones(grid[:2], bool), 0, 0)]
+    layers = [RegionLayer(grid.frame, np.ones(grid[:2], bool), 0, 0)]
     for motion in range(1, len(found.costs)):
         savings = _costs(layers, found) - found.costs[motion]
         savings[found.labels > motion] = 0  # a later polygon is likely to cover these
@@ -36,12 +36,12 @@ def paint(grid: Grid, found: Segmentation, prices: Prices) -> list[Layer]:
             if len(outline) > 2:
                 mask, bits = filled(outline, grid[:2]), prices.outline(outline) + _WARP_BITS
                 if savings[mask].sum() > bits:
-                    layers.append(Layer(outline, mask, motion, bits))
+                    layers.append(RegionLayer(outline, mask, motion, bits))
                     savings[mask] = 0
     return _thinned(layers, found)
 
 
-def owners(layers: list[Layer]) -> Labels:
+def owners(layers: list[RegionLayer]) -> Labels:
     """Give the number of the uppermost layer at each cell."""
     labels = np.zeros(layers[0].mask.shape, np.intp)
     for number, layer in enumerate(layers):
@@ -49,7 +49,7 @@ def owners(layers: list[Layer]) -> Labels:
     return labels
 
 
-def _costs(layers: list[Layer], found: Segmentation) -> Floats:
+def _costs(layers: list[RegionLayer], found: Segmentation) -> Floats:
     costs = found.costs[0].copy()
     for layer in layers[1:]:
         np.copyto(costs, found.costs[layer.motion], where=layer.mask)
@@ -63,7 +63,7 @@ def _patches(mask: NDArray[np.bool_], savings: Floats) -> Iterator[NDArray[np.bo
     return (parts == part for part in np.flatnonzero(hopes > REGION_BITS) if part)
 
 
-def _thinned(layers: list[Layer], found: Segmentation) -> list[Layer]:
+def _thinned(layers: list[RegionLayer], found: Segmentation) -> list[RegionLayer]:
     """Take out in turn the polygon that pays the least, until all pay and are few enough."""
     while len(layers) > 1:
         total = _costs(layers, found).sum()
