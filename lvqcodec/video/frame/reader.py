@@ -1,6 +1,7 @@
 """The decoder of frames: it reads their syntax now, and leaves the rest as tasks."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 from weakref import WeakKeyDictionary
 
@@ -37,7 +38,9 @@ class FrameReader:
         residuals: Iterable[_Residual] = self._residuals(payload, refs, long_term)
         if payload.substreams:
             residuals = list(residuals)
-        work = partial(self._reconstruct, time, refs, header, bits, residuals, planes)
+        # With substreams, B frames keep the threads busy side by side.
+        threads = 1 if payload.substreams and refs.layer else self._tools.threads
+        work = partial(self._reconstruct, time, refs, header, bits, residuals, planes, threads)
         task = FrameTask(work, [self._tasks[reference] for reference in refs.references])
         if not payload.substreams:  # the planes lie between the headers
             task.result()
@@ -62,11 +65,12 @@ class FrameReader:
         header_bits: float,
         residuals: Iterable[_Residual],
         planes: list[Stored],
+        threads: int,
     ) -> CodedFrame:
         refs, parts, headers, bits = weighted(refs, header.weights), [], [], 0.0
         for part, residual, coder, side_bits in residuals:
             start = coder.bits if coder else 0
-            parts.append(self._decode_part(refs, header, part, residual, coder))
+            parts.append(self._decode_part(refs, header, part, residual, coder, threads))
             bits += side_bits + (coder.bits - start if coder else 0)
             headers.append(residual)
         planes += [plane for part in parts for plane in part.stored]
@@ -90,17 +94,18 @@ class FrameReader:
         part: Part,
         residual: ResidualHeader,
         coder: CompiledCoder | None,
+        threads: int,
     ) -> DecodedPart:
         tools, planes = self._tools, []
         scale = Scale(tools.clip.depth, residual.lossless)
         prediction = tools.predict(refs, header, part, scale, both=residual.step is not None)
         if coder and residual.extent and residual.step is not None:
-            job = tools.job(header, prediction, residual.step)
+            job = replace(tools.job(header, prediction, residual.step), threads=threads)
             planes = tools.code_planes(coder, job, residual.extent, header.chroma_gain, None)
         frame = tools.unfiltered(header, prediction, planes, residual.step or 0)
         decoded = frame.planes
         if residual.strengths != UNFILTERED:
-            decoded = corrected(decoded, corrections(frame, tools.threads), residual.strengths)
+            decoded = corrected(decoded, corrections(frame, threads), residual.strengths)
         if coder and residual.has_intra_blocks:
             from lvqcodec.video.frame.intra_blocks import read_blocks  # which few clips need
 
