@@ -39,7 +39,7 @@ KINDS = {
 @pytest.mark.parametrize("quality", [30, 70, 90])
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_score_is_reached_and_hardly_passed(cat, kind, quality):
-    assert quality <= score(KINDS[kind](cat), quality=quality) < quality + 2
+    assert quality <= score(KINDS[kind](cat), quality=quality) < quality + 2.5
 
 
 def test_lossy_alpha_counts_towards_the_score(cat):

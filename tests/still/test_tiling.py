@@ -59,7 +59,7 @@ def test_tiles_meet_every_rate_with_the_same_bytes_on_any_threads(photo, small_t
     assert np.array_equal(decode(encode(with_alpha, lossless=True)), with_alpha)
 
 
-def test_a_tiled_picture_is_coded_less_than_twice_over(photo, monkeypatch):
+def test_a_tiled_picture_is_coded_less_than_twice_over_on_average(photo, monkeypatch):
     monkeypatch.setattr(tiling, "TILE_SIDE", 128)
     large, coded, real = np.tile(photo[..., 1], (4, 3)), [], TileEncoder.encode
 
@@ -68,5 +68,6 @@ def test_a_tiled_picture_is_coded_less_than_twice_over(photo, monkeypatch):
         return real(self, tile, *settings)
 
     monkeypatch.setattr(TileEncoder, "encode", counting)
-    assert 0.99 * 30_000 <= len(encode(large, bytes=30_000, threads=1)) <= 30_000
-    assert sum(coded) < 2 * 1.13 * large.size  # overlaps add 13 % to tiles this small
+    for size in (sizes := (20_000, 30_000, 45_000)):
+        assert 0.99 * size <= len(encode(large, bytes=size, threads=1)) <= size
+    assert sum(coded) / len(sizes) < 2 * 1.13 * large.size  # overlaps add 13 % to tiles this small

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from lvqcodec.coding.planes import to_planes
 from lvqcodec.entropy import Ledger, Reader, Writer
+from lvqcodec.media import read_picture
 from lvqcodec.model.file import Model
 from lvqcodec.model.store import load_model
 from lvqcodec.picture import ClipFormat
@@ -111,9 +112,10 @@ def test_more_effort_gives_a_cheaper_coding(photo):
     assert price(9) < price(5) < price(1)
 
 
-def test_the_refiners_lessen_the_error(photo):
-    planes, arrays = to_planes(photo, 255), load_model("lvq", "default").arrays
-    job = Job([plane.shape for plane in planes], 24 * UNIT, effort=1)
+def test_the_refiners_lessen_the_error(testdata):
+    whole = read_picture(testdata / "cat.png").samples  # on a crop, chance outweighs their gain
+    planes, arrays = to_planes(whole, 255), load_model("lvq", "default").arrays
+    job = Job([plane.shape for plane in planes], 12 * UNIT, effort=1)
     without = {name: array for name, array in arrays.items() if "refiner" not in name}
     refined, plain = (
         mean_square(LvqScheme({}, Model("lvq", each)).code(Writer(), job, planes), planes)

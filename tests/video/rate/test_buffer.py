@@ -12,6 +12,7 @@ from tests.video.helpers import decode, encode, pan, psnr, same
 
 CLIP = ClipFormat(64, 48)
 LVQ = open_scheme("lvq", model="fast")
+END_BYTE = 8.01 / 32_000  # in seconds: the encoder counts the stream's last byte with its header
 STILL_THEN_BUSY = (
     pan(CLIP, 1) * 25 + pan(CLIP, 20, (1, 3), noise=5) + pan(CLIP, 15, seed=1, noise=2)
 )
@@ -39,7 +40,7 @@ def test_no_frame_waits_longer_than_the_buffer(source, low_delay, seconds):
     coded = encode(
         source(STILL_THEN_BUSY), CLIP, Rate(kbps=32), LVQ, low_delay=low_delay, buffer=seconds
     )
-    assert longest_wait(coded.data, 32) == pytest.approx(coded.summary.longest_wait)
+    assert longest_wait(coded.data, 32) == pytest.approx(coded.summary.longest_wait, abs=END_BYTE)
     assert coded.summary.longest_wait <= seconds
     assert ("B" in coded.kinds) != low_delay
     assert 0.6 * 8000 < len(coded.data) <= 8000 * (1 if source is list else 1.04 + seconds / 2)
@@ -49,7 +50,7 @@ def test_no_frame_waits_longer_than_the_buffer(source, low_delay, seconds):
 
 def test_without_a_buffer_the_wait_is_reported_and_not_bounded():
     coded = encode(STILL_THEN_BUSY, CLIP, Rate(kbps=32), LVQ, low_delay=True)
-    assert longest_wait(coded.data, 32) == pytest.approx(coded.summary.longest_wait)
+    assert longest_wait(coded.data, 32) == pytest.approx(coded.summary.longest_wait, abs=END_BYTE)
     assert coded.summary.longest_wait > 0.2
     assert encode(STILL_THEN_BUSY[:2], CLIP).summary.longest_wait is None
 
