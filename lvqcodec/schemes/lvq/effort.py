@@ -14,7 +14,7 @@ from lvqcodec.picture import Plane
 from lvqcodec.schemes.lvq.adaptation import Adapter
 from lvqcodec.schemes.lvq.mode import load_mode
 from lvqcodec.schemes.lvq.orientation import ORIENTATIONS
-from lvqcodec.schemes.lvq.patch import Patch, patched_mode, patched_model
+from lvqcodec.schemes.lvq.patch import Patch, patched_model
 from lvqcodec.schemes.lvq.traversal import Observer
 from lvqcodec.schemes.parts.base import LOSSLESS, Job
 
@@ -70,9 +70,7 @@ def _fit(encode: Encode, model: Model, job: Job, source: Sequence[Plane]) -> Fit
         return best
     mode, latest, least = load_mode(model, "picture"), best, math.inf
     for is_last in [False] * rounds + [True]:
-        adapter = Adapter(
-            patched_model(model, latest.patch), patched_mode(model, mode, latest.patch)
-        )
+        adapter = Adapter(patched_model(model, latest.patch), mode)
         if (found := cost(latest, None if is_last else adapter)) >= least:
             break
         best, least = latest, found
