@@ -10,13 +10,13 @@ from PIL import Image
 import lvqcodec
 
 PICTURES = [
-    ("default", {"step": 6}, 34206, 1.91),
-    ("default", {"step": 40}, 5563, 22.07),
-    ("default", {"step": 20, "options": {"tune": "visual"}}, 14389, 8.13),
+    ("default", {"step": 6}, 33320, 1.897),
+    ("default", {"step": 40}, 5521, 21.44),
+    ("default", {"step": 20, "options": {"tune": "visual"}}, 13963, 7.926),
     ("default", {"lossless": True}, 141013, 0.0),
-    ("fast", {"step": 6}, 35494, 1.99),
-    ("fast", {"step": 40}, 5628, 24.37),
-    ("fast", {"step": 20, "options": {"tune": "visual"}}, 14745, 9.02),
+    ("fast", {"step": 6}, 34742, 1.968),
+    ("fast", {"step": 40}, 5573, 23.77),
+    ("fast", {"step": 20, "options": {"tune": "visual"}}, 14473, 8.775),
     ("fast", {"lossless": True}, 146258, 0.0),
 ]
 

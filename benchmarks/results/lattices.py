@@ -14,7 +14,7 @@ from lvqcodec.model.store import load_model
 from lvqcodec.study.codec import ladder
 from lvqcodec.study.own import combinations
 
-_LATTICES = {"z": "Z^n", "d4": "D4", "e8": "E8", "bw16": "Λ16"}
+_LATTICES = {"z": "Z^n", "d4": "D4", "e8": "E8", "bw16": "Λ16", "trellis": "trellis"}
 _FITTED_ON, _MEASURED_ON = 32, 4
 
 

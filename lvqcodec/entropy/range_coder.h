@@ -72,19 +72,36 @@ static inline void narrow(RangeCoder *coder, uint32_t start, uint32_t frequency)
     coder->shifts++;
 }
 
+/* A reader's input lies below TOTAL of these units, or else is damaged. */
+static inline uint64_t reading_unit(RangeCoder *coder) {
+    const uint64_t unit = coder->width >> PRECISION;
+    if (coder->low >= unit << PRECISION) coder->failure = DAMAGED, coder->low = 0;
+    return unit;
+}
+
 /* Where a reader's input lies in the interval: below TOTAL. */
 static inline uint32_t quantile(RangeCoder *coder) {
-    const uint64_t place = coder->low / (coder->width >> PRECISION);
-    if (place < TOTAL) return (uint32_t)place;
-    coder->failure = DAMAGED, coder->low = 0;
-    return 0;
+    const uint64_t unit = reading_unit(coder);
+    return (uint32_t)(coder->low / unit);
+}
+
+/* Code a bit, given the frequency of 1, which comes second. */
+static inline int code_bit(RangeCoder *coder, uint32_t frequency, int bit) {
+    const uint32_t border = TOTAL - frequency;
+    if (coder->direction == READING) {
+        const uint64_t unit = reading_unit(coder);
+        bit = coder->low >= unit * border;
+    }
+    const uint32_t mask = 0u - (uint32_t)bit; /* a branch here would often be mispredicted */
+    narrow(coder, border & mask, border + ((frequency - border) & mask));
+    return bit;
 }
 
 /* Code a symbol under cumulative frequencies, which run from 0 to TOTAL. Quick for low symbols. */
 static inline int code_symbol(RangeCoder *coder, const uint32_t *starts, int symbol) {
     if (coder->direction == READING) {
-        const uint32_t place = quantile(coder);
-        for (symbol = 0; starts[symbol + 1] <= place;) symbol++;
+        const uint64_t unit = reading_unit(coder);
+        for (symbol = 0; unit * starts[symbol + 1] <= coder->low;) symbol++;
     }
     narrow(coder, starts[symbol], starts[symbol + 1] - starts[symbol]);
     return symbol;

@@ -34,11 +34,20 @@ INLINE Vec v_pair_saturated(Vec a, Vec b) {
 INLINE Vec v_straddle(Vec a, Vec b) { return v_pair(_mm256_srli_epi32(a, 16), b); }
 
 INLINE Vec v_add16(Vec a, Vec b) { return _mm256_add_epi16(a, b); }
+INLINE Vec v_sub16(Vec a, Vec b) { return _mm256_sub_epi16(a, b); }
 INLINE Vec v_max16(Vec a, Vec b) { return _mm256_max_epi16(a, b); }
 INLINE Vec v_abs16(Vec a) { return _mm256_abs_epi16(a); }
 INLINE Vec v_halve16(Vec a) { return _mm256_srai_epi16(v_add16(a, _mm256_set1_epi16(1)), 1); }
 INLINE Vec v_low_product16(Vec a, Vec b) { return _mm256_mullo_epi16(a, b); }
 INLINE Vec v_high_product16(Vec a, Vec b) { return _mm256_mulhi_epi16(a, b); }
+INLINE unsigned v_negative16(Vec a) {
+    return (unsigned)_mm256_movemask_epi8(_mm256_srli_epi16(a, 8));
+}
+INLINE void v_store_in_turn16(int16_t *to, Vec a, Vec b) {
+    const Vec low = _mm256_unpacklo_epi16(a, b), high = _mm256_unpackhi_epi16(a, b);
+    v_store(to, _mm256_permute2x128_si256(low, high, 0x20));
+    v_store(to + 2 * VEC, _mm256_permute2x128_si256(low, high, 0x31));
+}
 
 typedef Vec Sums;
 enum { SUMS_IN_REGISTERS = 8 };
@@ -48,7 +57,8 @@ INLINE Sums v_add_products(Sums s, Vec a, Vec b) { return v_add(s, _mm256_madd_e
 INLINE void v_add_both_products(Sums sums[2], const Vec *x, Vec a, Vec b) {
 #if defined(__GNUC__) && !defined(__clang__) && !defined(__SANITIZE_ADDRESS__)
     Vec t, u; /* left to itself, GCC copies every sum in every round */
-    __asm__("vmovdqa %4, %2; vpmaddwd %5, %2, %3; vpmaddwd %6, %2, %2; vpaddd %3, %0, %0; vpaddd %2, %1, %1"
+    __asm__("vmovdqa %4, %2; vpmaddwd %5, %2, %3; vpmaddwd %6, %2, %2; vpaddd %3, %0, %0; vpaddd "
+            "%2, %1, %1"
             : "+x"(sums[0]), "+x"(sums[1]), "=&x"(t), "=&x"(u)
             : "m"(*x), "x"(a), "x"(b));
 #else

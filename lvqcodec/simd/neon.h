@@ -7,19 +7,27 @@ typedef struct {
 
 #define AS16 vreinterpretq_s16_s32
 #define AS32 vreinterpretq_s32_s16
-#define ON_LANES(name, operation) \
-    INLINE Vec name(Vec a, Vec b) { return (Vec){operation(a.low, b.low), operation(a.high, b.high)}; }
-#define ON_HALVES(name, operation)                                                                  \
-    INLINE Vec name(Vec a, Vec b) {                                                                 \
-        return (Vec){AS32(operation(AS16(a.low), AS16(b.low))), AS32(operation(AS16(a.high), AS16(b.high)))}; \
+#define ON_LANES(name, operation)                                                                  \
+    INLINE Vec name(Vec a, Vec b) {                                                                \
+        return (Vec){operation(a.low, b.low), operation(a.high, b.high)};                          \
+    }
+#define ON_HALVES(name, operation)                                                                 \
+    INLINE Vec name(Vec a, Vec b) {                                                                \
+        return (Vec){AS32(operation(AS16(a.low), AS16(b.low))),                                    \
+                     AS32(operation(AS16(a.high), AS16(b.high)))};                                 \
     }
 
 INLINE int32x4_t load_four(const uint8_t *from) { return vreinterpretq_s32_u8(vld1q_u8(from)); }
-INLINE Vec v_load(const void *from) { return (Vec){load_four(from), load_four((const uint8_t *)from + 16)}; }
-INLINE void v_store(void *to, Vec a) {
-    vst1q_u8(to, vreinterpretq_u8_s32(a.low)), vst1q_u8((uint8_t *)to + 16, vreinterpretq_u8_s32(a.high));
+INLINE Vec v_load(const void *from) {
+    return (Vec){load_four(from), load_four((const uint8_t *)from + 16)};
 }
-INLINE Vec v_load_fours(const int32_t *a, const int32_t *b) { return (Vec){vld1q_s32(a), vld1q_s32(b)}; }
+INLINE void v_store(void *to, Vec a) {
+    vst1q_u8(to, vreinterpretq_u8_s32(a.low)),
+        vst1q_u8((uint8_t *)to + 16, vreinterpretq_u8_s32(a.high));
+}
+INLINE Vec v_load_fours(const int32_t *a, const int32_t *b) {
+    return (Vec){vld1q_s32(a), vld1q_s32(b)};
+}
 INLINE Vec v_splat(int32_t x) { return (Vec){vdupq_n_s32(x), vdupq_n_s32(x)}; }
 
 INLINE int32x4_t shift_four(int32x4_t a, int32x4_t bits) { return vshlq_s32(a, vnegq_s32(bits)); }
@@ -33,7 +41,9 @@ ON_LANES(v_or, vorrq_s32)
 ON_LANES(v_and, vandq_s32)
 ON_LANES(v_shift, shift_four)
 INLINE Vec v_abs(Vec a) { return (Vec){vabsq_s32(a.low), vabsq_s32(a.high)}; }
-INLINE Vec v_times(Vec a, int32_t factor) { return (Vec){times_four(a.low, factor), times_four(a.high, factor)}; }
+INLINE Vec v_times(Vec a, int32_t factor) {
+    return (Vec){times_four(a.low, factor), times_four(a.high, factor)};
+}
 INLINE unsigned v_above(Vec a, Vec b) {
     static const uint32_t BITS[VEC] = {1, 2, 4, 8, 16, 32, 64, 128};
     return vaddvq_u32(vorrq_u32(vandq_u32(vcgtq_s32(a.low, b.low), vld1q_u32(BITS)),
@@ -50,15 +60,30 @@ ON_LANES(v_pair_saturated, saturate_four)
 ON_HALVES(v_straddle, straddle_eight)
 
 INLINE int16x8_t high_products(int16x8_t a, int16x8_t b) {
-    return vuzp2q_s16(AS16(vmull_s16(vget_low_s16(a), vget_low_s16(b))), AS16(vmull_high_s16(a, b)));
+    return vuzp2q_s16(AS16(vmull_s16(vget_low_s16(a), vget_low_s16(b))),
+                      AS16(vmull_high_s16(a, b)));
 }
-INLINE int32x4_t halve_eight(int32x4_t a) { return AS32(vshrq_n_s16(vaddq_s16(AS16(a), vdupq_n_s16(1)), 1)); }
+INLINE int32x4_t halve_eight(int32x4_t a) {
+    return AS32(vshrq_n_s16(vaddq_s16(AS16(a), vdupq_n_s16(1)), 1));
+}
 ON_HALVES(v_add16, vaddq_s16)
+ON_HALVES(v_sub16, vsubq_s16)
 ON_HALVES(v_max16, vmaxq_s16)
 ON_HALVES(v_low_product16, vmulq_s16)
 ON_HALVES(v_high_product16, high_products)
-INLINE Vec v_abs16(Vec a) { return (Vec){AS32(vabsq_s16(AS16(a.low))), AS32(vabsq_s16(AS16(a.high)))}; }
+INLINE Vec v_abs16(Vec a) {
+    return (Vec){AS32(vabsq_s16(AS16(a.low))), AS32(vabsq_s16(AS16(a.high)))};
+}
 INLINE Vec v_halve16(Vec a) { return (Vec){halve_eight(a.low), halve_eight(a.high)}; }
+INLINE unsigned negative_eight(int32x4_t a) {
+    static const uint16_t BITS[VEC] = {1, 4, 16, 64, 256, 1024, 4096, 16384};
+    return vaddvq_u16(vandq_u16(vcltzq_s16(AS16(a)), vld1q_u16(BITS)));
+}
+INLINE unsigned v_negative16(Vec a) { return negative_eight(a.low) | negative_eight(a.high) << 16; }
+INLINE void v_store_in_turn16(int16_t *to, Vec a, Vec b) {
+    const int16x8x2_t low = {{AS16(a.low), AS16(b.low)}}, high = {{AS16(a.high), AS16(b.high)}};
+    vst2q_s16(to, low), vst2q_s16(to + 2 * VEC, high);
+}
 
 /* The two products of each pair have sums of their own, and meet only in the total. */
 typedef struct {

@@ -5,13 +5,13 @@ typedef union {
     int16_t half[2 * VEC];
 } Vec;
 
-#define LANEWISE(value)                                         \
-    Vec r;                                                      \
-    for (int i = 0; i < VEC; i++) r.lane[i] = (int32_t)(value); \
+#define LANEWISE(value)                                                                            \
+    Vec r;                                                                                         \
+    for (int i = 0; i < VEC; i++) r.lane[i] = (int32_t)(value);                                    \
     return r
-#define HALFWISE(value)                                             \
-    Vec r;                                                          \
-    for (int i = 0; i < 2 * VEC; i++) r.half[i] = (int16_t)(value); \
+#define HALFWISE(value)                                                                            \
+    Vec r;                                                                                         \
+    for (int i = 0; i < 2 * VEC; i++) r.half[i] = (int16_t)(value);                                \
     return r
 
 INLINE Vec v_load(const void *from) {
@@ -28,10 +28,14 @@ INLINE Vec v_add(Vec a, Vec b) { LANEWISE((uint32_t)a.lane[i] + (uint32_t)b.lane
 INLINE Vec v_sub(Vec a, Vec b) { LANEWISE((uint32_t)a.lane[i] - (uint32_t)b.lane[i]); }
 INLINE Vec v_or(Vec a, Vec b) { LANEWISE(a.lane[i] | b.lane[i]); }
 INLINE Vec v_and(Vec a, Vec b) { LANEWISE(a.lane[i] & b.lane[i]); }
-INLINE Vec v_abs(Vec a) { LANEWISE(a.lane[i] < 0 ? 0u - (uint32_t)a.lane[i] : (uint32_t)a.lane[i]); }
+INLINE Vec v_abs(Vec a) {
+    LANEWISE(a.lane[i] < 0 ? 0u - (uint32_t)a.lane[i] : (uint32_t)a.lane[i]);
+}
 INLINE Vec v_shift(Vec a, Vec bits) { LANEWISE(a.lane[i] >> bits.lane[i]); }
 /* Multiply by a factor in units of 2^-20, and round. */
-INLINE Vec v_times(Vec a, int32_t factor) { LANEWISE(((int64_t)a.lane[i] * factor + (1 << 19)) >> 20); }
+INLINE Vec v_times(Vec a, int32_t factor) {
+    LANEWISE(((int64_t)a.lane[i] * factor + (1 << 19)) >> 20);
+}
 /* A bit for each lane in which a > b. */
 INLINE unsigned v_above(Vec a, Vec b) {
     unsigned bits = 0;
@@ -41,18 +45,32 @@ INLINE unsigned v_above(Vec a, Vec b) {
 
 /* Between lanes and pairs. */
 INLINE Vec v_pair(Vec a, Vec b) { HALFWISE(i & 1 ? b.lane[i / 2] : a.lane[i / 2]); }
-INLINE int32_t saturated(int32_t x) { return x < INT16_MIN ? INT16_MIN : x > INT16_MAX ? INT16_MAX : x; }
-INLINE Vec v_pair_saturated(Vec a, Vec b) { HALFWISE(saturated(i & 1 ? b.lane[i / 2] : a.lane[i / 2])); }
+INLINE int32_t saturated(int32_t x) {
+    return x < INT16_MIN ? INT16_MIN : x > INT16_MAX ? INT16_MAX : x;
+}
+INLINE Vec v_pair_saturated(Vec a, Vec b) {
+    HALFWISE(saturated(i & 1 ? b.lane[i / 2] : a.lane[i / 2]));
+}
 /* The second of each pair of a, with the first of each pair of b. */
 INLINE Vec v_straddle(Vec a, Vec b) { HALFWISE(i & 1 ? b.half[i - 1] : a.half[i + 1]); }
 
 /* On the halves of 16 bits. */
 INLINE Vec v_add16(Vec a, Vec b) { HALFWISE(a.half[i] + b.half[i]); }
+INLINE Vec v_sub16(Vec a, Vec b) { HALFWISE(a.half[i] - b.half[i]); }
 INLINE Vec v_max16(Vec a, Vec b) { HALFWISE(a.half[i] > b.half[i] ? a.half[i] : b.half[i]); }
 INLINE Vec v_abs16(Vec a) { HALFWISE(a.half[i] < 0 ? -a.half[i] : a.half[i]); }
 INLINE Vec v_halve16(Vec a) { HALFWISE((int16_t)(a.half[i] + 1) >> 1); }
 INLINE Vec v_low_product16(Vec a, Vec b) { HALFWISE(a.half[i] * b.half[i]); }
 INLINE Vec v_high_product16(Vec a, Vec b) { HALFWISE(a.half[i] * b.half[i] >> 16); }
+/* Bit 2i for each half i that is negative. */
+INLINE unsigned v_negative16(Vec a) {
+    unsigned bits = 0;
+    for (int i = 0; i < 2 * VEC; i++) bits |= (unsigned)(a.half[i] < 0) << 2 * i;
+    return bits;
+}
+INLINE void v_store_in_turn16(int16_t *to, Vec a, Vec b) {
+    for (int i = 0; i < 2 * VEC; i++) to[2 * i] = a.half[i], to[2 * i + 1] = b.half[i];
+}
 
 /* Running sums, in each lane, of the dot products of pairs. */
 typedef struct {

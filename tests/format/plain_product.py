@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from tests.format.plain_trellis import folded, read_path
+
 DIMENSIONS = 16, 8, 4, 128, 16, 4, 1
 
 
@@ -29,9 +31,7 @@ class Vector:
             ):
                 break
         self.places, self.dense = order[:n], self.lattice < 3
-        k = int(classes[self.places].sum() + n // 2) // n
-        self.z = max(k - 36, 0) // 4
-        self.k = k - 4 * self.z
+        self.k, self.z = folded((classes[self.places].sum() + n // 2) // n)
         self.parity, self.point, self.norm = np.zeros(n, int), np.zeros(n, int), 0
 
 
@@ -88,9 +88,9 @@ def read_signs(decoder, v):
         v.point[implied] *= -1
 
 
-def read_vectors(decoder, model, classes):
+def read_vectors(decoder, model, classes, order):
     """Return those that are not the origin, with their points."""
-    order, vectors = np.argsort(-classes, kind="stable"), []
+    vectors = []
     while len(order):
         vectors.append(Vector(model, classes, order))
         order = order[len(vectors[-1].places) :]
@@ -103,19 +103,31 @@ def read_vectors(decoder, model, classes):
     return vectors
 
 
+def dequantised(point, levels, spacing, q):
+    m = abs(point)
+    return np.sign(point) * (
+        np.where(m < 16, levels[np.minimum(m, 15)], m * spacing) * q + 512 >> 10
+    )
+
+
 def read_residuals(decoder, model, classes, q):
-    residuals = np.zeros(len(classes), np.int64)
-    for v in read_vectors(decoder, model, classes):
-        m = abs(v.point)
-        trained = model["levels"][v.lattice, v.k, np.minimum(m, 15)]
-        levels = np.where(m < 16, trained, m * model["spacings"][v.lattice, v.k])
-        residuals[v.places] = np.sign(v.point) * (levels * q + 512 >> 10)
+    residuals, order = np.zeros(len(classes), np.int64), np.argsort(-classes, kind="stable")
+    for k, point in read_path(decoder, model, classes[order]):
+        places, order = np.split(order, [len(point)])
+        residuals[places] = dequantised(
+            point, model["trellis.levels"][k], model["trellis.spacings"][k], q
+        )
+    for v in read_vectors(decoder, model, classes, order):
+        entry = v.lattice, v.k
+        residuals[v.places] = dequantised(
+            v.point, model["levels"][entry], model["spacings"][entry], q
+        )
     return residuals
 
 
 def read_exact_residuals(decoder, model, classes, guesses):
     m = np.zeros(len(classes), np.int64)
-    for v in read_vectors(decoder, model, classes):
+    for v in read_vectors(decoder, model, classes, np.argsort(-classes, kind="stable")):
         m[v.places] = v.point
     candidates = np.hstack([128 * m[:, None] + range(1, 129), -128 * m[:, None] - range(128)])
     return candidates[(guesses[:, None] + candidates) % 256 == 0]

@@ -9,15 +9,15 @@ import lvqcodec
 from lvqcodec.media import open_input
 
 CLIPS = [
-    ("default", {"step": 4}, 3814, 1.16),
-    ("default", {"step": 14}, 1309, 8.072),
-    ("default", {"step": 4, "low_delay": True}, 5794, 0.655),
-    ("default", {"step": 14, "low_delay": True}, 2268, 5.244),
+    ("default", {"step": 4}, 3723, 1.164),
+    ("default", {"step": 14}, 1266, 8.079),
+    ("default", {"step": 4, "low_delay": True}, 5646, 0.6611),
+    ("default", {"step": 14, "low_delay": True}, 2233, 5.446),
     ("default", {"lossless": True}, 11311, 0.0),
-    ("fast", {"step": 4}, 4046, 1.146),
-    ("fast", {"step": 14}, 1418, 8.256),
-    ("fast", {"step": 4, "low_delay": True}, 6046, 0.673),
-    ("fast", {"step": 14, "low_delay": True}, 2381, 5.661),
+    ("fast", {"step": 4}, 3975, 1.169),
+    ("fast", {"step": 14}, 1389, 8.448),
+    ("fast", {"step": 4, "low_delay": True}, 5934, 0.6652),
+    ("fast", {"step": 14, "low_delay": True}, 2416, 5.548),
     ("fast", {"lossless": True}, 11771, 0.0),
 ]
 

@@ -22,6 +22,7 @@ cdef extern from "core/core.h" nogil:
         MOST_PLANES, MOST_LEVELS, LAYERS, PASSES, REFINED_PASSES, MARGIN, MOST_SHIFT, MOST_FITS
         SIDE_INPUTS, CLASSES, UNIT_CLASS, TOP_CLASS, MAGNITUDES, LEVEL_BITS, COST_BITS, EXACT_BITS
         LATTICE_COUNT, DENSE_LATTICES, ALPHABET, CLASS_GROUPS, SPLIT_KINDS, PARTS, USES
+        TRELLIS, LEAST_MEMORY, MOST_MEMORY, LONGEST_PERIOD, SHORTEST_PATH, ODDS_BITS
         WORD_ROWS, STAGE_ROWS, ROW_COUNT, NEAR_CONTEXTS, FLAG_CONTEXTS, FLAG_BITS
         SOURCE_OWN, SOURCE_LUMA, SOURCE_CHROMA, SOURCE_PREDICTION, SOURCE_DIFFERENCE, SOURCES
         MAP_LOW, MAP_BAND, MAP_MAGNITUDE, MAP_PARENT, MAP_ACTIVITY, MAP_CELL, MAP_AROUND
@@ -51,14 +52,26 @@ cdef extern from "core/core.h" nogil:
         const Tap *taps
         const Fit *fits
         int tap_count, signed_taps, fit_count, least_activity, least_class, least_mean
-    ctypedef struct Codebook:
-        bint is_exact
-        const int8_t *spreads
+    ctypedef struct Quantisers:
         const int16_t *spacings
         const int16_t *levels
         const int16_t *costs
+    ctypedef struct Trellis:
+        int memory
+        const int16_t *generators
+        const uint8_t *periods
+        const uint8_t *odds
+        const uint8_t *first_odds
         const uint8_t *shifts
         const uint32_t *starts
+        Quantisers quantisers
+    ctypedef struct Codebook:
+        bint is_exact
+        const int8_t *spreads
+        Quantisers quantisers
+        const uint8_t *shifts
+        const uint32_t *starts
+        Trellis trellis
     ctypedef struct Mode:
         const Predictor *predictors[2][USES]
         Codebook codebook

@@ -58,15 +58,38 @@ cdef Predictor predictor_of(predictor, int experts) except *:
     return c
 
 
+cdef Quantisers quantisers_of(owner, int entries) except *:
+    cdef Quantisers c
+    c.spacings = <int16_t *>address(owner.spacings, 2 * entries)
+    c.levels = <int16_t *>address(owner.levels, 2 * entries * MAGNITUDES)
+    c.costs = <int16_t *>address(owner.costs, 2 * entries * MAGNITUDES)
+    return c
+
+
+cdef Trellis trellis_of(trellis) except *:
+    cdef Trellis c
+    memset(&c, 0, sizeof(c))
+    if trellis is None:
+        return c
+    if not trellis.is_sound:
+        raise ValueError("the core cannot follow such a trellis")
+    c.memory, c.quantisers = trellis.memory, quantisers_of(trellis, CLASSES)
+    c.generators = <int16_t *>address(trellis.generators, 2 * CLASSES * LONGEST_PERIOD)
+    c.periods = <uint8_t *>address(trellis.periods, CLASSES)
+    c.odds = <uint8_t *>address(trellis.odds, trellis.odds.size)
+    c.first_odds = <uint8_t *>address(trellis.first_odds, CLASSES + 1)
+    c.shifts = <uint8_t *>address(trellis.shifts, CLASSES)
+    c.starts = <uint32_t *>address(trellis.tables.starts, 4 * 2 * CLASSES * (ALPHABET + 1))
+    return c
+
+
 cdef Codebook codebook_of(codebook) except *:
     cdef Codebook c
     cdef int entries = LATTICE_COUNT * CLASSES
     c.is_exact = codebook.levels is None
     c.spreads = <int8_t *>address(codebook.spreads, entries)
     c.shifts = <uint8_t *>address(codebook.shifts, entries)
-    c.spacings = <int16_t *>address(codebook.spacings, 2 * entries)
-    c.levels = <int16_t *>address(codebook.levels, 2 * entries * MAGNITUDES)
-    c.costs = <int16_t *>address(codebook.costs, 2 * entries * MAGNITUDES)
+    c.quantisers, c.trellis = quantisers_of(codebook, entries), trellis_of(codebook.trellis)
     c.starts = <uint32_t *>address(codebook.tables.starts, 4 * ROW_COUNT * (ALPHABET + 1))
     return c
 
@@ -161,7 +184,7 @@ cdef fill_plane_job(Job *job, int number, request):
 
 
 cdef fill_census(Census *census, bits, symbols, flags):
-    cdef int parts = (MOST_LEVELS + 1) * LATTICE_COUNT * PARTS
+    cdef int parts = (MOST_LEVELS + 1) * (TRELLIS + 1) * PARTS
     census.bits = <double *>address(bits, 8 * (parts + 1))
     census.side_bits = census.bits + parts if census.bits else NULL
     census.symbols = <int64_t *>address(symbols, 8 * ROW_COUNT * ALPHABET)

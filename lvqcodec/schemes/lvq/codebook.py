@@ -1,7 +1,6 @@
 """The quantiser and the product code of one mode. core/vectors.h and core/product.h use them."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +11,7 @@ from lvqcodec.lattice.lattices import BARNES_WALL, D4, E8, Lattice, cubic
 from lvqcodec.model.file import Model
 from lvqcodec.schemes.lvq import _core
 from lvqcodec.schemes.lvq._core import CLASSES, DENSE_LATTICES, MAGNITUDES
+from lvqcodec.schemes.lvq.trellis import Trellis
 
 RD_LAMBDA = 0.105
 """λ: the squared error that one bit is worth, in steps²."""
@@ -27,7 +27,7 @@ LATTICES: list[Lattice] = [
 
 @dataclass(frozen=True)
 class LatticeCodebook:
-    """Arrays by lattice and class. In exact coding the last three are None."""
+    """Arrays by lattice and class. In exact coding the last four are None."""
 
     tables: Tables
     shifts: NDArray[np.uint8]
@@ -39,20 +39,52 @@ class LatticeCodebook:
     """What each small magnitude stands for, in steps; the others are multiples of the spacing."""
     costs: NDArray[np.int16] | None = None
     """The encoder's price of each small magnitude, in bits."""
+    trellis: Trellis | None = None
 
     @classmethod
     def load(cls, model: Model, mode: str, *, is_exact: bool) -> "LatticeCodebook":
-        def array(name: str, kind: type, *more: int) -> NDArray[Any]:
-            return model.array(f"{mode}.{name}", kind, len(LATTICES), CLASSES, *more).copy()
-
-        roots = model.array(f"{mode}.tables", np.uint8, _core.ROW_COUNT, _core.ALPHABET)
-        tables = Tables((np.arange(256, dtype=np.int64) ** 4).take(roots))
-        shifts, spreads = array("shifts", np.uint8), array("spreads", np.int8)
+        shape = len(LATTICES), CLASSES
+        tables, shifts = _tables(model, mode, _core.ROW_COUNT), _shifts(model, mode, *shape)
+        spreads = model.array(f"{mode}.spreads", np.int8, *shape).copy()
         if is_exact:
             spreads[:DENSE_LATTICES] = -1
             return cls(tables, shifts, spreads)
-        spacings = array("spacings", np.int16)
-        if spacings.min() < 1 << (_core.LEVEL_BITS - 2):
-            raise ModelError(f"the model is damaged: {mode} has an impossible spacing")
-        levels, costs = (array(name, np.int16, MAGNITUDES) for name in ("levels", "costs"))
-        return cls(tables, shifts, spreads, spacings, levels, costs)
+        trellis = _trellis(model, f"{mode}.trellis")
+        return cls(tables, shifts, spreads, *_quantisers(model, mode, *shape), trellis)
+
+
+def _trellis(model: Model, name: str) -> Trellis | None:
+    if f"{name}.generators" not in model.arrays:
+        return None
+    trellis = Trellis(
+        model.array(f"{name}.generators", np.int16, CLASSES, _core.LONGEST_PERIOD).copy(),
+        model.array(f"{name}.odds", np.uint8, None, None).copy(),
+        _tables(model, name, 2 * CLASSES),
+        _shifts(model, name, CLASSES),
+        *_quantisers(model, name, CLASSES),
+    )
+    if not trellis.is_sound:
+        raise ModelError(f"the model is damaged: {name} is impossible")
+    return trellis
+
+
+def _tables(model: Model, name: str, rows: int) -> Tables:
+    roots = model.array(f"{name}.tables", np.uint8, rows, _core.ALPHABET)
+    return Tables((np.arange(256, dtype=np.int64) ** 4).take(roots))
+
+
+def _shifts(model: Model, name: str, *shape: int) -> NDArray[np.uint8]:
+    return model.array(f"{name}.shifts", np.uint8, *shape).copy()
+
+
+def _quantisers(
+    model: Model, name: str, *shape: int
+) -> tuple[NDArray[np.int16], NDArray[np.int16], NDArray[np.int16]]:
+    """Return the spacings, the levels and the costs."""
+    spacings = model.array(f"{name}.spacings", np.int16, *shape).copy()
+    if spacings.min() < 1 << (_core.LEVEL_BITS - 2):
+        raise ModelError(f"the model is damaged: {name} has an impossible spacing")
+    levels, costs = (
+        model.array(f"{name}.{part}", np.int16, *shape, MAGNITUDES) for part in ("levels", "costs")
+    )
+    return spacings, levels.copy(), costs.copy()

@@ -106,6 +106,10 @@ class LvqScheme(Scheme):
             f"{slot_name(slot)} inputs": predictor.network.inputs
             for slot, predictor in mode.predictors.items()
         }
+        if trellis := mode.codebook.trellis:
+            described["trellis states"] = 1 << trellis.memory
+            if (used := trellis.periods.nonzero()[0]).size:
+                described["trellis classes"] = f"{used[0]}-{used[-1]}"
         for lattice, spreads in zip(LATTICES, mode.codebook.spreads, strict=True):
             if (used := (spreads >= 0).nonzero()[0]).size:
                 described[f"{lattice.name} classes"] = f"{used[0]}-{used[-1]}"

@@ -26,7 +26,7 @@ _KEPT_SAMPLES = 7_000_000  # idle workspaces for so many are kept: trades memory
 _KEPT_WORKSPACES = 8
 
 _LEVEL_NAMES = [*map(str, range(1, MOST_LEVELS + 1)), "low"]
-_LATTICE_NAMES = [each.name if each.reed_muller else "Z^n" for each in LATTICES]
+_LATTICE_NAMES = [each.name if each.reed_muller else "Z^n" for each in LATTICES] + ["trellis"]
 _PART_NAMES = "norm", "position", "signs"
 _CENSUS = len(_LEVEL_NAMES), len(_LATTICE_NAMES), len(_PART_NAMES)
 

@@ -9,7 +9,7 @@ from lvqcodec.schemes.lvq.mode import MODES
 from lvqcodec.schemes.parts.options import Option, choice, whole_number
 from lvqcodec.training.request import Request
 
-LATTICE_CHOICES = "bw16", "e8", "d4", "z"
+LATTICE_CHOICES = "trellis", "bw16", "e8", "d4", "z"
 
 OPTIONS = (
     whole_number("rounds", 6, 0, 10_000, "Rounds for each mode; 0 fits the tables alone."),

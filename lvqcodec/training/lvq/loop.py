@@ -19,12 +19,13 @@ from lvqcodec.training.lvq import LATTICE_CHOICES
 from lvqcodec.training.lvq.checkpoint import Checkpoint
 from lvqcodec.training.lvq.clips import ClipSet
 from lvqcodec.training.lvq.pictures import PictureSet
-from lvqcodec.training.lvq.trainer import FORMAT_SETTINGS, ModeTrainer, TrainingSet
+from lvqcodec.training.lvq.trainer import FORMAT_SETTINGS, Lattices, ModeTrainer, TrainingSet
 from lvqcodec.training.request import Request
 
 Step = Callable[[np.random.Generator], None]
 
 _RATE_ANEW, _RATE_TUNING = 2.5e-3, 7e-4  # peak learning rates: trade early progress for noise
+_TRELLIS_MEMORY = {"size": 10, "speed": 7}  # each one more doubles the time of the search
 _MOST_FRAMES = 300  # of each clip
 
 
@@ -42,22 +43,27 @@ def run_training(request: Request) -> Model:
     arrays, done = checkpoint.resume()
     steps: list[Step] = []
     for mode in MODES:
-        dense = LATTICES[LATTICE_CHOICES.index(request.settings["lattice"]) : DENSE_LATTICES]
-        trainer = ModeTrainer(arrays, mode, list(dense), int(request.settings["crops"]))
+        trainer = ModeTrainer(arrays, mode, _lattices(request), int(request.settings["crops"]))
         steps += _plan(trainer, sets.get(mode), request.settings, request.start is None)
     for number in range(done, len(steps)):
         request.progress(number, len(steps))
         steps[number](np.random.default_rng([request.seed, number]))
         checkpoint.save(arrays, number + 1)
     request.progress(len(steps), len(steps))
-    return Model("lvq", arrays, _settings(request), version=2)
+    return Model("lvq", arrays, FORMAT_SETTINGS | {"favours": _favours(request)}, version=2)
 
 
-def _settings(request: Request) -> dict[str, str]:
-    """What the model says of itself."""
+def _favours(request: Request) -> str:
     size = request.settings["size"]
     is_large = favours_size(request.start) if size == "keep" and request.start else size != "fast"
-    return FORMAT_SETTINGS | {"favours": "size" if is_large else "speed"}
+    return "size" if is_large else "speed"
+
+
+def _lattices(request: Request) -> Lattices:
+    if request.settings["lattice"] == "trellis":
+        return Lattices(LATTICES[:DENSE_LATTICES], _TRELLIS_MEMORY[_favours(request)])
+    first = LATTICE_CHOICES.index(request.settings["lattice"]) - 1
+    return Lattices(LATTICES[first:DENSE_LATTICES], 0)
 
 
 def _plan(

@@ -13,9 +13,9 @@ from lvqcodec.schemes.lvq import _core
 from lvqcodec.schemes.lvq._core import ALPHABET, CLASS_GROUPS, CLASSES, EXACT_BITS, ROW_COUNT
 from lvqcodec.schemes.lvq.codebook import LATTICES, RD_LAMBDA, LatticeCodebook
 from lvqcodec.training.lvq.layers import Arrays
-from lvqcodec.training.lvq.quantiser import Floats
+from lvqcodec.training.lvq.lloyd import Floats
 
-_STEP = 1 << EXACT_BITS
+TRIAL_STEP = 1 << EXACT_BITS
 _VECTORS = 2048  # of each class and lattice
 
 
@@ -51,14 +51,16 @@ def _trials(
         for kind, pool in enumerate(samples):
             is_dense = lattice.reed_muller and codebook.levels is not None
             if is_dense or codebook.spreads[number, kind] >= 0:
-                residuals = (pool[: _VECTORS * lattice.dimension] * _STEP).astype(np.int32)
+                residuals = (pool[: _VECTORS * lattice.dimension] * TRIAL_STEP).astype(np.int32)
                 points = np.zeros_like(residuals)
-                _core.code_class(Writer().engine, only, kind, points, residuals, _STEP, RD_LAMBDA)
+                _core.code_class(
+                    Writer().engine, only, kind, points, residuals, TRIAL_STEP, RD_LAMBDA
+                )
                 yield number, kind, only, points
 
 
 def table_roots(counts: NDArray[np.number]) -> NDArray[np.uint8]:
-    """Smooth the counts, and store each row as the fourth roots of its frequencies."""
+    """Smooth the counts of the product code, and return them as a model stores them."""
     smooth = counts.astype(float)
     norms = smooth[: _core.WORD_ROWS]
     norms += 0.02 + _blurred(norms)
@@ -68,7 +70,12 @@ def table_roots(counts: NDArray[np.number]) -> NDArray[np.uint8]:
     overall = shells.sum(axis=1, keepdims=True) + _possible()[:, None]
     shells += 12 * overall / overall.sum(axis=3, keepdims=True)
     smooth[_core.STAGE_ROWS :, :9] += 1
-    return np.round(255 * (smooth / smooth.max(axis=1, keepdims=True)) ** 0.25).astype(np.uint8)
+    return fourth_roots(smooth)
+
+
+def fourth_roots(counts: Floats) -> NDArray[np.uint8]:
+    """Store each row as the fourth roots of its frequencies."""
+    return np.round(255 * (counts / counts.max(axis=1, keepdims=True)) ** 0.25).astype(np.uint8)
 
 
 def _blurred(counts: Floats) -> Floats:

@@ -1,15 +1,17 @@
 """The steps of training one mode of a model. Each codes fresh material with the model so far."""
 
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from lvqcodec.lattice.lattices import Lattice
 from lvqcodec.model.file import Model
 from lvqcodec.schemes.lvq._core import CLASSES, FLAG_CONTEXTS
+from lvqcodec.schemes.lvq.codebook import LatticeCodebook
 from lvqcodec.schemes.lvq.mode import REFINER, Slot, slot_name, slots_of
 from lvqcodec.training.lvq.architectures import ARCHITECTURES
 from lvqcodec.training.lvq.layers import Arrays
+from lvqcodec.training.lvq.lloyd import Floats
 from lvqcodec.training.lvq.observers import (
     ExampleObserver,
     ObservedScheme,
@@ -17,8 +19,9 @@ from lvqcodec.training.lvq.observers import (
 )
 from lvqcodec.training.lvq.predictor import PredictorLearner, RefinerLearner, new_predictor
 from lvqcodec.training.lvq.pruning import pruned
-from lvqcodec.training.lvq.quantiser import Floats, cubic_spreads, fit_quantiser, pools
+from lvqcodec.training.lvq.quantiser import cubic_spreads, fit_quantiser, pools
 from lvqcodec.training.lvq.tables import flag_odds, synthetic_counts, table_roots
+from lvqcodec.training.lvq.trellis import fit_trellis
 
 _FLAG_MEMORY = 0.85  # of the counts of earlier rounds: trades freshness for noise
 
@@ -34,18 +37,25 @@ class TrainingSet(Protocol):
         """Put a random piece of the material through the scheme."""
 
 
+class Lattices(NamedTuple):
+    """Those that a model may use, beside Z^n."""
+
+    dense: list[Lattice]
+    trellis_memory: int
+    """0 if there is to be no trellis."""
+
+
 class ModeTrainer:
     """Changes the arrays of one mode in place."""
 
-    def __init__(self, arrays: Arrays, mode: str, dense: list[Lattice], pieces: int) -> None:
-        """`pieces` is how much material one step codes; `dense`, the lattices that may be used."""
-        self._arrays, self._mode, self._dense, self._pieces = arrays, mode, dense, pieces
+    def __init__(self, arrays: Arrays, mode: str, lattices: Lattices, pieces: int) -> None:
+        """`pieces` is how much material one step codes."""
+        self._arrays, self._mode, self._lattices, self._pieces = arrays, mode, lattices, pieces
         self._learners: dict[Slot, PredictorLearner] = {}
         self._flag_counts = np.zeros((FLAG_CONTEXTS, 2))
 
     def begin_anew(self, size: str, rng: np.random.Generator) -> None:
-        for key in [key for key in self._arrays if key.startswith(f"{self._mode}.")]:
-            del self._arrays[key]
+        self._forget(f"{self._mode}.")
         for name, architecture in ARCHITECTURES[size].items():
             if name.startswith(f"{self._mode}."):
                 self._arrays |= new_predictor(name, architecture, rng)
@@ -92,12 +102,18 @@ class ModeTrainer:
         self, samples: list[Floats], data: TrainingSet | None, rng: np.random.Generator
     ) -> None:
         mode, arrays = self._mode, self._arrays
+        self._forget(f"{mode}.trellis.")
         if mode == "lossless":
-            arrays[f"{mode}.spreads"] = cubic_spreads()
+            arrays[f"{mode}.spreads"], prices = cubic_spreads(), None
         else:
-            arrays |= fit_quantiser(mode, samples, self._dense)
+            quantiser, prices = fit_quantiser(samples, self._lattices.dense)
+            arrays |= {f"{mode}.{part}": array for part, array in quantiser.items()}
         arrays[f"{mode}.shifts"], counts = synthetic_counts(arrays, mode, samples)
         arrays[f"{mode}.tables"] = table_roots(counts)
+        if prices is not None and self._lattices.trellis_memory:
+            codebook = LatticeCodebook.load(self._model(), mode, is_exact=False)
+            trellis = fit_trellis(codebook, samples, self._lattices.trellis_memory, prices)
+            arrays |= {f"{mode}.trellis.{part}": array for part, array in trellis.items()}
         if data:
             scheme = ObservedScheme(self._model(), mode)
             self._code(data, scheme, rng)
@@ -109,6 +125,10 @@ class ModeTrainer:
         if self._mode == "residual":
             self._flag_counts = _FLAG_MEMORY * self._flag_counts + scheme.flag_counts
             self._arrays["residual.flags"] = flag_odds(self._flag_counts)
+
+    def _forget(self, prefix: str) -> None:
+        for key in [key for key in self._arrays if key.startswith(prefix)]:
+            del self._arrays[key]
 
     def _model(self) -> Model:
         return Model("lvq", dict(self._arrays), FORMAT_SETTINGS)

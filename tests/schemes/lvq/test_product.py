@@ -21,7 +21,7 @@ def code_on(lattice, coder, points, kind):
     spreads = np.full_like(CODEBOOK.spreads, -1)
     spreads[LATTICES.index(lattice)] = 0
     flat = np.array(points, np.int32).ravel()
-    code_class(coder.engine, replace(CODEBOOK, spreads=spreads), kind, flat)
+    code_class(coder.engine, replace(CODEBOOK, spreads=spreads, trellis=None), kind, flat)
     return flat.reshape(points.shape)
 
 

@@ -8,7 +8,8 @@
  *     pass        means, classes, and their order    product    norm, position and signs
  *     maps        what is known so far               feedback   what the encoder aims at
  *     subbands    the wavelet, to and from maps      workspace  the memory, kept between calls
- *     blocks      which regions hold anything */
+ *     blocks      which regions hold anything        trellis    the trellis lattice's code
+ *     points      the lattice points of a pass       viterbi    its search */
 #pragma once
 #include "entropy/range_coder.h"
 #include "model/layers.h"
@@ -35,13 +36,28 @@ typedef struct {
     int least_activity, least_class, least_mean;
 } Predictor;
 
-/* The quantiser and the product code. Arrays are by lattice and class, and then by magnitude. */
+/* By lattice and class, or in a trellis by class; and then by magnitude. */
 typedef struct {
-    bool is_exact; /* then the points are ranks, and there are no spacings, levels or costs */
-    const int8_t *spreads;
     const int16_t *spacings, *levels, *costs;
+} Quantisers;
+
+/* trellis.py explains this. */
+typedef struct {
+    int memory; /* 0 if there is no trellis */
+    const int16_t *generators;
+    const uint8_t *periods, *odds, *first_odds, *shifts;
+    const uint32_t *starts;
+    Quantisers quantisers;
+} Trellis;
+
+/* codebook.py explains this. */
+typedef struct {
+    bool is_exact; /* then the points are ranks, and there are no quantisers */
+    const int8_t *spreads;
+    Quantisers quantisers;
     const uint8_t *shifts;
     const uint32_t *starts; /* [ROW_COUNT][ALPHABET + 1] */
+    Trellis trellis;
 } Codebook;
 
 enum { USE_GENERAL, USE_FINEST, USE_REFINER, USES };
@@ -70,8 +86,7 @@ typedef struct {
 
 /* Where the bits went. Each may be NULL. */
 typedef struct {
-    double *bits; /* [MOST_LEVELS + 1][LATTICE_COUNT][PARTS]: from the finest level up, then the low
-                     band */
+    double *bits; /* [MOST_LEVELS + 1][TRELLIS + 1][PARTS]: finest level first, low band last */
     double *side_bits;
     int64_t *symbols; /* [ROW_COUNT][ALPHABET] */
     int64_t *flags;   /* [FLAG_CONTEXTS][2] */

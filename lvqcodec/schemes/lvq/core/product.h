@@ -44,11 +44,12 @@ static inline int ones(unsigned bits) {
 
 static inline int lowest_bit(unsigned bits) { return ones((bits & (0 - bits)) - 1); }
 
-/* A bit for each of up to 16 coordinates that is not zero. */
-static inline unsigned nonzero_bits(const int32_t *point, int dimension) {
+/* A bit for each coordinate that is not zero, among the first 16 of so many. */
+static inline unsigned nonzero_bits(const int32_t *point, int count) {
     const unsigned low = v_above(v_abs(v_load(point)), v_splat(0));
-    if (dimension <= VEC) return low & ((1u << dimension) - 1);
-    return low | v_above(v_abs(v_load(point + VEC)), v_splat(0)) << VEC;
+    if (count <= VEC) return low & ((1u << count) - 1);
+    const unsigned high = v_above(v_abs(v_load(point + VEC)), v_splat(0));
+    return (low | high << VEC) & ((1u << imin(count, 2 * VEC)) - 1);
 }
 
 /* Put the bits since the last booking down to a part of this vector. */
@@ -228,13 +229,14 @@ static void code_sign_digit(ProductCode *code, int32_t *point, unsigned sent) {
         point[lowest_bit(left)] *= 1 - 2 * (int32_t)(digit & 1);
 }
 
-static void code_signs(ProductCode *code, const Vector *vector) {
-    const int dimension = dimension_of(vector->lattice);
-    const unsigned implied =
-        LATTICES[vector->lattice].modulus == 4 ? vector->odd & (0u - vector->odd) : 0;
+static void code_signs(ProductCode *code, const Vector *vector, int32_t dimension) {
+    const unsigned implied = vector->odd && LATTICES[vector->lattice].modulus == 4
+                                 ? vector->odd & (0u - vector->odd)
+                                 : 0;
     int32_t *point = code->points + vector->start;
     for (int first = 0; first < dimension; first += DIGIT_BITS)
-        code_sign_digit(code, point + first, nonzero_bits(point + first, dimension) & ~implied);
+        code_sign_digit(code, point + first,
+                        nonzero_bits(point + first, dimension - first) & ~implied);
     book(code, vector, PART_SIGNS);
     if (!implied || code->is_writing) return;
     uint32_t sum = 0;
@@ -242,13 +244,13 @@ static void code_signs(ProductCode *code, const Vector *vector) {
     point[lowest_bit(implied)] *= sum & 3 ? -1 : 1;
 }
 
-/* Write or read the points of a pass. The vectors that are not the origin move to the front of
+/* Write or read the vectors of a pass. Those that are not the origin move to the front of
  * their list, and are counted. */
-static int code_points(ProductCode *code, Vector *vectors, int count) {
-    if (code->bits) code->booked = coded_bits(code->coder);
+static int code_vectors(ProductCode *code, Vector *vectors, int count) {
     count = code_norms(code, vectors, count);
     code_words(code, vectors, count);
     code_splits(code, vectors, count);
-    for (int n = 0; n < (code->codebook->is_exact ? 0 : count); n++) code_signs(code, &vectors[n]);
+    for (int n = 0; n < (code->codebook->is_exact ? 0 : count); n++)
+        code_signs(code, &vectors[n], dimension_of(vectors[n].lattice));
     return count;
 }

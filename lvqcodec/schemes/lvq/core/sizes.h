@@ -65,6 +65,16 @@ static const LatticeShape LATTICES[LATTICE_COUNT] = {
     {4, 4, 0}, {3, 1, 9}, {2, 1, 16}, {7, 1, 21}, {4, 1, 21}, {2, 1, 21}, {0, 1, 21},
 };
 
+/* The trellis lattice comes before them all, where a model has one. */
+enum {
+    TRELLIS = LATTICE_COUNT, /* its number */
+    LEAST_MEMORY = 5,
+    MOST_MEMORY = 10,
+    LONGEST_PERIOD = 6,
+    SHORTEST_PATH = 32, /* fewer coefficients are left to the other lattices */
+    ODDS_BITS = 8,
+};
+
 /* Where each kind of symbol has its rows in a model's one array of probability tables. */
 enum {
     ALPHABET = 32,

@@ -1,6 +1,7 @@
 /* One level of one plane: its three bands in four passes each, and then the refiner. */
 #pragma once
 #include "feedback.h"
+#include "points.h"
 
 typedef struct {
     const Job *job;
@@ -73,22 +74,28 @@ static void list_residuals(const Pass *pass, const int32_t *targets) {
             rescaled(room->residuals[n], pass->job->step, step_at(pass, site_at(&cursor, n)));
 }
 
-static void enter_points(const Pass *pass, int count) {
+INLINE void enter_vector(const Pass *pass, Entries maps, Cursor *cursor, const Vector *vector,
+                         int32_t size) {
+    const Quantisers own = quantiser_of(&pass->job->mode->codebook, vector);
+    const int32_t *points = pass->room->points, unit = pass->job->step;
+    for (int32_t first = vector->start, end = first + size; first < end; first += DIGIT_BITS)
+        for (unsigned left = nonzero_bits(points + first, end - first); left; left &= left - 1) {
+            const int place = first + lowest_bit(left), site = site_at(cursor, place);
+            const int32_t residual = dequantise(own, unit, points[place]),
+                          step = step_at(pass, site);
+            enter_residual(maps, site, step == unit ? residual : rescaled(residual, step, unit));
+        }
+}
+
+static void enter_points(const Pass *pass, const Cuts *cuts) {
     const Entries maps = entries_of(pass);
+    const Vector *vectors = pass->room->vectors;
+    const Stretch *stretches = cuts->path.stretches;
     Cursor cursor = open_cursor(pass);
-    for (const Vector *vector = pass->room->vectors; vector < pass->room->vectors + count;
-         vector++) {
-        const int dimension = dimension_of(vector->lattice);
-        for (int first = vector->start; first < vector->start + dimension; first += DIGIT_BITS)
-            for (unsigned left = nonzero_bits(pass->room->points + first, dimension); left;
-                 left &= left - 1) {
-                const int place = first + lowest_bit(left), site = site_at(&cursor, place);
-                const int32_t residual = dequantise(pass->job, vector, pass->room->points[place]);
-                const int32_t step = step_at(pass, site), unit = pass->job->step;
-                enter_residual(maps, site,
-                               step == unit ? residual : rescaled(residual, step, unit));
-            }
-    }
+    for (int n = 0; n < cuts->path.count; n++)
+        enter_vector(pass, maps, &cursor, &stretches[n].vector, stretches[n].size);
+    for (int n = 0; n < cuts->vector_count; n++)
+        enter_vector(pass, maps, &cursor, &vectors[n], dimension_of(vectors[n].lattice));
 }
 
 /* `guesses` has the samples that the pass stands for, if its coefficients were zero. */
@@ -113,20 +120,6 @@ static void guess_samples(const Stage *stage, int band) {
             (BandStore){level, NULL, workspace->projections}, 2 << band);
 }
 
-static ProductCode product_code(const Job *job, const PassRoom *room, int census_level) {
-    return (ProductCode){
-        job->coder,
-        job->coder->direction != READING,
-        &job->mode->codebook,
-        room->points,
-        room->halves,
-        room->values,
-        room->spare_values,
-        job->census.symbols,
-        job->census.bits ? job->census.bits + census_level * LATTICE_COUNT * PARTS : NULL,
-    };
-}
-
 static void code_pass(const Stage *stage, int number) {
     const Job *job = stage->job;
     const Workspace *workspace = stage->workspace;
@@ -139,17 +132,17 @@ static void code_pass(const Stage *stage, int number) {
         return;
     enter_means(&pass);
     sort_by_class(&pass);
-    int count = cut_vectors(&job->mode->codebook, pass.ends, room->vectors);
-    ProductCode code = product_code(job, room, stage->number ? stage->finer : MOST_LEVELS);
-    if (code.is_writing) {
+    Cuts cuts;
+    cut_pass(job, room, pass.ends, &cuts);
+    if (job->coder->direction != READING) {
         list_residuals(&pass, has_feedback ? aim_off(&pass, workspace)
                                            : band_grid(&pass, stage->level->source, MAP_BAND));
-        find_points(job, room->vectors, count, pass.size, room->residuals, room->points);
+        find_points(job, room, &cuts, room->residuals);
     } else if (is_exact) {
         memset(room->points, 0, pass.size * sizeof *room->points);
     }
-    count = code_points(&code, room->vectors, count);
-    if (!is_exact) enter_points(&pass, count);
+    code_points(job, room, &cuts, stage->number ? stage->finer : MOST_LEVELS);
+    if (!is_exact) enter_points(&pass, &cuts);
     else
         enter_ranks(&pass, stage->number ? band_grid(&pass, workspace->projections, MAP_BAND)
                                          : own_grid(stage->level, MAP_BLANK));

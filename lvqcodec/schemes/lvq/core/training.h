@@ -56,19 +56,19 @@ static void run_network_once(const Network *network, int expert, const int16_t *
 static void code_class(const Job *job, int kind, int size, const int32_t *residuals,
                        int32_t *points) {
     Workspace *workspace = calloc(1, sizeof *workspace);
-    if (workspace) reserve_room(workspace, size);
+    if (workspace) reserve_room(workspace, job, size);
     if (workspace && !workspace->has_failed) {
         const PassRoom *room = &workspace->room;
         int32_t ends[TOP_CLASS + 1];
         for (int other = 0; other <= TOP_CLASS; other++) ends[other] = other > kind ? 0 : size;
-        const int count = cut_vectors(&job->mode->codebook, ends, room->vectors);
+        Cuts cuts;
+        cut_pass(job, room, ends, &cuts);
         memcpy(room->points, points, size * sizeof *points);
-        if (residuals) find_points(job, room->vectors, count, size, residuals, room->points);
+        if (residuals) find_points(job, room, &cuts, residuals);
         else
-            for (int n = 0; n < count; n++)
+            for (int n = 0; n < cuts.vector_count; n++)
                 room->vectors[n].norm = norm_of(&room->vectors[n], points);
-        ProductCode code = product_code(job, room, 0);
-        code_points(&code, room->vectors, count);
+        code_points(job, room, &cuts, 0);
         memcpy(points, room->points, size * sizeof *points);
     } else {
         job->coder->failure = OUT_OF_MEMORY;

@@ -19,6 +19,20 @@ static inline int entry_of(const Vector *vector) {
     return vector->lattice * CLASSES + vector->kind;
 }
 
+static inline Vector vector_at(int32_t start, int lattice, int kind) {
+    const int above = imax(kind - CLASSES + 4, 0) / 4;
+    return (Vector){start, 0, 0, lattice, kind - 4 * above, above};
+}
+
+/* The quantiser of one lattice and class. */
+static inline Quantisers quantiser_of(const Codebook *codebook, const Vector *vector) {
+    const bool is_trellis = vector->lattice == TRELLIS;
+    const Quantisers *all = is_trellis ? &codebook->trellis.quantisers : &codebook->quantisers;
+    const int n = is_trellis ? vector->kind : entry_of(vector);
+    return (Quantisers){all->spacings + n, all->levels + n * MAGNITUDES,
+                        all->costs + n * MAGNITUDES};
+}
+
 /* `ends` has the place where each class ends. Find the class at a place, from one not below it. */
 static inline int class_at(const int32_t *ends, int kind, int place) {
     while (ends[kind] <= place) kind--;
@@ -44,18 +58,17 @@ static int mean_class(const int32_t *ends, int top, int start, int dimension) {
     return total / dimension;
 }
 
-/* Return the number of vectors. */
-static int cut_vectors(const Codebook *codebook, const int32_t *ends, Vector *vectors) {
+/* Cut what lies from `start` on. Return the number of vectors. */
+static int cut_vectors(const Codebook *codebook, const int32_t *ends, int start, Vector *vectors) {
     int count = 0;
-    for (int start = 0, top = TOP_CLASS; start < ends[0];) {
+    for (int top = TOP_CLASS; start < ends[0];) {
         top = class_at(ends, top, start);
         const int lattice = choose_lattice(codebook, ends, top, start),
                   dimension = dimension_of(lattice);
         const int kind =
             start + dimension <= ends[top] ? top : mean_class(ends, top, start, dimension);
-        const int above = imax(kind - CLASSES + 4, 0) / 4;
         do { /* while they lie within one class, the next vector is of the same sort */
-            vectors[count++] = (Vector){start, 0, 0, lattice, kind - 4 * above, above};
+            vectors[count++] = vector_at(start, lattice, kind);
             start += dimension;
         } while (start + dimension <= ends[top]);
     }
@@ -75,15 +88,15 @@ typedef struct {
     int entry;
 } PriceList;
 
-static void list_prices(const Job *job, int entry, PriceList *list) {
-    const Codebook *codebook = &job->mode->codebook;
+static void list_prices(const Job *job, const Vector *vector, PriceList *list) {
+    const Quantisers own = quantiser_of(&job->mode->codebook, vector);
     for (int m = 0; m < MAGNITUDES; m++) {
-        list->costs[m] =
-            job->rd_lambda * (codebook->costs[entry * MAGNITUDES + m] / (float)(1 << COST_BITS));
-        list->levels[m] = codebook->levels[entry * MAGNITUDES + m] / (float)(1 << LEVEL_BITS);
+        list->costs[m] = job->rd_lambda * (own.costs[m] / (float)(1 << COST_BITS));
+        list->levels[m] = own.levels[m] / (float)(1 << LEVEL_BITS);
     }
-    const float spacing = codebook->spacings[entry] / (float)(1 << LEVEL_BITS);
-    list->prices = (Prices){list->costs, list->levels, MAGNITUDES, spacing}, list->entry = entry;
+    const float spacing = *own.spacings / (float)(1 << LEVEL_BITS);
+    list->prices = (Prices){list->costs, list->levels, MAGNITUDES, spacing};
+    list->entry = entry_of(vector);
 }
 
 /* Most long vectors lie so near the origin that no search is needed. */
@@ -105,7 +118,7 @@ static void quantise(const Job *job, Vector *vectors, int count, const int32_t *
         const Geometry geometry = {dimension_of(lattice), is_dense(lattice),
                                    LATTICES[lattice].modulus};
         const int32_t *wanted = residuals + vector->start;
-        if (list.entry != entry_of(vector)) list_prices(job, entry_of(vector), &list);
+        if (list.entry != entry_of(vector)) list_prices(job, vector, &list);
         if (!is_dense(lattice) && is_in_dead_zone(&list, wanted, geometry.dimension, per_step))
             continue;
         float target[LONGEST_VECTOR];
@@ -116,13 +129,11 @@ static void quantise(const Job *job, Vector *vectors, int count, const int32_t *
 }
 
 /* The residual that a coordinate stands for. */
-static inline int32_t dequantise(const Job *job, const Vector *vector, int32_t coordinate) {
-    const Codebook *codebook = &job->mode->codebook;
+static inline int32_t dequantise(Quantisers own, int32_t step, int32_t coordinate) {
     const uint32_t m = (uint32_t)size_of(coordinate);
-    const int64_t level = m < MAGNITUDES ? codebook->levels[entry_of(vector) * MAGNITUDES + m]
-                                         : (int64_t)m * codebook->spacings[entry_of(vector)];
+    const int64_t level = m < MAGNITUDES ? own.levels[m] : (int64_t)m * *own.spacings;
     const uint32_t size =
-        (uint32_t)(((uint64_t)level * job->step + (1 << (LEVEL_BITS - 1))) >> LEVEL_BITS);
+        (uint32_t)(((uint64_t)level * step + (1 << (LEVEL_BITS - 1))) >> LEVEL_BITS);
     return (int32_t)(coordinate < 0 ? 0 - size : size);
 }
 
@@ -144,10 +155,4 @@ static inline int32_t unrank(int32_t number, int32_t guess) {
     const uint32_t least = (uint32_t)number * HALF_STEP, above = ~(guess + least) % EXACT_STEP;
     return (int32_t)(above < HALF_STEP ? least + 1 + above
                                        : 0 - least - (guess - least) % EXACT_STEP);
-}
-
-static void find_points(const Job *job, Vector *vectors, int count, int size,
-                        const int32_t *residuals, int32_t *points) {
-    if (job->mode->codebook.is_exact) rank(vectors, count, size, residuals, points);
-    else quantise(job, vectors, count, residuals, points);
 }

@@ -2,6 +2,7 @@
  * same sizes: to fault it in anew would take longer than to decode a frame. */
 #pragma once
 #include "blocks.h"
+#include "viterbi.h"
 
 /* Skipped coefficients that are neighbours in their pass. */
 typedef struct {
@@ -16,6 +17,7 @@ typedef struct {
     int32_t *sites, *residuals, *points, *halves; /* in the sorted order */
     Vector *vectors;
     Value *values, *spare_values;
+    uint32_t *decisions; /* of the search of a trellis */
 } PassRoom;
 
 enum { MOST_ARRAYS = MOST_PLANES * (MOST_LEVELS + 1) * (5 + GUIDES + PLANE_KINDS) + 32 };
@@ -47,7 +49,7 @@ static void *reserved(Workspace *workspace, void *present, size_t count, size_t 
 
 #define RESERVE(array, count) ((array) = reserved(workspace, array, count, sizeof *(array)))
 
-static void reserve_room(Workspace *workspace, size_t size) {
+static void reserve_room(Workspace *workspace, const Job *job, size_t size) {
     PassRoom *room = &workspace->room;
     RESERVE(room->run_sites, size / RUN), RESERVE(room->run_lengths, size / RUN),
         RESERVE(room->gaps, size / RUN);
@@ -56,6 +58,8 @@ static void reserve_room(Workspace *workspace, size_t size) {
     RESERVE(room->points, size), RESERVE(room->halves, size);
     RESERVE(room->vectors, size), RESERVE(room->values, size),
         RESERVE(room->spare_values, size / 2);
+    if (job->coder->direction != READING && job->mode->codebook.trellis.memory)
+        RESERVE(room->decisions, size * (MOST_STATES / 32));
 }
 
 static void reserve_level(Workspace *workspace, const Job *job, Level *level, bool is_finest) {
@@ -89,7 +93,7 @@ static bool reserve(Workspace *workspace, const Job *job) {
         if ((size_t)plane->height * plane->width > samples)
             samples = (size_t)plane->height * plane->width;
     }
-    reserve_room(workspace, grid_size);
+    reserve_room(workspace, job, grid_size);
     if (job->has_feedback || job->mode->codebook.is_exact) {
         RESERVE(workspace->spare_plane, samples),
             RESERVE(workspace->spare_low, PHASE_COUNT * grid_size);
