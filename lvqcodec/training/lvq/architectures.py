@@ -183,9 +183,9 @@ ARCHITECTURES = {
         ),
     },
     "fast": {
-        "picture.luma": Architecture(28, (), 10, (24, 16, 16, 16), (64, 14, 40)),
+        "picture.luma": Architecture(28, (), 10, (24, 16, 16, 16), (110, 16, 64)),
         "picture.luma.finest": Architecture(16, (), 8, (16, 8, 8, 8), (130, 16, 64)),
-        "picture.chroma": Architecture(8, _PLANES_IN_BRIEF, 10, (16, 16, 8, 8), (72, 12, 24)),
+        "picture.chroma": Architecture(8, _PLANES_IN_BRIEF, 10, (16, 16, 8, 8), (130, 15, 48)),
         "residual.luma": Architecture(8, _MOTION_IN_BRIEF, 10, (16, 16, 8, 8), (64, 14, 40)),
         "residual.chroma": Architecture(6, _MOTION_UNFITTED, 6, (16, 16, 8, 8), (64, 12, 24)),
         "lossless.luma": Architecture(28, (), 10, (16, 16, 8, 8)),
