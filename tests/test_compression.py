@@ -10,13 +10,13 @@ from PIL import Image
 import lvqcodec
 
 PICTURES = [
-    ("default", {"step": 6}, 33320, 1.897),
-    ("default", {"step": 40}, 5521, 21.44),
-    ("default", {"step": 20, "options": {"tune": "visual"}}, 13963, 7.926),
+    ("default", {"step": 6}, 33095, 1.886),
+    ("default", {"step": 40}, 5486, 21.21),
+    ("default", {"step": 20, "options": {"tune": "visual"}}, 13893, 7.858),
     ("default", {"lossless": True}, 141013, 0.0),
-    ("fast", {"step": 6}, 34742, 1.968),
-    ("fast", {"step": 40}, 5573, 23.77),
-    ("fast", {"step": 20, "options": {"tune": "visual"}}, 14473, 8.775),
+    ("fast", {"step": 6}, 34640, 1.985),
+    ("fast", {"step": 40}, 5570, 23.86),
+    ("fast", {"step": 20, "options": {"tune": "visual"}}, 14514, 8.871),
     ("fast", {"lossless": True}, 146258, 0.0),
 ]
 

@@ -9,15 +9,15 @@ import lvqcodec
 from lvqcodec.media import open_input
 
 CLIPS = [
-    ("default", {"step": 4}, 3723, 1.164),
-    ("default", {"step": 14}, 1266, 8.079),
-    ("default", {"step": 4, "low_delay": True}, 5646, 0.6611),
-    ("default", {"step": 14, "low_delay": True}, 2233, 5.446),
+    ("default", {"step": 4}, 3700, 1.148),
+    ("default", {"step": 14}, 1242, 7.863),
+    ("default", {"step": 4, "low_delay": True}, 5566, 0.6416),
+    ("default", {"step": 14, "low_delay": True}, 2243, 5.284),
     ("default", {"lossless": True}, 11311, 0.0),
-    ("fast", {"step": 4}, 3975, 1.169),
-    ("fast", {"step": 14}, 1389, 8.448),
-    ("fast", {"step": 4, "low_delay": True}, 5934, 0.6652),
-    ("fast", {"step": 14, "low_delay": True}, 2416, 5.548),
+    ("fast", {"step": 4}, 3924, 1.184),
+    ("fast", {"step": 14}, 1419, 8.501),
+    ("fast", {"step": 4, "low_delay": True}, 5922, 0.6716),
+    ("fast", {"step": 14, "low_delay": True}, 2402, 5.489),
     ("fast", {"lossless": True}, 11771, 0.0),
 ]
 

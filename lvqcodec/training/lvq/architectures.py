@@ -163,14 +163,14 @@ _MOTION_AND_PLANES = (
 
 ARCHITECTURES = {
     "default": {
-        "picture.luma": Architecture(80, (), 26, (56, 48, 40, 24), (72, 14, 24)),
-        "picture.luma.finest": Architecture(56, (), 20, (40, 32, 24, 24), (72, 14, 24)),
+        "picture.luma": Architecture(80, (), 26, (80, 64, 48, 32), (72, 14, 24)),
+        "picture.luma.finest": Architecture(56, (), 20, (56, 40, 32, 24), (72, 14, 24)),
         "picture.luma.refiner": Architecture(
             56, (), 12, (32, 24, 16, 16), (200, 0, 0), refining=True
         ),
-        "picture.chroma": Architecture(24, _PLANES, 20, (32, 32, 24, 24), (32, 10, 6)),
+        "picture.chroma": Architecture(24, _PLANES, 20, (32, 32, 24, 24), (16, 8, 3)),
         "picture.chroma.finest": Architecture(
-            12, (Guide(_LUMA, 2, 5), Guide(_CHROMA, 0, 3)), 12, (24, 16, 16, 16), (40, 10, 6)
+            12, (Guide(_LUMA, 2, 5), Guide(_CHROMA, 0, 3)), 12, (24, 16, 16, 16), (20, 8, 3)
         ),
         "picture.chroma.refiner": Architecture(
             24, (Guide(_LUMA, 2, 1),), 12, (24, 16, 16, 16), (110, 0, 0), refining=True

@@ -14,7 +14,7 @@ from lvqcodec.training.lvq.augmentation import augment
 from lvqcodec.training.lvq.observers import ObservedScheme
 
 _STEPS = 4.0, 120.0
-_VISUAL_SHARE = 0.35  # of the crops, coded with tune=visual: trades one tuning for the other
+_VISUAL_SHARE = 0.15  # of the crops, coded with tune=visual: trades one tuning for the other
 
 
 class PictureSet:
