@@ -9,10 +9,10 @@ import lvqcodec
 from lvqcodec.media import open_input
 
 CLIPS = [
-    ("default", {"step": 4}, 3700, 1.148),
-    ("default", {"step": 14}, 1242, 7.863),
-    ("default", {"step": 4, "low_delay": True}, 5566, 0.6416),
-    ("default", {"step": 14, "low_delay": True}, 2243, 5.284),
+    ("default", {"step": 4}, 3716, 1.123),
+    ("default", {"step": 14}, 1249, 7.838),
+    ("default", {"step": 4, "low_delay": True}, 5537, 0.6403),
+    ("default", {"step": 14, "low_delay": True}, 2219, 5.176),
     ("default", {"lossless": True}, 11311, 0.0),
     ("fast", {"step": 4}, 3924, 1.184),
     ("fast", {"step": 14}, 1419, 8.501),

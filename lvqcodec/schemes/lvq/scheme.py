@@ -93,7 +93,7 @@ class LvqScheme(Scheme):
     def request(self, mode: Mode, job: Job, source: Sequence[Plane] | None) -> CoreRequest:
         """Say what the core is to do. Training looks on by overriding this."""
         request = request_for(job, source)
-        if source is not None and mode.name == "picture":
+        if source is not None and mode.name != "lossless":
             request.has_feedback = job.effort >= _FEEDBACK_EFFORT[self.favours_size]
         return request
 

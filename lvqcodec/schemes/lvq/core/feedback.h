@@ -3,7 +3,7 @@
  * The 9/7 wavelet is not quite orthogonal: the basis functions of neighbours overlap. So a
  * coefficient can take back a little of the error that those before it have left in the picture, if
  * we add that error's projection on its own basis function to its value. This is Babai's rounding,
- * and it saves about one per cent. */
+ * and it saves about one per cent of a picture, and a third of that of a clip. */
 #pragma once
 #include "pass.h"
 #include "subbands.h"
