@@ -25,6 +25,7 @@ _LEAST_RATIO = 1e-2  # of a value to the aim, so that an error of zero has a log
 _SLOPES = 0.25, 4  # the secant's bounds: wider ones trust two noisy trials more
 _ACCELERATION = 3  # of each further move to one side: leaves a plateau sooner, overshoots more
 _LEAST_SLOPE = 0.02  # of an estimate's logarithm, so that the curve has an inverse
+_NARROW_MISS, _NEARBY = 0.03, 1.0017  # the logarithm of a value over the aim; a factor on the step
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,8 @@ class Patience:
     """For a window that lies in a jump."""
     close_steps: float = 1.001
     """Between steps within this factor, what is left of the window counts as a jump."""
+    nearby_trials: int = 0
+    """For a window that a rough curve has narrowly missed."""
 
 
 THOROUGH = Patience()
@@ -107,6 +110,7 @@ def find_step(
     search = _Search(encode, goal, _Curve(estimate, goal.measure, finest))
     search.vary_step(patience)
     search.vary_lambda_scale(patience)
+    search.try_nearby(patience)
     return search.best
 
 
@@ -115,14 +119,14 @@ class _Curve:
 
     def __init__(self, estimate: NDArray[np.float64], measure: Measure, finest: int) -> None:
         rising = slice(None, None, -1 if measure == "size" else 1)
-        self._finest = finest
+        self.finest = finest
         self._steps = np.log(STEPS)[rising]
         self._levels = np.log(np.maximum(estimate, 1e-12))[rising]
         tilt = _LEAST_SLOPE * np.abs(self._steps - self._steps[0])
         self._levels = np.maximum.accumulate(self._levels - tilt) + tilt
 
     def step(self, level: float) -> int:
-        return storable(max(math.exp(np.interp(level, self._levels, self._steps)), self._finest))
+        return storable(max(math.exp(np.interp(level, self._levels, self._steps)), self.finest))
 
     def level(self, step: int) -> float:
         order = np.argsort(self._steps)
@@ -164,6 +168,16 @@ class _Search(Generic[T]):
             if miss == finer.miss:  # the scheme takes no notice of λ
                 return
             low, high = (middle, high) if miss * finer.miss > 0 else (low, middle)
+
+    def try_nearby(self, patience: Patience) -> None:
+        """One changed point moves the means of many, so close steps scatter around the curve."""
+        if not (bracket := self._bracket()) or abs(self._goal.miss(self.best)) > _NARROW_MISS:
+            return
+        for trial in range(patience.nearby_trials):
+            if self._goal.is_met(self.best):
+                return
+            distance = (trial // 2 + 1) * (-1) ** trial
+            self._try(storable(max(bracket[0].step * _NEARBY**distance, self._curve.finest)), 1.0)
 
     def _try(self, step: int, lambda_scale: float) -> float:
         trial = self._encode(step, lambda_scale)

@@ -26,6 +26,7 @@ _MOST_CHANGE = 0.12  # of the size or error of the tiles that are coded again
 _FINEST_PER_LEVEL = 4  # steps to a level of the samples; finer ones only make larger files
 _SAMPLE_WINDOW = 0.02  # either way; the sample's own error is larger than this
 _PARTITION_WINDOW = 0.2  # either way; nearer the goal a partition fits it better
+_PLAIN = Patience(nearby_trials=12)
 _PARTITIONING = Patience(4, 0)  # each trial takes up to three times as long as others
 _FOLLOWING = Patience(close_steps=1.04)  # a palette changes in jumps
 _SAMPLE_PRIOR = 1e-3  # of the whole's estimate, so that a nearly blank sample says little
@@ -91,7 +92,7 @@ class TilePool:
     def _search(self, tiles: Sequence[Source], goal: Goal, curve: Curve) -> Coded:
         if self.has_screen(tiles):
             return self._search_partitions(tiles, goal, curve)
-        return find_step(partial(self.code, tiles), goal, curve, finest_step(tiles[0]))
+        return find_step(partial(self.code, tiles), goal, curve, finest_step(tiles[0]), _PLAIN)
 
     def _search_partitions(self, tiles: Sequence[Source], goal: Goal, curve: Curve) -> Coded:
         """Come near the goal, and then keep the partitions, since a change of those is a jump.

@@ -1,21 +1,21 @@
 import numpy as np
 import pytest
 
-from lvqcodec.coding.search import STEPS, Goal, Trial, find_step
+from lvqcodec.coding.search import STEPS, THOROUGH, Goal, Patience, Trial, find_step
 from lvqcodec.coding.steps import COARSEST, FINEST, pack_step, storable, unpack_step
 from lvqcodec.schemes.parts.base import UNIT
 
 ESTIMATE = 1e9 / STEPS
 
 
-def search(size_at, goal, estimate=ESTIMATE):
+def search(size_at, goal, estimate=ESTIMATE, patience=THOROUGH):
     calls = []
 
     def encode(step, lambda_scale):
         calls.append(step)
         return Trial(int(size_at(step, lambda_scale)), step**2 * lambda_scale, step)
 
-    return find_step(encode, goal, estimate), len(calls)
+    return find_step(encode, goal, estimate, patience=patience), len(calls)
 
 
 def under(size):
@@ -39,6 +39,18 @@ def test_a_wrong_estimate_costs_only_a_few_trials(power, size):
 def test_a_ceiling_on_error_is_met_from_below():
     best, _ = search(lambda step, _: 1e9 / step, Goal("error", 0.99e10, 1e10), STEPS**1.7)
     assert 0.99e10 <= best.error <= 1e10
+
+
+def test_nearby_steps_meet_the_windows_that_a_rough_curve_misses():
+    def rough(step, lambda_scale):
+        scatter = np.random.default_rng([step, int(1e6 * lambda_scale)]).normal(1, 0.012)
+        return scatter * 1e9 / step / lambda_scale**0.5
+
+    def misses(patience):
+        goals = map(under, range(2000, 6000, 20))
+        return sum(not goal.is_met(search(rough, goal, patience=patience)[0]) for goal in goals)
+
+    assert 4 * misses(Patience(nearby_trials=12)) < misses(THOROUGH)
 
 
 def test_lambda_scale_bridges_a_jump():
