@@ -19,7 +19,12 @@ from pathlib import Path
 
 BUILD = Path("build/cross").resolve()
 SETUP = runpy.run_path("setup.py")
-TESTS = "format/test_golden.py", "model/test_network.py", "transform/test_lifting.py"
+TESTS = (
+    "format/test_golden.py",
+    "model/test_network.py",
+    "transform/test_lifting.py",
+    "schemes/lvq/test_trellis.py",
+)
 ARM_PACKAGES = "python3-minimal", "libpython3-stdlib", "libpython3-dev", "libstdc++6"
 ARM_WHEELS = "numpy", "scipy", "pywavelets", "pillow", "pytest", "hypothesis"
 STANDARD_C = "-Werror=vla", "-Werror=pointer-arith", "-Werror=gnu"

@@ -10,7 +10,12 @@ import pytest
 from numpy._core._multiarray_umath import __cpu_features__ as FEATURES
 
 TESTS = Path(__file__).resolve().parent
-FILES = "format/test_golden.py", "model/test_network.py", "transform/test_lifting.py"
+FILES = (
+    "format/test_golden.py",
+    "model/test_network.py",
+    "transform/test_lifting.py",
+    "schemes/lvq/test_trellis.py",
+)
 HAS_A_BETTER_ONE = {
     "0": FEATURES.get("AVX2") or platform.machine().lower() in ("aarch64", "arm64"),
     "1": FEATURES.get("AVX512BW"),

@@ -9,7 +9,7 @@ import numpy as np
 
 import lvqcodec
 from benchmarks.papers.common import print_table
-from benchmarks.results.bench import TESTDATA, Bench, names, print_bd_rates, print_means
+from benchmarks.results.bench import Bench, names, print_bd_rates, print_means
 from lvqcodec import media
 from lvqcodec.api.settings import Encoding
 from lvqcodec.coding.rate import psnr, squared_error
@@ -22,7 +22,7 @@ from lvqcodec.study.peers import peer
 from lvqcodec.study.peers.pictures import PillowPeer
 from lvqcodec.study.task import scratch
 
-_PICTURES = 6
+_PICTURES, _PICTURES_AGAIN = 6, 3
 _QUALITIES = ladder("quality", 50, 60, 70, 78, 85)
 _GENERATIONS = 10
 
@@ -38,15 +38,16 @@ def run(bench: Bench) -> None:
         print_bd_rates("kodak", looks, names([visual, usual]), names(peers))
     for metric in VISUAL_METRIC, "ms_ssim", "psnr":
         print_bd_rates("kodak", replace(comparison, metric=metric), names([visual]), names([usual]))
+    again = bench.found("kodak", _PICTURES_AGAIN)
     print_table(
-        f"testdata/cat.png, coded once and {_GENERATIONS} more times.",
+        f"kodak, the mean of {len(again)}: coded once and {_GENERATIONS} more times.",
         ["setting", "PSNR", "after", "SSIMULACRA 2", "after"],
-        generation_rows(bench.without),
+        _generation_rows(again, bench.without),
     )
 
 
-def generation_rows(without: Sequence[str]) -> Iterator[list[object]]:
-    source = media.read_picture(TESTDATA / "cat.png").samples
+def _generation_rows(files: Sequence[str], without: Sequence[str]) -> Iterator[list[object]]:
+    sources = [media.read_picture(file).samples for file in files]
     codecs: dict[str, Callable[[Samples], Samples]] = {
         f"{model}, {rate}={value}": partial(_ours, model=model, **{rate: value})
         for model in ("default", "fast")
@@ -56,11 +57,16 @@ def generation_rows(without: Sequence[str]) -> Iterator[list[object]]:
     if "avif" not in without:
         codecs["avif, quality=60"] = _avif
     for name, code in codecs.items():
-        first = last = code(source)
-        for _ in range(_GENERATIONS):
-            last = code(last)
-        decibels = [psnr(squared_error(source, x) / source.size, 255) for x in (first, last)]
-        yield [name, *decibels, *(ssimulacra2(source, x, 255) for x in (first, last))]
+        yield [name, *np.mean([_first_and_last(code, x) for x in sources], axis=0).tolist()]
+
+
+def _first_and_last(code: Callable[[Samples], Samples], source: Samples) -> list[float]:
+    """Return two PSNRs and two scores."""
+    first = last = code(source)
+    for _ in range(_GENERATIONS):
+        last = code(last)
+    decibels = [psnr(squared_error(source, x) / source.size, 255) for x in (first, last)]
+    return [*decibels, *(ssimulacra2(source, x, 255) for x in (first, last))]
 
 
 def _ours(samples: Samples, **settings: Any) -> Samples:
