@@ -10,13 +10,13 @@ from PIL import Image
 import lvqcodec
 
 PICTURES = [
-    ("default", {"step": 6}, 33095, 1.886),
-    ("default", {"step": 40}, 5486, 21.21),
-    ("default", {"step": 20, "options": {"tune": "visual"}}, 13893, 7.858),
+    ("default", {"step": 6}, 32933, 1.896),
+    ("default", {"step": 40}, 5439, 21.3),
+    ("default", {"step": 20, "options": {"tune": "visual"}}, 13884, 7.88),
     ("default", {"lossless": True}, 141013, 0.0),
-    ("fast", {"step": 6}, 34640, 1.985),
-    ("fast", {"step": 40}, 5570, 23.86),
-    ("fast", {"step": 20, "options": {"tune": "visual"}}, 14514, 8.871),
+    ("fast", {"step": 6}, 34837, 1.965),
+    ("fast", {"step": 40}, 5640, 23.67),
+    ("fast", {"step": 20, "options": {"tune": "visual"}}, 14558, 8.835),
     ("fast", {"lossless": True}, 146258, 0.0),
 ]
 

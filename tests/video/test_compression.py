@@ -9,15 +9,15 @@ import lvqcodec
 from lvqcodec.media import open_input
 
 CLIPS = [
-    ("default", {"step": 4}, 3716, 1.123),
-    ("default", {"step": 14}, 1249, 7.838),
-    ("default", {"step": 4, "low_delay": True}, 5537, 0.6403),
-    ("default", {"step": 14, "low_delay": True}, 2219, 5.176),
+    ("default", {"step": 4}, 3726, 1.133),
+    ("default", {"step": 14}, 1267, 7.863),
+    ("default", {"step": 4, "low_delay": True}, 5588, 0.6425),
+    ("default", {"step": 14, "low_delay": True}, 2232, 5.002),
     ("default", {"lossless": True}, 11311, 0.0),
-    ("fast", {"step": 4}, 3924, 1.184),
-    ("fast", {"step": 14}, 1419, 8.501),
-    ("fast", {"step": 4, "low_delay": True}, 5922, 0.6716),
-    ("fast", {"step": 14, "low_delay": True}, 2402, 5.489),
+    ("fast", {"step": 4}, 3902, 1.163),
+    ("fast", {"step": 14}, 1381, 8.44),
+    ("fast", {"step": 4, "low_delay": True}, 5922, 0.6639),
+    ("fast", {"step": 14, "low_delay": True}, 2399, 5.523),
     ("fast", {"lossless": True}, 11771, 0.0),
 ]
 

@@ -72,7 +72,7 @@ def best_fit(lattice: Fittable, pool: Floats) -> ClassFit:
 
 
 def fit_at(lattice: Fittable, pool: Floats, spacing: float) -> ClassFit:
-    magnitudes = np.arange(_LONGEST_TAIL)
+    magnitudes = np.arange(_LONGEST_TAIL, dtype=np.float64)
     levels = magnitudes * spacing
     slope = 1.44 * spacing / max(float(np.abs(pool).mean()), 0.12)
     costs = np.minimum(slope * magnitudes, 10 + 2 * np.log2(1 + magnitudes))
