@@ -88,10 +88,11 @@ def test_clips_train_the_residual_mode_alone(testdata, tmp_path):
     request = request_for([testdata / "pan.y4m"], tmp_path, lattice="z", rounds=1, crops=1)
     arrays = lvq.train(request).arrays
     changed = [
-        key for key, old in request.start.arrays.items() if not np.array_equal(old, arrays[key])
+        key for key, old in request.start.arrays.items() if not np.array_equal(old, arrays.get(key))
     ]
     assert {key.split(".")[0] for key in changed} == {"residual"}
     assert "residual.luma.last.weights" in changed
+    assert "residual.trellis.odds" not in arrays
 
 
 def test_a_mode_without_material_is_refused(scans, tmp_path):

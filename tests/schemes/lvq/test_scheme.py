@@ -70,7 +70,7 @@ def test_most_bits_of_a_photograph_go_through_dense_lattices(photo):
     data, _ = through(to_planes(photo, 255), 8 * UNIT, ledger=ledger)
     assert ledger.total / 8 == pytest.approx(len(data), abs=2)
     assert ledger.facets["lattice"]["Z^n"] < 0.2 * ledger.total
-    assert all(ledger.facets["lattice"][name] > 0 for name in ("D4", "E8", "BW16"))
+    assert ledger.facets["lattice"]["trellis"] > 0.7 * ledger.total
 
 
 @pytest.mark.parametrize("value", [-128, 0, 127])

@@ -97,7 +97,10 @@ static bool code_flag(const FlagContext *c, const StepMap *steps, int y, int x) 
             steps->steps ? step_of_block(steps, 2 * BLOCK * y + BLOCK, 2 * BLOCK * x + BLOCK)
                          : job->step;
         const int extra_bits = octaves(FLAG_ONE - odds) - octaves(odds);
-        is_coded = block_gain(job, c->level, y, x, step) > job->rd_lambda * (float)extra_bits / 256;
+        /* However cheap its flag, an empty block is left out, or its neighbours would follow. */
+        const float least =
+            fmaxf(job->rd_lambda * (float)extra_bits / 256, -0.9f * job->block_costs.block);
+        is_coded = block_gain(job, c->level, y, x, step) > least;
     }
     is_coded = code_symbol(job->coder, starts, is_coded);
     if (job->census.flags) job->census.flags[2 * context + is_coded]++;
