@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tests.format.plain_trellis import folded, read_path
+from tests.format.plain_trellis import folded, read_excess, read_path, read_sign_digits
 
 DIMENSIONS = 16, 8, 4, 128, 16, 4, 1
 
@@ -43,8 +43,7 @@ def read_norms(decoder, model, vectors):
     ):
         v.norm = norm
         if norm == 31 << s:
-            size = 2 ** decoder.number(29)
-            v.norm += size - 1 + decoder.number(size)
+            v.norm += read_excess(decoder)
 
 
 def read_words(decoder, model, vectors):
@@ -80,10 +79,7 @@ def read_splits(decoder, model, vectors):
 
 def read_signs(decoder, v):
     implied = v.parity.argmax() if v.lattice == 0 and v.parity.any() else None
-    for start in range(0, len(v.point), 16):
-        sent = [i for i in start + np.flatnonzero(v.point[start : start + 16]) if i != implied]
-        digit = decoder.digit(2 ** len(sent)) if sent else 0
-        v.point[sent] *= 1 - 2 * (digit >> np.arange(len(sent)) & 1)
+    read_sign_digits(decoder, v.point, implied)
     if implied is not None and v.point.sum() % 4:
         v.point[implied] *= -1
 

@@ -8,6 +8,18 @@ def folded(kind):
     return int(kind) - 4 * z, z
 
 
+def read_excess(decoder):
+    size = 2 ** decoder.number(29)
+    return size - 1 + decoder.number(size)
+
+
+def read_sign_digits(decoder, point, implied=None):
+    for start in range(0, len(point), 16):
+        sent = [i for i in start + np.flatnonzero(point[start : start + 16]) if i != implied]
+        digit = decoder.digit(2 ** len(sent)) if sent else 0
+        point[sent] *= 1 - 2 * (digit >> np.arange(len(sent)) & 1)
+
+
 def cut_path(model, classes):
     """Given the sorted classes, return (start, end, k, z) for each stretch."""
     stretches, start = [], 0
@@ -42,8 +54,7 @@ def read_size(decoder, model, k, z, parity):
     symbol = decoder.symbol(model["trellis.tables"][2 * k + parity] ** 4)
     if symbol < 31:
         return 2 * ((symbol << s) + decoder.number(2**s)) + parity
-    size = 2 ** decoder.number(29)
-    return 2 * ((31 << s) + size - 1 + decoder.number(size)) + parity
+    return 2 * ((31 << s) + read_excess(decoder)) + parity
 
 
 def read_path(decoder, model, classes):
@@ -52,8 +63,5 @@ def read_path(decoder, model, classes):
     for start, end, k, z in cut_path(model, classes):
         parities, register = read_parities(decoder, model, k, end - start, register)
         point = np.array([read_size(decoder, model, k, z, parity) for parity in parities])
-        for first in range(0, len(point), 16):
-            sent = first + np.flatnonzero(point[first : first + 16])
-            digit = decoder.digit(2 ** len(sent)) if len(sent) else 0
-            point[sent] *= 1 - 2 * (digit >> np.arange(len(sent)) & 1)
+        read_sign_digits(decoder, point)
         yield k, point

@@ -16,9 +16,7 @@ from lvqcodec.schemes.lvq.codebook import RD_LAMBDA
 
 Floats = NDArray[np.floating]
 
-SMALL_POOL = 4096
-"""A pool of no more samples gets a rough fit."""
-
+_SMALL_POOL = 4096  # a pool of no more samples gets a rough fit
 _STRETCHES = 0.88, 0.96, 1.04
 _LONGEST_TAIL = 512
 
@@ -66,7 +64,7 @@ def quantiser_arrays(fits: Sequence[ClassFit]) -> dict[str, NDArray[np.int16]]:
 
 def best_fit(lattice: Fittable, pool: Floats) -> ClassFit:
     """Fit at a few spacings, and keep the cheapest."""
-    stretches = _STRETCHES if len(pool) > SMALL_POOL else (1.0,)
+    stretches = _STRETCHES if len(pool) > _SMALL_POOL else (1.0,)
     fits = [fit_at(lattice, pool, lattice.spacing * stretch) for stretch in stretches]
     return min(fits, key=lambda fit: fit.price)
 
@@ -76,7 +74,7 @@ def fit_at(lattice: Fittable, pool: Floats, spacing: float) -> ClassFit:
     levels = magnitudes * spacing
     slope = 1.44 * spacing / max(float(np.abs(pool).mean()), 0.12)
     costs = np.minimum(slope * magnitudes, 10 + 2 * np.log2(1 + magnitudes))
-    for _ in range(6 if len(pool) > SMALL_POOL else 2):
+    for _ in range(6 if len(pool) > _SMALL_POOL else 2):
         points = lattice.search(pool, spacing, levels[:MAGNITUDES], costs[:MAGNITUDES])
         sizes = np.minimum(np.abs(points), _LONGEST_TAIL - 1)
         counts = np.bincount(sizes, minlength=_LONGEST_TAIL)

@@ -15,7 +15,7 @@ from lvqcodec.schemes.lvq.codebook import LATTICES, RD_LAMBDA, LatticeCodebook
 from lvqcodec.training.lvq.layers import Arrays
 from lvqcodec.training.lvq.lloyd import Floats
 
-TRIAL_STEP = 1 << EXACT_BITS
+_STEP = 1 << EXACT_BITS
 _VECTORS = 2048  # of each class and lattice
 
 
@@ -51,12 +51,15 @@ def _trials(
         for kind, pool in enumerate(samples):
             is_dense = lattice.reed_muller and codebook.levels is not None
             if is_dense or codebook.spreads[number, kind] >= 0:
-                residuals = (pool[: _VECTORS * lattice.dimension] * TRIAL_STEP).astype(np.int32)
-                points = np.zeros_like(residuals)
-                _core.code_class(
-                    Writer().engine, only, kind, points, residuals, TRIAL_STEP, RD_LAMBDA
-                )
+                points = quantised(only, kind, pool[: _VECTORS * lattice.dimension])
                 yield number, kind, only, points
+
+
+def quantised(codebook: LatticeCodebook, kind: int, pool: Floats) -> Plane:
+    """Return the points that the core finds for samples of one class."""
+    residuals, points = (pool * _STEP).astype(np.int32), np.zeros(len(pool), np.int32)
+    _core.code_class(Writer().engine, codebook, kind, points, residuals, _STEP, RD_LAMBDA)
+    return points
 
 
 def table_roots(counts: NDArray[np.number]) -> NDArray[np.uint8]:

@@ -6,10 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from lvqcodec.entropy import Tables, Writer
-from lvqcodec.schemes.lvq import _core
+from lvqcodec.entropy import Tables
 from lvqcodec.schemes.lvq._core import ALPHABET, CLASSES, LONGEST_PERIOD, MAGNITUDES, ODDS_BITS
-from lvqcodec.schemes.lvq.codebook import RD_LAMBDA, LatticeCodebook
+from lvqcodec.schemes.lvq.codebook import LatticeCodebook
 from lvqcodec.schemes.lvq.trellis import Trellis
 from lvqcodec.training.lvq.convolutional import ConvolutionalCode, good_code
 from lvqcodec.training.lvq.layers import Arrays
@@ -20,7 +19,7 @@ from lvqcodec.training.lvq.lloyd import (
     quantiser_arrays,
     smooth_shares,
 )
-from lvqcodec.training.lvq.tables import TRIAL_STEP, fourth_roots
+from lvqcodec.training.lvq.tables import fourth_roots, quantised
 
 _PERIODS = 2, 3, 4, 6
 _FIRST_CLASS = 16  # below it are many coefficients to search, and next to nothing to gain
@@ -53,10 +52,7 @@ class _CodeLattice:
             np.zeros(CLASSES, np.uint8),
             **quantiser_arrays([ClassFit(spacing, levels, costs, 0)] * CLASSES),
         )
-        residuals, points = (pool * TRIAL_STEP).astype(np.int32), np.zeros(len(pool), np.int32)
-        codebook = replace(self.codebook, trellis=trellis)
-        _core.code_class(Writer().engine, codebook, 1, points, residuals, TRIAL_STEP, RD_LAMBDA)
-        return points
+        return quantised(replace(self.codebook, trellis=trellis), 1, pool)
 
     def masses(self, shares: Floats) -> tuple[Floats, float]:
         zero, odd, two = shares

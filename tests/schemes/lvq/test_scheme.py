@@ -73,6 +73,13 @@ def test_most_bits_of_a_photograph_go_through_dense_lattices(photo):
     assert ledger.facets["lattice"]["trellis"] > 0.7 * ledger.total
 
 
+def test_a_model_without_a_trellis_uses_every_dense_lattice(photo):
+    ledger, planes = Ledger(), to_planes(photo, 255)
+    data, _ = through(planes, 8 * UNIT, model="default-1", ledger=ledger)
+    assert ledger.total / 8 == pytest.approx(len(data), abs=2)
+    assert all(ledger.facets["lattice"][name] > 0 for name in ("D4", "E8", "BW16"))
+
+
 @pytest.mark.parametrize("value", [-128, 0, 127])
 def test_a_flat_picture_takes_a_few_bytes_and_stays_flat(value):
     planes = [np.full((300, 400), value * UNIT, np.int32)]

@@ -90,7 +90,6 @@ static float block_gain(const Job *job, const Level *level, int y, int x, int32_
 static bool code_flag(const FlagContext *c, const StepMap *steps, int y, int x) {
     const Job *job = c->job;
     const int context = flag_context(c, y, x), odds = job->mode->flag_odds[context];
-    const uint32_t starts[3] = {0, (uint32_t)(FLAG_ONE - odds) << (PRECISION - FLAG_BITS), TOTAL};
     bool is_coded = false;
     if (job->coder->direction != READING) {
         const int32_t step =
@@ -102,7 +101,7 @@ static bool code_flag(const FlagContext *c, const StepMap *steps, int y, int x) 
             fmaxf(job->rd_lambda * (float)extra_bits / 256, -0.9f * job->block_costs.block);
         is_coded = block_gain(job, c->level, y, x, step) > least;
     }
-    is_coded = code_symbol(job->coder, starts, is_coded);
+    is_coded = code_bit(job->coder, (uint32_t)odds << (PRECISION - FLAG_BITS), is_coded);
     if (job->census.flags) job->census.flags[2 * context + is_coded]++;
     return is_coded;
 }
