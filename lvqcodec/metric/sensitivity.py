@@ -47,7 +47,7 @@ def pooled(plane: Floats, halvings: int) -> Floats:
 
 def _moments(plane: Floats) -> tuple[Floats, Floats]:
     """Return the local mean and variance."""
-    padded = np.pad(plane, RADIUS, "symmetric")
+    padded = np.ascontiguousarray(np.pad(plane, RADIUS, "symmetric"))
     mean = blurred(padded)
     return mean, np.maximum(blurred(padded * padded) - mean * mean, 0)
 

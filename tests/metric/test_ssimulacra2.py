@@ -69,3 +69,10 @@ def test_an_error_weighs_more_where_the_picture_is_calm():
     brightness[:, :64] = 0
     weights = error_weights(brightness, error, 4)
     assert weights[:, :3].mean() > 2 * weights[:, 5:].mean()
+
+
+def test_the_weights_of_a_transposed_picture_are_the_transposed_weights():
+    rng = np.random.default_rng(0)
+    brightness, error = rng.normal(0, [[[0.1]], [[0.005]]], (2, 32, 48)).astype(np.float32)
+    expected = error_weights(brightness, error, 4).T
+    assert error_weights(brightness.T, error.T, 4) == pytest.approx(expected, rel=1e-3)

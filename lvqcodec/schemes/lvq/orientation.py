@@ -54,7 +54,7 @@ class Orientation:
 
     def apply(self, planes: Sequence[Plane]) -> list[Plane]:
         turned = mix(planes, _rotation(self.turns)) if any(self.turns) else planes
-        return [self._transposed(self._flipped(plane)) for plane in turned]
+        return [np.ascontiguousarray(self._transposed(self._flipped(p))) for p in turned]
 
     def undo(self, planes: Sequence[Plane]) -> list[Plane]:
         upright = [np.ascontiguousarray(self._flipped(self._transposed(p))) for p in planes]

@@ -119,6 +119,14 @@ def test_more_effort_gives_a_cheaper_coding(photo):
     assert price(9) < price(5) < price(1)
 
 
+@pytest.mark.parametrize("effort", [7, 9])
+def test_a_picture_tuned_for_the_eye_can_be_tried_in_each_orientation(photo, effort):
+    planes, scheme = to_planes(photo[:40, :56], 255), open_scheme("lvq", {"tune": "visual"})
+    job, writer = Job([plane.shape for plane in planes], 12 * UNIT, effort=effort), Writer()
+    expected = scheme.code(writer, job, planes)
+    assert np.array_equal(scheme.code(Reader(writer.finish()), job, None), expected)
+
+
 def test_the_refiners_lessen_the_error(testdata):
     whole = read_picture(testdata / "cat.png").samples  # on a crop, chance outweighs their gain
     planes, arrays = to_planes(whole, 255), load_model("lvq", "default").arrays
