@@ -22,7 +22,7 @@ from lvqcodec.container import StreamReader
 from lvqcodec.errors import StreamError, UsageError
 from lvqcodec.media import tags
 from lvqcodec.picture import ClipFormat, Frame
-from lvqcodec.schemes.parts.base import DEFAULT_EFFORT
+from lvqcodec.presets import DEFAULT_EFFORT
 from lvqcodec.transform.lifting import low_shape
 from lvqcodec.video.decoder import decode_clip
 

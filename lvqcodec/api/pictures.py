@@ -14,7 +14,7 @@ from lvqcodec.container import StreamReader
 from lvqcodec.errors import InputError, UsageError
 from lvqcodec.media.metadata import FILE_MAXIMUM
 from lvqcodec.picture import Picture, Samples, sample_type
-from lvqcodec.schemes.parts.base import DEFAULT_EFFORT
+from lvqcodec.presets import DEFAULT_EFFORT, PRESETS
 from lvqcodec.still.decoder import PictureStream
 
 if TYPE_CHECKING:
@@ -117,7 +117,7 @@ def encode_with(
         picture,
         encoding.open_scheme(),
         encoding.rate,
-        effort=encoding.effort,
+        preset=PRESETS[encoding.effort],
         threads=thread_count(encoding.threads),
         lossy_alpha=encoding.lossy_alpha,
         keep_hidden=encoding.keep_hidden,

@@ -9,8 +9,9 @@ from pathlib import Path
 from lvqcodec.coding.rate import DEFAULT_QUALITY, Rate
 from lvqcodec.errors import UsageError
 from lvqcodec.model.store import read_model, shipped_names
+from lvqcodec.presets import DEFAULT_EFFORT, PRESETS
 from lvqcodec.schemes import open_scheme
-from lvqcodec.schemes.parts.base import DEFAULT_EFFORT, Scheme
+from lvqcodec.schemes.parts.base import Scheme
 
 DEFAULT_SCHEME = "lvq"
 
@@ -37,7 +38,7 @@ class Encoding:
     max_pixels: int | None = None
 
     def __post_init__(self) -> None:
-        if not (isinstance(self.effort, Integral) and 1 <= self.effort <= 9):
+        if not (isinstance(self.effort, Integral) and self.effort in PRESETS):
             raise UsageError(f"effort must be a whole number from 1 to 9, not {self.effort!r}")
         if self.maximum is not None and self.maximum not in range(1, 65536):
             raise UsageError(

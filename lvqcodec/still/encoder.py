@@ -19,7 +19,8 @@ from lvqcodec.container import Chunk, Header, Kind, PictureFormat, StreamReader,
 from lvqcodec.errors import TargetError, UsageError, warn
 from lvqcodec.metric.ssimulacra2 import score_of
 from lvqcodec.picture import Picture, Samples
-from lvqcodec.schemes.parts.base import DEFAULT_EFFORT, LOSSLESS, UNIT, Scheme
+from lvqcodec.presets import DEFAULT_PRESET, Preset
+from lvqcodec.schemes.parts.base import LOSSLESS, UNIT, Scheme
 from lvqcodec.still.estimate import Curve, value_at
 from lvqcodec.still.levels import is_grey, is_linear_light, narrow_range
 from lvqcodec.still.metadata import pack_metadata
@@ -60,7 +61,7 @@ def encode_picture(
     scheme: Scheme,
     rate: Rate,
     *,
-    effort: int = DEFAULT_EFFORT,
+    preset: Preset = DEFAULT_PRESET,
     threads: int = 1,
     lossy_alpha: bool = False,
     keep_hidden: bool = False,
@@ -70,7 +71,7 @@ def encode_picture(
     limits.check_size(picture.width, picture.height)
     if rate.kbps:
         raise UsageError("--kbps is for clips: give a picture --bpp or --bytes")
-    pool = TilePool(TileEncoder(scheme, effort), threads, progress)
+    pool = TilePool(TileEncoder(scheme, preset), threads, progress)
     layers = _layers(picture, keep_hidden)
     encoder = _Encoder(picture, layers, pool, lossy_alpha)
     if rate.lossless:

@@ -8,7 +8,8 @@ from lvqcodec.coding.planes import WHITE, Mask
 from lvqcodec.coding.screen.encoder import PixelEncoder
 from lvqcodec.container import Chunk, chunk_size
 from lvqcodec.picture import Samples
-from lvqcodec.schemes.parts.base import DEFAULT_EFFORT, LOSSLESS, Job, Scheme
+from lvqcodec.presets import DEFAULT_PRESET, Preset
+from lvqcodec.schemes.parts.base import LOSSLESS, Job, Scheme
 from lvqcodec.still import segmentation
 from lvqcodec.still.estimate import block_costs
 from lvqcodec.still.layer_encoder import Coding, LayerEncoder, Partition
@@ -43,7 +44,7 @@ class CodedTile:
 @dataclass(frozen=True)
 class TileEncoder:
     scheme: Scheme
-    effort: int = DEFAULT_EFFORT
+    preset: Preset = DEFAULT_PRESET
     threads: int = 1
 
     @property
@@ -55,7 +56,7 @@ class TileEncoder:
         self, tile: Source, step: int, lambda_scale: float = 1.0, partition: Partition | None = None
     ) -> CodedTile:
         """Search for a partition, unless one is given."""
-        job = Job([], step, effort=self.effort, lambda_scale=lambda_scale, threads=self.threads)
+        job = Job([], step, preset=self.preset, lambda_scale=lambda_scale, threads=self.threads)
         if step == LOSSLESS:
             coding = _code_exactly(LayerEncoder(_exact_source(tile), self.scheme, job))
             return CodedTile(coding.parts.to_chunk(), tile.samples, coding.partition)

@@ -18,6 +18,7 @@ from lvqcodec.coding.threads import Progress, no_progress
 from lvqcodec.container import StreamReader, empty_size
 from lvqcodec.errors import InputError, TargetError, UsageError, warn
 from lvqcodec.picture import ClipFormat, Frame, sample_type
+from lvqcodec.presets import FASTEST_EFFORT
 from lvqcodec.schemes.parts.base import LOSSLESS, UNIT, Scheme
 from lvqcodec.schemes.parts.volumes import VolumeScheme
 from lvqcodec.video.decoder import decode_clip
@@ -169,7 +170,7 @@ def _in_one_pass(
         run(context, remembered(chain([first], frames)), controller)
     except (KeyboardInterrupt, SystemExit, InputError):
         if live:  # what was read cannot be read again, so it is coded now, in haste
-            hasty = replace(context, options=replace(context.options, effort=1))
+            hasty = replace(context, options=replace(context.options, effort=FASTEST_EFFORT))
             run(hasty, list(unwritten), FixedStep(controller.step))
         raise
     log.writer.finish()

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 
 from lvqcodec.errors import UsageError
-from lvqcodec.schemes.parts.base import DEFAULT_EFFORT
+from lvqcodec.presets import DEFAULT_EFFORT, PRESETS, Preset
 
 DEFAULT_KEYINT = 300
 _LONGEST_BUFFER = 1e15
@@ -30,5 +30,9 @@ class ClipOptions:
             isinstance(self.buffer, Real) and 0 < float(self.buffer) < _LONGEST_BUFFER
         ):
             raise UsageError(f"buffer must be a positive number of seconds, not {self.buffer!r}")
-        if self.effort not in range(1, 10):
+        if self.effort not in PRESETS:
             raise UsageError(f"effort must be a whole number from 1 to 9, not {self.effort!r}")
+
+    @property
+    def preset(self) -> Preset:
+        return PRESETS[self.effort]

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from lvqcodec.entropy import Counter
+from lvqcodec.presets import PRESETS
 from lvqcodec.schemes import open_scheme
 from lvqcodec.schemes.parts.base import UNIT, Job
 from lvqcodec.schemes.parts.product.quantiser import RD_LAMBDA
@@ -13,7 +14,7 @@ STEP = 16
 def cost(plane, effort=5, **settings):
     """Give distortion + λ × bits, in bits."""
     counter, source = Counter(), (plane * UNIT).astype(np.int32)
-    job = Job([plane.shape], STEP * UNIT, effort=effort)
+    job = Job([plane.shape], STEP * UNIT, preset=PRESETS[effort])
     (decoded,) = open_scheme("eclvq", settings).code(counter, job, [source])
     return counter.bits + np.square(decoded / UNIT - plane).sum() / (RD_LAMBDA * STEP**2)
 

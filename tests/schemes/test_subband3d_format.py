@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 from lvqcodec.entropy import IntegerModel, Reader, Tables, Writer
+from lvqcodec.presets import PRESETS
 from lvqcodec.schemes import open_scheme
 from lvqcodec.schemes.parts.base import UNIT, Job
 from lvqcodec.schemes.parts.subbands.lowband import code_low_band
@@ -188,6 +189,8 @@ def test_a_decoder_written_from_the_docs_gives_the_same_planes(planes, frames, s
         for shape in planes
     ]
     scheme, writer = open_scheme("subband3d", settings), Writer()
-    coded = scheme.code_volumes(writer, Job(planes, step * UNIT, effort=1), frames, volumes)
+    coded = scheme.code_volumes(
+        writer, Job(planes, step * UNIT, preset=PRESETS[1]), frames, volumes
+    )
     plain = plain_decode(Reader(writer.finish()), planes, frames, step * UNIT, settings)
     assert all(np.array_equal(*pair) for pair in zip(coded, plain, strict=True))

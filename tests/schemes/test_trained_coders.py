@@ -13,6 +13,7 @@ from lvqcodec.entropy import Counter, Reader, Writer
 from lvqcodec.errors import ModelError, StreamError, TargetError, UsageError
 from lvqcodec.media import read_picture
 from lvqcodec.model.file import Model
+from lvqcodec.presets import PRESETS
 from lvqcodec.schemes import open_scheme, scheme_class
 from lvqcodec.schemes.address import blocks_of
 from lvqcodec.schemes.address.prediction import choose_addresses, prediction_errors
@@ -51,7 +52,10 @@ def scheme_for(call):
 def round_trip(call, planes, step, residual=False):
     """Return the stream and the decoded planes, having checked the reader against the writer."""
     prediction = Prediction(planes, planes, 0) if residual else None
-    scheme, job = scheme_for(call), Job([p.shape for p in planes], int(step), prediction, effort=3)
+    scheme, job = (
+        scheme_for(call),
+        Job([p.shape for p in planes], int(step), prediction, preset=PRESETS[3]),
+    )
     coded = scheme.code(writer := Writer(), job, planes)
     stream = writer.finish()
     for written, read in zip(coded, scheme.code(Reader(stream), job, None), strict=True):

@@ -1,4 +1,5 @@
 import weakref
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -6,9 +7,9 @@ import pytest
 from lvqcodec.coding.rate import Rate
 from lvqcodec.errors import InputError, StreamError, TargetError, UsageError
 from lvqcodec.picture import ClipFormat
+from lvqcodec.presets import PRESETS
 from lvqcodec.schemes import open_scheme
 from lvqcodec.video.encoder import encode_clip
-from lvqcodec.video.frame.writer import _SEARCH_SCALES
 from lvqcodec.video.options import ClipOptions
 from tests.video.helpers import (
     SCALAR,
@@ -133,7 +134,7 @@ def test_the_highest_effort_keeps_the_cheapest_of_its_rivals(monkeypatch):
     frames = pan(SMALL, 2, (1, 2), noise=6)
 
     def bits(*search_scales):
-        monkeypatch.setitem(_SEARCH_SCALES, 9, search_scales)
+        monkeypatch.setitem(PRESETS, 9, replace(PRESETS[9], motion_step_scales=search_scales))
         last = encode(frames, rate=Rate(lossless=True), effort=9).summary.frames[-1]
         return last.motion_bits + last.residual_bits
 

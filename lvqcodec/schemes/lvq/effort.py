@@ -13,13 +13,9 @@ from lvqcodec.model.file import Model
 from lvqcodec.picture import Plane
 from lvqcodec.schemes.lvq.adaptation import Adapter
 from lvqcodec.schemes.lvq.mode import load_mode
-from lvqcodec.schemes.lvq.orientation import ORIENTATIONS
 from lvqcodec.schemes.lvq.patch import Patch, patched_model
 from lvqcodec.schemes.lvq.traversal import Observer
 from lvqcodec.schemes.parts.base import LOSSLESS, Job
-
-_TRIALS = {6: (1, 1), 7: (2, 2), 8: (4, 3), 9: (ORIENTATIONS, 4)}
-"""By effort: the orientations to try, and the most rounds of fitting."""
 
 _BIT_WORTH = 0.125  # the slope of error against rate between steps, in steps² a bit
 _REMEMBERED = 32
@@ -44,7 +40,7 @@ def fit_picture(
     tries several steps that are close together."""
     step = job.step and round(2 ** (round(2 * math.log2(job.step)) / 2))
     job = replace(job, step=step, lambda_scale=1.0)
-    digest = hashlib.blake2b(repr((model.hash, tune, job.shapes, step, job.effort)).encode())
+    digest = hashlib.blake2b(repr((model.hash, tune, job.shapes, step, job.preset)).encode())
     for array in (*source, *([] if job.step_offsets is None else [job.step_offsets])):
         digest.update(np.ascontiguousarray(array).data)
     if (fitted := _memory.get(key := digest.digest())) is None:
@@ -62,7 +58,7 @@ def _fit(encode: Encode, model: Model, job: Job, source: Sequence[Plane]) -> Fit
         error = sum(np.square(a - b, dtype=np.float64).sum() for a, b in pairs)
         return error / max(job.step, 1) ** 2 + _BIT_WORTH * writer.bits
 
-    orientations, rounds = _TRIALS[job.effort]
+    orientations, rounds = job.preset.orientations, job.preset.fitting_rounds
     best = Fitted()
     if orientations > 1 and job.step_offsets is None:
         best = min(map(Fitted, range(orientations)), key=cost)

@@ -15,14 +15,11 @@ from lvqcodec.schemes.lvq.orientation import Orientation, principal_turns
 from lvqcodec.schemes.lvq.patch import Patch, code_patch, patched_mode
 from lvqcodec.schemes.lvq.traversal import CoreRequest, Observer, request_for, traverse
 from lvqcodec.schemes.lvq.tuning import Tuning
-from lvqcodec.schemes.parts.base import DEFAULT_EFFORT, Job, Scheme
+from lvqcodec.schemes.parts.base import Job, Scheme
 from lvqcodec.schemes.parts.options import choice
 
 if TYPE_CHECKING:
     from lvqcodec.schemes.lvq.effort import Fitted
-
-_FEEDBACK_EFFORT = {True: 4, False: 7}
-"""The least effort with error feedback, by whether the model favours size: 1 % for some time."""
 
 
 class LvqScheme(Scheme):
@@ -61,7 +58,7 @@ class LvqScheme(Scheme):
             orientation = Orientation(fitted.flips, turns)
             return self._code(coder, job, source, orientation, fitted.patch, observer)
 
-        if job.prediction or job.effort <= DEFAULT_EFFORT:
+        if job.prediction or not job.preset.fitting_rounds:
             return self._code(coder, job, source, Orientation(0, turns))
         from lvqcodec.schemes.lvq.effort import fit_picture  # a decoder starts sooner without it
 
@@ -94,7 +91,10 @@ class LvqScheme(Scheme):
         """Say what the core is to do. Training looks on by overriding this."""
         request = request_for(job, source)
         if source is not None and mode.name != "lossless":
-            request.has_feedback = job.effort >= _FEEDBACK_EFFORT[self.favours_size]
+            preset = job.preset
+            request.has_feedback = (
+                preset.error_feedback if self.favours_size else preset.error_feedback_when_fast
+            )
         return request
 
     def describe_model(self) -> dict[str, object]:

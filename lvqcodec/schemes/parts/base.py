@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from lvqcodec.entropy import Coder, Ledger, Reader, Writer
 from lvqcodec.model.file import Model
 from lvqcodec.picture import Plane, Shape
+from lvqcodec.presets import DEFAULT_PRESET, Preset
 from lvqcodec.schemes.parts.options import Option, resolve
 
 if TYPE_CHECKING:
@@ -26,8 +27,6 @@ UNIT = 1 << 12
 
 LOSSLESS = 0
 """The step of exact coding. The planes are then plain integers."""
-
-DEFAULT_EFFORT = 5
 
 STEP_BLOCK = 32
 """The side of the blocks that may have steps of their own."""
@@ -56,8 +55,8 @@ class Job:
     """Present when the planes are residuals. Otherwise they are samples centred on zero."""
     reduce: int = 0
     """Decoder only: stop this many levels early. Never more than the scheme's `reducible`."""
-    effort: int = DEFAULT_EFFORT
-    """Encoder only: 1 to 9."""
+    preset: Preset = DEFAULT_PRESET
+    """Encoder only: how hard to try."""
     lambda_scale: float = 1.0
     """Encoder only: a factor on λ, the distortion that one bit is worth."""
     threads: int = 1

@@ -23,7 +23,6 @@ _SCALES = range(-16, 16)
 
 _SCALE_TABLE = Tables([1 + (256 >> abs(scale)) for scale in _SCALES])
 _FIRST_SCALES = range(-3, 16, 3)  # without the search, the best step may be far from the job's
-_LEAST_EFFORT_TO_SCALE = 4  # below it all bands keep the job's step, in a third of the time
 
 
 def equal_share(job: Job, band: Subband) -> float:
@@ -46,7 +45,7 @@ class AllocatingQuantiser(EntropyCodedQuantiser):
 
     def _at_slope(self, job: Job, band: Subband) -> EntropyCodedPlan | None:
         """Walk to the scale of least distortion + λ × bits: there the curve has the slope -λ."""
-        if job.effort < _LEAST_EFFORT_TO_SCALE or not band.energy:
+        if not job.preset.band_steps or not band.energy:
             return super().plan(job, band)
 
         @cache

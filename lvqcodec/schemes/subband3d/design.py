@@ -29,7 +29,7 @@ from lvqcodec.schemes.subband3d.decomposition import BandId, Bands, Decompositio
 from lvqcodec.schemes.subband3d.scan import BandScan
 
 _DEAD_ZONE = 0.17  # in steps: about what the search for least d + λr comes to
-_LEAST_ROUNDS, _EFFORT_PER_ROUND = 2, 4  # each round costs a pass over the group, and gains less
+_LEAST_ROUNDS = 2  # each round costs a pass over the group, and gains less
 _BAND_BITS = 3  # what keeping a band costs beside its points
 
 
@@ -57,7 +57,7 @@ def design(
         for name, band in source.items()
     }
     plan = GroupPlan(scales, {name: value for name, value in log_scales.items() if value})
-    for _ in range(_LEAST_ROUNDS + search * job.effort // _EFFORT_PER_ROUND):
+    for _ in range(_LEAST_ROUNDS + (job.preset.design_rounds if search else 0)):
         plan = _improved(plan, job, BandScan(decomposition, contexts), search, source)
     return plan
 

@@ -10,6 +10,7 @@ import numpy as np
 from lvqcodec.coding.planes import to_plane, to_planes
 from lvqcodec.media import Clip, open_input
 from lvqcodec.picture import Picture, Plane
+from lvqcodec.presets import PRESETS
 from lvqcodec.schemes.parts.options import whole_number
 from lvqcodec.video.frame.scales import Scale
 from lvqcodec.video.motion import motion_class
@@ -21,7 +22,7 @@ MEGAPIXELS = whole_number(
 
 _LEAST_SIDE = 128  # of a crop: smaller ones reach more files, but have more edge
 _MOST_PAIRS = 6  # of one clip's frames; each costs a motion search
-_SEARCH_STEP, _SEARCH_EFFORT = 16, 3
+_SEARCH_STEP, _SEARCH_PRESET = 16, PRESETS[3]
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ def prediction_errors(clip: Clip) -> Iterator[Plane]:
     for time in range(1, count, -(-count // _MOST_PAIRS) or 1):
         before, frame = (scale.plane(planes[0]) for planes in clip.part(time - 1, 2))
         scene = ReferenceSet(1, [Reference(0, [scale.stored(before)])])
-        goal = SearchTarget(scale.stored(frame), _SEARCH_STEP * LEVEL, _SEARCH_EFFORT)
+        goal = SearchTarget(scale.stored(frame), _SEARCH_STEP * LEVEL, _SEARCH_PRESET)
         motion = model.estimate(model.statistics(), scene, goal)
         yield frame - scale.compensated(model.compensate(scene, motion, 0)[0])
 

@@ -9,6 +9,7 @@ from lvqcodec.coding.axes import axes_of
 from lvqcodec.coding.planes import to_planes
 from lvqcodec.entropy import Writer
 from lvqcodec.picture import Picture, Plane, Samples
+from lvqcodec.presets import FASTEST_PRESET
 from lvqcodec.schemes.parts.base import LOSSLESS, UNIT, Job
 from lvqcodec.training.lvq.augmentation import augment
 from lvqcodec.training.lvq.observers import ObservedScheme
@@ -36,7 +37,8 @@ class PictureSet:
         if self._augmented and len(planes) == 3 and rng.random() < 0.1:
             planes = _as_video(planes)
         shapes, units = [plane.shape for plane in planes], int(step * UNIT)
-        scheme.code(Writer(), Job(shapes, LOSSLESS if self._lossless else units, effort=1), planes)
+        job = Job(shapes, LOSSLESS if self._lossless else units, preset=FASTEST_PRESET)
+        scheme.code(Writer(), job, planes)
 
 
 def _crop(samples: Samples, side: int, rng: np.random.Generator) -> Samples:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lvqcodec.picture import Frame
-from lvqcodec.schemes.parts.base import DEFAULT_EFFORT
+from lvqcodec.presets import DEFAULT_PRESET, Preset
 from lvqcodec.video.motion.base import Motion, Pool, ReferenceSet
 
 FrameKind = Literal["I", "P", "B"]
@@ -46,7 +46,7 @@ class FrameJob:
     target: Frame
     step: int
     lambda_scale: float = 1.0
-    effort: int = DEFAULT_EFFORT
+    preset: Preset = DEFAULT_PRESET
     pool: Pool | None = None
     chroma_gain: float = 1.0
     """Luma's step over chroma's. A B frame keeps that of its P frame."""

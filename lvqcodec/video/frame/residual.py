@@ -38,7 +38,6 @@ from lvqcodec.video.frame.syntax import (
 from lvqcodec.video.motion.base import RD_LAMBDA, ReferenceSet
 
 _NEGLIGIBLE = 16  # a plane that stays below step / 16 is left out
-_FILTER_EFFORT = 3  # the lowest that uses the loop filter
 _FILTER_BITS = 4  # a guess at what its strengths take
 
 
@@ -118,11 +117,7 @@ class ResidualChooser:
     ) -> tuple[Sequence[Plane], tuple[int, int]]:
         """Return the planes and the loop filter's strengths."""
         unfiltered = frame.planes, UNFILTERED
-        if (
-            job.step == LOSSLESS
-            or job.effort < _FILTER_EFFORT
-            or not self.tools.scheme.favours_size
-        ):
+        if job.step == LOSSLESS or not job.preset.loop_filter or not self.tools.scheme.favours_size:
             return unfiltered
         if not self.skipper.may_filter(job, role, frame):
             return unfiltered
@@ -153,7 +148,7 @@ class ResidualChooser:
 
     def _job(self, job: Job, part: Part, wanted: FrameJob) -> Job:
         """Keep λ as it was wished, so that size and error still vary smoothly with the wish."""
-        job = replace(job, effort=wanted.effort, lambda_scale=wanted.lambda_scale)
+        job = replace(job, preset=wanted.preset, lambda_scale=wanted.lambda_scale)
         if job.step == LOSSLESS:
             return job
         step = self.steps.nearest(part.role, job.step)

@@ -1,15 +1,15 @@
 """The encoder's decisions to save time: on a residual, the loop filter, or a second way to code.
 
-A residual takes far longer to code and decode than motion does. So below the highest efforts one
+A residual takes far longer to code and decode than motion does. So with `early_skip` one
 that barely pays is dropped too, and one that is no larger than a recent failure is not tried.
 """
 
 from collections import defaultdict
 
+from lvqcodec.presets import Preset
 from lvqcodec.schemes.parts.base import Job
 from lvqcodec.video.frame.loop_filter import FilterInput
 
-_PATIENT_EFFORT = 7  # from here on, time is no reason to leave a residual out
 _LEAST_PROFIT = 0.003  # of a B frame's residual, as a share of the bits of the latest P frame's
 _MARGIN, _FADING = 1.05, 0.97  # of the energy that is known not to pay
 _FILTER_PIXELS_PER_BIT = 3000  # the loop filter must save at least a bit's worth on so many
@@ -29,14 +29,14 @@ class Skipper:
     def is_hopeless(self, job: Job, role: int, energy: float) -> bool:
         self._futile[role] *= _FADING
         is_b_frame = job.prediction is not None and job.prediction.layer > 0
-        return is_b_frame and job.effort < _PATIENT_EFFORT and energy < self._futile[role]
+        return is_b_frame and job.preset.early_skip and energy < self._futile[role]
 
     def pays(self, job: Job, role: int, energy: float, left: float, bits: float) -> bool:
         """Judge a residual that takes so many bits to bring `energy` down to `left`."""
         least = 1.0
         if job.prediction and not job.prediction.layer:
             self._anchor_bits = bits
-        elif job.effort < _PATIENT_EFFORT:
+        elif job.preset.early_skip:
             least += _LEAST_PROFIT * self._anchor_bits
         pays = energy - left - bits > least
         if not pays:
@@ -44,20 +44,19 @@ class Skipper:
         return pays
 
     def may_filter(self, job: Job, role: int, frame: FilterInput) -> bool:
-        if not frame.prediction.layer or job.effort >= _PATIENT_EFFORT:
+        if not frame.prediction.layer or not job.preset.early_skip:
             return True
         self._filter_pauses[role] -= 1
         return self._filter_pauses[role] < 0
 
     def filter_pays(self, job: Job, role: int, frame: FilterInput, saved: float) -> bool:
-        pays = (
-            saved > (job.effort < _PATIENT_EFFORT) * frame.planes[0].size / _FILTER_PIXELS_PER_BIT
-        )
+        least = frame.planes[0].size / _FILTER_PIXELS_PER_BIT if job.preset.early_skip else 0
+        pays = saved > least
         self._filter_pauses[role] = 0 if pays else _FILTER_PAUSE
         return pays
 
-    def trusts_screen(self, effort: int) -> bool:
-        return effort < _PATIENT_EFFORT and self._screen_frames > 0
+    def trusts_screen(self, preset: Preset) -> bool:
+        return preset.early_skip and self._screen_frames > 0
 
     def note_screen(self, has_won: bool, cost: float, rival: float | None) -> None:
         """Remember how a frame fared as screen content, and against what, if anything."""

@@ -29,8 +29,6 @@ from lvqcodec.video.motion.base import (
 )
 
 _LOSSLESS_SEARCH_STEP = 3 * UNIT  # the step that a lossless frame's motion is searched for
-_SEARCH_SCALES = {8: (1.0, 0.75), 9: (1.0, 0.7, 1.4)}
-"""By effort: motion is searched with the step times each of these, and judged by coding with it."""
 _SCREEN_SEARCH_SCALE = 10  # a rough match is of little use to intra blocks, so it may cost less
 _GAIN_TOLERANCE = 1.12  # a P frame keeps the chroma gain, unless it wants one so much different
 
@@ -116,7 +114,7 @@ class FrameWriter:
         def tried(way: _Way) -> _Candidate:
             motion, writer = None, self.fork() if len(ways) > 1 else self
             if refs.references:
-                target = SearchTarget(luma, way.scale * step, job.effort, job.pool, way.as_screen)
+                target = SearchTarget(luma, way.scale * step, job.preset, job.pool, way.as_screen)
                 motion = self._tools.model.estimate(self._syntax.statistics, refs, target)
             return writer._candidate(refs, long_term, job, replace(header, motion=motion), way)
 
@@ -127,13 +125,13 @@ class FrameWriter:
         return best
 
     def _ways(self, refs: ReferenceSet, job: FrameJob) -> list[_Way]:
-        scales = _SEARCH_SCALES.get(job.effort, (1.0,)) if refs.references else (1.0,)
+        scales = job.preset.motion_step_scales if refs.references else (1.0,)
         ways = [_Way(scale) for scale in scales]
         if not (job.is_screen and self._tools.scheme.can_be_lossless):
             return ways
         return [
             _Way(_SCREEN_SEARCH_SCALE, True),
-            *([] if self._skipper.trusts_screen(job.effort) else ways),
+            *([] if self._skipper.trusts_screen(job.preset) else ways),
         ]
 
     def _chroma_gain(self, refs: ReferenceSet, job: FrameJob) -> int:

@@ -10,7 +10,8 @@ from typing import Self, final
 
 from lvqcodec.coding.steps import storable
 from lvqcodec.picture import Frame
-from lvqcodec.schemes.parts.base import DEFAULT_EFFORT, LOSSLESS
+from lvqcodec.presets import DEFAULT_PRESET, Preset
+from lvqcodec.schemes.parts.base import LOSSLESS
 from lvqcodec.video.frame.base import FrameJob, FramePlan
 from lvqcodec.video.frame.payload import Payload
 from lvqcodec.video.frame.tasks import FrameTask
@@ -55,7 +56,7 @@ class GopJob:
     gop: Gop
     step: int
     lambda_scale: float = 1.0
-    effort: int = DEFAULT_EFFORT
+    preset: Preset = DEFAULT_PRESET
     pool: Pool | None = None
     dropped: bool = False
     """Whether the frame before it is to be repeated in its place."""
@@ -68,7 +69,7 @@ class GopJob:
             target,
             step,
             self.lambda_scale,
-            self.effort,
+            self.preset,
             self.pool,
             self.gop.chroma_gain,
             plan.step_offsets,

@@ -70,7 +70,7 @@ class TemporalCoder(GopCoder):
         step = StepCode().code(coder, INTRA, wanted.step if wanted else None)
         job, source, grey = Job(self._shapes, step), None, None
         if wanted and plans:
-            job = Job(self._shapes, step, effort=wanted.effort, lambda_scale=wanted.lambda_scale)
+            job = Job(self._shapes, step, preset=wanted.preset, lambda_scale=wanted.lambda_scale)
             planes = zip(*(plan.source for plan in plans), strict=True)
             source = [self._scale.plane(np.stack(each)) for each in planes]
             grey = tuple(self._scale.samples(np.zeros(shape, np.int32)) for shape in self._shapes)

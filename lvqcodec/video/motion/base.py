@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from lvqcodec.entropy import AdaptiveTables, CompiledCoder
 from lvqcodec.picture import Plane, Shape
+from lvqcodec.presets import Preset
 
 REFERENCE_BITS = 14
 """Frames are kept for prediction as signed samples of this many bits, whatever their depth."""
@@ -96,7 +97,7 @@ class SearchTarget:
     luma: Stored
     step: float
     """That of the residual, on the scale of `luma`. It sets the worth of a bit."""
-    effort: int
+    preset: Preset
     pool: Pool | None = None
     """The result must not depend on it."""
     exact_copies: bool = False

@@ -20,6 +20,7 @@ from lvqcodec.coding.search import Goal, Trial, find_step
 from lvqcodec.container import empty_size
 from lvqcodec.errors import OutputError, UsageError
 from lvqcodec.picture import Frame
+from lvqcodec.presets import FASTEST_EFFORT
 from lvqcodec.schemes.parts.base import LOSSLESS, UNIT
 from lvqcodec.video.rate.control import Target, TwoPassController
 from lvqcodec.video.rate.passes import EncoderContext, FixedStep, RateController, StreamLog
@@ -121,8 +122,10 @@ class MultiPass:
 
     def _rough(self, target: Target, goal: Goal) -> tuple[int, NDArray[np.float64]]:
         """Return a step to start from, and the complexity of each frame."""
-        context = replace(self._context, options=replace(self._context.options, effort=1))
-        gap = _QUICK_GAP[goal.measure] if self._context.options.effort > 1 else 1
+        context = replace(
+            self._context, options=replace(self._context.options, effort=FASTEST_EFFORT)
+        )
+        gap = _QUICK_GAP[goal.measure] if context.options != self._context.options else 1
 
         def quickly(step: int, lambda_scale: float) -> Trial[StreamLog]:
             return context.record(self._frames(), FixedStep(step, lambda_scale), len).trial()

@@ -139,7 +139,7 @@ class EncoderContext:
         self, coder: GopCoder, gop: Gop, step: int, lambda_scale: float, dropped: bool = False
     ) -> Trial[CodedGop]:
         coder, writer = coder.fork(), PayloadWriter(self._parameters.substreams)
-        wanted = GopJob(gop, step, lambda_scale, self.options.effort, self.pool, dropped)
+        wanted = GopJob(gop, step, lambda_scale, self.options.preset, self.pool, dropped)
         frames, reports, total = [], [], 0
         coded = map(FrameTask.result, coder.code(writer, gop.time, gop.key, wanted))
         for frame, plan in zip(coded, gop.plans, strict=True):

@@ -8,6 +8,7 @@ import pytest
 from lvqcodec.coding.planes import to_planes
 from lvqcodec.entropy import Reader, Writer
 from lvqcodec.model.store import load_model
+from lvqcodec.presets import PRESETS
 from lvqcodec.schemes import open_scheme
 from lvqcodec.schemes.parts.base import LOSSLESS, UNIT, Job, Prediction
 from lvqcodec.training.lvq.observers import ObservedScheme
@@ -25,7 +26,7 @@ def residual_job(planes, step):
 @pytest.mark.parametrize("mode", ["picture", "residual", "lossless"])
 def test_any_number_of_threads_gives_the_same_bytes_and_samples(photo, mode):
     planes = to_planes(np.tile(photo[..., 1], (4, 3))[:-3, :-1], 255, mode == "lossless")
-    job = Job([planes[0].shape], LOSSLESS if mode == "lossless" else 14 * UNIT, effort=5)
+    job = Job([planes[0].shape], LOSSLESS if mode == "lossless" else 14 * UNIT, preset=PRESETS[5])
     job = residual_job(planes, job.step) if mode == "residual" else job
     scheme = open_scheme("lvq", model="fast" if mode == "lossless" else "default")
     data, expected = coded(scheme, job, planes)

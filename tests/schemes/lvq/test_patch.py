@@ -3,6 +3,7 @@ import io
 import numpy as np
 
 from lvqcodec.entropy import Ledger, Reader, Writer
+from lvqcodec.presets import PRESETS
 from lvqcodec.schemes import open_scheme
 from lvqcodec.schemes.parts.base import UNIT, Job
 from tests.format import plain_decoder, plain_lvq
@@ -18,7 +19,7 @@ def streaks():
 def test_a_patch_makes_an_unusual_picture_smaller_and_both_decoders_follow_it():
     scheme, plane, found = open_scheme("lvq", model="fast"), streaks(), {}
     for effort in 5, 6:
-        job = Job([plane.shape], 4 * UNIT, effort=effort)
+        job = Job([plane.shape], 4 * UNIT, preset=PRESETS[effort])
         (decoded,) = scheme.code(writer := Writer(), job, [plane])
         found[effort] = len(data := writer.finish()), np.square(decoded - plane, dtype=float).mean()
     assert found[6][0] < 0.98 * found[5][0] and found[6][1] < 1.05 * found[5][1]

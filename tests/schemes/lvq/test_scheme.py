@@ -9,6 +9,7 @@ from lvqcodec.media import read_picture
 from lvqcodec.model.file import Model
 from lvqcodec.model.store import load_model
 from lvqcodec.picture import ClipFormat
+from lvqcodec.presets import PRESETS
 from lvqcodec.schemes import open_scheme
 from lvqcodec.schemes.lvq.codebook import RD_LAMBDA
 from lvqcodec.schemes.lvq.scheme import LvqScheme
@@ -112,7 +113,7 @@ def test_more_effort_gives_a_cheaper_coding(photo):
         total, step = 0, 16 * UNIT
         for part in np.split(photo, 4):
             planes = to_planes(part, 255)
-            data, decoded = through(planes, step, effort=effort)
+            data, decoded = through(planes, step, preset=PRESETS[effort])
             total += mean_square(decoded, planes) * part.size / step**2 + RD_LAMBDA * 8 * len(data)
         return total
 
@@ -122,7 +123,10 @@ def test_more_effort_gives_a_cheaper_coding(photo):
 @pytest.mark.parametrize("effort", [7, 9])
 def test_a_picture_tuned_for_the_eye_can_be_tried_in_each_orientation(photo, effort):
     planes, scheme = to_planes(photo[:40, :56], 255), open_scheme("lvq", {"tune": "visual"})
-    job, writer = Job([plane.shape for plane in planes], 12 * UNIT, effort=effort), Writer()
+    job, writer = (
+        Job([plane.shape for plane in planes], 12 * UNIT, preset=PRESETS[effort]),
+        Writer(),
+    )
     expected = scheme.code(writer, job, planes)
     assert np.array_equal(scheme.code(Reader(writer.finish()), job, None), expected)
 
@@ -130,7 +134,7 @@ def test_a_picture_tuned_for_the_eye_can_be_tried_in_each_orientation(photo, eff
 def test_the_refiners_lessen_the_error(testdata):
     whole = read_picture(testdata / "cat.png").samples  # on a crop, chance outweighs their gain
     planes, arrays = to_planes(whole, 255), load_model("lvq", "default").arrays
-    job = Job([plane.shape for plane in planes], 12 * UNIT, effort=1)
+    job = Job([plane.shape for plane in planes], 12 * UNIT, preset=PRESETS[1])
     without = {name: array for name, array in arrays.items() if "refiner" not in name}
     refined, plain = (
         mean_square(LvqScheme({}, Model("lvq", each)).code(Writer(), job, planes), planes)

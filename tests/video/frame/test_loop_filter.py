@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -5,6 +7,7 @@ from lvqcodec.coding.planes import to_plane
 from lvqcodec.coding.rate import Rate
 from lvqcodec.model.store import load_model
 from lvqcodec.picture import ClipFormat
+from lvqcodec.presets import PRESETS
 from lvqcodec.schemes import open_scheme
 from lvqcodec.schemes.parts.base import UNIT, Prediction
 from lvqcodec.video.frame.loop_filter import FilterInput, corrections
@@ -56,7 +59,7 @@ def test_it_takes_away_more_error_than_its_bits_are_worth(monkeypatch):
         )
 
     filtered = coded()
-    monkeypatch.setattr("lvqcodec.video.frame.residual._FILTER_EFFORT", 10)
+    monkeypatch.setitem(PRESETS, 3, replace(PRESETS[3], loop_filter=False))
     plain = coded()
     assert len(filtered.data) <= len(plain.data) + 1
     assert psnr(frames, filtered.recon) > psnr(frames, plain.recon) + 0.04

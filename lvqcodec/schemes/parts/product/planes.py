@@ -18,7 +18,6 @@ from lvqcodec.transform.filterbank import named_bank
 from lvqcodec.transform.packets import BandPath
 
 _SPLIT_BITS = 2  # what a split must save, for its flags
-_PACKET_DEPTHS = 2, 2, 3, 3, 4, 4, 5, 5, 8  # by effort: deeper costs time and finds finer textures
 _NO_USE_SPLITTING = 0.5  # a peak in steps: higher saves time, and misses faint textures
 
 Plans = Mapping[BandPath, LatticePlan]
@@ -72,7 +71,7 @@ class PacketCoder(ABC):
                 return 0
             if not any(path) or not self.may_split(coefficients.shape, path):
                 return None
-            band, deepest = self._band(coefficients, path), _PACKET_DEPTHS[self.job.effort - 1]
+            band, deepest = self._band(coefficients, path), self.job.preset.packet_depth
             worth_trying = len(path) < deepest and band.peak > _NO_USE_SPLITTING
             return band.rd_lambda * _SPLIT_BITS if worth_trying else None
 

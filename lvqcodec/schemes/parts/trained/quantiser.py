@@ -74,7 +74,7 @@ class EntropyCodedQuantiser(BandQuantiser[EntropyCodedPlan]):
         assert band.source is not None
         book, choices, passes = self.codebooks.book(job, band), [], []
         vectors = band.vectors(book.lattice.dimension, step)
-        shrinks = SHRINKS[: (job.effort + 1) // 2] if self._search else None
+        shrinks = SHRINKS[: job.preset.codebook_shrinks] if self._search else None
 
         def choose(sites: Sites, activity: Indices) -> Choice:
             passes.append(wanted := vectors[sites].reshape(-1, book.lattice.dimension))

@@ -36,7 +36,7 @@ def plan(
         cut: Iterator[GopFrames] = (GopFrames([frame], sequential=True) for frame in seen)
     else:
         cut = split_into_gops(seen, longest_gop(clip, options))
-    analyser = Analyser(options.effort, step, pool)
+    analyser = Analyser(options.preset, step, pool)
     gops: Iterator[Gop]
     if step() == LOSSLESS:
         gops = (_gop(each, [FramePlan(frame.samples) for frame in each.frames]) for each in cut)
@@ -45,7 +45,7 @@ def plan(
         gops = (_gop(each, [cycle.plan(each)]) for each in cut)
     else:
         most = _MOST_PIXELS // (clip.width * clip.height)
-        temporal_filter = TemporalFilter(clip, options.effort, step, pool)
+        temporal_filter = TemporalFilter(clip, options.preset, step, pool)
         gops = _plan_ahead(cut, most, analyser, temporal_filter)
     return _with_chroma_gains(gops, clip, step)
 

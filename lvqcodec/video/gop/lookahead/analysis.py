@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from lvqcodec.presets import FASTEST_PRESET, Preset
 from lvqcodec.schemes.parts.base import UNIT
 from lvqcodec.video.frame.weights import weighted
 from lvqcodec.video.gop.lookahead.cuts import LookaheadFrame
@@ -20,12 +21,8 @@ from lvqcodec.video.motion.matching import shrunk
 LEAF_SCALE = 2.3
 """The step of a frame that nothing is predicted from, over the clip's."""
 
-_MOST_PIXELS = {1: 1 << 16, 2: 1 << 16, 3: 1 << 18, 4: 1 << 18, 5: 1 << 18}
-_MOST_PIXELS_ABOVE = 1 << 20
-"""By effort: larger frames are analysed at half size or less: quicker, but blind to noise."""
 _SCALES = LEAF_SCALE / 2.5 ** np.arange(4, dtype=np.float32)
 _UNCODED = 0.45  # a coefficient of this energy, in squared steps, is coded half of the time
-_SEARCH_EFFORT = 1
 
 
 @dataclass(frozen=True)
@@ -50,8 +47,8 @@ class FrameAnalysis:
 class Analyser:
     """Goes through a clip GOP by GOP."""
 
-    def __init__(self, effort: int, step: Callable[[], int], pool: Pool | None) -> None:
-        self._most_pixels = _MOST_PIXELS.get(effort, _MOST_PIXELS_ABOVE)
+    def __init__(self, preset: Preset, step: Callable[[], int], pool: Pool | None) -> None:
+        self._most_pixels = preset.lookahead_pixels
         self._step, self._pool = step, pool
         self._anchors: dict[int, tuple[LookaheadFrame, Reference]] = {}  # by scene, latest last
 
@@ -77,7 +74,7 @@ class Analyser:
             weights = frame.content.weights_for(
                 [frames[r.time].content for r in refs.references], step
             )
-            target = SearchTarget(luma, step, _SEARCH_EFFORT, exact_copies=frame.is_edited)
+            target = SearchTarget(luma, step, FASTEST_PRESET, exact_copies=frame.is_edited)
             analysis = _analyse(model, weighted(refs, weights), target)
             return replace(analysis, gains=tuple(weight.gain for weight in weights))
 

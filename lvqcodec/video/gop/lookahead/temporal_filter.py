@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from lvqcodec.picture import ClipFormat, Frame, Plane
+from lvqcodec.presets import FASTEST_PRESET, Preset
 from lvqcodec.schemes.parts.base import UNIT
 from lvqcodec.video.frame.base import COLOURS, FramePlan
 from lvqcodec.video.frame.scales import Scale, stored, subsampling
@@ -22,19 +23,16 @@ from lvqcodec.video.motion.blocks import BlockMotion
 MOST_REACH = 8
 
 _COARSEST_SCALE = 0.9  # of a frame that is filtered
-_REACH = {1: 0, 2: 0, 3: 0.6, 4: 1.2, 5: 2.0, 6: 2.4, 7: 2.8, 8: 3.2, 9: 3.2}
-"""By effort: the frames each way that are mixed in, at a scale of 1. Finer frames reach further."""
 _STRENGTH = 1.0  # the weight of a neighbour that matches
 _TOLERANCE = 0.4  # the mismatch, in steps, that halves it
-_SEARCH_EFFORT = 1
 _LARGE = 1 << 19  # pixels: such frames share out one search, since each search takes much memory
 
 
 class TemporalFilter:
     def __init__(
-        self, clip: ClipFormat, effort: int, step: Callable[[], int], pool: Pool | None
+        self, clip: ClipFormat, preset: Preset, step: Callable[[], int], pool: Pool | None
     ) -> None:
-        self._clip, self._reach, self._step = clip, _REACH[effort], step
+        self._clip, self._reach, self._step = clip, preset.temporal_filter_reach, step
         is_large = clip.width * clip.height > _LARGE
         self._frame_pool = None if is_large else pool
         self._search_pool = pool if is_large else None
@@ -75,7 +73,7 @@ class TemporalFilter:
         step = scale * self._step() * LEVEL / UNIT
         weight = with_chroma(frame.content.weight_for(other.content, step), own[1:], planes[1:])
         refs = ReferenceSet(frame.number, [weight.on(Reference(other.number, planes))])
-        target = SearchTarget(own[0], step, _SEARCH_EFFORT, self._search_pool)
+        target = SearchTarget(own[0], step, FASTEST_PRESET, self._search_pool)
         motion = model.estimate(model.statistics(), refs, target)
         return [
             model.compensate(refs, motion, plane, self._scale.dropped_bits, both=False)[0]

@@ -1,7 +1,7 @@
 """The encoder's search for block motion: a wide coarse match, then passes under the overlap."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 from itertools import takewhile
 
@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lvqcodec.picture import Shape
+from lvqcodec.presets import Preset
 from lvqcodec.video.motion.base import (
     MOST_REFERENCES,
     RD_LAMBDA,
@@ -45,33 +46,6 @@ _QUIET_CELL = 4, 1, 0, 0  # by breadth: a block whose cells cost so few bits eac
 _KNEE = 0.24  # in steps: a larger error is cheaper to code than to keep
 
 
-@dataclass(frozen=True)
-class _Plan:
-    passes: str
-    """"e" explores for new vectors, "p" polishes those found."""
-    breadth: int
-    smallest: int = 1
-    """The side of the smallest block, in cells."""
-    p_references: int = MOST_REFERENCES
-    b_references: int = 2
-    """At least two of each are searched, since the temporal candidates use so many."""
-    refines: bool = True
-    """Whether to fit the global motion and the weight of pairs."""
-
-
-_PLANS = {
-    1: _Plan("e", 0, smallest=2, p_references=2, refines=False),
-    2: _Plan("e", 0, p_references=2, refines=False),
-    3: _Plan("e", 1),
-    4: _Plan("e", 1),
-    5: _Plan("ep", 1),
-    6: _Plan("ep", 2, b_references=MOST_REFERENCES),
-    7: _Plan("eep", 2, b_references=MOST_REFERENCES),
-    8: _Plan("eepp", 3, b_references=MOST_REFERENCES),
-    9: _Plan("eeeeppp", 3, b_references=MOST_REFERENCES),
-}
-
-
 class Searcher:
     """Searches frame after frame, keeping what it has prepared from the latest references."""
 
@@ -86,26 +60,27 @@ class Searcher:
         candidates: TemporalCandidates,
         prices: NDArray[np.float32],
     ) -> BlockField:
-        plan, grid = _plan_for(refs, target), candidates.sizes.shape
+        preset, grid = _preset_for(refs, target), candidates.sizes.shape
         seeds, tools = self._seeds(refs, target), Tools(overlapped=not target.exact_copies)
-        if plan.refines:
+        if preset.global_motion:
             tools = Tools(global_motion=fit_global_motion(refs, target, candidates, seeds))
         leaves = np.zeros((*grid, 9), np.int32)
         field = BlockField(_seeded(refs, seeds), leaves, refs.distances, tools)
         step = target.step / (1 << _DROPPED_BITS)
+        phases = self._phases_of(_searched(refs, preset))
         search = Search(
             field.cells, leaves, candidates.moved(tools.global_motion), field.distances,
             candidates.sizes, seeds, prices, _tiled(target.luma >> _DROPPED_BITS, grid),
-            self._phases_of(_searched(refs, plan)), target.luma.shape, ramp_of(1, tools.overlapped),
+            phases, target.luma.shape, ramp_of(1, tools.overlapped),
             _LAMBDA_SCALE * RD_LAMBDA * step**2 / 2, min(max(round(_KNEE * step), 2), 2000),
         )  # fmt: skip
-        search.breadth, search.smallest = plan.breadth, plan.smallest
-        search.quiet_cell = _QUIET_CELL[plan.breadth]
+        search.breadth, search.smallest = preset.motion_breadth, preset.smallest_block
+        search.quiet_cell = _QUIET_CELL[preset.motion_breadth]
         search.begin()
-        for kind in plan.passes:
+        for kind in preset.motion_passes:
             search.exploring = kind == "e"
             _sweep(search, grid, target.pool)
-        if plan.refines and len(refs.references) > 1:
+        if preset.global_motion and len(refs.references) > 1:
             tools = replace(tools, bi_weight=fit_bi_weight(refs, target, field))
         return replace(field, tools=tools)
 
@@ -127,15 +102,16 @@ class Searcher:
         return [phases for _, phases in made]
 
 
-def _plan_for(refs: ReferenceSet, target: SearchTarget) -> _Plan:
-    plan = _PLANS[target.effort]
-    if plan.breadth < 2 and target.luma.size > _LARGE and refs.layer and refs.distances[1] <= _NEAR:
-        plan = replace(plan, smallest=2 * plan.smallest)
-    return replace(plan, refines=False) if target.exact_copies else plan
+def _preset_for(refs: ReferenceSet, target: SearchTarget) -> Preset:
+    preset = target.preset
+    is_near_b_frame = refs.layer and refs.distances[1] <= _NEAR
+    if preset.motion_breadth < 2 and target.luma.size > _LARGE and is_near_b_frame:
+        preset = replace(preset, smallest_block=2 * preset.smallest_block)
+    return replace(preset, global_motion=False) if target.exact_copies else preset
 
 
-def _searched(refs: ReferenceSet, plan: _Plan) -> Sequence[Reference]:
-    references = refs.references[: plan.b_references if refs.layer else plan.p_references]
+def _searched(refs: ReferenceSet, preset: Preset) -> Sequence[Reference]:
+    references = refs.references[: preset.b_references if refs.layer else preset.p_references]
     fresh = takewhile(lambda reference: refs.time - reference.time < _STALE, references[2:])
     return [*references[:2], *fresh]
 

@@ -38,14 +38,15 @@ _SHIFTS = np.array([0, 3])  # their places among the six terms
 
 
 def search(grid: Grid, refs: ReferenceSet, target: SearchTarget, prices: Prices) -> RegionField:
-    lumas = [reference.planes[0] for reference in refs.references[: 2 + target.effort // 4]]
+    preset = target.preset
+    lumas = [reference.planes[0] for reference in refs.references[: preset.region_references]]
     canvas, distances = Canvas(grid, target.luma, lumas, target.step), refs.distances.tolist()
-    found = segment(canvas, match(pyramid_of(target.luma), pyramid_of(lumas[0])), target.effort)
+    found = segment(canvas, match(pyramid_of(target.luma), pyramid_of(lumas[0])), preset)
     layers = paint(grid, found, prices)
     labels = owners(layers).ravel()
     nearest = Path(0, distances[0], found.affines[[layer.motion for layer in layers]])
     fits = [
-        canvas.fit(number, labels, [nearest.carried(distances[number])], 2 + target.effort // 3)
+        canvas.fit(number, labels, [nearest.carried(distances[number])], preset.region_fit_rounds)
         for number in range(len(lumas))
     ]
     regions: list[Region] = []

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter
 
+from lvqcodec.presets import Preset
 from lvqcodec.video.motion.matching import BLOCK
 from lvqcodec.video.motion.regions.field import Affine
 from lvqcodec.video.motion.regions.fitting import ONE, Canvas, Fit, Floats, Labels
@@ -29,12 +30,12 @@ class Segmentation:
     """(rows, columns)."""
 
 
-def segment(canvas: Canvas, vectors: NDArray[np.int32], effort: int) -> Segmentation:
+def segment(canvas: Canvas, vectors: NDArray[np.int32], preset: Preset) -> Segmentation:
     """`vectors` are those of block matching, from which the affine fits may start."""
-    rounds = 2 + effort // 3
+    rounds = preset.region_fit_rounds
     levels = list(_levels(canvas, vectors, rounds))
-    found = _merged(canvas, *_promising(canvas, levels, most=3 + 2 * effort))
-    for _ in range(1 + effort // 4):
+    found = _merged(canvas, *_promising(canvas, levels, most=preset.region_candidates))
+    for _ in range(preset.region_refits):
         affines = canvas.fit(0, found.labels.ravel(), [found.affines], rounds - 1).affines
         found = _merged(canvas, affines, np.array([_costs(canvas, each) for each in affines]))
     return found

@@ -3,6 +3,7 @@ import pytest
 from scipy.ndimage import shift
 
 from lvqcodec.entropy import Counter, Reader, Writer
+from lvqcodec.presets import PRESETS
 from lvqcodec.video.motion.base import FINE_BITS, LEVEL, Reference, ReferenceSet, SearchTarget
 from lvqcodec.video.motion.blocks import BlockMotion
 from lvqcodec.video.motion.blocks.field import ABSENT, BlockField, temporal_candidates
@@ -23,7 +24,9 @@ def view(y, x):
 
 
 def found(refs, luma, step=8, effort=5):
-    return MODEL.estimate(MODEL.statistics(), refs, SearchTarget(luma, step * LEVEL, effort))
+    return MODEL.estimate(
+        MODEL.statistics(), refs, SearchTarget(luma, step * LEVEL, PRESETS[effort])
+    )
 
 
 def two_objects(time):
@@ -88,7 +91,7 @@ def test_a_dissolve_gets_the_weight_of_its_nearer_end():
     paired = np.tile(np.array([0, 0, 0, 1, 0, 0], np.int32), (13, 18, 1))
     field = BlockField(paired, paired, refs.distances)
     source = (0.75 * first + 0.25 * last).astype(np.int16)
-    assert fit_bi_weight(refs, SearchTarget(source, 8 * LEVEL, 5), field) == 4
+    assert fit_bi_weight(refs, SearchTarget(source, 8 * LEVEL, PRESETS[5]), field) == 4
 
 
 def test_text_that_scrolls_far_is_found_by_its_shift():

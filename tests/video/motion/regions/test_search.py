@@ -11,6 +11,7 @@ from lvqcodec.coding.rate import Rate
 from lvqcodec.entropy import Counter, Reader, Writer
 from lvqcodec.errors import StreamError
 from lvqcodec.picture import ClipFormat
+from lvqcodec.presets import PRESETS
 from lvqcodec.schemes import open_scheme
 from lvqcodec.video.motion.base import FINE_BITS, LEVEL, Reference, ReferenceSet, SearchTarget
 from lvqcodec.video.motion.regions import RegionMotion
@@ -55,7 +56,7 @@ def objects():
 
 
 def estimate(refs, frame, step):
-    return MODEL.estimate(MODEL.statistics(), refs, SearchTarget(frame, step * LEVEL, 5))
+    return MODEL.estimate(MODEL.statistics(), refs, SearchTarget(frame, step * LEVEL, PRESETS[5]))
 
 
 @pytest.fixture(scope="module")
