@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import re
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from setuptools.errors import CompileError
 
 # Sums wrap around and products are never fused, so that every machine computes the same.
 FLAGS = ["-O3", "-g0", "-fwrapv", "-ffp-contract=off", "-fno-math-errno"]
+HIDDEN = ["-fvisibility=hidden"]  # each module has its own copy of what it needs of the core
 MSVC_FLAGS = ["/O2", "/std:c11", "/utf-8", "/fp:precise"]
 MSVC_WRAPPING = "/d2UndefIntOverflow-"  # undocumented, and not every release takes it
 GLUE_FLAGS = ["-O1"]  # for modules with no hot code, which then compile in half the time
@@ -26,38 +28,58 @@ DIRECTIVES = {
     "auto_pickle": False,
 }
 PACKAGE = Path("lvqcodec")
+CORE = PACKAGE / "core"
 RUNTIME = "lvqcodec._cython_runtime"  # support code, compiled once for all the kernels
 GLUE = RUNTIME, "lvqcodec.model._sizes"
 CORES = os.cpu_count() or 1
 
 
 @cache
-def included(source: Path) -> set[Path]:
-    """Find the package's headers that a source needs, so that only their changes rebuild it."""
-    names = re.findall(r'(?:#include|extern from) "(.+?)"', text := source.read_text("utf-8"))
-    paths = [folder / name for name in names for folder in (source.parent, PACKAGE)]
+def named_in(source: Path) -> set[Path]:
+    """Find the package's files that a source includes or cimports."""
+    text = source.read_text("utf-8")
+    names = re.findall(r'(?:#include|extern from) "(.+?)"', text)
+    paths = [folder / name for name in names for folder in (source.parent, CORE, PACKAGE)]
     modules = re.findall(r"from (lvqcodec\S*) cimport", text)
     paths += [Path(*module.split(".")).with_suffix(".pxd") for module in modules]
-    paths += [source.with_suffix(".pxd")] if source.suffix == ".pyx" else []
-    paths += map(Path, re.findall(r"lvqcodec\S+\.c\b", text))
-    return {found for path in paths if path.exists() for found in (path, *included(path))}
+    if source.suffix == ".pyx":
+        paths.append(source.with_suffix(".pxd"))
+    return {path for path in paths if path.exists()}
+
+
+def implementing(header: Path) -> set[Path]:
+    """What NAME.h declares is in NAME.c, and for kernels in NAME_simd.c too."""
+    paths = header.with_suffix(".c"), header.with_name(f"{header.stem}_simd.c")
+    return {path for path in paths if header.suffix == ".h" and path.exists()}
+
+
+def reached(source: Path, with_implementations: bool = False) -> set[Path]:
+    """Find a source and all that it needs to compile, or even to link."""
+    found, waiting = set(), {source}
+    while waiting:
+        found.add(path := waiting.pop())
+        waiting |= named_in(path) - found
+        if with_implementations:
+            waiting |= implementing(path) - found
+    return found
 
 
 def kernel(source: Path) -> Extension:
+    linked = [path for path in reached(source, with_implementations=True) if path.suffix == ".c"]
     return Extension(
         ".".join(source.with_suffix("").parts),
-        [source.as_posix()],
-        include_dirs=[source.parent.as_posix(), PACKAGE.as_posix()],
-        depends=sorted(path.as_posix() for path in included(source)),
+        [source.as_posix(), *sorted(path.as_posix() for path in linked)],
+        include_dirs=[source.parent.as_posix(), CORE.as_posix(), PACKAGE.as_posix()],
+        depends=sorted(path.as_posix() for path in reached(source) - {source}),
     )
 
 
 def extensions() -> list[Extension]:
-    """Translate the kernels that have changed into C, and list the slowest to compile first."""
+    """Translate the kernels that have changed into C."""
     can_fork = sys.platform == "linux"  # a process that is started afresh cannot import this file
     if can_fork:
         multiprocessing.set_start_method("fork", force=True)
-    modules = cythonize(
+    return cythonize(
         [
             Extension(RUNTIME, ["lvqcodec/_cython_runtime.c"]),
             *map(kernel, sorted(PACKAGE.rglob("*.pyx"))),
@@ -67,23 +89,44 @@ def extensions() -> list[Extension]:
         compiler_directives=DIRECTIVES,
         nthreads=CORES if can_fork else 0,
     )
-    return sorted(modules, key=weight, reverse=True)
 
 
-def weight(module: Extension) -> tuple[int, int]:
-    """A module with C files of its own has its kernels in them, for each instruction set."""
-    return len(module.sources), sum(Path(path).stat().st_size for path in module.sources)
+def weight(source: str) -> tuple[bool, int]:
+    """Guess how long a file takes to compile. The core's kernels take longest."""
+    is_ours = Path(source).is_relative_to(PACKAGE)
+    files = reached(Path(source)) if is_ours else [Path(source)]
+    return is_ours, sum(path.stat().st_size for path in files)
 
 
 class BuildKernels(build_ext):
+    """Compiles each C file once, however many modules it is linked into, and only if it changed."""
+
     def build_extensions(self) -> None:
-        flags, glue_flags = FLAGS, GLUE_FLAGS
+        self.flags, self.glue_flags = FLAGS + HIDDEN, GLUE_FLAGS
         if self.compiler.compiler_type == "msvc":
-            flags, glue_flags = MSVC_FLAGS + [MSVC_WRAPPING] * self.accepts(MSVC_WRAPPING), []
+            self.flags = MSVC_FLAGS + [MSVC_WRAPPING] * self.accepts(MSVC_WRAPPING)
+            self.glue_flags = []
+        users = {source: module for module in self.extensions for source in module.sources}
+        slowest_first = sorted(users, key=weight, reverse=True)
+        with ThreadPoolExecutor(CORES) as pool:
+            built = pool.map(lambda source: self.object_of(source, users[source]), slowest_first)
+            objects = dict(zip(slowest_first, built, strict=True))
         for module in self.extensions:
-            module.extra_compile_args = flags + glue_flags * (module.name in GLUE)
-        self.parallel = CORES  # as an option of setup(), an editable install would drop it
+            module.depends = module.extra_objects = [objects[source] for source in module.sources]
+            module.sources = []
         super().build_extensions()
+
+    def object_of(self, source: str, module: Extension) -> str:
+        (result,) = self.compiler.object_filenames([source], output_dir=self.build_temp)
+        is_ours = Path(source).is_relative_to(PACKAGE)
+        inputs = reached(Path(source)) if is_ours else map(Path, [source, *module.depends])
+        newest = max(path.stat().st_mtime for path in inputs)
+        if self.force or not Path(result).exists() or Path(result).stat().st_mtime < newest:
+            flags = self.flags + self.glue_flags * (not is_ours and module.name in GLUE)
+            self.compiler.compile(
+                [source], self.build_temp, include_dirs=module.include_dirs, extra_postargs=flags
+            )
+        return result
 
     def accepts(self, flag: str) -> bool:
         (source := Path(self.build_temp, "probe.c")).parent.mkdir(parents=True, exist_ok=True)

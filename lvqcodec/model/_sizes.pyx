@@ -1,5 +1,5 @@
 """The sizes of layers.h, for Python."""
 
-cdef extern from "layers.h":
+cdef extern from "model/layers.h":
     cpdef enum:
         WIDEST, WEIGHT_BITS, OUTPUT_BLOCK

@@ -1,4 +1,3 @@
-# distutils: sources = lvqcodec/transform/lifting_portable.c lvqcodec/transform/lifting_simd.c
 """One level of lifting between a plane and its four bands, as arrays."""
 
 
@@ -7,15 +6,15 @@ cdef extern from "simd/cpu.h":
 
 cdef extern from "transform/wavelet.h" nogil:
     """
-    extern Lifting *const PORTABLE_LIFTING[2], *const SIMD_LIFTING[2];
+    extern Lifting *const lvq_lifting_portable[2], *const lvq_lifting_simd[2];
     """
     ctypedef struct Subbands:
         unsigned present
         void (*move_row)(const Subbands *, int, int, int32_t *, int) noexcept nogil
         const void *owner
     ctypedef bint (*Lifting "Lifting *")(const Wavelet *, Plane, const Subbands *, int, int) noexcept nogil
-    Lifting PORTABLE_LIFTING[2]
-    Lifting SIMD_LIFTING[2]
+    Lifting lvq_lifting_portable[2]
+    Lifting lvq_lifting_simd[2]
 
 cdef struct Band:
     int32_t *values
@@ -45,7 +44,7 @@ def transform(const int32_t[:, ::1] plane, bands, wavelet, bint inverse):
     cdef Band views[4]
     cdef Subbands subbands = Subbands(0b1111, store, &views[0])
     cdef const int32_t[:, :] band
-    cdef Lifting lifting = SIMD_LIFTING[inverse] if has_simd else PORTABLE_LIFTING[inverse]
+    cdef Lifting lifting = lvq_lifting_simd[inverse] if has_simd else lvq_lifting_portable[inverse]
     cdef int n
     if inverse:
         subbands.move_row = fetch

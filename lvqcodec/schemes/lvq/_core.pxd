@@ -1,23 +1,13 @@
-"""The declarations of core/core.h and threads.h. Python gets the numbers of core/sizes.h from here."""
+"""The declarations of core/lvq/core.h. Python gets the numbers of sizes.h from here."""
 
 from libc.stdint cimport int8_t, int16_t, int32_t, int64_t, uint8_t, uint32_t
 
+from lvqcodec._binding cimport Team, instruction_set, lvq_team_start, lvq_team_stop
 from lvqcodec.entropy._range cimport RangeCoder
 from lvqcodec.transform._lifting cimport Wavelet
 
 
-cdef extern from "threads.h" nogil:
-    ctypedef struct Team:
-        pass
-    ctypedef struct Threads:
-        Team team
-    void start_threads(Threads *threads, int wanted)
-    void stop_threads(Threads *threads)
-
-cdef extern from "simd/cpu.h":
-    int instruction_set()
-
-cdef extern from "core/core.h" nogil:
+cdef extern from "lvq/core.h" nogil:
     cpdef enum:
         MOST_PLANES, MOST_LEVELS, LAYERS, PASSES, REFINED_PASSES, MARGIN, MOST_SHIFT, MOST_FITS
         SIDE_INPUTS, CLASSES, UNIT_CLASS, TOP_CLASS, MAGNITUDES, LEVEL_BITS, COST_BITS, EXACT_BITS
@@ -127,7 +117,7 @@ cdef extern from "core/core.h" nogil:
         void (*list_inputs)(const Pass *, const int32_t *, int, int16_t *, int32_t *) noexcept nogil
         void (*run_network)(const Network *, int, const int16_t *, int32_t *) noexcept nogil
         void (*code_class)(const Job *, int, int, const int32_t *, int32_t *) noexcept nogil
-    const Core PORTABLE_CORE, SIMD_CORE
+    const Core lvq_core_portable, lvq_core_simd
 
     int halved(int side, int times)
     int level_count(const Job *job, int plane)

@@ -1,4 +1,3 @@
-# distutils: sources = lvqcodec/schemes/lvq/core/portable.c lvqcodec/schemes/lvq/core/simd.c
 """Between Python and the core. Every array's size is checked here, since the core trusts it."""
 
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
@@ -14,7 +13,7 @@ PHASES = [(PHASE_TABLE[n][0], PHASE_TABLE[n][1]) for n in range(PHASE_COUNT)]
 REFINED = [REFINED_TABLE[n] for n in range(REFINED_PASSES)]
 LATTICE_SHAPES = [(1 << LATTICE_TABLE[n].depth, LATTICE_TABLE[n].modulus) for n in range(LATTICE_COUNT)]
 
-cdef const Core *core = &SIMD_CORE if INSTRUCTION_SET else &PORTABLE_CORE
+cdef const Core *core = &lvq_core_simd if INSTRUCTION_SET else &lvq_core_portable
 
 
 cdef void *address(array, Py_ssize_t size) except? NULL:
@@ -134,9 +133,8 @@ cdef class Planes:
     def code(self, Engine engine not None, CompiledMode mode not None, request):
         """Return the planes as decoded. traversal.py describes the request."""
         cdef Job job = self.blank
-        cdef Threads threads
         cdef int n
-        job.mode, job.coder, job.team = &mode.c, &engine.coder, &threads.team
+        job.mode, job.coder = &mode.c, &engine.coder
         job.step, job.reduce, job.layer = request.step, request.reduce, min(max(request.layer, 0), LAYERS - 1)
         job.is_residual, job.has_feedback = bool(request.guides), request.has_feedback
         job.rd_lambda, job.lone_cost = request.rd_lambda, request.lone_cost
@@ -152,10 +150,10 @@ cdef class Planes:
         observation = request.observer, mode, failures
         if request.observer:
             job.observe, job.observer = show_pass, <void *>observation
-        start_threads(&threads, request.threads)
+        job.team = lvq_team_start(request.threads)
         with nogil:
             core.code_planes(&job, &self.workspace)
-            stop_threads(&threads)
+            lvq_team_stop(job.team)
         engine.check()
         if failures:
             raise failures[0]

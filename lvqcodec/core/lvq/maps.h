@@ -42,8 +42,6 @@ typedef struct {
     int span_count;
 } Level;
 
-static inline int imin(int a, int b) { return a < b ? a : b; }
-static inline int imax(int a, int b) { return a > b ? a : b; }
 static inline int32_t size_of(int32_t x) {
     return (int32_t)(x < 0 ? 0u - (uint32_t)x : (uint32_t)x);
 }

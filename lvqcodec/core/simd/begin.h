@@ -1,5 +1,6 @@
-/* Kernels are written once on the type Vec, and compiled twice: portably, and with USE_SIMD for
- * AVX2 or NEON. A source file puts them between this header and end.h.
+/* Kernels are written once on the type Vec, and compiled twice. NAME.c puts them between this header
+ * and end.h, and is the portable build. NAME_simd.c defines USE_SIMD and includes it, for AVX2 or
+ * NEON. Each build offers its kernels in a table, whose name is IN_THIS_BUILD(table).
  *
  * A Vec is 8 lanes, each one int32 or a pair of int16. portable.h says what each operation does. */
 #include <math.h>
@@ -18,6 +19,12 @@ enum { VEC = 8 };
 #define INLINE static __forceinline
 #define PREFETCH(address)
 #define UNROLLED
+#endif
+
+#ifdef USE_SIMD
+#define IN_THIS_BUILD(name) name##_simd
+#else
+#define IN_THIS_BUILD(name) name##_portable
 #endif
 
 #define EVERY(i, count) UNROLLED for (int i = 0; i < (count); i++)

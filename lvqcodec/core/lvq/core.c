@@ -2,6 +2,6 @@
 
 #include "training.h"
 
-const Core PORTABLE_CORE = ALL_OF_THE_CORE;
+const Core IN_THIS_BUILD(lvq_core) = ALL_OF_THE_CORE;
 
 #include "simd/end.h"

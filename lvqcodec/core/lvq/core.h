@@ -11,10 +11,11 @@
  *     blocks      which regions hold anything        trellis    the trellis lattice's code
  *     points      the lattice points of a pass       viterbi    its search */
 #pragma once
+#include "base/numbers.h"
+#include "base/team.h"
 #include "entropy/range_coder.h"
 #include "model/layers.h"
 #include "sizes.h"
-#include "team.h"
 #include "transform/wavelet.h"
 
 typedef struct {
@@ -146,7 +147,7 @@ typedef struct {
                        int32_t *points);
 } Core;
 
-extern const Core PORTABLE_CORE, SIMD_CORE;
+extern const Core lvq_core_portable, lvq_core_simd;
 
 static inline int halved(int side, int times) { return (side + (1 << times) - 1) >> times; }
 

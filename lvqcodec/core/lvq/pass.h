@@ -179,7 +179,7 @@ static void predict(Pass *pass) {
     const PassRoom *room = pass->room;
     const int runs_per_task = TILES_PER_TASK * TILE_RUNS;
     memset(room->run_sites + pass->run_count, 0, 2 * TILE_RUNS * sizeof *room->run_sites);
-    share_out(pass->job->team, predict_some_tiles, pass,
+    lvq_share_out(pass->job->team, predict_some_tiles, pass,
               (pass->run_count + runs_per_task - 1) / runs_per_task);
     for (int run = 0; run < pass->run_count; run++)
         for (int i = RUN * run + room->run_lengths[run]; i < RUN * (run + 1); i++)

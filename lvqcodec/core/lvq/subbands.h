@@ -48,9 +48,9 @@ static void transform_strip(void *context, int number) {
 
 static void run_transform(const Job *job, Transform t) {
     const int worth = (int)((int64_t)t.plane.height * t.plane.width / STRIP_SAMPLES);
-    const int strips = job->team->size > 1 ? imax(imin(worth, 2 * job->team->size), 1) : 1;
+    const int strips = job->team ? imax(imin(worth, 2 * lvq_team_size(job->team)), 1) : 1;
     t.strip_height = 2 * ((t.plane.height - 1) / (2 * strips) + 1);
-    share_out(job->team, transform_strip, &t, (t.plane.height - 1) / t.strip_height + 1);
+    lvq_share_out(job->team, transform_strip, &t, (t.plane.height - 1) / t.strip_height + 1);
     if (t.has_failed) job->coder->failure = OUT_OF_MEMORY;
 }
 

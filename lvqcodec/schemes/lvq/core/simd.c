@@ -1,8 +1,0 @@
-#define USE_SIMD
-#include "simd/begin.h"
-
-#include "training.h"
-
-const Core SIMD_CORE = ALL_OF_THE_CORE;
-
-#include "simd/end.h"

@@ -1,8 +1,0 @@
-#define USE_SIMD
-#include "simd/begin.h"
-
-#include "lifting.h"
-
-Lifting *const SIMD_LIFTING[2] = {analyse_rows, synthesise_rows};
-
-#include "simd/end.h"
