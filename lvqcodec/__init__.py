@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from lvqcodec.api.header import Info, info
     from lvqcodec.api.pictures import decode, encode
 
-__version__ = "1.0.0"
+__version__ = "2.0.0"
 
 __all__ = [
     "Info",

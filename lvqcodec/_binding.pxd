@@ -31,4 +31,4 @@ cdef inline object exception_of(const LvqError *error):
         LVQ_NO_MEMORY: MemoryError,
         LVQ_BAD_CALL: errors.UsageError,
     }
-    return kinds.get(error.status, errors.StreamError)(error.message.decode())
+    return kinds.get(error.status, errors.StreamError)((<const char *>&error.message[0]).decode())

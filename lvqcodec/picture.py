@@ -38,6 +38,8 @@ class Picture:
     """The value of white."""
     metadata: Mapping[str, bytes] = field(default_factory=dict)
     """Colour profile, Exif and the like, under four-letter names. Coders only carry them."""
+    further: str | None = None
+    """Either "pages" or "frames", if this is only the first of those in its file."""
 
     @property
     def height(self) -> int:

@@ -1,6 +1,7 @@
 """A clip's file to a stream's, and back."""
 
 from contextlib import nullcontext
+from dataclasses import replace
 from typing import BinaryIO
 
 from lvqcodec import media
@@ -12,6 +13,7 @@ from lvqcodec.coding.signature import signature_of
 from lvqcodec.coding.threads import Progress
 from lvqcodec.container import Header, StreamReader
 from lvqcodec.errors import StreamError
+from lvqcodec.media import tags
 
 
 def encode(
@@ -22,6 +24,8 @@ def encode(
     recon: media.Destination | None,
     progress: Progress,
 ) -> Report:
+    if encoding.strip:
+        clip = replace(clip, format=tags.stripped(clip.format))
     part = clip.part(excerpt.seek, excerpt.frames)
     frames, count = (iter(part), excerpt.frames) if part.count is None else (part, part.count)
     with recon.for_clip(clip.format) if recon else nullcontext() as show:

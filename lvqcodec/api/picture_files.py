@@ -24,7 +24,7 @@ def encode(
     for_clips = encoding.low_delay, encoding.keyint, encoding.motion, encoding.buffer
     if any(for_clips) or excerpt != Excerpt():
         warn("the input is a picture: the options for clips are ignored")
-    picture = media.strip(picture) if encoding.strip else picture
+    picture = media.strip(picture, encoding.rate.lossless) if encoding.strip else picture
     with recon.for_picture() if recon else nullcontext() as show:
         encoded = pictures.encode_with(picture, encoding, progress)
         file.write(encoded.data)

@@ -164,7 +164,7 @@ seek = click.option(
     metavar="N",
     help="Clips: start at this frame, counted from 0.",
 )
-strip = click.option("--strip", is_flag=True, help="Leave out profile, Exif and other metadata.")
+strip = click.option("--strip", is_flag=True, help="Leave out metadata, but keep the look.")
 low_delay = click.option(
     "--low-delay", is_flag=True, help="Write each frame before reading the next."
 )

@@ -16,8 +16,8 @@ from lvqcodec.media.writing import (
 
 if TYPE_CHECKING:
     from lvqcodec.media.clip import Clip
-    from lvqcodec.media.convert import strip
     from lvqcodec.media.reading import open_input, read_media, read_picture
+    from lvqcodec.media.stripping import strip
     from lvqcodec.media.yuv import RawOptions
 
 __all__ = [
@@ -43,7 +43,7 @@ __all__ = [
 
 _HOMES = {
     **dict.fromkeys(["open_input", "read_media", "read_picture"], "reading"),
-    **{"Clip": "clip", "strip": "convert", "RawOptions": "yuv"},
+    **{"Clip": "clip", "strip": "stripping", "RawOptions": "yuv"},
 }
 
 if not TYPE_CHECKING:

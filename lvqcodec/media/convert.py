@@ -7,8 +7,9 @@ from typing import Any, Literal
 import numpy as np
 
 from lvqcodec.errors import warn
-from lvqcodec.media.metadata import EXIF, RESOLUTION
-from lvqcodec.picture import Picture, Samples, sample_type
+from lvqcodec.media import metadata
+from lvqcodec.media.meaning import Crop
+from lvqcodec.picture import CHROMA_FACTORS, ClipFormat, Frame, Picture, Samples, sample_type
 
 _STRIPE_PIXELS = 1 << 16
 _LUMA = np.array([299, 587, 114], np.int32)  # ITU-R BT.601, in thousandths
@@ -98,12 +99,8 @@ def rescaled(picture: Picture, maximum: int, format: str) -> Picture:
 
 
 def upright(picture: Picture) -> Picture:
-    """Turn the samples as the Exif data say, for a picture that is about to lose those."""
-    if EXIF not in picture.metadata:
-        return picture
-    from lvqcodec.media import exif
-
-    if (orientation := exif.orientation(picture.metadata[EXIF])) in _TURNS:
+    """Turn the samples as the metadata say, for a picture that is about to lose those."""
+    if (orientation := metadata.orientation(picture.metadata)) in _TURNS:
         warn("the Exif orientation is left out, so the samples are turned upright")
     return turned(picture, orientation)
 
@@ -114,12 +111,22 @@ def turned(picture: Picture, orientation: int) -> Picture:
         return picture
     transposed, down, across = _TURNS[orientation]
     samples = picture.samples.swapaxes(0, 1) if transposed else picture.samples
-    metadata = dict(picture.metadata)
-    if transposed and (dots := metadata.get(RESOLUTION)):
-        metadata[RESOLUTION] = dots[4:8] + dots[:4] + dots[8:]
-    return Picture(samples[::down, ::across].copy(), picture.maximum, metadata)
+    found = metadata.made_upright(picture.metadata)
+    if transposed and (dots := found.get(metadata.RESOLUTION)):
+        found[metadata.RESOLUTION] = dots[4:8] + dots[:4] + dots[8:]
+    return replace(picture, samples=samples[::down, ::across].copy(), metadata=found)
 
 
-def strip(picture: Picture) -> Picture:
-    """Return the picture without its metadata, and still the right way up."""
-    return replace(upright(picture), metadata={})
+def cropped(samples: Samples, crop: Crop) -> Samples:
+    height, width = samples.shape[:2]
+    return samples[crop.top : height - crop.bottom, crop.left : width - crop.right]
+
+
+def cropped_frame(frame: Frame, crop: Crop, result: ClipFormat) -> Frame:
+    down, across = CHROMA_FACTORS.get(result.chroma, (1, 1))
+    planes = []
+    for number, (height, width) in enumerate(result.shapes):
+        is_chroma = number in (1, 2)
+        top, left = (crop.top // down, crop.left // across) if is_chroma else (crop.top, crop.left)
+        planes.append(frame[number][top : top + height, left : left + width])
+    return tuple(planes)

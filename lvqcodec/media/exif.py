@@ -7,9 +7,13 @@ from typing import Literal, NamedTuple
 ORIENTATION = 0x0112
 
 _EXIF, _GPS, _INTEROPERABILITY = 0x8769, 0x8825, 0xA005
-_DESCRIPTIVE = 269, 270, 271, 272, ORIENTATION, 305, 306, 315, 316, 18246, 33432, _EXIF, _GPS
-"""Document, description, make, model, software, date, artist, computer, rating and copyright:
-the tags that TIFF and Exif share, as against those that say how the samples are stored."""
+RESOLUTION_TAGS = 282, 283, 296
+DESCRIPTIVE = (
+    *(269, 270, 271, 272, ORIENTATION, 285, 305, 306, 315, 316, 18246, 33432, _EXIF, _GPS),
+    *(*RESOLUTION_TAGS, 50838, 50839),
+)
+"""Document, description, make, model, page name, software, date, artist, computer, rating,
+copyright and ImageJ's notes, as against the tags that say how the samples are stored."""
 _LONG = 4
 _TYPE_BYTES = dict(enumerate([1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8, 4], 1)) | {16: 8, 17: 8, 18: 8}
 _POINTERS = {0: (_EXIF, _GPS), _EXIF: (_INTEROPERABILITY,)}
@@ -40,7 +44,7 @@ class Exif:
         if data[:2] not in (b"II", b"MM"):
             raise ValueError("no TIFF header")
         reader = _DirectoryReader(data)
-        return cls(reader.order, reader.first(_DESCRIPTIVE if descriptive else None))
+        return cls(reader.order, reader.first(DESCRIPTIVE if descriptive else None))
 
     def to_bytes(self) -> bytes:
         return self.header(_HEADER_BYTES) + self.directory(_HEADER_BYTES)
@@ -65,10 +69,10 @@ class Exif:
         return table + bytes(4) + values
 
 
-def orientation(exif: bytes) -> int:
+def orientation(exif: bytes) -> int | None:
     """Find the orientation in Exif data, however damaged those are."""
     place = _orientation_place(exif)
-    return int.from_bytes(exif[place], _byte_order(exif)) if place else 1
+    return int.from_bytes(exif[place], _byte_order(exif)) if place else None
 
 
 def made_upright(exif: bytes) -> bytes:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lvqcodec.errors import InputError, UsageError
+from lvqcodec.errors import InputError, UsageError, warn
 from lvqcodec.picture import ClipFormat, Frame, Shape, sample_type
 
 _PLANE_NUMBERS = {"Y": 0, "U": 1, "V": 2, "R": 0, "G": 1, "B": 2, "A": 3}
@@ -53,10 +53,13 @@ class Packing(NamedTuple):
         if self.high_bits:
             spare = 16 - format.depth
             if (samples & ((1 << spare) - 1)).any():
-                raise InputError(
-                    f"{what} uses more than the top {format.depth} of its 16 bits: "
-                    "its stated pixel format is wrong"
-                )
+                if samples.max() <= format.maximum:
+                    raise InputError(
+                        f"{what} uses only the low {format.depth} of its 16 bits, not the top "
+                        "ones: its stated pixel format is wrong"
+                    )
+                # ffmpeg fills them when it widens samples, and takes no notice of them itself.
+                warn(f"the {spare} bits below each sample are not zero, and are left out")
             return samples >> spare
         if format.depth % 8 and (highest := int(samples.max())) > format.maximum:
             raise InputError(

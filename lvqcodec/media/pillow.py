@@ -1,6 +1,9 @@
 """JPEG, WebP, BMP and GIF through Pillow, and pictures from its images."""
 
 import io
+import struct
+from dataclasses import replace
+from fractions import Fraction
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -8,14 +11,15 @@ from PIL import Image
 
 from lvqcodec import limits
 from lvqcodec.errors import OutputError, warn
-from lvqcodec.media import convert, libraries, metadata
+from lvqcodec.media import convert, libraries, metadata, profiles
 from lvqcodec.media.metadata import EXIF, EXIF_PREFIX, PROFILE, RESOLUTION, TEXT, XMP, Note
 from lvqcodec.media.source import InputFile
 from lvqcodec.picture import Picture, Samples
 
 _JPEG_SEGMENT = 65500
+_JFIF_DENSITY = slice(13, 18)  # its unit, and the dots across and down
 _HOLDS = {
-    "jpeg": (PROFILE, EXIF, XMP, RESOLUTION, TEXT),
+    "jpeg": (PROFILE, EXIF, XMP, metadata.EXTENDED_XMP, RESOLUTION, TEXT),
     "webp": (PROFILE, EXIF, XMP),
     "bmp": (RESOLUTION,),
 }
@@ -31,9 +35,8 @@ def read(source: InputFile, format: str) -> Picture:
     with libraries.reading(source.name, format):
         file = source.file if source.size else io.BytesIO(source.file.read())
         image = open_image(file, format, source.name)
-        if format != "jpeg" and getattr(image, "is_animated", False):
-            warn_of_animation(source.name)
-        return to_picture(image, source.name)
+        is_animated = format != "jpeg" and getattr(image, "is_animated", False)
+        return replace(to_picture(image, source.name), further="frames" if is_animated else None)
 
 
 def write(file: BinaryIO, picture: Picture, format: str) -> None:
@@ -52,6 +55,9 @@ def write(file: BinaryIO, picture: Picture, format: str) -> None:
         image.save(encoded, format, **_SETTINGS[format] | options)
     except (OSError, ValueError) as error:
         raise OutputError(f"cannot write this picture as {format.upper()}: {error}") from error
+    if format == "jpeg" and (aspect := _bare_aspect(picture)):
+        density = struct.pack(">BHH", 0, aspect.denominator, aspect.numerator)
+        encoded.getbuffer()[_JFIF_DENSITY] = density
     file.write(encoded.getbuffer())
 
 
@@ -60,14 +66,6 @@ def open_image(file: BinaryIO, format: str, name: str) -> Any:
     image = Image.open(file, formats=[format.upper()])
     limits.check_size(image.width, image.height, name)
     return image
-
-
-def warn_of_further_images(name: str) -> None:
-    warn(f"{name} has several frames or pages: only the first is read")
-
-
-def warn_of_animation(name: str) -> None:
-    warn(f"{name} is an animation: only the first frame is read; --clip takes them all")
 
 
 def to_picture(image: Image.Image, name: str) -> Picture:
@@ -108,6 +106,8 @@ def metadata_of(image: Image.Image) -> dict[str, bytes]:
     }
     if image.format in ("JPEG", "MPO") and info.get("dpi") == (72, 72) != info.get("jfif_density"):
         del found[RESOLUTION]  # Pillow has made it up, or has it from Exif, which is kept
+    if info.get("jfif_unit") == 0 and all(dots := info["jfif_density"]) and dots[0] != dots[1]:
+        found[RESOLUTION] = metadata.pack_aspect(Fraction(dots[1], dots[0]))
     if "photoshop" in info:
         warn("IPTC and Photoshop data are not kept")
     return {name: data for name, data in found.items() if data and isinstance(data, bytes)}
@@ -134,7 +134,13 @@ def _metadata_options(picture: Picture, format: str) -> dict[str, Any]:
     """Return the metadata that the format holds as Pillow's options, and warn of the rest."""
     held = {name: data for name, data in picture.metadata.items() if name in _HOLDS[format]}
     if format == "jpeg":
-        held = {n: data for n, data in held.items() if n == PROFILE or len(data) <= _JPEG_SEGMENT}
+        unbounded = PROFILE, metadata.EXTENDED_XMP
+        held = {n: data for n, data in held.items() if n in unbounded or len(data) <= _JPEG_SEGMENT}
+    if format == "webp" and PROFILE in held:
+        try:
+            held[PROFILE] = profiles.for_colour(held[PROFILE])  # WebP stores grey as RGB
+        except ValueError:
+            del held[PROFILE]
     notes = metadata.unpack_notes(held.get(TEXT, b""))
     comments = [note.text for note in notes if note.keyword == "Comment"]
     dpi = metadata.unpack_dpi(held.get(RESOLUTION, b""))
@@ -142,12 +148,30 @@ def _metadata_options(picture: Picture, format: str) -> dict[str, Any]:
         held.pop(TEXT, None)
     if not dpi or max(dpi) > 65535:
         held.pop(RESOLUTION, None)
-    metadata.warn_of_lost(picture.metadata, held, format)
+    has_aspect = format == "jpeg" and _bare_aspect(picture)
+    metadata.warn_of_lost(picture.metadata, [*held, *[RESOLUTION] * bool(has_aspect)], format)
     options = {
         PROFILE: ("icc_profile", held.get(PROFILE)),
         EXIF: ("exif", EXIF_PREFIX + held.get(EXIF, b"")),
         XMP: ("xmp", held.get(XMP)),
+        metadata.EXTENDED_XMP: ("extra", _xmp_segments(held.get(metadata.EXTENDED_XMP, b""))),
         RESOLUTION: ("dpi", dpi),
         TEXT: ("comment", "".join(comments).encode("latin-1", "replace")),
     }
     return dict(options[name] for name in held)
+
+
+def _bare_aspect(picture: Picture) -> Fraction | None:
+    """Return the pixel aspect, if it comes without a resolution and JPEG can state it."""
+    meaning = metadata.meaning_of(picture.metadata)
+    if not meaning.aspect or meaning.resolution:
+        return None
+    return meaning.aspect if max(meaning.aspect.as_integer_ratio()) <= 65535 else None
+
+
+def _xmp_segments(extension: bytes) -> bytes:
+    segments, parts = [], io.BytesIO(extension)
+    while length := int.from_bytes(parts.read(2)):
+        body = (metadata.EXTENDED_XMP_PREFIX + parts.read(length))[:65533]
+        segments.append(b"\xff\xe1" + (len(body) + 2).to_bytes(2) + body)
+    return b"".join(segments)

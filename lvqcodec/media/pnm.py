@@ -60,13 +60,12 @@ def read(source: InputFile) -> Picture:
         raise InputError(f"{source.name} is damaged: it is binary, but was saved as text")
     else:
         samples, rest = _read_raw(source, start, header)
-    if recognises(rest.lstrip()[:3]):
-        warn(f"{source.name} holds more than one image: only the first is read")
-    elif rest.strip(b" \t\r\n\v\f\0\x1a"):
+    further = "pages" if recognises(rest.lstrip()[:3]) else None
+    if not further and rest.strip(b" \t\r\n\v\f\0\x1a"):
         warn(f"{source.name} has more data than its header states: the rest is left out")
     if header.form in (1, 4):
         samples[...] ^= 1  # in PBM alone, 1 is black
-    return Picture(samples.reshape(header.shape), header.maximum)
+    return Picture(samples.reshape(header.shape), header.maximum, further=further)
 
 
 def write(file: BinaryIO, picture: Picture, format: str) -> None:

@@ -105,14 +105,16 @@ def read_media(source: InputFile, raw: RawOptions = _NO_OPTIONS) -> Picture | Cl
         from lvqcodec.media import ffmpeg
 
         return _with_options(ffmpeg.read(source), raw)
-    if raw.animation:
+    data = source.file.read() if raw.animation else b""
+    picture = _read_picture(as_source(io.BytesIO(data), source.name) if data else source, format)
+    if picture.further == "frames" and raw.animation:
         from lvqcodec.media import animation
 
-        data = source.file.read()
-        if format in animation.FORMATS and (clip := animation.read(data, format, source.name)):
-            return _with_options(clip, raw)
-        source = as_source(io.BytesIO(data), source.name)
-    picture = _read_picture(source, format)
+        return _with_options(animation.read(data, format, picture, source.name), raw)
+    if picture.further == "frames":
+        warn(f"{source.name} is an animation: only the first frame is read; --clip takes them all")
+    elif picture.further:
+        warn(f"{source.name} has several frames or pages: only the first is read")
     limits.check_metadata(sum(map(len, picture.metadata.values())), source.name)
     if raw.size or raw.pix_fmt or raw.fps:
         warn(f"{source.name} is a picture: --size, --pix-fmt and --fps are ignored")

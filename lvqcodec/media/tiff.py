@@ -1,7 +1,10 @@
 """TIFF through tifffile and imagecodecs."""
 
 import io
+import re
+import struct
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -13,13 +16,20 @@ from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, PLANARCONFIG, RESUNI
 from lvqcodec import limits
 from lvqcodec.errors import InputError, OutputError, warn
 from lvqcodec.media import convert, libraries, metadata, pillow
-from lvqcodec.media.exif import ORIENTATION, Exif
+from lvqcodec.media.exif import DESCRIPTIVE, ORIENTATION, RESOLUTION_TAGS, Exif
+from lvqcodec.media.meaning import Meaning
 from lvqcodec.media.metadata import EXIF, PROFILE, RESOLUTION, SIGNIFICANT_BITS, XMP
 from lvqcodec.media.source import InputFile
 from lvqcodec.picture import Picture
 
 _XMP_TAG, _PROFILE_TAG, _DNG_VERSION = 700, 34675, 50706
 _NOT_KEPT = {33723: "IPTC", 34377: "Photoshop", 34735: "GeoTIFF"}
+_OF_STORAGE = {
+    *(*range(254, 267), *range(273, 282), 284, *range(292, 298), 317, *range(320, 343), 347),
+    *(*range(512, 533), 32995, 32996, 32997, 32998, 50674),
+}
+"""The tags that say how the samples lie in the file."""
+_RESOLUTION_TOLERANCE = 1e-6  # within which a resolution is the same in dots per metre
 _COLOUR_CHANNELS = {
     **dict.fromkeys([PHOTOMETRIC.MINISWHITE, PHOTOMETRIC.MINISBLACK, PHOTOMETRIC.PALETTE], 1),
     **dict.fromkeys([PHOTOMETRIC.RGB, PHOTOMETRIC.YCBCR, PHOTOMETRIC.CIELAB], 3),
@@ -38,8 +48,10 @@ def read(source: InputFile) -> Picture:
     with libraries.reading(name, "tiff"), tifffile.TiffFile(io.BytesIO(data)) as tiff:
         page = tiff.pages.first
         _check_layout(page, len(data), name)
-        _warn_of_losses(tiff, name)
+        _warn_of_losses(page, name)
         picture = _picture(page, _samples(page, data), _metadata(page, data, name), name)
+        if tiff.pages.is_multipage or page.imagedepth > 1 or _is_imagej_stack(page):
+            picture = replace(picture, further="pages")
         return convert.turned(picture, page.tags.valueof(ORIENTATION, 1))
 
 
@@ -52,15 +64,33 @@ def write(file: BinaryIO, picture: Picture) -> None:
         picture = convert.rescaled(picture, 255 if picture.maximum < 256 else 65535, "tiff")
     if picture.samples.nbytes > _MOST_SAMPLE_BYTES:
         raise OutputError("TIFF holds at most 4 GB")
-    if dpi := metadata.unpack_dpi(picture.metadata.get(RESOLUTION, b"")):
+    facts = metadata.meaning_of(picture.metadata)
+    if facts.aspect:
         kept.add(RESOLUTION)
     try:
         exif = Exif.read(picture.metadata.get(EXIF, b""))
         kept.add(EXIF)
     except ValueError:
         exif = Exif("<", {})
+    if facts.resolution and not _is_finer_resolution(exif, facts.resolution):
+        for tag in RESOLUTION_TAGS:
+            exif.fields.pop(tag, None)
     metadata.warn_of_lost(picture.metadata, kept, "tiff")
-    _write_with_exif(file, _encoded(picture, dpi, exif.order), exif)
+    _write_with_exif(file, _encoded(picture, facts, exif.order), exif)
+
+
+def _is_finer_resolution(exif: Exif, dpi: tuple[float, float]) -> bool:
+    """Say whether Exif has the resolution that was rounded to these dots per inch."""
+    across, _, unit = (getattr(exif.fields.get(tag), "data", b"") for tag in RESOLUTION_TAGS)
+    if len(across) != 8 or len(unit) != 2:
+        return False
+    dots, length, kind = struct.unpack(f"{exif.order}IIH", across + unit)
+    return abs(dots / max(length, 1) * _UNITS_PER_INCH.get(kind, 0) - dpi[0]) <= metadata.INCH
+
+
+def _is_imagej_stack(page: Any) -> bool:
+    """Above 4 GB, ImageJ gives only its first page a directory."""
+    return bool(page.is_imagej and re.search(r"^images=(?!1$)", page.description, re.MULTILINE))
 
 
 def _check_layout(page: Any, file_bytes: int, name: str) -> None:
@@ -79,11 +109,10 @@ def _check_layout(page: Any, file_bytes: int, name: str) -> None:
         raise InputError(f"{name} is truncated: some of its strips or tiles are missing")
 
 
-def _warn_of_losses(tiff: Any, name: str) -> None:
-    page = tiff.pages.first
-    if tiff.pages.is_multipage or page.imagedepth > 1:
-        pillow.warn_of_further_images(name)
-    if lost := [what for tag, what in _NOT_KEPT.items() if tag in page.tags]:
+def _warn_of_losses(page: Any, name: str) -> None:
+    known = {*_OF_STORAGE, *DESCRIPTIVE, _XMP_TAG, _PROFILE_TAG}
+    lost = [_NOT_KEPT.get(tag.code, tag.name) for tag in page.tags if tag.code not in known]
+    if lost:
         warn(f"{name} has tags that are not kept: {', '.join(lost)}")
 
 
@@ -153,18 +182,40 @@ def _metadata(page: Any, data: bytes, name: str) -> dict[str, bytes]:
         PROFILE: page.tags.valueof(_PROFILE_TAG),
         XMP: packet.encode() if isinstance(packet, str) else packet,
     }
-    if "XResolution" in page.tags and (scale := _UNITS_PER_INCH.get(page.resolutionunit)):
-        found[RESOLUTION] = metadata.pack_dpi(*(scale * dots for dots in page.resolution))
+    found[RESOLUTION], is_whole = _resolution(page)
+    orientation = page.tags.valueof(ORIENTATION, 1)
     try:
         exif = Exif.read(data)
         exif.fields.pop(ORIENTATION, None)  # the samples are turned
+        across, down = (exif.fields.pop(tag, None) for tag in RESOLUTION_TAGS[:2])
+        if is_whole or not (across and down):
+            exif.fields.pop(RESOLUTION_TAGS[2], None)
+        else:
+            pair = (down, across) if orientation in range(5, 9) else (across, down)
+            exif.fields.update(zip(RESOLUTION_TAGS, pair, strict=False))
         found[EXIF] = exif.fields and exif.to_bytes()
     except ValueError:
         warn(f"{name} has damaged Exif data, which are left out")
     return {key: value for key, value in found.items() if value and isinstance(value, bytes)}
 
 
-def _encoded(picture: Picture, dpi: tuple[float, float] | None, order: Any) -> memoryview:
+def _resolution(page: Any) -> tuple[bytes, bool]:
+    """Return it as metadata, and whether that says all. A micrograph's may have any unit."""
+    if "XResolution" not in page.tags or not all(dots := page.resolution):
+        return b"", True
+    if not (scale := _UNITS_PER_INCH.get(page.resolutionunit)):
+        aspect = Fraction(dots[1] / dots[0]).limit_denominator(65535)
+        return metadata.pack_aspect(aspect) if aspect != 1 else b"", dots == (1, 1)
+    dpi = scale * dots[0], scale * dots[1]
+    packed = metadata.pack_dpi(*dpi)
+    rounded = metadata.unpack_dpi(packed) or (0, 0)
+    return packed, bool(np.allclose(rounded, dpi, rtol=_RESOLUTION_TOLERANCE, atol=0))
+
+
+def _encoded(picture: Picture, facts: Meaning, order: Any) -> memoryview:
+    dots, unit = facts.resolution, None
+    if facts.aspect and not dots:
+        dots, unit = (facts.aspect.denominator, facts.aspect.numerator), RESUNIT.NONE
     packet = picture.metadata.get(XMP)
     tifffile.imwrite(
         file := io.BytesIO(),
@@ -175,7 +226,8 @@ def _encoded(picture: Picture, dpi: tuple[float, float] | None, order: Any) -> m
         planarconfig="contig" if picture.channels > 1 else None,
         extrasamples=["unassalpha"] if picture.has_alpha else None,
         bitspersample=picture.maximum.bit_length(),
-        resolution=dpi,
+        resolution=dots,
+        resolutionunit=unit,
         iccprofile=picture.metadata.get(PROFILE) or None,
         extratags=[(_XMP_TAG, "B", len(packet), packet, True)] if packet else None,
         software=False,

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
+from functools import partial
 from pathlib import PurePath
 from typing import BinaryIO, NamedTuple
 
@@ -41,7 +42,9 @@ class Destination(NamedTuple):
         if format in PICTURE_FORMATS:
             from lvqcodec.media import numbered
 
-            with numbered.open_writer(self.path, clip, format) as write:
+            with numbered.open_writer(
+                self.path, clip, partial(write_picture, format=format)
+            ) as write:
                 yield write
         elif format in VIDEO_FILE_FORMATS:
             from lvqcodec.media import ffmpeg
@@ -116,7 +119,7 @@ class ClipWriter:
     def __init__(
         self, file: BinaryIO, clip_format: ClipFormat, format: str, pix_fmt: str | None = None
     ) -> None:
-        from lvqcodec.media import rgb, y4m, yuv
+        from lvqcodec.media import rgb, tags, y4m, yuv
 
         self._file, self._given, self._stored = file, clip_format, clip_format
         if clip_format.colour == "rgb":
@@ -127,6 +130,8 @@ class ClipWriter:
         is_y4m = _canonical(format) == "y4m"
         self._mark = y4m.FRAME_MARK if is_y4m else b""
         self._header = y4m.header(self._stored) if is_y4m else b""
+        if not is_y4m:
+            tags.meaning_of(self._stored).within((), "raw YUV")
 
     def write(self, frame: Frame) -> None:
         if self._stored != self._given:

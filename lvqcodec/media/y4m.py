@@ -12,7 +12,7 @@ from lvqcodec.errors import InputError, OutputError, warn
 from lvqcodec.media.clip import Clip, cut_frame, file_clip, pipe_clip
 from lvqcodec.media.packing import PLANAR
 from lvqcodec.media.source import InputFile
-from lvqcodec.media.tags import COLOUR_CODES, ROTATION, rotation
+from lvqcodec.media.tags import HOLDS, OWN, meaning_of, rotation
 from lvqcodec.picture import ClipFormat
 
 MAGIC = b"YUV4MPEG2"
@@ -82,12 +82,20 @@ def header(format: ClipFormat) -> bytes:
     kept += [tag for letter, tag in implied.items() if all(other[0] != letter for other in kept)]
     kept.sort(key=lambda tag: _ORDER.get(tag[0], len(_ORDER)))
     _warn_of_misreading(format, implied["C"])
-    line = _line(format, kept)
-    shorter = _line(format, [tag for tag in kept if not tag.startswith((COLOUR_CODES, ROTATION))])
-    if len(shorter) <= _FFMPEG_HEADER_BYTES < len(line):
-        warn("the colour matrix and rotation are left out: ffmpeg reads no Y4M header so long")
-        return shorter
-    return line
+    return _line(format, _short_enough(format, kept))
+
+
+def _short_enough(format: ClipFormat, tags: list[str]) -> list[str]:
+    """Leave out the fewest of our own tags that let ffmpeg 5 read the header, if any do."""
+    shorter, holds = tags, set(HOLDS)
+    for prefix, facts in OWN.items():
+        if len(_line(format, shorter)) > _FFMPEG_HEADER_BYTES:
+            shorter = [tag for tag in shorter if not tag.startswith(prefix)]
+            holds -= set(facts)
+    if shorter == tags or len(_line(format, shorter)) > _FFMPEG_HEADER_BYTES:
+        return tags
+    meaning_of(format).within(holds, "the Y4M header, which ffmpeg reads only if it is short")
+    return shorter
 
 
 def _line(format: ClipFormat, tags: list[str]) -> bytes:

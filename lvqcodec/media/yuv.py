@@ -178,7 +178,8 @@ def _layout_in(base: str) -> str:
     bare = re.findall(r"_p?(411|420|422|444)(?![a-z0-9])", after_size if after_size != base else "")
     named = [word for word in words if _PIXEL_FORMAT.fullmatch(word) and not word.isdigit()]
     chroma, depth = parse_pixel_format((named or bare or ["420"])[-1])
-    bits = re.findall(r"(?<![0-9])(9|1[0-6])-?bits?(?![a-z])", base)
+    bits = re.findall(r"(?<![0-9])(9|1[0-6])(?:[-_ ]?(?:bits?|bpc|bps)|b)(?![a-z])", base)
+    bits = bits or re.findall(r"(?<![a-z0-9])p(1[026])(?:le)?(?![a-z0-9])", after_size)
     return pixel_format(ClipFormat(1, 1, chroma, int(bits[-1]) if bits else depth))
 
 
@@ -187,7 +188,7 @@ def _rate_in(base: str) -> str:
     rate = r"([1-9][0-9]?(?:\.[0-9]{1,3})?|100|120)"
     for pattern in (
         rf"(?<![0-9]){rate}_?(?:fps|hz)",
-        rf"(?:[0-9]x[0-9]+[_p@]|(?:720|1080|2160)p)(?!0){rate}(?![a-z0-9]|-bit)",
+        rf"(?:[0-9]x[0-9]+[_p@]|(?:720|1080|2160)p)(?!0){rate}(?![a-z0-9]|[-_ ]b(?:it|p[cs]))",
     ):
         if found := re.search(pattern, base):
             return found[1]

@@ -5,14 +5,14 @@
 
 #include "_vectorised.h"
 
-enum { RADIUS = 5, TAPS = 2 * RADIUS + 1, MOMENTS = 4, TERMS = 6 };
+enum { RADIUS = 4, TAPS = 2 * RADIUS + 1, MOMENTS = 4, TERMS = 6 };
 
 #define STABILISER 0.0009f /* SSIM's C₂ */
 
-/* A Gaussian of σ = 1.5. */
-static const float WINDOW[TAPS] = {0.00102838008f, 0.00759875814f, 0.0360007721f, 0.109360690f,
-                                   0.213005538f,   0.266011725f,   0.213005538f,  0.109360690f,
-                                   0.0360007721f,  0.00759875814f, 0.00102838008f};
+/* The response of the reference's recursive filter for a Gaussian of σ = 1.5: three cosines, after
+ * Charalampidis, "Recursive implementation of the Gaussian filter using truncated cosine functions". */
+static const float WINDOW[TAPS] = {0.00941436781f, 0.0360111147f, 0.109335373f, 0.212928592f, 0.264621105f,
+                                   0.212928592f, 0.109335373f, 0.0360111147f, 0.00941436781f};
 
 /* Newton's method for x^(-1/3), from a third of the exponent. Unlike cbrtf it is vectorised, and
  * the same everywhere. */

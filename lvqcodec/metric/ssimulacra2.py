@@ -3,7 +3,7 @@
 Both pictures are halved five times in linear light. At each scale, and in each plane of the colour
 space XYB, three maps are made: one minus SSIM, edges gained (ringing) and edges lost (blur). The
 *loss* is a weighted sum of the maps' 1-norms and 4-norms, and the score falls as it rises.
-Samples are taken as sRGB. At the borders we do as the Python package `ssimulacra2` does.
+Samples are taken as sRGB. As in Cloudinary's program, zeros lie beyond the borders.
 """
 
 from collections.abc import Callable
@@ -73,12 +73,10 @@ def loss_at(score: float) -> float:
     return float(min(roots, key=lambda root: abs(root.imag)).real / _LOSS_SCALE)
 
 
-def loss(source: Samples, decoded: Samples, maximum: int, is_cautious: bool = False) -> float:
+def loss(source: Samples, decoded: Samples, maximum: int) -> float:
     """A picture with a side below LEAST_SIDE has no score of its own, and is mirrored to that.
 
-    One with a side up to 224 has fewer scales. The definition then lets the later planes' weights
-    move up, so that the finest detail hardly counts. If `is_cautious`, the loss is at least what it
-    would be with each weight in its place.
+    One with a side up to 112 has fewer scales, and the later planes' weights move up.
     """
     pair = [_at_least(samples) for samples in (source, decoded)]
     has_alpha = pair[0].shape[2] % 2 == 0
@@ -89,8 +87,6 @@ def loss(source: Samples, decoded: Samples, maximum: int, is_cautious: bool = Fa
     for background in _BACKGROUNDS if has_alpha else [None]:
         norms = _norms([partial(_light, x, maximum, background) for x in pair], (height, width))
         losses.append((norms.ravel() * WEIGHTS.ravel()[: norms.size]).sum())
-        if is_cautious:
-            losses.append((norms * WEIGHTS.reshape(3, SCALES, -1)[:, : norms.shape[1]]).sum())
     return float(max(losses))
 
 
@@ -113,9 +109,11 @@ def halved(planes: Floats) -> Floats:
 def _norms(pictures: list[Rows], shape: Shape) -> NDArray[np.float64]:
     """Return them by plane, scale and term."""
     norms: list[NDArray[np.float64]] = []
-    while len(norms) < SCALES and min(shape) >= LEAST_SIDE:
+    for _ in range(SCALES):
         means, halves = _compare(pictures, shape)
         norms.append(np.hstack([means[:, :3], np.sqrt(np.sqrt(means[:, 3:]))]))
+        if min(shape) < LEAST_SIDE:
+            break
         pictures, shape = [partial(_rows_of, half) for half in halves], halves[0][0].shape
     return np.stack(norms, axis=1)
 
@@ -123,13 +121,16 @@ def _norms(pictures: list[Rows], shape: Shape) -> NDArray[np.float64]:
 def _compare(pictures: list[Rows], shape: Shape) -> tuple[NDArray[np.float64], list[Floats]]:
     """Return each plane's mean terms at one scale, and the pictures at the next."""
     height, width = shape
-    mirrored = np.pad(np.arange(height), RADIUS, "symmetric")
     band = max(_BAND_PIXELS // width, _LEAST_BAND) & ~1
     sums = np.zeros((3, WEIGHTS.shape[1]))
     halves = [np.empty((3, -(-height // 2), -(-width // 2)), np.float32) for _ in pictures]
     for top in range(0, height, band):
-        lights = [rows(mirrored[top : top + band + 2 * RADIUS]) for rows in pictures]
-        sums += [term_sums(*planes) for planes in zip(*map(xyb, lights), strict=True)]
+        wanted = np.arange(top - RADIUS, min(top + band, height) + RADIUS)
+        lights = [rows(wanted.clip(0, height - 1)) for rows in pictures]
+        source, decoded = map(xyb, lights)
+        outside = (wanted < 0) | (wanted >= height)
+        source[:, outside] = decoded[:, outside] = 0
+        sums += [term_sums(*planes) for planes in zip(source, decoded, strict=True)]
         for half, light in zip(halves, lights, strict=True):
             half[:, top // 2 : (top + band) // 2] = halved(light[:, RADIUS:-RADIUS])
     return sums / (height * width), halves

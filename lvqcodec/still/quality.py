@@ -47,7 +47,7 @@ class Viewing:
         views = [(source, shown)]
         if len(sources) > 1 and self.layers[0].visible is None:  # hidden colour is to be kept
             views.append((source[..., :-1], shown[..., :-1]))
-        return max(ssimulacra2.loss(*view, maximum, is_cautious=True) for view in views)
+        return max(ssimulacra2.loss(*view, maximum) for view in views)
 
     def _shown(self, layers: Sequence[Samples]) -> tuple[Samples, int]:
         curve = self._curve

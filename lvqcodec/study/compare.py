@@ -12,8 +12,9 @@ from lvqcodec.api.reports import Report
 from lvqcodec.api.settings import Decoding, Excerpt, ModelName
 from lvqcodec.container import MAGIC, StreamReader
 from lvqcodec.errors import InputError, UsageError
-from lvqcodec.media import convert, numbered, yuv
+from lvqcodec.media import numbered, yuv
 from lvqcodec.picture import Frame, Picture
+from lvqcodec.study import alike
 from lvqcodec.study.metrics import Media, frames_of, measure
 
 _CHANNELS = {1: "grey", 2: "grey and alpha", 3: "RGB", 4: "RGBA"}
@@ -30,16 +31,30 @@ def compare(
     if first == second == "-":
         raise UsageError("A and B cannot both be standard input")
     with ExitStack() as stack:
-        names = sorted([first, second], key=_may_be_animation)  # it is a clip if the other is one
-        found = [stack.enter_context(_opened(names[0], raw, frames, model))]
-        raw = replace(raw, animation=isinstance(found[0], media.Clip))
-        found.append(stack.enter_context(_opened(names[1], raw, frames, model)))
-        a, b = found if names[0] == first else reversed(found)
+        paths = sorted([first, second], key=_may_be_animation)  # it is a clip if the other is one
+        raw = replace(raw, animation=_may_be_animation(paths[0]) and frames != 1)
+        found = [stack.enter_context(_opened(paths[0], raw, frames, model))]
+        raw = replace(raw, animation=raw.animation or isinstance(found[0], media.Clip))
+        found.append(stack.enter_context(_opened(paths[1], raw, frames, model)))
+        a, b = found if paths[0] == first else reversed(found)
         if isinstance(a, Picture) and isinstance(b, Picture):
-            a, b = _with_like_channels(a, b)
+            if frames != 1:
+                _check_are_whole({first: a, second: b})
+            a, b = alike.pictures(a, b)
+        elif isinstance(a, media.Clip) and isinstance(b, media.Clip):
+            b = alike.clip_like(b, a.format)
         if _layout(a) != _layout(b):
             raise InputError(f"cannot compare {first}, {_layout(a)}, with {second}, {_layout(b)}")
         return measure(a, frames_of(b), keep_hidden)
+
+
+def _check_are_whole(pictures: dict[str, Picture]) -> None:
+    for name, picture in pictures.items():
+        if picture.further:
+            raise InputError(
+                f"{name} has further {picture.further}, which would not be compared: "
+                "--frames 1 compares the first"
+            )
 
 
 def _may_be_animation(path: str) -> bool:
@@ -73,15 +88,6 @@ def _decoded(source: media.InputFile, model: ModelName | None) -> Media:
             yield from islice(frames, first, None)
 
     return media.Clip(source.name, format, None, frames_from)
-
-
-def _with_like_channels(a: Picture, b: Picture) -> tuple[Picture, Picture]:
-    """Formats such as WebP store grey as RGB, and others have no room for alpha."""
-    if a.has_colour != b.has_colour:
-        a, b = convert.as_colour(a), convert.as_colour(b)
-    if a.has_alpha != b.has_alpha:
-        a, b = convert.with_alpha(a), convert.with_alpha(b)
-    return a, b
 
 
 def _layout(item: Media) -> str:

@@ -51,6 +51,13 @@ def bd_rate(anchor: Curve, tested: Curve) -> float | None:
     return 100 * math.expm1((second - first) / (high - low))
 
 
+def overlap(anchor: Curve, tested: Curve) -> float:
+    """Return the share that both curves cover, of the range of quality that either does."""
+    ranges = [(points[0][1], points[-1][1]) for points in map(_rising, (anchor, tested))]
+    lows, highs = zip(*ranges, strict=True)
+    return (min(highs) - max(lows)) / (max(highs) - min(lows))
+
+
 def _rising(curve: Curve) -> Curve:
     """Leave out each point that is no better than a smaller file."""
     kept: list[tuple[float, float]] = []
@@ -102,6 +109,12 @@ class Comparison:
             if file in theirs
         }
         return {file: rate for file, rate in rates.items() if rate is not None}
+
+    def least_overlap(self, codec: str, anchor: str) -> float:
+        """Give the least `overlap` among the files that have a BD-rate."""
+        ours, theirs = self.rows[codec], self.rows[anchor]
+        files = self.bd_rates(codec, anchor)
+        return min(overlap(self.curve(theirs[file]), self.curve(ours[file])) for file in files)
 
 
 def comparisons(rows: Sequence[Row], metric: str | None = None) -> list[Comparison]:

@@ -21,6 +21,7 @@ _HEADINGS: Mapping[str, tuple[str, int]] = {
     "decode_seconds": ("decode s", 3),
 }
 """Each figure's heading and decimals."""
+_LEAST_OVERLAP = 0.5  # of two curves; a BD-rate over less may say little about the rest of them
 
 
 class Table(NamedTuple):
@@ -60,8 +61,12 @@ def bd_rate_table(comparison: Comparison, codecs: Sequence[str], anchors: Sequen
 
     def cell(codec: str, anchor: str) -> str:
         rates = comparison.bd_rates(codec, anchor)
-        share = f" ({len(rates)} of {len(files)})" if len(rates) < len(files) else ""
-        return f"{per_cent(fmean(rates.values()))}{share}" if rates else "n/a"
+        if not rates:
+            return "n/a"
+        notes = [f"{len(rates)} of {len(files)}"] if len(rates) < len(files) else []
+        if (overlap := comparison.least_overlap(codec, anchor)) < _LEAST_OVERLAP:
+            notes.append(f"overlap only {overlap:.0%}")
+        return per_cent(fmean(rates.values())) + (f" ({'; '.join(notes)})" if notes else "")
 
     title = f"BD-rate at equal {METRICS[comparison.metric]} (negative is smaller)"
     rows = [[codec, *(cell(codec, anchor) for anchor in anchors)] for codec in codecs]

@@ -11,6 +11,7 @@ from PIL import Image
 
 from lvqcodec.errors import warn
 from lvqcodec.media import convert, metadata, rgb, tags
+from lvqcodec.media.meaning import SITINGS, UNSPECIFIED
 from lvqcodec.picture import CHROMA_FACTORS, ClipFormat, Frame, Picture, Samples
 from lvqcodec.view import light
 from lvqcodec.view.inputs import Input
@@ -26,8 +27,8 @@ def converter(source: Input) -> Converter:
     format = source.format
     if isinstance(format, Picture):
         return lambda _: _picture_image(format)
-    codes = tags.cicp(format)
-    space = light.by_codes(codes.primaries, codes.transfer)
+    meaning = tags.meaning_of(format)
+    space = light.by_codes(meaning.primaries or UNSPECIFIED, meaning.transfer or UNSPECIFIED)
     return lambda frame: _clip_image(frame, format, space).rotate(
         90 * source.quarter_turns, expand=True
     )
@@ -43,14 +44,22 @@ def at_full_size(plane: Samples, clip: ClipFormat) -> Samples:
 
 def _clip_image(frame: Frame, clip: ClipFormat, space: light.Space | None) -> Image.Image:
     if clip.depth == 8 and clip.colour == "yuv" and len(frame) == 3 and not space:
-        planes = [Image.fromarray(at_full_size(plane, clip)) for plane in frame]
+        planes = [Image.fromarray(frame[0]), *(_smooth(plane, clip) for plane in frame[1:])]
         return Image.merge("RGB", planes).convert("RGB", tuple(rgb.to_rgb_matrix(clip).flat))
-    samples = rgb.to_rgb(frame, clip)
-    if clip.chroma == "mono" and tags.LIMITED_RANGE in clip.tags:
-        luma = rgb.to_rgb_matrix(clip)[1]
-        grey = samples * luma[0] + (luma[1] + luma[2]) * (1 << clip.depth - 1) + luma[3]
-        samples = np.rint(grey).clip(0, clip.maximum).astype(samples.dtype)
-    return _in_colour(_image(Picture(samples, clip.maximum), space))
+    return _in_colour(_image(Picture(rgb.as_shown(frame, clip), clip.maximum), space))
+
+
+def _smooth(chroma: Samples, clip: ClipFormat) -> Image.Image:
+    """Do what `rgb.upsampled` does, at the speed that playing needs."""
+    if not (siting := tags.meaning_of(clip).siting):
+        return Image.fromarray(chroma)
+    factors, size = np.array(CHROMA_FACTORS[clip.chroma]), np.array(clip.shapes[0])
+    first = np.array(SITINGS[siting]) * (factors - 1)
+    top, left = start = 1.5 - (first + 0.5) / factors  # in the plane with its border of one sample
+    bottom, right = start + size / factors
+    padded = Image.fromarray(np.pad(chroma, 1, "edge"))
+    box = left, top, right, bottom
+    return padded.resize((clip.width, clip.height), Image.Resampling.BILINEAR, box)
 
 
 def _picture_image(picture: Picture) -> Image.Image:

@@ -15,8 +15,7 @@ from lvqcodec.api.files import naming
 from lvqcodec.api.settings import Decoding, Excerpt
 from lvqcodec.container import MAGIC, Kind, StreamReader
 from lvqcodec.errors import InputError, StreamError
-from lvqcodec.media import convert, exif, numbered, tags
-from lvqcodec.media.metadata import EXIF
+from lvqcodec.media import convert, metadata, numbered, tags
 from lvqcodec.picture import ClipFormat, Frame, Picture
 
 _FAR = 32  # frames: a shorter way ahead is read through, since starting anew has its cost too
@@ -73,8 +72,10 @@ class Input:
     @property
     def aspect(self) -> Fraction:
         """The width of an upright pixel over its height."""
-        terms = tags.numbers(self.format, "A", 2) if isinstance(self.format, ClipFormat) else []
-        ratio = Fraction(*terms) if terms and all(terms) else Fraction(1)
+        if isinstance(self.format, ClipFormat):
+            ratio = tags.meaning_of(self.format).aspect or Fraction(1)
+        else:
+            ratio = metadata.meaning_of(self.format.metadata).aspect or Fraction(1)
         return 1 / ratio if self.quarter_turns % 2 else ratio
 
     def approach(self, index: int) -> bool:
@@ -131,8 +132,7 @@ def open_input(path: str, reading: Reading, stack: ExitStack) -> Input:
 
 
 def _picture(name: str, picture: Picture, source: media.InputFile | None) -> Input:
-    if EXIF in picture.metadata:
-        picture = convert.turned(picture, exif.orientation(picture.metadata[EXIF]))
+    picture = convert.turned(picture, metadata.orientation(picture.metadata))
     planes = tuple(np.moveaxis(np.atleast_3d(picture.samples), 2, 0))
     return Input(name, picture, lambda _: iter([planes]), 1, source)
 

@@ -3,6 +3,7 @@ import io
 import numpy as np
 import pytest
 from PIL import Image
+from scipy.ndimage import convolve
 
 from lvqcodec.metric import ssimulacra2 as module
 from lvqcodec.metric.sensitivity import error_weights
@@ -18,22 +19,50 @@ def degraded(samples, quality=50):
     return np.asarray(Image.open(saved(samples, "jpeg", quality=quality)))
 
 
-@pytest.mark.parametrize(
-    ("window", "quality"),
-    [
-        (np.s_[:259, :301], 20),
-        (np.s_[:77, :131], 95),
-        (np.s_[:40, :33, 1], 60),
-        (np.s_[:8, :9], 60),
-    ],
-)
-def test_the_score_agrees_with_the_package(testdata, monkeypatch, window, quality):
-    package = pytest.importorskip("ssimulacra2")
+def blurred_and_posterised(samples):
+    wide = samples.astype(int)
+    sums = wide + np.roll(wide, 1, 0) + np.roll(wide, 1, 1) + np.roll(wide, -1, 1)
+    return (sums // 4 & 0xF8 | 4).astype(np.uint8)
+
+
+def plain_score(source, decoded):
+    """The definition, on whole planes and in double precision."""
+    taps = [0.00941436781, 0.0360111147, 0.109335373, 0.212928592, 0.264621105]
+    window = np.outer(*[taps + taps[-2::-1]] * 2)[None]
+    lights = [module._linear_light(np.moveaxis(x, 2, 0) / 255) for x in (source, decoded)]
+    norms = []
+    for scale in range(6):
+        if min(lights[0].shape[1:]) < 8:
+            break
+        lights = [module.halved(light) if scale else light for light in lights]
+        a, b = (module.xyb(np.ascontiguousarray(light)).astype(float) for light in lights)
+        ma, mb, aa, bb, ab = (
+            convolve(x, window, mode="constant") for x in (a, b, a * a, b * b, a * b)
+        )
+        structure = (2 * (ab - ma * mb) + 0.0009) / (aa - ma**2 + bb - mb**2 + 0.0009)
+        edges = (1 + abs(b - mb)) / (1 + abs(a - ma)) - 1
+        maps = np.maximum([1 - (1 - (ma - mb) ** 2) * structure, edges, -edges], 0)
+        norms.append([*maps.mean((2, 3)), *(maps**4).mean((2, 3)) ** 0.25])
+    terms = np.transpose(norms, (2, 0, 1)).ravel()
+    return score_of(terms @ module.WEIGHTS.ravel()[: terms.size])
+
+
+@pytest.mark.parametrize("shape", [(259, 301), (77, 131), (113, 112), (40, 33), (8, 9)])
+def test_the_score_is_that_of_the_definition(testdata, monkeypatch, shape):
     monkeypatch.setattr(module, "_BAND_PIXELS", 1 << 12)
-    source = np.asarray(Image.open(testdata / "cat.png"))[window]
-    other = degraded(source, quality)
-    expected = package.compute_ssimulacra2(saved(source), saved(other))
-    assert ssimulacra2(source, other, 255) == pytest.approx(expected, abs=0.01)
+    source = np.asarray(Image.open(testdata / "cat.png"))[: shape[0], : shape[1]]
+    other = degraded(source)
+    assert ssimulacra2(source, other, 255) == pytest.approx(plain_score(source, other), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("shape", "expected"), [((64, 64), 68.0), ((144, 176), 60.55), ((256, 384), 64.44)]
+)
+def test_the_score_is_that_of_cloudinarys_program(shared, shape, expected):
+    picture = np.asarray(Image.open(shared / "PICTURE").convert("RGB"))
+    source = picture[CORNER][: shape[0], : shape[1]]
+    other = blurred_and_posterised(source)
+    assert ssimulacra2(source, other, 255) == pytest.approx(expected, abs=0.1)
 
 
 def test_the_source_itself_scores_100(photo):

@@ -72,10 +72,8 @@ def test_tiny_pictures_reach_it(shape):
     assert score(noise, quality=70) >= 70
 
 
-def test_a_thumbnail_looks_as_good_as_the_same_within_a_large_picture(photo):
-    decoded = lvqcodec.decode(lvqcodec.encode(photo, model="fast"))
-    repeated = (np.pad(x, [(0, 128), (0, 160), (0, 0)], "symmetric") for x in (photo, decoded))
-    assert ssimulacra2(*repeated, 255) > 72
+def test_a_thumbnail_gets_the_score_that_is_asked_for(photo):
+    assert 75 <= score(photo[:64, :64], quality=75) < 77
 
 
 def test_a_plain_background_stays_exact(cat):

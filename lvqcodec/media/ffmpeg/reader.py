@@ -1,7 +1,6 @@
 """Reading a video file: ffprobe tells its format and counts its frames, and ffmpeg decodes them."""
 
 import json
-import re
 import shutil
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -10,20 +9,23 @@ from fractions import Fraction
 from itertools import pairwise
 from pathlib import Path
 from statistics import median
-from typing import Any
 
 from lvqcodec import limits
 from lvqcodec.errors import InputError, warn
-from lvqcodec.media import tags
+from lvqcodec.media import convert, tags
 from lvqcodec.media.clip import MOST_RATE_DIVISOR, Clip, warn_of_variable_rate
 from lvqcodec.media.ffmpeg import program
+from lvqcodec.media.ffmpeg.crop import stated_crop
+from lvqcodec.media.ffmpeg.facts import Facts, fraction, meaning_of
+from lvqcodec.media.meaning import ROTATIONS, Meaning
 from lvqcodec.media.source import InputFile
 from lvqcodec.picture import CHROMA_FACTORS, ClipFormat, Frame
 
-_Facts = dict[str, Any]
-
 _THIS_FILE_ONLY = "-protocol_whitelist", "file", "-format_whitelist", "mov,matroska,avi,ivf"
-_DROPPED = {"audio": "sound", "subtitle": "subtitles", "video": "further video or a cover"}
+_MAY_RESIZE = "h264", "hevc", "vvc", "vp8", "vp9", "av1", "mpeg2video", "mpeg4"
+"""Codecs whose key frames are all looked at. Those of the others may be all their frames."""
+_UNMIRRORED = {2: 1, 5: 8, 4: 3, 7: 6}
+"""The orientation that is left once left and right are exchanged."""
 _JITTER = 0.25
 """Of a frame's time. Wider misses uneven rates; narrower takes rounded time stamps for one."""
 _RATE_TOLERANCE = 0.02  # between a stated frame rate and that of the time stamps
@@ -34,8 +36,10 @@ def read(source: InputFile) -> Clip:
     name = source.name
     if remedy := program.missing("ffmpeg", "ffprobe"):
         raise InputError(f"{name} is a video file, which needs ffmpeg: {remedy}")
-    address = f"file:{source.path or _spooled(source)}"
-    facts, _ = _probe(address, name, "-show_streams", "-show_pixel_formats")
+    path = Path(source.path or _spooled(source))
+    address = f"file:{path}"
+    questions = "-show_streams", "-show_pixel_formats", "-show_format", "-show_chapters"
+    facts, _ = _probe(address, name, *questions)
     stream = _video_stream(facts.get("streams", []), name)
     limits.check_frame_size(stream["width"], stream["height"], name)
     selection = "-select_streams", str(stream["index"])
@@ -47,14 +51,59 @@ def read(source: InputFile) -> Clip:
         count = int(counted["streams"][0].get("nb_read_frames", 0))
     if not count:
         raise InputError(f"{name} holds no frames")
-    format, layout = _layout(stream, facts["pixel_formats"], name)
-    format = replace(format, fps=_rate(stream, packets, count, name), tags=_tags(stream, format))
+    stored, layout = _layout(stream, facts["pixel_formats"], name)
+    meaning = meaning_of(facts, stream, _key_frames(address, name, stream))
+    meaning = replace(meaning, crop=stated_crop(path, stored.width, stored.height))
+    format = _as_shown(replace(stored, fps=_rate(stream, packets, count, name)), meaning, name)
 
     def frames_from(first: int) -> Iterator[Frame]:
-        return _frames(address, stream["index"], layout, format, range(first, count), name)
+        for frame in _frames(address, stream["index"], layout, stored, range(first, count), name):
+            if meaning.crop:
+                frame = convert.cropped_frame(frame, meaning.crop, format)
+            if meaning.orientation in _UNMIRRORED:
+                frame = tuple(plane[:, ::-1] for plane in frame)
+            yield frame
 
     flaw = f"{name} is truncated or damaged ({damage}); --frames {count} takes what is left"
     return Clip(name, format, count, frames_from, flaw if damage else None)
+
+
+def _key_frames(address: str, name: str, stream: Facts) -> list[Facts]:
+    """Describe frames from the first on, and warn if they are not all of one size and kind."""
+    which = ["-skip_frame", "nokey"]
+    if stream.get("codec_name") not in _MAY_RESIZE:
+        which = ["-read_intervals", "%+#1"]
+    selection = "-select_streams", str(stream["index"])
+    frames = _probe(address, name, *selection, *which, "-show_frames")[0].get("frames", [])
+    kinds = [
+        "{width}x{height} {pix_fmt}".format_map(frame) for frame in frames if "pix_fmt" in frame
+    ]
+    if len(kinds := list(dict.fromkeys(kinds))) > 1:
+        warn(
+            f"{name} changes its size or pixel format ({', '.join(kinds[:4])}): "
+            f"all its frames are scaled to {stream['width']}x{stream['height']} {stream['pix_fmt']}"
+        )
+    return frames
+
+
+def _as_shown(stored: ClipFormat, meaning: Meaning, name: str) -> ClipFormat:
+    """Return the format after cropping and mirroring, with tags for the rest."""
+    format = stored
+    if crop := meaning.crop:
+        width, height = (
+            stored.width - crop.left - crop.right,
+            stored.height - crop.top - crop.bottom,
+        )
+        format = replace(stored, width=width, height=height)
+        warn(
+            f"{name} states a crop, so of {stored.width}x{stored.height} only {width}x{height} is kept"
+        )
+    if meaning.orientation not in ROTATIONS.values():
+        warn(f"{name} states a mirroring, so left and right of its frames are exchanged")
+        meaning = replace(meaning, orientation=_UNMIRRORED[meaning.orientation or 0])
+    if format.colour == "rgb":
+        meaning = meaning.without("range", "matrix")
+    return tags.stating(format, meaning.without("crop"), name)
 
 
 def _spooled(source: InputFile) -> Path:
@@ -70,7 +119,7 @@ def _spooled(source: InputFile) -> Path:
     return path
 
 
-def _probe(address: str, name: str, *questions: str) -> tuple[_Facts, str]:
+def _probe(address: str, name: str, *questions: str) -> tuple[Facts, str]:
     """Return ffprobe's answer, and what it has found wrong on the way."""
     call = ["ffprobe", "-v", "error", "-of", "json", *_THIS_FILE_ONLY, *questions, address]
     done = program.run(call)
@@ -80,7 +129,7 @@ def _probe(address: str, name: str, *questions: str) -> tuple[_Facts, str]:
     return json.loads(done.stdout), said
 
 
-def _video_stream(streams: Sequence[_Facts], name: str) -> _Facts:
+def _video_stream(streams: Sequence[Facts], name: str) -> Facts:
     videos = [s for s in streams if s.get("codec_type") == "video"]
     videos = [s for s in videos if not s.get("disposition", {}).get("attached_pic")]
     if not videos:
@@ -88,26 +137,10 @@ def _video_stream(streams: Sequence[_Facts], name: str) -> _Facts:
     if not (stream := videos[0]).get("pix_fmt") or not stream.get("width"):
         codec = stream.get("codec_name", "an unknown codec")
         raise InputError(f"{name} is truncated or damaged, or this ffmpeg cannot decode {codec}")
-    lost = [_DROPPED.get(other.get("codec_type", "")) for other in streams if other is not stream]
-    has_alpha_beside = any(key.lower() == "alpha_mode" for key in stream.get("tags", {}))
-    if has_alpha_beside and stream.get("codec_name") in ("vp8", "vp9"):  # ffmpeg's decoders skip it
-        lost.append("alpha")
-    for data in stream.get("side_data_list", []):
-        if re.search("Mastering|light level|DOVI", data.get("side_data_type", "")):
-            lost.append("HDR levels")
-        if _is_mirror(data.get("displaymatrix", "")):
-            lost.append("a mirroring")
-    if any(lost):
-        warn(f"left out of {name}: {', '.join(dict.fromkeys(filter(None, lost)))}")
     return stream
 
 
-def _is_mirror(matrix: str) -> bool:
-    terms = [int(term) for term in re.findall(r"(?<= )-?[0-9]+", matrix)]
-    return len(terms) == 9 and terms[0] * terms[4] < terms[1] * terms[3]
-
-
-def _is_frame_by_frame(stream: _Facts, packets: Sequence[_Facts]) -> bool:
+def _is_frame_by_frame(stream: Facts, packets: Sequence[Facts]) -> bool:
     """Say whether each packet is sure to give one frame, so that counting needs no decoding."""
     times = [packet.get("pts") for packet in packets]
     return (
@@ -119,7 +152,7 @@ def _is_frame_by_frame(stream: _Facts, packets: Sequence[_Facts]) -> bool:
     )
 
 
-def _layout(stream: _Facts, known: Sequence[_Facts], name: str) -> tuple[ClipFormat, str]:
+def _layout(stream: Facts, known: Sequence[Facts], name: str) -> tuple[ClipFormat, str]:
     """Return the nearest format that holds the samples, and ffmpeg's name for it."""
     own = next(entry for entry in known if entry["name"] == stream["pix_fmt"])
     flags, size = own["flags"], (stream["width"], stream["height"])
@@ -142,8 +175,8 @@ def _layout(stream: _Facts, known: Sequence[_Facts], name: str) -> tuple[ClipFor
     return format, layout
 
 
-def _rate(stream: _Facts, packets: Sequence[_Facts], count: int, name: str) -> Fraction:
-    stated = [_fraction(stream.get(key, "")) for key in ("r_frame_rate", "avg_frame_rate")]
+def _rate(stream: Facts, packets: Sequence[Facts], count: int, name: str) -> Fraction:
+    stated = [fraction(stream.get(key, "")) for key in ("r_frame_rate", "avg_frame_rate")]
     times = sorted({packet["pts"] for packet in packets if "pts" in packet})
     if count < 2 or len(times) != count:
         return stated[1] or stated[0] or ClipFormat.fps
@@ -156,38 +189,19 @@ def _rate(stream: _Facts, packets: Sequence[_Facts], count: int, name: str) -> F
     return next((rate for rate in stated if abs(rate / mean - 1) < _RATE_TOLERANCE), mean)
 
 
-def _fraction(text: str) -> Fraction:
-    found = re.fullmatch(r"([0-9]+)[/:]([1-9][0-9]*)", text)
-    return Fraction(int(found[1]), int(found[2])) if found else Fraction(0)
-
-
-def _tags(stream: _Facts, format: ClipFormat) -> tuple[str, ...]:
-    found = [program.FIELD_TAGS.get(stream.get("field_order", ""))]
-    if aspect := _fraction(stream.get("sample_aspect_ratio", "")):
-        found.append(f"A{aspect.numerator}:{aspect.denominator}")
-    if (format.chroma, format.depth) == ("420", 8):
-        found.append(program.SITING_TAGS.get(stream.get("chroma_location", "")))
-    if format.colour != "rgb":
-        found.append(program.RANGE_TAGS.get(stream.get("color_range", "")))
-    found += tags.Cicp(
-        program.PRIMARIES.get(stream.get("color_primaries", ""), tags.UNSPECIFIED),
-        program.TRANSFERS.get(stream.get("color_transfer", ""), tags.UNSPECIFIED),
-        program.MATRICES.get(stream.get("color_space", ""), tags.UNSPECIFIED),
-    ).tags
-    degrees = sum(float(data.get("rotation", 0)) for data in stream.get("side_data_list", []))
-    if turns := round(degrees / 90) % 4:
-        found.append(f"{tags.ROTATION}{90 * turns}")
-    return tuple(filter(None, found))
-
-
 def _frames(
     address: str, index: int, layout: str, format: ClipFormat, wanted: range, name: str
 ) -> Iterator[Frame]:
     packing = program.raw_layout(format)[1]
     size = packing.frame_bytes(format)
-    timing = "-fps_mode" if program.is_version_6_or_later() else "-vsync"
-    output = f"-map 0:{index} {timing} passthrough -pix_fmt {layout} -f rawvideo pipe:1"
-    arguments = [*_THIS_FILE_ONLY, "-noautorotate", "-i", address, *output.split()]
+    timing = "-fps_mode" if program.has_option("-fps_mode") else "-vsync"
+    # The frames are numbered anew, or ffmpeg would complain of two that fall on one tick.
+    output = f"-map 0:{index} {timing} passthrough -bsf:v setts=ts=N"
+    output += f" -s {format.width}x{format.height} -pix_fmt {layout} -f rawvideo pipe:1"
+    as_stored = ["-noautorotate"]
+    if program.has_option("-apply_cropping"):
+        as_stored += ["-apply_cropping", "codec"]
+    arguments = [*_THIS_FILE_ONLY, *as_stored, "-i", address, *output.split()]
     with program.started(arguments, feed=False) as process:
         done, last = 0, b""
         while len(data := process.pipe.read(size)) == size:

@@ -3,12 +3,13 @@
 from dataclasses import replace
 
 import imagecodecs
+import numpy as np
 
 from lvqcodec import limits
 from lvqcodec.errors import warn
-from lvqcodec.media import boxes, convert, exif, libraries, pillow
+from lvqcodec.media import boxes, convert, libraries, metadata, profiles
+from lvqcodec.media.jpegxl import libjxl
 from lvqcodec.media.jpegxl.header import SIGNATURE, read_header
-from lvqcodec.media.jpegxl.profile import profile_of
 from lvqcodec.media.metadata import EXIF, PROFILE, XMP
 from lvqcodec.media.source import InputFile
 from lvqcodec.picture import Picture
@@ -24,20 +25,33 @@ def read(source: InputFile) -> Picture:
             raise libraries.floating_point(name)
         if header.has_other_channels:
             raise ValueError("it has channels besides colour and alpha")
-        if header.is_animated:
-            pillow.warn_of_further_images(name)
         picture = libraries.picture_of(imagecodecs.jpegxl_decode(data, 0), header.depth, name)
-        if header.is_premultiplied:
-            picture = convert.unpremultiplied(picture, name)
         found = {} if is_bare else _metadata(data, name)
         if not header.is_srgb:
-            if profile := profile_of(data):
-                found[PROFILE] = profile
-            else:
-                warn(
-                    f"{name} is not sRGB, and its profile is left out: djxl would keep it in a PNG"
-                )
-    return replace(picture, metadata=found)
+            picture = _with_profile(picture, data, name)
+        if header.is_premultiplied:
+            picture = convert.unpremultiplied(picture, name)
+    # The decoder obeys the codestream's orientation, which overrides that of the metadata.
+    found = {**picture.metadata, **metadata.made_upright(found)}
+    return replace(picture, metadata=found, further="pages" if header.is_animated else None)
+
+
+def _with_profile(picture: Picture, data: bytes, name: str) -> Picture:
+    """A lossy file with a profile is decoded to linear light, for which its depth is too low."""
+    if not (decoded := libjxl.profile_of(data, libjxl.OF_DECODED_SAMPLES)):
+        warn(f"{name} is not sRGB, and its profile is left out: djxl would keep it in a PNG")
+        return picture
+    original = libjxl.profile_of(data, libjxl.OF_ORIGINAL)
+    if not original or original == decoded:
+        return replace(picture, metadata={PROFILE: decoded})
+    samples = picture.samples.copy()
+    colours = np.atleast_3d(samples)[..., : 3 if picture.has_colour else 1]
+    light = libjxl.floating_rgb(data, picture.height, picture.width)
+    source, target = profiles.for_colour(decoded), profiles.for_colour(original)
+    for rows in convert.stripes(picture.height, picture.width):
+        values = profiles.converted(light[rows], source, target)[..., : colours.shape[2]]
+        colours[rows] = np.rint(values.clip(0, 1) * picture.maximum)
+    return replace(picture, samples=samples, metadata={PROFILE: original})
 
 
 def _codestream(data: bytes) -> bytes:
@@ -52,8 +66,8 @@ def _metadata(data: bytes, name: str) -> dict[str, bytes]:
         if kind == b"brob":  # another box, compressed
             kind = bytes(box[:4])
             content = imagecodecs.brotli_decode(content[4:], out=limits.MOST_METADATA_BYTES)
-        if kind == b"Exif":  # the decoder obeys the codestream's orientation, which overrides this
-            found[EXIF] = exif.made_upright(bytes(content[4 + int.from_bytes(content[:4]) :]))
+        if kind == b"Exif":
+            found[EXIF] = bytes(content[4 + int.from_bytes(content[:4]) :])
         elif kind == b"xml ":
             found[XMP] = bytes(content)
         elif kind == b"jhgm":

@@ -16,7 +16,7 @@ from lvqcodec.picture import Picture
 
 _XMP_KEYWORD = "XML:com.adobe.xmp"
 _EXIF_KEYWORDS = "Raw profile type exif", "Raw profile type APP1"  # before PNG had eXIf
-_VERBATIM = metadata.DESCRIPTIONS.keys() - {PROFILE, TEXT, XMP}
+_VERBATIM = metadata.DESCRIPTIONS.keys() - {PROFILE, TEXT, XMP, metadata.EXTENDED_XMP}
 
 
 class Ancillary:

@@ -5,14 +5,14 @@ rows where the data end early.
 """
 
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from PIL import Image
 
 from lvqcodec import limits
 from lvqcodec.errors import InputError, warn
-from lvqcodec.media.pillow import to_array, warn_of_animation
+from lvqcodec.media.pillow import to_array
 from lvqcodec.media.png.ancillary import Ancillary
 from lvqcodec.media.png.chunks import ALPHA, COLOUR, HEADER, PALETTE, read_chunks
 from lvqcodec.media.source import InputFile
@@ -56,6 +56,7 @@ def read(source: InputFile) -> Picture:
     name, chunks = source.name, read_chunks(source)
     header = _parse_header(*next(chunks, ("", b"")), name)
     packed, palette, transparency, ancillary = bytearray(), b"", b"", Ancillary(name)
+    further = None
     for kind, data in chunks:
         if kind == "IDAT":
             packed += data
@@ -64,7 +65,7 @@ def read(source: InputFile) -> Picture:
         elif kind == "tRNS":
             transparency = data
         elif kind == "acTL":
-            warn_of_animation(name)
+            further = "frames" if int.from_bytes(data[:4]) > 1 else None
         elif kind[0].isupper() and kind != "PLTE":
             raise InputError(f"{name} has the unexpected critical PNG chunk {kind}")
         elif kind not in ("fcTL", "fdAT"):
@@ -75,7 +76,7 @@ def read(source: InputFile) -> Picture:
         picture = Picture(_look_up(samples, palette, transparency, name), 255)
     else:
         picture = _with_key(Picture(samples, maximum), transparency, name)
-    return ancillary.attach(picture, header.depth, palette)
+    return ancillary.attach(replace(picture, further=further), header.depth, palette)
 
 
 def _parse_header(kind: str, data: bytes, name: str) -> _PngHeader:
