@@ -74,7 +74,7 @@ def as_samples(array: ArrayLike, maximum: int | None) -> tuple[Samples, int]:
         raise UsageError(f"maximum must be a whole number from 1 to 65535, not {maximum!r}")
     elif samples.min() < 0 or samples.max() > maximum:
         raise UsageError(f"samples run from {samples.min()} to {samples.max()}, not 0 to {maximum}")
-    return samples.astype(sample_type(maximum), copy=False), int(maximum)
+    return np.ascontiguousarray(samples, sample_type(maximum)), int(maximum)
 
 
 def as_file(stream: Stream) -> BinaryIO:

@@ -35,7 +35,9 @@ def run(convert: Convert, outputs: dict[str, str], processes: int) -> Iterator[O
         yield from map(attempt, outputs, works)
         return
     with worker_pool(processes) as pool:
-        yield from pool.map(attempt, outputs, works)
+        # Not `pool.map`: it cancels what waits, and the pool then fails to mark that as broken.
+        futures = [pool.submit(attempt, *job) for job in zip(outputs, works, strict=True)]
+        yield from (future.result() for future in futures)
 
 
 def attempt(source: str, work: Callable[[], Report | None]) -> Outcome:

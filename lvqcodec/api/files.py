@@ -5,7 +5,7 @@ The coder of pictures and that of clips are each imported only when a file needs
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -24,6 +24,7 @@ from lvqcodec.errors import (
     UsageError,
     warn,
 )
+from lvqcodec.media import scratch
 from lvqcodec.picture import ClipFormat, Picture
 
 STREAM_EXTENSION = "lvq"
@@ -71,7 +72,10 @@ class FileEncoder:
     ) -> Report:
         is_recording = isinstance(item, media.Clip) and item.count is None
         recon = media.Destination(self.recon, inputs=[*inputs, output]) if self.recon else None
-        with media.open_output(output, inputs, keep_partial=is_recording) as file:
+        with (
+            scratch.recording(Path(output)) if is_recording else nullcontext(),
+            media.open_output(output, inputs, keep_partial=is_recording) as file,
+        ):
             work = self.excerpt, self.encoding, file, recon, progress
             if isinstance(item, media.Clip):
                 from lvqcodec.api import clip_files

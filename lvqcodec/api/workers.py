@@ -6,17 +6,20 @@ import os
 import signal
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from multiprocessing import connection
-from typing import Any
+from typing import Any, NoReturn
 
 from lvqcodec.errors import LvqError
+from lvqcodec.media import scratch
 
 _MOST_ON_WINDOWS = 61  # the processes that it can wait for at once
 _SECONDS_BETWEEN_SIGNALS = 0.02
+_GRACE_SECONDS = 0.6  # for a task to unwind; it may be deep in a call into C
 _AT_WORK = threading.Lock()  # held in a worker while its task runs
 
 
@@ -69,12 +72,13 @@ def _follow_parent(stopped: Any) -> None:
     """When the parent ends or says stop, make the task unwind, and then end this worker."""
     parent = multiprocessing.parent_process()
     connection.wait([stopped, parent.sentinel] if parent else [stopped])
-    while not _AT_WORK.acquire(timeout=_SECONDS_BETWEEN_SIGNALS):
+    deadline = time.monotonic() + _GRACE_SECONDS
+    while not _AT_WORK.acquire(timeout=_SECONDS_BETWEEN_SIGNALS) and time.monotonic() < deadline:
         if hasattr(signal, "pthread_kill"):  # which also wakes a thread that waits
             signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
         else:
             _thread.interrupt_main(signal.SIGTERM)
-    os._exit(1)
+    _end()
 
 
 def _or_end(function: Callable[..., Any], /, *given: Any, **named: Any) -> Any:
@@ -82,4 +86,9 @@ def _or_end(function: Callable[..., Any], /, *given: Any, **named: Any) -> Any:
         with _AT_WORK:
             return function(*given, **named)
     except SystemExit:
-        os._exit(1)  # the pool would send it back as a result, and take the next task
+        _end()  # the pool would send it back as a result, and take the next task
+
+
+def _end() -> NoReturn:
+    scratch.remove_all()
+    os._exit(1)

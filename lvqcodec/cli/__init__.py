@@ -2,7 +2,6 @@
 
 import gc
 import os
-import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -11,7 +10,7 @@ from typing import Any, NoReturn
 import click
 
 from lvqcodec import __version__
-from lvqcodec.cli import terminal
+from lvqcodec.cli import signals, terminal
 from lvqcodec.errors import LvqError, UsageError, is_closed_pipe
 
 COMMANDS = "encode", "decode", "info", "compare", "view", "sweep", "train"
@@ -92,8 +91,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
 
 
 def main() -> NoReturn:
-    # Unwind on SIGTERM too, so that worker processes are ended and not left behind.
-    signal.signal(signal.SIGTERM, lambda number, _frame: sys.exit(128 + number))
+    signals.end_promptly()
     terminal.escape_what_cannot_be_encoded()
     status = run()
     gc.freeze()  # or Python's exit would search all of NumPy for garbage

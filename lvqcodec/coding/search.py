@@ -3,6 +3,9 @@
 A trial is a whole encode, so trials are few. A cheap estimate of the capped quantity, as a curve
 over the step, places the first. Real values lie on a nearly straight line against estimated ones
 (both as logarithms), so the secant method on that line places the others.
+
+The line is rough: one changed point moves the means of many, and a palette changes in jumps. If the
+window lies within a jump, the search goes on under another λ, which has its jumps elsewhere.
 """
 
 import math
@@ -25,20 +28,19 @@ _LEAST_RATIO = 1e-2  # of a value to the aim, so that an error of zero has a log
 _SLOPES = 0.25, 4  # the secant's bounds: wider ones trust two noisy trials more
 _ACCELERATION = 3  # of each further move to one side: leaves a plateau sooner, overshoots more
 _LEAST_SLOPE = 0.02  # of an estimate's logarithm, so that the curve has an inverse
-_NARROW_MISS, _NEARBY = 0.03, 1.0017  # the logarithm of a value over the aim; a factor on the step
+_LAMBDA_SCALES = 1, 1.03, 0.97, 1.08, 0.93, 1.16, 0.86, 1.3, 0.77, 1.6, 0.6, 2
+"""In the order of trying. Those nearer to 1 cost less, and bridge only smaller jumps."""
+_TRIALS_PER_OTHER_LAMBDA = 3
 
 
 @dataclass(frozen=True)
 class Patience:
-    """More of it meets more windows on a rough curve, and takes longer."""
+    """When to stop short of the window. More meets more windows, and takes longer."""
 
-    step_trials: int = 16
-    lambda_trials: int = 7
-    """For a window that lies in a jump."""
-    close_steps: float = 1.001
+    trials: int = 40
+    close_steps: float = 1.004
     """Between steps within this factor, what is left of the window counts as a jump."""
-    nearby_trials: int = 0
-    """For a window that a rough curve has narrowly missed."""
+    varies_lambda: bool = True
 
 
 THOROUGH = Patience()
@@ -101,32 +103,41 @@ def find_step(
     estimate: NDArray[np.float64],
     finest: int = FINEST,
     patience: Patience = THOROUGH,
+    coarsest: int = COARSEST,
 ) -> Trial[T]:
     """Return the best of a few calls of `encode(step, lambda_scale)`; see `Goal.rank`.
 
     `estimate` guesses the goal's measure at each of STEPS; a power law will do. The caller checks
     the result with `goal.allows` and `goal.is_met`, since a scheme may saturate or jump.
     """
-    search = _Search(encode, goal, _Curve(estimate, goal.measure, finest))
-    search.vary_step(patience)
-    search.vary_lambda_scale(patience)
-    search.try_nearby(patience)
+    curve = _Curve(estimate, goal.measure, finest, coarsest)
+    search = _Search(encode, goal, curve, patience)
+    jump = search.vary_step(curve.step(math.log(goal.aim)), 1, patience.trials)
+    for scale in _LAMBDA_SCALES[1:] if patience.varies_lambda else ():
+        if not jump or search.is_over:
+            break
+        finer, coarser = sorted(jump, key=lambda point: point.step)
+        start = finer if scale > 1 else coarser  # a greater λ acts like a coarser step
+        search.vary_step(start.step, scale, _TRIALS_PER_OTHER_LAMBDA)
     return search.best
 
 
 class _Curve:
     """Between a step and its level: the logarithm of the estimate there."""
 
-    def __init__(self, estimate: NDArray[np.float64], measure: Measure, finest: int) -> None:
+    def __init__(
+        self, estimate: NDArray[np.float64], measure: Measure, finest: int, coarsest: int
+    ) -> None:
         rising = slice(None, None, -1 if measure == "size" else 1)
-        self.finest = finest
+        self._finest, self._coarsest = finest, coarsest
         self._steps = np.log(STEPS)[rising]
         self._levels = np.log(np.maximum(estimate, 1e-12))[rising]
         tilt = _LEAST_SLOPE * np.abs(self._steps - self._steps[0])
         self._levels = np.maximum.accumulate(self._levels - tilt) + tilt
 
     def step(self, level: float) -> int:
-        return storable(max(math.exp(np.interp(level, self._levels, self._steps)), self.finest))
+        step = math.exp(np.interp(level, self._levels, self._steps))
+        return storable(max(min(step, self._coarsest), self._finest))
 
     def level(self, step: int) -> float:
         order = np.argsort(self._steps)
@@ -140,59 +151,49 @@ class _Point:
     miss: float
 
 
+_Bracket = tuple[_Point, _Point]
+
+
+def _bracket(points: list[_Point]) -> _Bracket | None:
+    """Return the latest points under and over the aim. Each new point lies between these."""
+    under = [point for point in points if point.miss < 0]
+    over = [point for point in points if point.miss >= 0]
+    return (under[-1], over[-1]) if under and over else None
+
+
 class _Search(Generic[T]):
-    def __init__(self, encode: Callable[[int, float], Trial[T]], goal: Goal, curve: _Curve) -> None:
-        self._encode, self._goal, self._curve = encode, goal, curve
-        step = curve.step(math.log(goal.aim))
-        self.best = encode(step, 1.0)
-        self._points = [_Point(step, curve.level(step), goal.miss(self.best))]
+    def __init__(
+        self,
+        encode: Callable[[int, float], Trial[T]],
+        goal: Goal,
+        curve: _Curve,
+        patience: Patience,
+    ) -> None:
+        self._encode, self._goal, self._curve, self._patience = encode, goal, curve, patience
+        self._trials = 0
+        self.best: Trial[T]
 
-    def vary_step(self, patience: Patience) -> None:
-        while not self._goal.is_met(self.best) and len(self._points) < patience.step_trials:
-            step = self._next_step(patience.close_steps)
-            if any(point.step == step for point in self._points):
-                return
-            self._points.append(_Point(step, self._curve.level(step), self._try(step, 1.0)))
+    @property
+    def is_over(self) -> bool:
+        return self._goal.is_met(self.best) or self._trials >= self._patience.trials
 
-    def vary_lambda_scale(self, patience: Patience) -> None:
-        """Bridge a jump: from its finer side, a greater λ gives less size and more error."""
-        if not (bracket := self._bracket()):
-            return
-        finer = min(bracket, key=lambda point: point.step)
-        low, high = 0.0, 1.0  # as powers of two
-        for _ in range(patience.lambda_trials):
-            if self._goal.is_met(self.best):
-                return
-            middle = (low + high) / 2
-            miss = self._try(finer.step, 2**middle)
-            if miss == finer.miss:  # the scheme takes no notice of λ
-                return
-            low, high = (middle, high) if miss * finer.miss > 0 else (low, middle)
+    def vary_step(self, step: int, lambda_scale: float, most_trials: int) -> _Bracket | None:
+        """Close in on the window under one λ. Return the trials nearest to it on either side."""
+        points: list[_Point] = []
+        while len(points) < most_trials and all(point.step != step for point in points):
+            trial = self._encode(step, lambda_scale)
+            self.best = min(self.best, trial, key=self._goal.rank) if self._trials else trial
+            self._trials += 1
+            points.append(_Point(step, self._curve.level(step), self._goal.miss(trial)))
+            if self.is_over:
+                break
+            step = self._next_step(points)
+        return _bracket(points)
 
-    def try_nearby(self, patience: Patience) -> None:
-        """One changed point moves the means of many, so close steps scatter around the curve."""
-        if not (bracket := self._bracket()) or abs(self._goal.miss(self.best)) > _NARROW_MISS:
-            return
-        for trial in range(patience.nearby_trials):
-            if self._goal.is_met(self.best):
-                return
-            distance = (trial // 2 + 1) * (-1) ** trial
-            self._try(storable(max(bracket[0].step * _NEARBY**distance, self._curve.finest)), 1.0)
-
-    def _try(self, step: int, lambda_scale: float) -> float:
-        trial = self._encode(step, lambda_scale)
-        self.best = min(self.best, trial, key=self._goal.rank)
-        return self._goal.miss(trial)
-
-    def _bracket(self) -> tuple[_Point, _Point] | None:
-        """The latest points under and over the aim. Each new point lies between these."""
-        under = [point for point in self._points if point.miss < 0]
-        over = [point for point in self._points if point.miss >= 0]
-        return (under[-1], over[-1]) if under and over else None
-
-    def _next_step(self, close_steps: float) -> int:
-        points, last = self._points, self._points[-1]
-        if bracket := self._bracket():
+    def _next_step(self, points: list[_Point]) -> int:
+        """Return the last one again if no other is worth a trial."""
+        last, close_steps = points[-1], self._patience.close_steps
+        if bracket := _bracket(points):
             under, over = bracket
             if max(under.step, over.step) < close_steps * min(under.step, over.step):
                 return last.step

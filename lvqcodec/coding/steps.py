@@ -11,6 +11,9 @@ FINEST = UNIT >> 10
 
 COARSEST = UNIT << 12
 
+LAST_RESORTS = tuple(COARSEST >> octaves for octaves in range(5))
+"""The steps among which the smallest stream is looked for. Hardly anything is coded at them."""
+
 STEP_BYTES = 2
 _FRACTION_BITS = 11
 _ONE = 1 << _FRACTION_BITS

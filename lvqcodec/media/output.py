@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, BinaryIO, NoReturn
 
 from lvqcodec.errors import OutputError, UsageError, is_closed_pipe, warn
+from lvqcodec.media import scratch
 from lvqcodec.media.source import PathName
 
 _ENDING_SIGNALS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
@@ -56,23 +57,17 @@ def open_output(
 @contextmanager
 def open_outputs(folder: Path) -> Iterator[Callable[[str], AbstractContextManager[BinaryIO]]]:
     """Give a function that opens outputs in a folder. None appears unless the block succeeds."""
-    import shutil
-
-    hidden = _hidden_path(folder)
-    with _signals_unwind():
-        try:
-            with _writing(f"into {folder}"):
-                hidden.mkdir()
-            yield lambda name: open_output(hidden / name)
-            moves = {new: folder / new.name for new in hidden.iterdir()}
-            for final in moves.values():
-                if final.exists() and not (final.is_file() and os.access(final, os.W_OK)):
-                    raise OutputError(f"cannot write {final}: it is read-only, or no plain file")
-            for new, final in moves.items():
-                with _writing(str(final)):
-                    new.replace(final)
-        finally:
-            shutil.rmtree(hidden, ignore_errors=True)
+    with _signals_unwind(), scratch.temporary(_hidden_path(folder)) as hidden:
+        with _writing(f"into {folder}"):
+            hidden.mkdir()
+        yield lambda name: open_output(hidden / name)
+        moves = {new: folder / new.name for new in hidden.iterdir()}
+        for final in moves.values():
+            if final.exists() and not (final.is_file() and os.access(final, os.W_OK)):
+                raise OutputError(f"cannot write {final}: it is read-only, or no plain file")
+        for new, final in moves.items():
+            with _writing(str(final)):
+                new.replace(final)
 
 
 def check_distinct(output: PathName, others: Iterable[PathName]) -> None:
@@ -175,8 +170,7 @@ def _replacing(
 ) -> Iterator[_Target]:
     """Write to a hidden file beside the final one, and rename it."""
     final = Path(os.path.realpath(name))
-    hidden = _hidden_path(final.parent)
-    try:
+    with scratch.temporary(_hidden_path(final.parent)) as hidden:
         with _writing(name):
             target = _Replacement(hidden, final, keep_partial, keep_earlier)
         try:
@@ -188,9 +182,6 @@ def _replacing(
                 target.publish()
         finally:
             target.file.close()
-    finally:
-        with suppress(OSError):
-            hidden.unlink()
 
 
 def _hidden_path(folder: Path) -> Path:

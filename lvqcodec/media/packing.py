@@ -55,8 +55,8 @@ class Packing(NamedTuple):
             if (samples & ((1 << spare) - 1)).any():
                 if samples.max() <= format.maximum:
                     raise InputError(
-                        f"{what} uses only the low {format.depth} of its 16 bits, not the top "
-                        "ones: its stated pixel format is wrong"
+                        f"{what} uses the low and not the top {format.depth} of its 16 bits: "
+                        "its stated pixel format is wrong"
                     )
                 # ffmpeg fills them when it widens samples, and takes no notice of them itself.
                 warn(f"the {spare} bits below each sample are not zero, and are left out")

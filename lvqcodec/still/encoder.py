@@ -13,7 +13,7 @@ from lvqcodec.coding.planes import WHITE, interleave, with_channels
 from lvqcodec.coding.rate import BEST_QUALITY, Rate, mean_square_at, psnr
 from lvqcodec.coding.search import Goal, Trial
 from lvqcodec.coding.signature import signature_of
-from lvqcodec.coding.steps import COARSEST, storable
+from lvqcodec.coding.steps import LAST_RESORTS, storable
 from lvqcodec.coding.threads import Progress, no_progress
 from lvqcodec.container import Chunk, Header, Kind, PictureFormat, StreamReader, StreamWriter
 from lvqcodec.errors import TargetError, UsageError, warn
@@ -29,11 +29,10 @@ from lvqcodec.still.sample_map import SampleMap
 from lvqcodec.still.source import Source
 from lvqcodec.still.tile import typical_step
 from lvqcodec.still.tile_encoder import CodedTile, TileEncoder
-from lvqcodec.still.tile_pool import Coded, TilePool, finest_step
+from lvqcodec.still.tile_pool import Coded, TilePool, finest_step, summed
 from lvqcodec.still.tiling import Tiling
 
 _WINDOW = 0.01  # how far under its ceiling a result may lie; a narrower one takes more trials
-_SCREEN_WINDOW = 0.035  # of the error; there it moves in jumps, and the size hardly follows
 _SMALL_FILE = 2000  # below this, the window is wider than _WINDOW
 _MOSTLY_DRAWN = 0.7  # of the blocks; with fewer, photographs make large tiles slow and big
 _TINY = 16  # bytes, within which no guess can tell two streams apart
@@ -47,7 +46,7 @@ class EncodedPicture:
     step: float
     """The median over the tiles, in levels of an 8-bit sample; 0 for lossless."""
     psnr: float
-    """Over the colour that can be seen, and alpha if that is lossy."""
+    """Over the colour that can be seen, or over lossy alpha if that is lower."""
     quality: float | None = None
     """The SSIMULACRA 2 score, if one was asked for."""
 
@@ -150,7 +149,7 @@ class _Encoder:
         goal = Goal("size", budget - slack, budget).less(overhead)
         coded = self._pool.meet(self._tiles, goal, self._size_curves)
         if not goal.allows(coded):
-            return self._smallest(budget, overhead + coded.size)
+            return self._smallest(budget)
         if budget >= _SMALL_FILE and coded.error and not goal.is_met(coded):
             warn(
                 f"{self._scheme.name} cannot use all {budget} bytes on this picture: "
@@ -159,14 +158,19 @@ class _Encoder:
         return self._finish(coded)
 
     def reaching(self, decibels: float) -> EncodedPicture:
-        """Overlaps count twice here, which can only make the joined picture better than asked."""
-        ceiling = self._sample_count * mean_square_at(decibels, self._picture.maximum)
-        if ceiling < 1 and self._scheme.can_be_lossless:
+        """Colour and lossy alpha each reach the floor, so that neither makes up for the other."""
+        mean_square = mean_square_at(decibels, self._picture.maximum)
+        if self._sample_count * mean_square < 1 and self._scheme.can_be_lossless:
             return self.exact
-        window = _SCREEN_WINDOW if self._pool.has_screen(self._tiles) else _WINDOW
-        goal = Goal("error", (1 - window) * ceiling, ceiling)
-        curves = self._pool.estimates(self._tiles, "error")
-        result = self._finish(self._pool.meet(self._tiles, goal, curves))
+        colour, *lossy_alpha = self._lossy_layers
+        alpha_tiles: list[CodedTile] = []
+        if lossy_alpha:
+            alpha_tiles = self._with_error(lossy_alpha[0], mean_square).result
+            if colour.visible is not None:  # where alpha is no longer zero, the colour shows
+                shows = self._tiling.join(tile.decoded for tile in alpha_tiles) > 0
+                colour = replace(colour, visible=colour.visible | shows)
+        coded = summed([*self._with_error(colour, mean_square).result, *alpha_tiles])
+        result = self._finish(coded, colour)
         if result.psnr >= decibels:
             return result
         if self._scheme.can_be_lossless:
@@ -176,11 +180,17 @@ class _Encoder:
             f"its best quality is {math.floor(100 * result.psnr) / 100:.2f} dB"
         )
 
+    def _with_error(self, layer: Source, mean_square: float) -> Coded:
+        """Overlaps count twice here, which can only make the joined picture better than asked."""
+        tiles, ceiling = _cut([layer], self._tiling), max(layer.count, 1) * mean_square
+        goal = Goal("error", (1 - _WINDOW) * ceiling, ceiling)
+        return self._pool.meet(tiles, goal, self._pool.estimates(tiles, "error"))
+
     def looking(self, quality: float, viewing: Viewing) -> EncodedPicture:
         """Reach a SSIMULACRA 2 score, measured on the picture as a decoder will join it."""
 
-        def trial(step: int) -> Trial[tuple[Coded, float]]:
-            coded = self._pool.code(self._tiles, step)
+        def trial(step: int, lambda_scale: float) -> Trial[tuple[Coded, float]]:
+            coded = self._pool.code(self._tiles, step, lambda_scale)
             loss = viewing.loss(self._joined(coded))
             return Trial(coded.size, loss, (coded, score_of(loss)))
 
@@ -238,14 +248,19 @@ class _Encoder:
     def _exact_tiles(self) -> list[CodedTile]:
         return self._pool.code(_cut(self._exact_layers, self._tiling), LOSSLESS).result
 
-    def _smallest(self, budget: int, found: int) -> EncodedPicture:
-        """Try the last resort, and else say what makes the smallest stream so large."""
-        coarsest = self.at_step(COARSEST)
-        if len(coarsest.data) <= budget:
-            return coarsest
+    def _smallest(self, budget: int) -> EncodedPicture:
+        """Try the last resorts, and else say what makes the smallest of them so large.
+
+        They do not depend on the budget, so the size that is named will be accepted.
+        """
+        resorts = [self.at_step(step) for step in LAST_RESORTS]
+        least = min(len(resort.data) for resort in resorts)
+        exact = self.exactly_within(least)
+        if fitting := [r for r in (*resorts, exact) if r and len(r.data) <= budget]:
+            return max(fitting, key=lambda resort: resort.psnr)
         message = (
             f"no stream fits in {budget} bytes: the smallest of this picture under "
-            f"{self._scheme.name} has {min(found, len(coarsest.data))}"
+            f"{self._scheme.name} has {len(exact.data) if exact else least}"
         )
         if self._picture.metadata:
             message += f"; --strip saves {len(pack_metadata(self._picture.metadata))} of metadata"
@@ -260,15 +275,18 @@ class _Encoder:
         lossy = [self._tiling.join(tiles) for _ in self._lossy_layers]
         return lossy + [layer.samples for layer in self._exact_layers]
 
-    def _finish(self, coded: Coded) -> EncodedPicture:
-        layers = self._joined(coded)
-        one_tile = self._tiling.count == 1
-        error = coded.error if one_tile else sum(map(Source.error, self._lossy_layers, layers))
+    def _finish(self, coded: Coded, colour: Source | None = None) -> EncodedPicture:
+        """`colour` says which pixels count, if lossy alpha has uncovered more of them."""
+        layers, (own, *lossy_alpha) = self._joined(coded), self._lossy_layers
+        mean_square = max(
+            source.error(decoded) / max(source.count, 1)
+            for source, decoded in zip([colour or own, *lossy_alpha], layers, strict=False)
+        )
         return EncodedPicture(
             self._stream(self._tiling, [*coded.result, *self._exact_tiles]),
             replace(self._picture, samples=interleave(layers)),
             typical_step([tile.chunk for tile in coded.result]) / UNIT,
-            psnr(error / self._sample_count, self._picture.maximum),
+            psnr(mean_square, self._picture.maximum),
         )
 
     def _stream(self, tiling: Tiling, tiles: Sequence[CodedTile]) -> bytes:

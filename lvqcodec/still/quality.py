@@ -22,7 +22,8 @@ _LOSS_EXPONENT = 1.2  # of the step
 _MOST_STEP = 3.0  # times the usual one; what the measure allows beyond that, the eye may not
 _WINDOW = 0.03  # of the loss, or half a point at 75; a narrower one takes more trials
 _ROUGH_WINDOW = 0.1  # for tiles, whose trials take long, and screen content, whose loss jumps
-_PATIENCE = Patience(step_trials=8, lambda_trials=0, close_steps=1.015)
+_PATIENCE = Patience(trials=12, close_steps=1.015)
+_ROUGH_PATIENCE = Patience(trials=8, close_steps=1.015, varies_lambda=False)
 _DEEPEST = 65535
 
 
@@ -69,18 +70,17 @@ class Viewing:
 
 
 def find_quality(
-    encode: Callable[[int], Trial[T]], quality: float, span: float, finest: int, is_rough: bool
+    encode: Callable[[int, float], Trial[T]],
+    quality: float,
+    span: float,
+    finest: int,
+    is_rough: bool,
 ) -> Trial[T]:
     """Return the smallest trial that has the quality, or else the best. Its error is the loss."""
     ceiling = ssimulacra2.loss_at(quality)
     goal = Goal("error", (1 - (_ROUGH_WINDOW if is_rough else _WINDOW)) * ceiling, ceiling)
     unit = _STEP_AT_UNIT_LOSS * span
     coarsest = storable(max(_MOST_STEP * unit * ceiling ** (1 / _LOSS_EXPONENT), finest))
-
-    def bounded(step: int, _lambda_scale: float) -> Trial[T]:
-        trial = encode(min(step, coarsest))
-        if step >= coarsest and goal.allows(trial):  # this ends the search
-            return replace(trial, error=ceiling)
-        return trial
-
-    return find_step(bounded, goal, (STEPS / unit) ** _LOSS_EXPONENT, finest, _PATIENCE)
+    estimate = (STEPS / unit) ** _LOSS_EXPONENT
+    patience = _ROUGH_PATIENCE if is_rough else _PATIENCE
+    return find_step(encode, goal, estimate, finest, patience, coarsest)

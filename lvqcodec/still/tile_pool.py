@@ -16,6 +16,7 @@ from lvqcodec.coding.steps import storable
 from lvqcodec.coding.threads import Progress, in_order
 from lvqcodec.still.estimate import Curve, estimate, value_at
 from lvqcodec.still.source import Source
+from lvqcodec.still.tile import Layers
 from lvqcodec.still.tile_encoder import CodedTile, TileEncoder
 
 Coded = Trial[list[CodedTile]]
@@ -26,9 +27,9 @@ _MOST_CHANGE = 0.12  # of the size or error of the tiles that are coded again
 _FINEST_PER_LEVEL = 4  # steps to a level of the samples; finer ones only make larger files
 _SAMPLE_WINDOW = 0.02  # either way; the sample's own error is larger than this
 _PARTITION_WINDOW = 0.2  # either way; nearer the goal a partition fits it better
-_PLAIN = Patience(nearby_trials=12)
-_PARTITIONING = Patience(4, 0)  # each trial takes up to three times as long as others
-_FOLLOWING = Patience(close_steps=1.04)  # a palette changes in jumps
+_SCREEN_WINDOW = 0.035  # of the error; there it moves in jumps, and the size hardly follows
+_PARTITIONING = Patience(trials=4, varies_lambda=False)  # these trials take up to thrice as long
+_FOLLOWING = Patience(trials=24, close_steps=1.04)  # a palette changes in jumps
 _SAMPLE_PRIOR = 1e-3  # of the whole's estimate, so that a nearly blank sample says little
 
 
@@ -83,16 +84,16 @@ class TilePool:
             step = self._step_from_sample(tiles, goal, whole)
             coded = self.code(tiles, step)
             whole *= max(goal.value(coded), 1) / value_at(whole, step)
-            if not goal.is_met(coded):
+            if not _attainable(goal, coded).is_met(coded):
                 coded = self._recode_busiest(tiles, goal, curves, coded, step)
-            if goal.is_met(coded):
+            if _attainable(goal, coded).is_met(coded):
                 return coded
         return self._search(tiles, goal, whole)
 
     def _search(self, tiles: Sequence[Source], goal: Goal, curve: Curve) -> Coded:
         if self.has_screen(tiles):
             return self._search_partitions(tiles, goal, curve)
-        return find_step(partial(self.code, tiles), goal, curve, finest_step(tiles[0]), _PLAIN)
+        return find_step(partial(self.code, tiles), goal, curve, finest_step(tiles[0]))
 
     def _search_partitions(self, tiles: Sequence[Source], goal: Goal, curve: Curve) -> Coded:
         """Come near the goal, and then keep the partitions, since a change of those is a jump.
@@ -107,10 +108,10 @@ class TilePool:
 
         def follow(step: int) -> Coded:
             near = trials[step]
-            if goal.is_met(near):
+            if (own := _attainable(goal, near)).is_met(near):
                 return near
             scaled = curve * max(goal.value(near), 1) / value_at(curve, step)
-            return find_step(partial(self.code, tiles, like=near), goal, scaled, finest, _FOLLOWING)
+            return find_step(partial(self.code, tiles, like=near), own, scaled, finest, _FOLLOWING)
 
         roughly = goal.around_aim(_PARTITION_WINDOW)
         find_step(recorded, roughly, curve, finest, _PARTITIONING)
@@ -150,6 +151,14 @@ class TilePool:
         again = self._search([tiles[i] for i in chosen], goal.less(values.sum() - share), curve)
         fresh = dict(zip(chosen, again.result, strict=True))
         return summed([fresh.get(index, tile) for index, tile in enumerate(coded.result)])
+
+
+def _attainable(goal: Goal, coded: Coded) -> Goal:
+    """Widen a window for the error if pixels have in fact gone to the screen content coder."""
+    layers = {tile.partition.layers for tile in coded.result}
+    if goal.measure == "size" or not layers & {Layers.SCREEN, Layers.PIXEL_MASK}:
+        return goal
+    return replace(goal, floor=min(goal.floor, (1 - _SCREEN_WINDOW) * goal.ceiling))
 
 
 def _middle(tile: Source) -> Source:

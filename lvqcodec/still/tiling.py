@@ -21,6 +21,7 @@ TILE_SIDE = 1536  # larger tiles code a little better, but take more memory and 
 _SCREEN_SCALE = 1.75  # on that, for screen content, where each tile must learn the letters anew
 _OVERLAP = 8  # a wider one hides seams better, and codes more samples twice
 _MOST_TILE_PIXELS = 1 << 23
+_LEAST_SIDE = 96  # a thinner tile takes about as much memory, for the margins of its maps
 
 Box = tuple[slice, slice]
 
@@ -37,7 +38,8 @@ class Tiling:
     def plan(cls, shape: Shape, is_screen: bool = False) -> "Tiling":
         """Choose equal tiles of at most about TILE_SIDE² pixels, as few as possible."""
         side = round(TILE_SIDE * _SCREEN_SCALE) if is_screen else TILE_SIDE
-        (height, width), area = shape, side**2
+        height, width = (max(length, _LEAST_SIDE) for length in shape)
+        area = side**2
         if height * width <= area:
             return cls(shape, shape)
         down = _even_pitch(height, max(side, area // width))

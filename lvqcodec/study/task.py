@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -16,6 +15,7 @@ from lvqcodec.api.reports import Report
 from lvqcodec.api.settings import Excerpt
 from lvqcodec.errors import InputError, OutputError, printable, warn
 from lvqcodec.media import numbered
+from lvqcodec.media.scratch import folder as scratch_folder
 from lvqcodec.picture import Frame
 from lvqcodec.study.codec import Codec, Point
 from lvqcodec.study.metrics import Media, measure
@@ -114,7 +114,7 @@ def _row(task: Task) -> Report:
 @contextmanager
 def scratch() -> Iterator[Path]:
     try:
-        with tempfile.TemporaryDirectory(prefix="lvqcodec-") as folder:
+        with scratch_folder() as folder:
             yield Path(folder)
     except OSError as error:
         reason = error.strerror or error

@@ -74,12 +74,13 @@ def encode_clip(
         )
         context = EncoderContext(scheme, clip, options, pool, lambda done: progress(done, count))
         target = target_of(rate, context, count, one_pass)
-        if target and count and not one_pass:
-            spooled = MultiPass(context, checked, count, stack).meet(target)
-            _judge(spooled.log, target, rate, context, is_final=True)
+        controller = _controller(rate, target, context, count)
+        if target and count and not live and (rate.bytes or not one_pass):
+            passes = MultiPass(context, checked, count, stack)
+            spooled = passes.in_one_pass(target, controller) if one_pass else passes.meet(target)
+            _judge(spooled.log, target, rate, context, is_final=True, is_smallest=True)
             _release(spooled, scheme, write, recon)
             return _summary(spooled.log, rate, context)
-        controller = _controller(rate, target, context, count)
         log = _in_one_pass(context, checked(), controller, write, recon, live)
         if target:
             _judge(log, target, rate, context, is_final=not live or bool(rate.bytes))
@@ -178,7 +179,12 @@ def _in_one_pass(
 
 
 def _judge(
-    log: StreamLog, target: Target, rate: Rate, context: EncoderContext, is_final: bool
+    log: StreamLog,
+    target: Target,
+    rate: Rate,
+    context: EncoderContext,
+    is_final: bool,
+    is_smallest: bool = False,
 ) -> None:
     """Refuse a stream that breaks a ceiling, unless that is an average over a pipe."""
     trial, goal = log.trial(), target.whole(len(log.reports))
@@ -193,7 +199,8 @@ def _judge(
     elif is_final:
         budget = int(rate.bytes or goal.ceiling + target.overhead)
         if size > budget:
-            raise TargetError(f"this clip does not fit in {budget} bytes: the smallest has {size}")
+            found = "the smallest has" if is_smallest else "in one pass it has come to"
+            raise TargetError(f"this clip does not fit in {budget} bytes: {found} {size}")
         is_short = size < _SHORT * budget and budget >= _NOTEWORTHY
         if is_short and trial.error and not context.options.buffer:
             warn(f"{name} has used only {size} of the {budget} bytes that this clip may take")

@@ -35,7 +35,7 @@ def real_vectors(name: str, values: ArrayLike, dimension: int | None = None) -> 
         raise UsageError(f"{name} must hold real numbers, not {array.dtype}")
     if not array.ndim or not array.shape[-1] or dimension not in (None, array.shape[-1]):
         raise UsageError(f"{name} must have the shape (..., {dimension or 'n'}), not {array.shape}")
-    if not np.isfinite(array := array.astype(np.float64)).all():
+    if not np.isfinite(array := array.astype(np.float64, order="C")).all():
         raise UsageError(f"{name} must be finite, but there is NaN or infinity")
     return array
 

@@ -128,3 +128,25 @@ def _kill_own_process(source, output):
 def test_a_batch_ends_with_an_error_if_a_worker_is_killed():
     with pytest.raises(lvqcodec.LvqError, match="a worker process was killed"):
         list(batch.run(_kill_own_process, {"a.png": "a.lvq", "b.png": "b.lvq"}, processes=2))
+
+
+DEAF = """
+import hashlib, sys
+from lvqcodec.api import pictures
+from lvqcodec.cli import main
+pictures.encode_with = lambda *_: hashlib.pbkdf2_hmac("sha256", b"", b"", 2**31 - 1)
+main()
+"""
+
+
+@pytest.mark.parametrize("line", ["encode a.png coded/a.lvq", "encode a.png b.png --out-dir coded"])
+def test_a_long_call_into_c_does_not_hold_up_an_interrupt(lvq, line):
+    Path("coded").mkdir()
+    Path("b.png").write_bytes(Path("a.png").read_bytes())
+    with start(f"{line} --threads 2 --quiet", program=("-c", DEAF)) as process:
+        while process.poll() is None and not list(Path().glob("coded/.*")):
+            time.sleep(0.01)
+        time.sleep(0.1)
+        process.send_signal(signal.SIGINT)
+        assert (process.stderr.read(), process.wait()) == (b"", 130)
+    assert not list(Path("coded").iterdir())

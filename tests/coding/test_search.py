@@ -41,7 +41,7 @@ def test_a_ceiling_on_error_is_met_from_below():
     assert 0.99e10 <= best.error <= 1e10
 
 
-def test_nearby_steps_meet_the_windows_that_a_rough_curve_misses():
+def test_other_lambdas_meet_the_windows_that_a_rough_curve_misses():
     def rough(step, lambda_scale):
         scatter = np.random.default_rng([step, int(1e6 * lambda_scale)]).normal(1, 0.012)
         return scatter * 1e9 / step / lambda_scale**0.5
@@ -50,7 +50,7 @@ def test_nearby_steps_meet_the_windows_that_a_rough_curve_misses():
         goals = map(under, range(2000, 6000, 20))
         return sum(not goal.is_met(search(rough, goal, patience=patience)[0]) for goal in goals)
 
-    assert 4 * misses(Patience(nearby_trials=12)) < misses(THOROUGH)
+    assert 4 * misses(THOROUGH) < misses(Patience(varies_lambda=False))
 
 
 def test_lambda_scale_bridges_a_jump():

@@ -79,8 +79,8 @@ def test_numbers_and_comments_may_lie_across_the_pieces_of_a_plain_file(piece, m
 @pytest.mark.parametrize(
     ("data", "says"),
     [
-        (b"P5 1 1 255\naP5 1 1 255\nb", "more than one image"),
-        (b"P2 1 1 255 97\nP2 1 1 255 98", "more than one image"),
+        (b"P5 1 1 255\naP5 1 1 255\nb", "only the first is read"),
+        (b"P2 1 1 255 97\nP2 1 1 255 98", "only the first is read"),
         (b"P5 1 1 255\nabc", "more data"),
         (b"P2 1 1 255 97 98", "more data"),
     ],

@@ -1,5 +1,6 @@
 import io
 import os
+from contextlib import nullcontext
 from fractions import Fraction
 
 import numpy as np
@@ -41,7 +42,8 @@ def test_what_ffmpeg_writes_comes_back_byte_for_byte(pix_fmt, ffmpeg, tmp_path):
     data = ffmpeg(f"{clip} {output} -f yuv4mpegpipe - {output} -f rawvideo {tmp_path}/raw")
     raw = (tmp_path / "raw").read_bytes()
     assert rewritten(read(data, pipe=True)) == data
-    assert rewritten(read(data), "yuv") == raw
+    with pytest.warns(LvqWarning, match="full range") if b"FULL" in data[:99] else nullcontext():
+        assert rewritten(read(data), "yuv") == raw
     from_raw = rewritten(read(raw, size=size, pix_fmt=pix_fmt))
     assert from_raw.split(b"\n", 1)[1] == data.split(b"\n", 1)[1]
     assert ffmpeg("-i - -f rawvideo -", from_raw) == raw

@@ -59,8 +59,8 @@ def test_the_score_is_that_of_the_definition(testdata, monkeypatch, shape):
     ("shape", "expected"), [((64, 64), 68.0), ((144, 176), 60.55), ((256, 384), 64.44)]
 )
 def test_the_score_is_that_of_cloudinarys_program(shared, shape, expected):
-    picture = np.asarray(Image.open(shared / "PICTURE").convert("RGB"))
-    source = picture[CORNER][: shape[0], : shape[1]]
+    picture = np.asarray(Image.open(shared / "data" / "kodak" / "kodim23.png").convert("RGB"))
+    source = picture[180:, 140:][: shape[0], : shape[1]]
     other = blurred_and_posterised(source)
     assert ssimulacra2(source, other, 255) == pytest.approx(expected, abs=0.1)
 

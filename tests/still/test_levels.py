@@ -96,10 +96,10 @@ def test_hidden_colour_costs_nothing_and_is_not_measured_unless_kept(photo):
     )
     result, kept = coded(dirty, Rate()), coded(dirty, Rate(), keep_hidden=True)
     assert result.data == coded(clean, Rate()).data
-    assert len(result.data) < len(fast(photo[24:104, 40:120])) * 1.1
+    assert len(result.data) < len(fast(photo[24:104, 40:120], step=12)) * 1.1
     assert result.psnr == pytest.approx(psnr(photo[visible], result.decoded.samples[visible, :3]))
     assert kept.psnr == pytest.approx(psnr(dirty.samples[..., :3], kept.decoded.samples[..., :3]))
-    assert 36 <= coded(dirty, Rate(psnr=36)).psnr < 36.2
+    assert 36 <= coded(dirty, Rate(psnr=36)).psnr < 36.1
     assert np.array_equal(coded(dirty, Rate(lossless=True)).decoded.samples, dirty.samples)
 
 

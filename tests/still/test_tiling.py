@@ -19,7 +19,9 @@ def test_planned_tiles_are_few_small_and_storable(shape):
     plan = Tiling.plan(shape)
     areas = [(y.stop - y.start) * (x.stop - x.start) for y, x in plan.boxes()]
     assert max(areas) < 1.1 * tiling.TILE_SIDE**2
-    assert len(areas) <= 1 + 1.5 * np.prod(shape) / tiling.TILE_SIDE**2
+    assert (
+        len(areas) <= 1 + 1.5 * np.prod(np.maximum(shape, tiling._LEAST_SIDE)) / tiling.TILE_SIDE**2
+    )
     assert Tiling.from_bytes(plan.to_bytes(), shape) == plan
 
 

@@ -2,7 +2,7 @@ import bjontegaard
 import numpy as np
 import pytest
 
-from lvqcodec.study.curves import bd_rate, comparisons
+from lvqcodec.study.curves import bd_rate, comparisons, overlap
 from lvqcodec.study.rows import COLUMNS
 
 CURVE = [(0.25, 30), (0.5, 33), (1, 37), (2, 40)]
@@ -36,3 +36,7 @@ def test_means_are_over_the_same_files_at_every_point():
     ]
     (comparison,) = comparisons(rows)
     assert [(mean["rate"], mean["psnr"]) for mean in comparison.means("x")] == [("1", 35)]
+
+
+def test_the_overlap_is_the_share_of_the_qualities_that_both_curves_reach():
+    assert overlap([(1, 30), (2, 40)], [(1, 39), (2, 50)]) == pytest.approx(0.05)

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -82,6 +83,24 @@ def meaning_of(file: Facts, stream: Facts, frames: Sequence[Facts]) -> Meaning:
         date=next((labels[key].replace(".000000", "") for key in _DATES if key in labels), None),
         place=next((labels[key] for key in _PLACES if key in labels), None),
         others=(*others, *["a rotation that is no right angle"] * is_slanted),
+    )
+
+
+def with_traced_levels(meaning: Meaning, trace: str) -> Meaning:
+    """Add the HDR levels in a trace of H.264's headers, which ffmpeg 5 does not pass on."""
+    found = {name: int(value) for name, value in re.findall(r"(\S+) +[01]+ = ([0-9]+)", trace)}
+    display = [f"display_primaries_{axis}[{n}]" for n in (2, 0, 1) for axis in "xy"]
+    display += ["white_point_x", "white_point_y"]
+    display += [f"{end}_display_mastering_luminance" for end in ("max", "min")]
+    levels = ["max_content_light_level", "max_pic_average_light_level"]
+
+    def values(names: list[str]) -> tuple[int, ...] | None:
+        return tuple(found[name] for name in names) if found.keys() >= set(names) else None
+
+    return replace(
+        meaning,
+        mastering_display=meaning.mastering_display or values(display),
+        light_levels=meaning.light_levels or values(levels),
     )
 
 

@@ -2,7 +2,6 @@
 
 import json
 import shutil
-import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -12,11 +11,11 @@ from statistics import median
 
 from lvqcodec import limits
 from lvqcodec.errors import InputError, warn
-from lvqcodec.media import convert, tags
+from lvqcodec.media import convert, scratch, tags
 from lvqcodec.media.clip import MOST_RATE_DIVISOR, Clip, warn_of_variable_rate
 from lvqcodec.media.ffmpeg import program
 from lvqcodec.media.ffmpeg.crop import stated_crop
-from lvqcodec.media.ffmpeg.facts import Facts, fraction, meaning_of
+from lvqcodec.media.ffmpeg.facts import Facts, fraction, meaning_of, with_traced_levels
 from lvqcodec.media.meaning import ROTATIONS, Meaning
 from lvqcodec.media.source import InputFile
 from lvqcodec.picture import CHROMA_FACTORS, ClipFormat, Frame
@@ -24,6 +23,7 @@ from lvqcodec.picture import CHROMA_FACTORS, ClipFormat, Frame
 _THIS_FILE_ONLY = "-protocol_whitelist", "file", "-format_whitelist", "mov,matroska,avi,ivf"
 _MAY_RESIZE = "h264", "hevc", "vvc", "vp8", "vp9", "av1", "mpeg2video", "mpeg4"
 """Codecs whose key frames are all looked at. Those of the others may be all their frames."""
+_HDR_TRANSFERS = 16, 18  # PQ and HLG
 _UNMIRRORED = {2: 1, 5: 8, 4: 3, 7: 6}
 """The orientation that is left once left and right are exchanged."""
 _JITTER = 0.25
@@ -53,6 +53,8 @@ def read(source: InputFile) -> Clip:
         raise InputError(f"{name} holds no frames")
     stored, layout = _layout(stream, facts["pixel_formats"], name)
     meaning = meaning_of(facts, stream, _key_frames(address, name, stream))
+    if stream.get("codec_name") == "h264" and meaning.transfer in _HDR_TRANSFERS:
+        meaning = with_traced_levels(meaning, _trace(address, stream["index"]))
     meaning = replace(meaning, crop=stated_crop(path, stored.width, stored.height))
     format = _as_shown(replace(stored, fps=_rate(stream, packets, count, name)), meaning, name)
 
@@ -86,6 +88,12 @@ def _key_frames(address: str, name: str, stream: Facts) -> list[Facts]:
     return frames
 
 
+def _trace(address: str, index: int) -> str:
+    """List the syntax of the first frame's headers."""
+    output = f"-map 0:{index} -c copy -frames:v 1 -bsf:v trace_headers -f null -"
+    return program.run(["ffmpeg", *_THIS_FILE_ONLY, "-i", address, *output.split()]).stderr
+
+
 def _as_shown(stored: ClipFormat, meaning: Meaning, name: str) -> ClipFormat:
     """Return the format after cropping and mirroring, with tags for the rest."""
     format = stored
@@ -95,9 +103,7 @@ def _as_shown(stored: ClipFormat, meaning: Meaning, name: str) -> ClipFormat:
             stored.height - crop.top - crop.bottom,
         )
         format = replace(stored, width=width, height=height)
-        warn(
-            f"{name} states a crop, so of {stored.width}x{stored.height} only {width}x{height} is kept"
-        )
+        warn(f"{name} states a crop, so only {width}x{height} of its frames is kept")
     if meaning.orientation not in ROTATIONS.values():
         warn(f"{name} states a mirroring, so left and right of its frames are exchanged")
         meaning = replace(meaning, orientation=_UNMIRRORED[meaning.orientation or 0])
@@ -109,7 +115,7 @@ def _as_shown(stored: ClipFormat, meaning: Meaning, name: str) -> ClipFormat:
 def _spooled(source: InputFile) -> Path:
     """Copy a pipe to a file, since ffmpeg must seek in most containers."""
     try:
-        folder = source.resources.enter_context(tempfile.TemporaryDirectory(prefix="lvqcodec-"))
+        folder = source.resources.enter_context(scratch.folder())
         with (path := Path(folder, "video")).open("wb") as file:
             shutil.copyfileobj(source.file, file)
     except OSError as error:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from lvqcodec.errors import OutputError, warn
-from lvqcodec.media import rgb, tags
+from lvqcodec.media import rgb, scratch, tags
 from lvqcodec.media.ffmpeg import program
 from lvqcodec.media.meaning import Meaning
 from lvqcodec.picture import CHROMA_FACTORS, ClipFormat, Frame
@@ -39,7 +39,7 @@ def open_writer(file: BinaryIO, clip: ClipFormat, format: str) -> Iterator[Calla
     packing = program.raw_layout(stored)[1]
     holds = _holds(stored, format, encoder)
     meaning = tags.meaning_of(stored).within(holds, f"the {format.upper()} file")
-    with tempfile.TemporaryDirectory(prefix="lvqcodec-") as folder:
+    with scratch.folder() as folder:
         path = Path(folder, f"video.{format}")
         options = _options(stored, format, encoder, meaning)
         with program.started([*options, f"file:{path}"], feed=True) as process:

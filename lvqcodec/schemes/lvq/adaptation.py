@@ -6,7 +6,7 @@ quadratic in the weights (Gauss-Newton), and weights are chosen greedily by what
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -73,20 +73,19 @@ class Adapter:
             )
 
     def changes(self) -> Iterator[Change]:
-        for slot, by_expert in self._found.items():
-            gradients = {
-                expert: self._gradients(
-                    slot, expert, _Examples(*map(np.concatenate, zip(*pieces, strict=True)))
-                )
-                for expert, pieces in by_expert.items()
-            }
+        for slot in self._found:
             shapes = {part: self._model.arrays[array_name(slot, part)].shape for part in PARTS}
-            candidates = _candidates(gradients, shapes)
+            candidates = _candidates(self._by_expert(slot), shapes)
             costs = [_cost(shapes[part]) for part, _ in candidates]
-            for number, amount in _choose(
-                *_quadratic(gradients, shapes, candidates), np.array(costs)
-            ):
+            pull, curvature = _quadratic(self._by_expert(slot), shapes, candidates)
+            for number, amount in _choose(pull, curvature, np.array(costs)):
                 yield Change(slot, *candidates[number], amount)
+
+    def _by_expert(self, slot: Slot) -> Iterator[tuple[int, _Gradients]]:
+        """Work the gradients out as they are needed: all at once they would take gigabytes."""
+        for expert, pieces in self._found[slot].items():
+            examples = _Examples(*map(np.concatenate, zip(*pieces, strict=True)))
+            yield expert, self._gradients(slot, expert, examples)
 
     def _gradients(self, slot: Slot, expert: int, examples: _Examples) -> _Gradients:
         def array(part: str, bits: int) -> Floats:
@@ -164,31 +163,34 @@ def _layer_of(part: str) -> int:
 
 
 def _candidates(
-    gradients: dict[int, _Gradients], shapes: dict[str, tuple[int, ...]]
+    gradients: Iterable[tuple[int, _Gradients]], shapes: dict[str, tuple[int, ...]]
 ) -> list[tuple[str, int]]:
     """List the weights that would gain most, each changed alone."""
-    ranked = []
-    for part, shape in shapes.items():
-        pull, curvature = np.zeros(shape), np.full(shape, _RIDGE)
-        for expert, (inputs, slopes, pulls) in gradients.items():
+    pull = {part: np.zeros(shape) for part, shape in shapes.items()}
+    curvature = {part: np.full(shape, _RIDGE) for part, shape in shapes.items()}
+    for expert, (inputs, slopes, pulls) in gradients:
+        for part, shape in shapes.items():
             slope, x = slopes[_layer_of(part)], inputs[_layer_of(part)]
             x = x if len(shape) == 3 else np.ones(len(x), np.float32)
-            pull[expert % shape[0]] += np.einsum("kn,knj->jn", pulls, slope) @ x
-            curvature[expert % shape[0]] += np.einsum("knj,knj->jn", slope, slope) @ np.square(x)
-        gains = (pull**2 / (2 * curvature)).ravel() - _cost(shape)
+            own = expert % shape[0]
+            pull[part][own] += np.einsum("kn,knj->jn", pulls, slope) @ x
+            curvature[part][own] += np.einsum("knj,knj->jn", slope, slope) @ np.square(x)
+    ranked = []
+    for part, shape in shapes.items():
+        gains = (pull[part] ** 2 / (2 * curvature[part])).ravel() - _cost(shape)
         ranked += [(-gains[n], part, int(n)) for n in np.argsort(-gains)[: _CANDIDATES // 3]]
     return [(part, index) for _, part, index in sorted(ranked)[:_CANDIDATES]]
 
 
 def _quadratic(
-    gradients: dict[int, _Gradients],
+    gradients: Iterable[tuple[int, _Gradients]],
     shapes: dict[str, tuple[int, ...]],
     candidates: Sequence[tuple[str, int]],
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """Return the candidates' pulls and their matrix of curvatures."""
     pull, curvature = np.zeros(len(candidates)), _RIDGE * np.eye(len(candidates))
     places = [(part, np.unravel_index(index, shapes[part])) for part, index in candidates]
-    for expert, (inputs, slopes, pulls) in gradients.items():
+    for expert, (inputs, slopes, pulls) in gradients:
         own = [n for n, (part, at) in enumerate(places) if at[0] == expert % shapes[part][0]]
         jacobian = np.empty((len(own), *pulls.shape), np.float32)
         for row, (part, (_, output, *source)) in zip(

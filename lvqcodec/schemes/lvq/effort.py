@@ -2,7 +2,6 @@
 
 import hashlib
 import math
-import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -18,7 +17,6 @@ from lvqcodec.schemes.lvq.traversal import Observer
 from lvqcodec.schemes.parts.base import LOSSLESS, Job
 
 _BIT_WORTH = 0.125  # the slope of error against rate between steps, in steps² a bit
-_REMEMBERED = 32
 
 
 @dataclass(frozen=True)
@@ -29,27 +27,24 @@ class Fitted:
 
 Encode = Callable[[CompiledCoder, Job, Fitted, Observer | None], list[Plane]]
 
-_memory: dict[bytes, Fitted] = {}
-_memory_lock = threading.Lock()
 
+class Fitter:
+    """Remembers its fits, since a search for a rate tries several steps that are close together."""
 
-def fit_picture(
-    encode: Encode, model: Model, tune: str, job: Job, source: Sequence[Plane]
-) -> Fitted:
-    """Fit at the nearest half octave of the step, and remember the result: a search for a size
-    tries several steps that are close together."""
-    step = job.step and round(2 ** (round(2 * math.log2(job.step)) / 2))
-    job = replace(job, step=step, lambda_scale=1.0)
-    digest = hashlib.blake2b(repr((model.hash, tune, job.shapes, step, job.preset)).encode())
-    for array in (*source, *([] if job.step_offsets is None else [job.step_offsets])):
-        digest.update(np.ascontiguousarray(array).data)
-    if (fitted := _memory.get(key := digest.digest())) is None:
-        fitted = _fit(encode, model, job, source)
-        with _memory_lock:
-            _memory[key] = fitted
-            if len(_memory) > _REMEMBERED:
-                del _memory[next(iter(_memory))]
-    return fitted
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._fits: dict[bytes, Fitted] = {}
+
+    def fit(self, encode: Encode, job: Job, source: Sequence[Plane]) -> Fitted:
+        """Fit at the nearest half octave of the step."""
+        step = job.step and round(2 ** (round(2 * math.log2(job.step)) / 2))
+        job = replace(job, step=step, lambda_scale=1.0)
+        digest = hashlib.blake2b(repr((job.shapes, step, job.preset)).encode())
+        for array in (*source, *([] if job.step_offsets is None else [job.step_offsets])):
+            digest.update(np.ascontiguousarray(array).data)
+        if (key := digest.digest()) not in self._fits:
+            self._fits[key] = _fit(encode, self._model, job, source)
+        return self._fits[key]
 
 
 def _fit(encode: Encode, model: Model, job: Job, source: Sequence[Plane]) -> Fitted:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from lvqcodec.entropy import Coder, CompiledCoder
@@ -19,7 +20,7 @@ from lvqcodec.schemes.parts.base import Job, Scheme
 from lvqcodec.schemes.parts.options import choice
 
 if TYPE_CHECKING:
-    from lvqcodec.schemes.lvq.effort import Fitted
+    from lvqcodec.schemes.lvq.effort import Fitted, Fitter
 
 
 class LvqScheme(Scheme):
@@ -60,11 +61,13 @@ class LvqScheme(Scheme):
 
         if job.prediction or not job.preset.fitting_rounds:
             return self._code(coder, job, source, Orientation(0, turns))
-        from lvqcodec.schemes.lvq.effort import fit_picture  # a decoder starts sooner without it
+        return encode(coder, job, self._fitter.fit(encode, job, source), None)
 
-        return encode(
-            coder, job, fit_picture(encode, self.model, self.settings["tune"], job, source), None
-        )
+    @cached_property
+    def _fitter(self) -> "Fitter":
+        from lvqcodec.schemes.lvq.effort import Fitter  # a decoder starts sooner without it
+
+        return Fitter(self.model)
 
     def _code(
         self,

@@ -11,6 +11,7 @@ from lvqcodec.coding.search import Goal, Trial
 from lvqcodec.coding.steps import COARSEST, storable
 from lvqcodec.errors import TargetError
 from lvqcodec.schemes.parts.base import UNIT
+from lvqcodec.video.frame.base import COLOURS
 from lvqcodec.video.gop.base import Gop
 from lvqcodec.video.options import ClipOptions
 from lvqcodec.video.rate.control import OnePassController, Target
@@ -67,7 +68,8 @@ class BufferController(OnePassController):
         if trial.size > self._room(gop):
             raise TargetError(
                 f"frame {gop.time} cannot cross the line in {self._seconds:g} s, even at its "
-                "smallest: give a higher rate or a longer buffer"
+                f"smallest{', since alpha is exact' * _has_alpha(gop)}: "
+                "give a higher rate or a longer buffer"
             )
         self._line.send(gop.time, gop.end, trial.size)
         return trial
@@ -95,11 +97,17 @@ class BufferController(OnePassController):
         """Raise the step until the GOP fits. Last of all, repeat the frame before it."""
         if not gop.time:
             trial = super()._corrected(attempt, bounds, trial, gop)
-        may_wait = not gop.key and self._line.backlog(gop.end) > 0
+        may_drop = not gop.key and not _has_alpha(gop)
+        may_wait = may_drop and self._line.backlog(gop.end) > 0
         coarsest = max(_WORSE_THAN_WAITING, self.step) if may_wait else COARSEST
         while not bounds.allows(trial) and (step := trial.result.step) < coarsest:
             rise = (trial.size / max(_FILL * bounds.ceiling, 1)) ** (-1 / self._target.power)
             trial = attempt(storable(min(step * max(rise, _LEAST_RISE), coarsest)), 1.0)
-        if bounds.allows(trial) or gop.key:
+        if bounds.allows(trial) or not may_drop:
             return trial
         return attempt(self.step, 1.0, dropped=True)
+
+
+def _has_alpha(gop: Gop) -> bool:
+    """Alpha is exact, so a frame that has it is never replaced by the one before."""
+    return len(gop.plans[0].source) > COLOURS

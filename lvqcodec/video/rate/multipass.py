@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from lvqcodec.coding.planes import WHITE
 from lvqcodec.coding.rate import Rate, mean_square_at
 from lvqcodec.coding.search import Goal, Trial, find_step
+from lvqcodec.coding.steps import LAST_RESORTS
 from lvqcodec.container import empty_size
 from lvqcodec.errors import OutputError, UsageError
 from lvqcodec.picture import Frame
@@ -30,9 +31,6 @@ _TYPICAL = {"size": 0.12 / 12, "error": 1e-4}  # for a sample at that step: byte
 _ROUGHLY = 0.15  # how near the quick passes must come: more of them against a surer forecast
 _QUICK_GAP = {"size": 0.9, "error": 0.95}  # a real pass over a quick one
 _NEAR_LOSSLESS = 3  # levels: below this step, a lossless pass is tried too
-_FEW_FRAMES, _NEAR_MISS = 16, 0.85
-_OTHER_LAMBDAS = 1.25, 0.8, 1.6, 0.6
-"""In so few frames, one residual more may leap over the goal. Another λ moves that leap."""
 _IN_MEMORY = 1 << 20  # bytes of a pass; the rest goes to a temporary file
 _LEAST_ERROR = {True: 0.92, False: 0.97}  # of the ceiling, in one pass or in several
 _LEAST_SIZE = {True: 0.96, False: 0.982}  # the same; a narrower window takes more attempts
@@ -98,10 +96,9 @@ class MultiPass:
                 return exact.result
         best = self._spool(TwoPassController(target, step, forecast))
         if not (goal.is_met(best) or (goal.allows(best) and not best.error)):
-            best = self._at_fixed_steps(target, goal, best, 1.0)
-        for factor in _OTHER_LAMBDAS if self._count <= _FEW_FRAMES else ():
-            if best.error and _NEAR_MISS * goal.floor < goal.value(best) < goal.floor:
-                best = self._at_fixed_steps(target, goal, best, factor)
+            best = self._at_fixed_steps(target, goal, best)
+        if goal.measure == "size" and not goal.allows(best):
+            return self.smallest(goal)
         if goal.measure == "error" and target.can_be_lossless:
             if not goal.allows(best):
                 return (exact or self._spool(FixedStep(LOSSLESS))).result
@@ -109,13 +106,22 @@ class MultiPass:
                 return exact.result
         return best.result
 
+    def in_one_pass(self, target: Target, controller: RateController) -> SpooledPass:
+        """Code as for a pipe, but fall back on the smallest stream if a size is not met."""
+        goal, trial = target.whole(self._count), self._spool(controller)
+        return trial.result if goal.allows(trial) else self.smallest(goal)
+
+    def smallest(self, goal: Goal) -> SpooledPass:
+        """These passes do not depend on the goal, so the size of the least will be accepted."""
+        return min((self._spool(FixedStep(step)) for step in LAST_RESORTS), key=goal.rank).result
+
     def _at_fixed_steps(
-        self, target: Target, goal: Goal, best: Trial[SpooledPass], factor: float
+        self, target: Target, goal: Goal, best: Trial[SpooledPass]
     ) -> Trial[SpooledPass]:
-        """Try to better a pass with one step for the whole clip, and this factor on λ."""
+        """Try to better a pass with one step for the whole clip."""
 
         def spooled(step: int, lambda_scale: float) -> Trial[SpooledPass]:
-            return self._spool(FixedStep(step, factor * lambda_scale))
+            return self._spool(FixedStep(step, lambda_scale))
 
         curve = target.curve(best.result.log.step or target.level, goal.value(best))
         return min(best, find_step(spooled, goal, curve, target.finest), key=goal.rank)
