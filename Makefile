@@ -1,4 +1,5 @@
 # Every target sets up what it needs in .venv. Only Python and a C compiler must be there.
+# `make lvqdec` needs no Python.
 
 PYTHON ?= python3
 VENV ?= .venv
@@ -22,7 +23,9 @@ demo: $(VENV)/installed
 	@echo 'The results are in out/. To see them side by side with their sources:'
 	@echo '  $(BIN)/pip install pygame-ce && $(BIN)/lvqcodec view testdata/cat.png out/cat.lvq'
 
-test: $(VENV)/installed-dev
+include lvqdec/build.mk
+
+test: $(VENV)/installed-dev lvqdec
 	$(BIN)/pytest -n 2
 
 lint: $(VENV)/installed-dev

@@ -102,10 +102,11 @@ class BuildKernels(build_ext):
     """Compiles each C file once, however many modules it is linked into, and only if it changed."""
 
     def build_extensions(self) -> None:
-        self.flags, self.glue_flags = FLAGS + HIDDEN, GLUE_FLAGS
+        self.flags, self.glue_flags, self.simd_flags = FLAGS + HIDDEN, GLUE_FLAGS, []
         if self.compiler.compiler_type == "msvc":
             self.flags = MSVC_FLAGS + [MSVC_WRAPPING] * self.accepts(MSVC_WRAPPING)
             self.glue_flags = []
+            self.simd_flags = ["/arch:AVX2"] * (self.plat_name == "win-amd64")
         users = {source: module for module in self.extensions for source in module.sources}
         slowest_first = sorted(users, key=weight, reverse=True)
         with ThreadPoolExecutor(CORES) as pool:
@@ -123,6 +124,7 @@ class BuildKernels(build_ext):
         newest = max(path.stat().st_mtime for path in inputs)
         if self.force or not Path(result).exists() or Path(result).stat().st_mtime < newest:
             flags = self.flags + self.glue_flags * (not is_ours and module.name in GLUE)
+            flags += self.simd_flags * source.endswith("_simd.c")
             self.compiler.compile(
                 [source], self.build_temp, include_dirs=module.include_dirs, extra_postargs=flags
             )

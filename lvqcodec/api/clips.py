@@ -15,6 +15,7 @@ from lvqcodec import limits
 from lvqcodec.api.arrays import Stream, as_file, as_frame, clip_format_of
 from lvqcodec.api.coded_clip import file_format, from_coded
 from lvqcodec.api.settings import Decoding, Encoding, Excerpt, ModelName
+from lvqcodec.coding.planes import shrink
 from lvqcodec.coding.rate import Rate
 from lvqcodec.coding.signature import scheme_of
 from lvqcodec.coding.threads import Progress, no_progress, thread_count
@@ -182,8 +183,6 @@ def decode_with(
     frames = (from_coded(frame.samples, coded, clip) for frame in islice(decoded, excerpt.frames))
     if not levels:
         return clip, frames
-    from lvqcodec.still.tile_decoder import shrink
-
     height, width = low_shape((clip.height, clip.width), levels)
     reduced = (tuple(shrink(plane, clip.maximum, levels) for plane in frame) for frame in frames)
     return replace(clip, width=width, height=height), reduced

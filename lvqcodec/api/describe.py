@@ -63,10 +63,8 @@ def _scheme_if_at_hand(header: Header, model: ModelName | None) -> Scheme | None
 
 def _picture(reader: StreamReader, scheme: Scheme | None) -> Report:
     stream, ledger = PictureStream.read(reader), Ledger()
-    if scheme:
-        stream.decode(scheme, ledger=ledger)
     step = typical_step(stream.tiles[: stream.tiling.count]) / UNIT
-    parts = stream.sizes()
+    parts = stream.sizes(scheme, ledger)
     parts["container"] = reader.position - sum(parts.values())
     return stream_report(reader.header, reader.position, step) | {
         "tiles": stream.tiling.count,
@@ -77,10 +75,10 @@ def _picture(reader: StreamReader, scheme: Scheme | None) -> Report:
 
 def _clip(reader: StreamReader, scheme: Scheme, observe: Observer) -> Report:
     """Frames can be told apart only by decoding them, so a clip needs its model."""
+    from lvqcodec.video._decoder import StreamFeatures
     from lvqcodec.video.decoder import decode_clip
-    from lvqcodec.video.gop.parameters import Parameters
 
-    parameters, ledger = Parameters.from_bytes(reader.header.parameters), Ledger()
+    parameters, ledger = StreamFeatures(reader.header.parameters), Ledger()
     frames, lossless = [], True
     for frame in decode_clip(reader, scheme, ledger=ledger):
         observe(frame)

@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lvqcodec.coding import _samples
-from lvqcodec.coding.axes import ORTHONORMAL, Axes
 from lvqcodec.picture import Plane, Samples, sample_type
 from lvqcodec.schemes.parts.base import UNIT
 from lvqcodec.transform import colour
@@ -22,66 +21,54 @@ Mask = NDArray[np.bool_]
 WHITE = 255 * UNIT
 """The distance from black to white in a lossy plane."""
 
-_CENTRE = 128 * UNIT
+_VISUAL_AXES = np.array([[8, 17, 3], [12, -12, 0], [0, -13, 13]], np.int32) << 16
+"""Luma, R − G and B − G. An error in the last two leaves the brightness as the eye sees it."""
 
 
 def to_plane(samples: Samples, maximum: int, lossless: bool = False) -> Plane:
     """Centre one component and, unless it is to be exact, scale it."""
-    if lossless:
-        return np.subtract(samples, (maximum + 1) // 2, dtype=np.int32)
-    if WHITE % maximum == 0:
-        plane = np.multiply(samples, WHITE // maximum, dtype=np.int32)
-    else:
-        plane = ((samples.astype(np.int64) * WHITE + maximum // 2) // maximum).astype(np.int32)
-    plane -= _CENTRE
-    return plane
+    return _samples.to_plane(np.ascontiguousarray(samples, sample_type(maximum)), maximum, lossless)
 
 
 def from_plane(plane: Plane, maximum: int, lossless: bool = False) -> Samples:
     """Round and clip one component back to samples: the inverse of `to_plane`."""
-    if lossless:
-        centre = (maximum + 1) // 2
-        levels = plane.clip(-centre, maximum - centre) + centre
-    else:
-        levels = plane.clip(-_CENTRE, WHITE - _CENTRE)
-        if maximum == 255:  # the same as below, without a division
-            levels += _CENTRE + UNIT // 2
-            levels >>= UNIT.bit_length() - 1
-        else:
-            levels = ((levels.astype(np.int64) + _CENTRE) * maximum + WHITE // 2) // WHITE
-    return levels.astype(sample_type(maximum))
+    samples = np.empty(plane.shape, sample_type(maximum))
+    rows = samples.reshape(-1, plane.shape[-1])
+    _samples.from_planes([np.ascontiguousarray(plane, np.int32)], maximum, lossless, False, rows)
+    return samples
 
 
 def to_planes(
-    samples: Samples, maximum: int, lossless: bool = False, axes: Axes = ORTHONORMAL
+    samples: Samples, maximum: int, lossless: bool = False, visual_axes: bool = False
 ) -> list[Plane]:
     """Turn grey (height, width) or RGB (height, width, 3) into planes, brightness first."""
-    if samples.shape[2:] == (3,) and samples.dtype == np.uint8 and maximum == 255 and not lossless:
-        stack = np.empty((3, *samples.shape[:2]), np.int32)
-        _samples.to_planes(np.ascontiguousarray(samples, np.uint8), axes.from_rgb, stack)
-        return list(stack)
-    channels = np.ascontiguousarray(np.moveaxis(np.atleast_3d(samples), -1, 0))
-    stack = to_plane(channels, maximum, lossless)
-    if len(stack) == 1:
-        return list(stack)
-    return (
-        colour.subtract_green(list(stack)) if lossless else colour.mix(list(stack), axes.from_rgb)
-    )
+    from_rgb = _VISUAL_AXES if visual_axes else colour.ORTHONORMAL
+    if samples.shape[2:] == (3,) and maximum == 255 and not lossless:
+        return list(_samples.rgb_to_planes(np.ascontiguousarray(samples, np.uint8), from_rgb))
+    planes = list(to_plane(np.moveaxis(with_channels(samples), -1, 0), maximum, lossless))
+    if len(planes) == 1:
+        return planes
+    return colour.subtract_green(planes) if lossless else colour.mix(planes, from_rgb)
 
 
 def from_planes(
-    planes: Sequence[Plane], maximum: int, lossless: bool = False, axes: Axes = ORTHONORMAL
+    planes: Sequence[Plane], maximum: int, lossless: bool = False, visual_axes: bool = False
 ) -> Samples:
     """The inverse of `to_planes`."""
     if len(planes) == 1:
         return from_plane(planes[0], maximum, lossless)
-    if maximum == 255 and not lossless and len({plane.shape for plane in planes}) == 1:
-        samples = np.empty((*planes[0].shape, 3), np.uint8)
-        a, b, c = map(np.ascontiguousarray, planes)
-        _samples.from_planes(a, b, c, axes.to_rgb, samples)
+    samples = np.empty((*planes[0].shape, 3), sample_type(maximum))
+    copies = [np.array(plane, np.int32, order="C") for plane in planes]
+    _samples.from_planes(copies, maximum, lossless, visual_axes, samples)
+    return samples
+
+
+def shrink(samples: Samples, maximum: int, levels: int) -> Samples:
+    """Halve each channel so many times, by taking the low band of the 9/7 wavelet."""
+    if not levels:
         return samples
-    rgb = colour.add_green(planes) if lossless else colour.mix(planes, axes.to_rgb)
-    return interleave([from_plane(plane, maximum, lossless) for plane in rgb])
+    whole: Any = np.ascontiguousarray(samples)
+    return _samples.shrink(whole, maximum, levels)
 
 
 def with_channels(samples: Samples) -> NDArray[Any]:

@@ -47,8 +47,8 @@ class Reader(CompiledCoder):
 
     reading = True
 
-    def __init__(self, data: bytes, ledger: Ledger | None = None) -> None:
-        super().__init__(Engine(bytes(data)), ledger)
+    def __init__(self, data: bytes | Engine, ledger: Ledger | None = None) -> None:
+        super().__init__(data if isinstance(data, Engine) else Engine(bytes(data)), ledger)
 
 
 class Writer(CompiledCoder):

@@ -3,18 +3,19 @@
 import numpy as np
 
 
-cdef extern from "_ssimulacra2.h" nogil:
+cdef extern from "ssimulacra2.h" nogil:
     enum:
         C_RADIUS "RADIUS"
         TERMS
     const float C_STABILISER "STABILISER"
-    void to_xyb(const float *rgb, Py_ssize_t count, float *x, float *y, float *b)
-    void blur(const float *values, Py_ssize_t stride, Py_ssize_t count, float *out)
-    Py_ssize_t room_to_compare(Py_ssize_t height, Py_ssize_t width)
-    void compare_planes(
-        const float *source, const float *decoded, Py_ssize_t height, Py_ssize_t width,
-        float *room, float *sums,
-    )
+    ctypedef struct MetricKernels:
+        void (*to_xyb)(const float *, Py_ssize_t, float *, float *, float *) noexcept nogil
+        void (*blur)(const float *, Py_ssize_t, Py_ssize_t, float *) noexcept nogil
+        Py_ssize_t (*room_to_compare)(Py_ssize_t, Py_ssize_t) noexcept nogil
+        void (*compare_planes)(const float *, const float *, Py_ssize_t, Py_ssize_t, float *, float *) noexcept nogil
+    const MetricKernels METRIC_KERNELS
+
+cdef const MetricKernels *kernels = &METRIC_KERNELS
 
 RADIUS = C_RADIUS
 STABILISER = C_STABILISER
@@ -27,7 +28,7 @@ def xyb(const float[:, :, ::1] rgb):
     result = np.empty((3, rgb.shape[1], rgb.shape[2]), np.float32)
     cdef float[:, :, ::1] out = result
     with nogil:
-        to_xyb(&rgb[0, 0, 0], rgb.shape[1] * rgb.shape[2], &out[0, 0, 0], &out[1, 0, 0], &out[2, 0, 0])
+        kernels.to_xyb(&rgb[0, 0, 0], rgb.shape[1] * rgb.shape[2], &out[0, 0, 0], &out[1, 0, 0], &out[2, 0, 0])
     return result
 
 
@@ -39,8 +40,8 @@ def blurred(const float[:, ::1] padded):
     cdef float[::1] row = np.empty(stride, np.float32)
     with nogil:
         for y in range(out.shape[0]):
-            blur(&padded[y, 0], stride, stride, &row[0])
-            blur(&row[0], 1, out.shape[1], &out[y, 0])
+            kernels.blur(&padded[y, 0], stride, stride, &row[0])
+            kernels.blur(&row[0], 1, out.shape[1], &out[y, 0])
     return result
 
 
@@ -51,7 +52,7 @@ def term_sums(const float[:, ::1] source, const float[:, ::1] decoded):
         raise ValueError("the planes differ in size, or have too few rows")
     columns = np.zeros((TERMS, width), np.float32)
     cdef float[:, ::1] sums = columns
-    cdef float[::1] room = np.zeros(room_to_compare(height, width), np.float32)
+    cdef float[::1] room = np.zeros(kernels.room_to_compare(height, width), np.float32)
     with nogil:
-        compare_planes(&source[0, 0], &decoded[0, 0], height, width, &room[0], &sums[0, 0])
+        kernels.compare_planes(&source[0, 0], &decoded[0, 0], height, width, &room[0], &sums[0, 0])
     return columns.sum(axis=1, dtype=np.float64)

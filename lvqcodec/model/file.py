@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lvqcodec.errors import LimitError, ModelError
+from lvqcodec.model._file import CompiledModel
 
 MAGIC = b"\x8bLVM"
 VERSIONS = 1, 2
@@ -32,7 +33,7 @@ class Model:
     version: int = 1
 
     @cached_property
-    def _body(self) -> bytes:
+    def body(self) -> bytes:
         """A line of JSON that describes the arrays, then their little-endian contents."""
         arrays = {k: a.astype(a.dtype.newbyteorder("<")) for k, a in sorted(self.arrays.items())}
         index = {
@@ -46,11 +47,15 @@ class Model:
     @cached_property
     def hash(self) -> bytes:
         """The name by which a stream refers to this model."""
-        return _hash_of(self._body)
+        return _hash_of(self.body)
+
+    @cached_property
+    def compiled(self) -> CompiledModel:
+        return CompiledModel(self.body)
 
     def to_bytes(self, *, compressed: bool = True) -> bytes:
         """Uncompressed, a large network's file is a quarter larger, and opens much sooner."""
-        body = zlib.compress(self._body, -1 if compressed else 0)
+        body = zlib.compress(self.body, -1 if compressed else 0)
         return MAGIC + bytes([self.version]) + self.hash + body
 
     @classmethod
@@ -90,7 +95,7 @@ class Model:
             offset += array.nbytes
         settings = {str(key): str(value) for key, value in dict(index["settings"]).items()}
         model = cls(str(index["scheme"]), arrays, settings, version)
-        vars(model)["hash"] = _hash_of(body)  # spares building the body again
+        vars(model)["body"] = body  # spares building it again
         return model
 
     def array(self, name: str, kind: type, *shape: int | None) -> NDArray[Any]:

@@ -1,22 +1,21 @@
 """A stream to a picture."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from lvqcodec.coding.planes import interleave
-from lvqcodec.coding.threads import in_order
 from lvqcodec.container import Chunk, Kind, PictureFormat, StreamReader
 from lvqcodec.entropy import Ledger
 from lvqcodec.errors import StreamError, UsageError
-from lvqcodec.picture import Picture, Samples
+from lvqcodec.picture import Picture, Plane, Samples, Shape
+from lvqcodec.schemes.parts._reader import PythonReader
 from lvqcodec.schemes.parts.base import Scheme
+from lvqcodec.still import _picture
+from lvqcodec.still._picture import MOST_REDUCE
 from lvqcodec.still.metadata import unpack_metadata
-from lvqcodec.still.tile import TILE_KINDS, TileParts
-from lvqcodec.still.tile_decoder import TileDecoder, shrink
-from lvqcodec.still.tiling import GRID_LEVELS, Tiling
-
-MOST_REDUCE = 20
+from lvqcodec.still.tile import TILE_KINDS
+from lvqcodec.still.tiling import Tiling
 
 
 @dataclass(frozen=True)
@@ -49,37 +48,29 @@ class PictureStream:
             raise StreamError(f"the stream is damaged: it has {len(tiles)} of {wanted} tiles")
         return cls(geometry, tiling, tiles, metadata or {})
 
-    def decode(
-        self, scheme: Scheme, reduce: int = 0, threads: int = 1, ledger: Ledger | None = None
-    ) -> Picture:
-        """Return the picture at 1/2^reduce of its size. A ledger needs a single thread."""
+    def decode(self, scheme: Scheme, reduce: int = 0, threads: int = 1) -> Picture:
+        """Return the picture at 1/2^reduce of its size."""
         if not (isinstance(reduce, int | np.integer) and 0 <= reduce <= MOST_REDUCE):
             raise UsageError(f"reduce must be a whole number from 0 to {MOST_REDUCE}")
-        maximum, in_tiles = self.format.maximum, min(reduce, GRID_LEVELS)
-        decoder = TileDecoder(scheme, maximum, max(threads // self.tiling.count, 1), ledger)
+        work = self.format, self.tiling, self.tiles, scheme.plane_reader(), _unpack
+        samples, _ = _picture.decode(*work, int(reduce), threads)
+        return Picture(samples, self.format.maximum, self.metadata)
 
-        def decode_tile(task: tuple[Chunk, tuple[int, ...]]) -> Samples:
-            return decoder.decode(*task, in_tiles)
+    def sizes(self, scheme: Scheme | None, ledger: Ledger) -> dict[str, int]:
+        """Share the bytes of the tiles out among the coders that read them, by decoding them."""
+        reader = scheme.plane_reader(ledger) if scheme else PythonReader(_blank, True, False, 0)
+        _, screen = _picture.decode(self.format, self.tiling, self.tiles, reader, _unpack, 0, 1)
+        packed = sum(len(chunk.payload) for chunk in self.tiles if chunk.kind == Kind.PACKED)
+        rest = sum(len(chunk.payload) for chunk in self.tiles) - screen - packed
+        return {"scheme": rest, "screen": screen, "lzma": packed}
 
-        tasks = zip(self.tiles, self._tile_shapes(), strict=True)
-        tiles = in_order(decode_tile, tasks, min(threads, len(self.tiles)))
-        tiling = self.tiling.reduced(in_tiles)
-        samples = interleave([tiling.join(tiles) for _ in range(1 + self.format.has_alpha)])
-        return Picture(shrink(samples, maximum, reduce - in_tiles), maximum, self.metadata)
 
-    def sizes(self) -> dict[str, int]:
-        """Share the bytes of the tiles out among the coders that read them."""
-        sizes = {"scheme": 0, "screen": 0, "lzma": 0}
-        for chunk, shape in zip(self.tiles, self._tile_shapes(), strict=True):
-            if chunk.kind == Kind.PACKED:
-                sizes["lzma"] += len(chunk.payload)
-            else:
-                parts = TileParts.from_chunk(chunk, self.format.maximum, len(shape) == 3)
-                sizes["screen"] += len(parts.screen_data)
-                sizes["scheme"] += len(chunk.payload) - len(parts.screen_data)
-        return sizes
+def _blank(_engine: object, shapes: Sequence[Shape], *_: object) -> list[Plane]:
+    """Stand in for a scheme whose model is not at hand."""
+    return [np.zeros(shape, np.int32) for shape in shapes]
 
-    def _tile_shapes(self) -> list[tuple[int, ...]]:
-        grey = [(y.stop - y.start, x.stop - x.start) for y, x in self.tiling.boxes()]
-        colour = [(*shape, 3) for shape in grey] if self.format.channels >= 3 else grey
-        return [*colour, *grey] if self.format.has_alpha else [*colour]
+
+def _unpack(payload: bytes, shape: tuple[int, ...], maximum: int) -> Samples:
+    from lvqcodec.still.packed import unpack  # few streams need LZMA
+
+    return unpack(payload, shape, maximum)

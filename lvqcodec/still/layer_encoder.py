@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from lvqcodec.coding.axes import axes_of
 from lvqcodec.coding.planes import WHITE, Mask, from_planes, to_planes, where
 from lvqcodec.coding.screen.encoder import RD_LAMBDA, CodedPixels, PixelEncoder
 from lvqcodec.coding.screen.survey import BLOCK
@@ -108,11 +107,11 @@ class LayerEncoder:
         return inpaint(samples, holes if visible is None else holes & visible[screen.box])
 
     def _scheme_layer(self, samples: Samples) -> tuple[bytes, Samples]:
-        is_exact, axes = self.job.step == LOSSLESS, axes_of(self.scheme)
+        is_exact, axes = self.job.step == LOSSLESS, self.scheme.has_visual_axes
         planes, writer = to_planes(samples, self._maximum, is_exact, axes), self.scheme.writer()
         job = replace(self.job, shapes=[plane.shape for plane in planes])
         planes = self.scheme.code(writer, job, planes)
-        decoded = samples if is_exact else from_planes(planes, self._maximum, axes=axes)
+        decoded = samples if is_exact else from_planes(planes, self._maximum, visual_axes=axes)
         return writer.finish(), decoded
 
     @property

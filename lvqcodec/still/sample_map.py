@@ -8,16 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lvqcodec.coding.planes import interleave
-from lvqcodec.container import Fields, varint
-from lvqcodec.errors import StreamError
+from lvqcodec.container import varint
 from lvqcodec.picture import Samples, sample_type
-from lvqcodec.still.deflate import deflate, inflate
+from lvqcodec.still import _picture
+from lvqcodec.still.deflate import deflate
 
 Levels = NDArray[np.int64]
 """Sample values in rising order."""
-
-FLAG_BITS = 3
-_CURVE_BITS = 16
 
 
 class _Form(IntEnum):
@@ -42,10 +39,7 @@ class SampleMap:
     def coded_maximum(self) -> int:
         if self.levels:
             return max(*map(len, self.levels), 2) - 1
-        return (1 << _CURVE_BITS) - 1 if self.curve else self.maximum
-
-    def coded_shape(self, shape: tuple[int, ...]) -> tuple[int, ...]:
-        return shape[:2] if self.grey else shape
+        return _picture.CURVE_TOP if self.curve else self.maximum
 
     def apply(self, samples: Samples) -> Samples:
         if self.grey:
@@ -72,15 +66,6 @@ class SampleMap:
         """Write what `flags` does not say."""
         return b"".join(map(_pack_levels, self.levels))
 
-    @classmethod
-    def read(cls, flags: int, fields: Fields, maximum: int, has_colour: bool) -> "SampleMap":
-        form, grey = divmod(flags, 2)
-        count = {_Form.SHARED_LEVELS: 1, _Form.LEVELS_BY_CHANNEL: 3}.get(_Form(form), 0)
-        if (grey and not has_colour) or (count == 3 and (grey or not has_colour)):
-            raise StreamError("the stream is damaged: a tile maps channels that it has not")
-        levels = tuple(_unpack_levels(fields, maximum) for _ in range(count))
-        return cls(maximum, bool(grey), form == _Form.CURVE, levels)
-
 
 def _look_up(tables: list[Levels], samples: Samples, maximum: int) -> Samples:
     """Use no table, one for all channels, or one for each."""
@@ -93,11 +78,7 @@ def _look_up(tables: list[Levels], samples: Samples, maximum: int) -> Samples:
 
 @lru_cache(maxsize=2)
 def _curve(maximum: int) -> Levels:
-    """Light for each coded value t: (t + 8t² + 7t³) / 16, which is close to the curve of sRGB."""
-    top = (1 << _CURVE_BITS) - 1
-    t = np.arange(top + 1, dtype=np.int64)
-    light = t * (top * top + 8 * top * t + 7 * t * t) // top
-    return (light * maximum + 8 * top * top) // (16 * top * top)
+    return _picture.curve(maximum).astype(np.int64)
 
 
 @lru_cache(maxsize=2)
@@ -113,13 +94,3 @@ def _pack_levels(levels: Levels) -> bytes:
     gaps = np.diff(levels, prepend=0)
     data = deflate(np.concatenate([gaps >> 8, gaps & 255]).astype(np.uint8).tobytes())
     return varint(len(data)) + data
-
-
-def _unpack_levels(fields: Fields, maximum: int) -> Levels:
-    most = 2 * (maximum + 1)
-    data = inflate(fields.take(fields.varint()), most + 1, "table of levels")
-    if data and len(data) % 2 == 0 and len(data) <= most:
-        high, low = np.frombuffer(data, np.uint8).astype(np.int64).reshape(2, -1)
-        if (levels := np.cumsum(high << 8 | low))[-1] <= maximum:
-            return levels
-    raise StreamError("the stream is damaged: a table of levels is impossible")

@@ -6,11 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from lvqcodec.coding.planes import Mask
-from lvqcodec.coding.screen.pixels import PixelFormat, decode_pixels
-from lvqcodec.coding.screen.survey import BLOCK
 from lvqcodec.picture import Samples
 from lvqcodec.still.blocks import to_pixels
-from lvqcodec.still.tile import Layers
 from lvqcodec.still.tiling import Box
 
 
@@ -20,15 +17,6 @@ class ScreenLayer:
 
     samples: Samples
     holes: Mask
-
-    @classmethod
-    def decode(
-        cls, data: bytes, layers: Layers, shape: tuple[int, ...], maximum: int
-    ) -> "ScreenLayer":
-        if layers != Layers.BLOCK_MASK:
-            return cls(*decode_pixels(data, PixelFormat(shape, maximum, layers.has_holes)))
-        blocks = -(-shape[0] // BLOCK), -(-shape[1] // BLOCK), *shape[2:]
-        return cls.of_blocks(*decode_pixels(data, PixelFormat(blocks, maximum, True)), shape)
 
     @classmethod
     def of_blocks(cls, samples: Samples, holes: Mask, shape: tuple[int, ...]) -> "ScreenLayer":

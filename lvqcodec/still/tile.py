@@ -6,9 +6,9 @@ from enum import IntEnum
 
 from lvqcodec.coding.steps import STEP_BYTES, pack_step, unpack_step
 from lvqcodec.container import Chunk, Fields, Kind, varint
-from lvqcodec.errors import StreamError
 from lvqcodec.schemes.parts.base import LOSSLESS
-from lvqcodec.still.sample_map import FLAG_BITS, SampleMap
+from lvqcodec.still._picture import MAP_FLAG_BITS
+from lvqcodec.still.sample_map import SampleMap
 
 TILE_KINDS = Kind.DATA, Kind.PACKED, Kind.COMPOUND
 
@@ -29,10 +29,6 @@ class Layers(IntEnum):
     def has_holes(self) -> bool:
         return self in (Layers.PIXEL_MASK, Layers.BLOCK_MASK)
 
-    @property
-    def has_screen(self) -> bool:
-        return self.has_holes or self == Layers.SCREEN
-
 
 @dataclass(frozen=True)
 class TileParts:
@@ -45,24 +41,12 @@ class TileParts:
     scheme_data: bytes = b""
 
     def to_chunk(self) -> Chunk:
-        step, flags = pack_step(self.step), self.layers << FLAG_BITS | self.sample_map.flags
+        step, flags = pack_step(self.step), self.layers << MAP_FLAG_BITS | self.sample_map.flags
         if not flags:
             return Chunk(Kind.DATA, step + self.scheme_data)
         length = varint(len(self.screen_data)) if self.layers.has_holes else b""
         head = step + bytes([flags]) + self.sample_map.to_bytes() + length
         return Chunk(Kind.COMPOUND, head + self.screen_data + self.scheme_data)
-
-    @classmethod
-    def from_chunk(cls, chunk: Chunk, maximum: int, has_colour: bool) -> "TileParts":
-        fields = Fields(chunk.payload)
-        step = unpack_step(fields.take(STEP_BYTES))
-        flags = fields.take(1)[0] if chunk.kind == Kind.COMPOUND else 0
-        number, map_flags = divmod(flags, 1 << FLAG_BITS)
-        if number >= len(Layers):
-            raise StreamError("the stream has a tile of an unknown form: try a newer lvqcodec")
-        layers, sample_map = Layers(number), SampleMap.read(map_flags, fields, maximum, has_colour)
-        length = fields.varint() if layers.has_holes else fields.left * layers.has_screen
-        return cls(step, sample_map, layers, fields.take(length), fields.rest())
 
 
 def typical_step(chunks: Sequence[Chunk]) -> int:

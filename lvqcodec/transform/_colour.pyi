@@ -1,5 +1,3 @@
-from collections.abc import Sequence
-
 from lvqcodec.picture import Plane
 
-def mix(planes: Sequence[Plane], matrix: Plane, mixed: Plane) -> None: ...
+def mix(planes: Plane, terms: Plane) -> None: ...

@@ -2,25 +2,20 @@
 
 
 cdef extern from "simd/cpu.h":
-    int instruction_set()
+    pass
 
 cdef extern from "transform/wavelet.h" nogil:
-    """
-    extern Lifting *const lvq_lifting_portable[2], *const lvq_lifting_simd[2];
-    """
     ctypedef struct Subbands:
         unsigned present
         void (*move_row)(const Subbands *, int, int, int32_t *, int) noexcept nogil
         const void *owner
     ctypedef bint (*Lifting "Lifting *")(const Wavelet *, Plane, const Subbands *, int, int) noexcept nogil
-    Lifting lvq_lifting_portable[2]
-    Lifting lvq_lifting_simd[2]
+    Lifting analyse "IN_BEST_BUILD(lvq_lifting).analyse"
+    Lifting synthesise "IN_BEST_BUILD(lvq_lifting).synthesise"
 
 cdef struct Band:
     int32_t *values
     Py_ssize_t down, across
-
-cdef bint has_simd = instruction_set() > 0
 
 
 cdef void store(const Subbands *bands, int number, int y, int32_t *line, int length) noexcept nogil:
@@ -44,7 +39,7 @@ def transform(const int32_t[:, ::1] plane, bands, wavelet, bint inverse):
     cdef Band views[4]
     cdef Subbands subbands = Subbands(0b1111, store, &views[0])
     cdef const int32_t[:, :] band
-    cdef Lifting lifting = lvq_lifting_simd[inverse] if has_simd else lvq_lifting_portable[inverse]
+    cdef Lifting lifting = synthesise if inverse else analyse
     cdef int n
     if inverse:
         subbands.move_row = fetch

@@ -16,8 +16,8 @@ ORTHONORMAL = np.array(
 
 def mix(planes: Sequence[Plane], matrix: NDArray[np.int32]) -> list[Plane]:
     """Multiply three planes by a matrix in units of 2^-20."""
-    mixed = np.empty((3, *planes[0].shape), np.int32)
-    _colour.mix([p.ravel() for p in planes], np.ascontiguousarray(matrix), mixed.reshape(3, -1))
+    mixed = np.array(planes, np.int32, order="C")
+    _colour.mix(mixed.reshape(3, -1), np.ascontiguousarray(matrix))
     return list(mixed)
 
 
@@ -25,8 +25,3 @@ def subtract_green(rgb: Sequence[Plane]) -> list[Plane]:
     """Any better transform would round, and the noise of that costs more than it saves."""
     red, green, blue = rgb
     return [green, red - green, blue - green]
-
-
-def add_green(planes: Sequence[Plane]) -> list[Plane]:
-    green, redness, blueness = planes
-    return [redness + green, green, blueness + green]

@@ -31,12 +31,6 @@ class Wavelet:
 CDF_97 = Wavelet((-1663182, -55554, 925799, 465051), low_gain=1205448, high_gain=912119)
 """Nearly orthonormal. Rounding makes it inexact, so give it samples with fractional bits."""
 
-CDF_97_DUAL = Wavelet((0, *(-w for w in CDF_97.weights)), CDF_97.high_gain, CDF_97.low_gain)
-"""Its analysis projects on the basis functions of the 9/7's synthesis, except at the edges."""
-
-INTERPOLATING = Wavelet((-(1 << 19),))
-"""The low band is every other sample, and a detail is what linear interpolation misses."""
-
 
 def low_shape(shape: Shape, levels: int = 1) -> Shape:
     return -(-shape[0] >> levels), -(-shape[1] >> levels)

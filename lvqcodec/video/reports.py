@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from lvqcodec.coding.rate import psnr, squared_error
 from lvqcodec.picture import Frame
 from lvqcodec.schemes.parts.base import UNIT
-from lvqcodec.video.frame import _planes
 from lvqcodec.video.frame.base import COLOURS, CodedFrame
 
 
@@ -42,8 +41,7 @@ class EncodedClip:
 
 
 def frame_error(source: Frame, decoded: Frame) -> int:
-    measure = _planes.byte_error if source[0].itemsize == 1 else squared_error
-    return sum(map(measure, source[:COLOURS], decoded))
+    return sum(map(squared_error, source[:COLOURS], decoded))
 
 
 def report(frame: CodedFrame, source: Frame, error: int, maximum: int) -> FrameReport:

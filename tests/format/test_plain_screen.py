@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from lvqcodec.coding.screen.encoder import PixelEncoder
-from lvqcodec.coding.screen.pixels import Known, PixelFormat, decode_pixels
-from tests.coding.screen.pages import text
+from lvqcodec.coding.screen.pixels import Known, PixelFormat
+from tests.coding.screen.pages import decode_pixels, text
 from tests.format import plain_screen
 
 PAGE = np.pad(text(2, 4), [(3, 0), (0, 25), (0, 0)], "edge")

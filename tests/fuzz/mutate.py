@@ -124,7 +124,7 @@ def damage_model(chance, model):
     """Return a model file with a damaged array or setting, most often under its right hash."""
     arrays, settings, way = dict(model.arrays), dict(model.settings), chance.randrange(12)
     if way == 0:
-        return _model_file(model, damage_text(chance, model._body))
+        return _model_file(model, damage_text(chance, model.body))
     name = chance.choice(sorted(arrays))
     if way == 1 and settings:
         settings[chance.choice(sorted(settings))] = str(chance.choice([*EDGES, -1, "", "x"]))
@@ -135,7 +135,7 @@ def damage_model(chance, model):
     else:
         arrays[name] = _revalued(chance, arrays[name])
     damaged = replace(model, arrays=arrays, settings=settings)
-    return _model_file(damaged, damaged._body)
+    return _model_file(damaged, damaged.body)
 
 
 def _model_file(model, body):

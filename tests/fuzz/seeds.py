@@ -24,7 +24,7 @@ from lvqcodec.model.store import load_model, read_model, shipped_names
 from lvqcodec.picture import ClipFormat, Picture, sample_type
 from lvqcodec.schemes import SCHEME_IDS, scheme_class
 from lvqcodec.schemes.parts import external
-from lvqcodec.video.motion import MOTION_IDS
+from lvqcodec.video.motion import MOTION_NAMES
 from tests.fuzz.mutate import parse_stream
 from tests.media.helpers import saved, written
 
@@ -43,7 +43,7 @@ CLIPS = [ClipFormat(34, 24), ClipFormat(17, 9, "444", 10), ClipFormat(72, 16, "m
 TINY_PICTURES = [(12, 18, 3, 255), (16, 24, 1, 255), (5, 9, 4, 65535), (3, 1, 2, 255)]
 TINY_CLIPS = [ClipFormat(12, 8), ClipFormat(9, 5, "mono", 10), ClipFormat(24, 8, "mono")]
 RATES = [Rate(step=3), Rate(step=30), Rate(lossless=True)]
-STRUCTURES = [{}, {"keyint": 2}, {"low_delay": True}, *({"motion": name} for name in MOTION_IDS)]
+STRUCTURES = [{}, {"keyint": 2}, {"low_delay": True}, *({"motion": name} for name in MOTION_NAMES)]
 GOLDEN = Path(__file__).resolve().parents[2] / "testdata" / "golden"
 
 _FRAMES = 3  # of a tiny clip: the fewest that hold a B frame

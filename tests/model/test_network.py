@@ -3,7 +3,7 @@ import pytest
 
 from lvqcodec.errors import ModelError
 from lvqcodec.model.file import Model
-from lvqcodec.model.network import GATED_LAYERS, Network
+from lvqcodec.model.network import GATED_LAYERS
 from lvqcodec.schemes.lvq._core import run_network
 
 
@@ -30,7 +30,7 @@ GATED_SHAPES = dict(
 @pytest.mark.parametrize("peak", [2000, 32768], ids=["ordinary", "overflowing"])
 def test_the_gated_network_agrees_with_plain_arithmetic(peak):
     arrays = random_layers(GATED_SHAPES, peak)
-    network = Network.load(Model("lvq", arrays), "n")
+    model = Model("lvq", arrays).compiled
     for expert in range(9):
         inputs = np.random.default_rng(expert).integers(-peak, peak, 16, np.int16)
         responses = plain_layer(arrays, "filters", expert, inputs[:10], -32768)
@@ -38,11 +38,13 @@ def test_the_gated_network_agrees_with_plain_arithmetic(peak):
         hidden = plain_layer(arrays, "second", expert, hidden, 0)
         scale, *gates = plain_layer(arrays, "last", expert, hidden, -32768)
         mean = np.dot(np.array(gates, np.int64), responses[1:8]).astype(np.int32)
-        assert run_network(network, expert, inputs) == (mean, scale)
+        assert run_network(model, "n", expert, inputs) == (mean, scale)
 
 
 @pytest.mark.parametrize("layer", GATED_LAYERS)
 @pytest.mark.parametrize("shape", [(1, 0, 8), (0, 8, 8), (1, 12, 24), (1, 32, 7), (1, 264, 8)])
 def test_layers_that_do_not_fit_are_refused(layer, shape):
     with pytest.raises(ModelError, match="damaged"):
-        Network.load(Model("lvq", random_layers(GATED_SHAPES | {layer: shape}, 9)), "n")
+        run_network(
+            Model("lvq", random_layers(GATED_SHAPES | {layer: shape}, 9)).compiled, "n", 0, None
+        )

@@ -9,7 +9,7 @@ from skimage.metrics import peak_signal_noise_ratio as psnr
 
 from lvqcodec import decode, encode
 from lvqcodec.coding.rate import Rate
-from lvqcodec.container import Fields, StreamReader, varint
+from lvqcodec.container import StreamReader, varint
 from lvqcodec.errors import LvqWarning, StreamError
 from lvqcodec.picture import Picture
 from lvqcodec.schemes import open_scheme
@@ -17,6 +17,7 @@ from lvqcodec.still.deflate import deflate
 from lvqcodec.still.encoder import encode_picture
 from lvqcodec.still.levels import is_linear_light, narrow_range
 from lvqcodec.still.sample_map import SampleMap
+from tests.still.tiles import decode_compound
 
 LINEAR = {"gAMA": (100_000).to_bytes(4)}
 
@@ -55,7 +56,7 @@ def test_sparse_levels_cost_what_their_dense_form_does(photo, kind):
 def test_an_impossible_table_of_levels_is_refused(gaps):
     data = deflate(gaps)
     with pytest.raises(StreamError, match="table of levels"):
-        SampleMap.read(2 << 1, Fields(varint(len(data)) + data), 255, True)
+        decode_compound(bytes([2 << 1]) + varint(len(data)) + data, (2, 2, 3))
 
 
 @pytest.mark.parametrize("alpha", [[], [255]])

@@ -3,7 +3,7 @@ import pytest
 from PIL import Image
 
 import lvqcodec
-from lvqcodec.coding.axes import VISUAL
+from lvqcodec.coding.planes import from_planes, to_planes
 from lvqcodec.metric.ssimulacra2 import ssimulacra2
 from lvqcodec.model.store import load_model
 from lvqcodec.still import tiling
@@ -117,5 +117,5 @@ def test_a_quality_off_the_scale_is_refused(photo, quality):
 
 
 def test_the_visual_axes_are_inverse():
-    product = VISUAL.to_rgb / 2**20 @ VISUAL.from_rgb / 2**20
-    assert np.allclose(product, np.eye(3), atol=1e-6)
+    rgb = np.random.default_rng(0).integers(1 << 16, size=(40, 40, 3), dtype=np.uint16)
+    assert np.array_equal(from_planes(to_planes(rgb, 65535, False, True), 65535, False, True), rgb)

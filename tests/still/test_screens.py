@@ -12,14 +12,14 @@ from skimage.metrics import peak_signal_noise_ratio as psnr
 import lvqcodec
 from lvqcodec import decode
 from lvqcodec.coding.screen.encoder import PixelEncoder
-from lvqcodec.container import Chunk, Kind, StreamReader
+from lvqcodec.container import Kind, StreamReader
 from lvqcodec.errors import StreamError
 from lvqcodec.still import segmentation, tiling
 from lvqcodec.still.decoder import PictureStream
 from lvqcodec.still.source import Source
-from lvqcodec.still.tile import Layers, TileParts
-from lvqcodec.still.tile_decoder import TileDecoder
+from lvqcodec.still.tile import Layers
 from tests.coding.screen.pages import PAPER, text
+from tests.still.tiles import decode_compound
 
 PHOTO_BOX = np.s_[37:165, 83:243]
 
@@ -33,8 +33,8 @@ def stream(data):
 
 
 def layers(data):
-    found = stream(data)
-    return [TileParts.from_chunk(tile, found.format.maximum, True).layers for tile in found.tiles]
+    flags = (tile.payload[2] if tile.kind == Kind.COMPOUND else 0 for tile in stream(data).tiles)
+    return [Layers(each >> 3) for each in flags]
 
 
 @pytest.fixture(scope="module")
@@ -153,7 +153,7 @@ def test_noise_is_stored_unless_it_repeats():
 @pytest.mark.parametrize(("body", "words"), [(b"\x28", "newer"), (b"\x20abc", "wrong length")])
 def test_an_impossible_tile_is_refused(body, words):
     with pytest.raises(StreamError, match=words):
-        TileDecoder(None, 255).decode(Chunk(Kind.COMPOUND, b"\0\0" + body), (2, 2))
+        decode_compound(body, (2, 2))
 
 
 def test_the_best_regions_are_nearly_those_that_brute_force_finds():

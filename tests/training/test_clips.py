@@ -5,7 +5,7 @@ from lvqcodec.picture import ClipFormat
 from lvqcodec.schemes import open_scheme
 from lvqcodec.training.clips.counts import count_arrays
 from lvqcodec.training.clips.material import Material
-from lvqcodec.video.motion.trained import trained_arrays
+from lvqcodec.video.motion.trained import trained_model
 from tests.video.events import scene
 
 
@@ -18,7 +18,7 @@ def test_training_gives_arrays_like_the_shipped_ones():
     train(network, material.examples, 3, rng, lambda _, loss: losses.append(loss), rate=20)
     arrays = network.arrays() | count_arrays(material.motion)
     assert losses[0] <= 1 and arrays["filter.3.weights"].any()
-    assert material.motion["kind"].counts.sum() >= 3 * 4
+    assert material.motion.counts()["kind"].sum() >= 3 * 4
     assert {name: (array.shape, array.dtype) for name, array in arrays.items()} == {
-        name: (array.shape, array.dtype) for name, array in trained_arrays().items()
+        name: (array.shape, array.dtype) for name, array in trained_model().arrays.items()
     }

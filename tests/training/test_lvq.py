@@ -9,7 +9,6 @@ from lvqcodec.coding.planes import to_planes
 from lvqcodec.entropy import Writer
 from lvqcodec.errors import UsageError
 from lvqcodec.model.file import Model
-from lvqcodec.model.network import Network
 from lvqcodec.model.store import load_model
 from lvqcodec.schemes import open_scheme
 from lvqcodec.schemes.lvq._core import run_network
@@ -105,12 +104,19 @@ def test_the_predictor_in_training_is_the_one_that_codes():
 
     arrays = load_model("lvq", "default").arrays
     learner = PredictorLearner(arrays, "picture.luma")
-    kernel = Network.load(Model("lvq", learner.arrays()), "picture.luma")
-    inputs = np.random.default_rng(0).integers(-300, 300, (12, 1, kernel.inputs), np.int16)
+    model = Model("lvq", learner.arrays())
+    filters, first = (model.arrays[f"picture.luma.{name}.weights"] for name in ("filters", "first"))
+    width = filters.shape[2] + first.shape[2] - filters.shape[1]
+    inputs = np.random.default_rng(0).integers(-300, 300, (12, 1, width), np.int16)
     means, scales = (
         t.detach().numpy()[:, 0] for t in learner.predict(torch.tensor(inputs / 512).float())
     )
-    whole = np.array([run_network(kernel, expert, inputs[expert, 0]) for expert in range(12)])
+    whole = np.array(
+        [
+            run_network(model.compiled, "picture.luma", expert, inputs[expert, 0])
+            for expert in range(12)
+        ]
+    )
     assert np.allclose(whole / [512**2, 512], np.c_[means, scales], atol=0.03)
 
 

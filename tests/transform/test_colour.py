@@ -15,5 +15,6 @@ def test_rotation_is_the_rounded_product_with_an_orthonormal_matrix():
 
 
 def test_subtracting_green_is_exactly_reversible_and_leaves_grey_without_chroma():
-    assert np.array_equal(colour.add_green(colour.subtract_green(RGB)), RGB)
+    green, red, blue = colour.subtract_green(RGB)
+    assert np.array_equal([red + green, green, blue + green], RGB)
     assert not np.any(colour.subtract_green([RGB[0]] * 3)[1:])

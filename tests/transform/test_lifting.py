@@ -6,14 +6,15 @@ from hypothesis import strategies as st
 
 from lvqcodec.transform.lifting import (
     CDF_97,
-    CDF_97_DUAL,
-    INTERPOLATING,
     Wavelet,
     detail_shapes,
     low_shape,
     merge,
     split,
 )
+
+CDF_97_DUAL = Wavelet((0, *(-w for w in CDF_97.weights)), CDF_97.high_gain, CDF_97.low_gain)
+INTERPOLATING = Wavelet((-(1 << 19),))
 
 shapes = st.tuples(st.integers(1, 19), st.integers(1, 19))
 

@@ -28,7 +28,9 @@ class Scalar(Scheme):
     can_be_lossless = True
 
     def code(self, coder, job, source):
-        wavelet, step = (lifting.CDF_97, job.step) if job.step else (lifting.INTERPOLATING, 1)
+        wavelet, step = (
+            (lifting.CDF_97, job.step) if job.step else (lifting.Wavelet((-(1 << 19),)), 1)
+        )
         sources = source or [np.zeros(shape, np.int32) for shape in job.shapes]
         pyramids = []
         for plane in sources:

@@ -1,15 +1,17 @@
 import io
-import threading
+import time
 from dataclasses import replace
 from itertools import islice
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from lvqcodec.container import StreamReader, StreamWriter
+from lvqcodec.entropy import Ledger
 from lvqcodec.errors import StreamError, UsageError
 from lvqcodec.video.decoder import decode_clip
-from tests.video.helpers import SCALAR, SMALL, decode, decoded, encode, inspect, pan, same
+from tests.video.helpers import SCALAR, SCHEMES, SMALL, decode, decoded, encode, pan, same
 
 
 @pytest.fixture(scope="module", params=[False, True], ids=["b-frames", "low-delay"])
@@ -98,17 +100,21 @@ def test_a_header_with_parameters_that_we_do_not_know_is_refused(coded):
         decode(file.getvalue())
 
 
+THREADS = Path("/proc/self/task")
+LVQ = SCHEMES["lvq"]
+
+
 @pytest.fixture(scope="module")
 def split():
     """With substreams, key frames at 0 and 40, and two GOPs between them."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("lvqcodec.video.gop.parameters._SUBSTREAM_PIXELS", 0)
-        return encode(pan(SMALL, 46, noise=4), keyint=40)
+        patch.setattr("lvqcodec.video.parameters._SUBSTREAM_PIXELS", 0)
+        return encode(pan(SMALL, 46, noise=4), scheme=LVQ, keyint=40)
 
 
 @pytest.mark.parametrize(("threads", "seek"), [(1, 0), (2, 0), (5, 0), (3, 35), (3, 41)])
 def test_threads_give_the_same_frames(split, threads, seek):
-    assert same(decode(split.data, threads=threads, seek=seek), split.recon[seek:])
+    assert same(decode(split.data, LVQ, threads=threads, seek=seek), split.recon[seek:])
 
 
 @pytest.mark.parametrize("lost", [1, 2, 4])
@@ -120,7 +126,7 @@ def test_threads_lose_the_same_frames_to_damage(split, lost, harm):
         ]
 
     data, losses = rewritten(split.data, harmed), ([], [])
-    one, three = (decode(data, threads=n, on_loss=losses[n // 2].append) for n in (1, 3))
+    one, three = (decode(data, LVQ, threads=n, on_loss=losses[n // 2].append) for n in (1, 3))
     assert same(one, three) and len(one) < 46
     assert [*map(str, losses[0])] == [*map(str, losses[1])]
 
@@ -132,14 +138,19 @@ def test_a_pipe_is_not_read_ahead(split):
     assert file.tell() == chunk_ends(split.data)[1][0]
 
 
+@pytest.mark.skipif(not THREADS.is_dir(), reason="threads are counted in /proc")
 def test_a_decoder_that_is_dropped_leaves_no_threads(split):
-    before, frames = threading.active_count(), decoded(split.data, threads=3)
+    before, frames = set(THREADS.iterdir()), decoded(split.data, LVQ, threads=3)
     next(frames)
-    assert threading.active_count() == before + 3
+    started = set(THREADS.iterdir()) - before
+    assert len(started) == 2
     del frames
-    assert threading.active_count() == before
+    time.sleep(0.2)  # a thread that has been joined is listed a moment longer
+    assert not started & set(THREADS.iterdir())
 
 
 def test_the_bits_of_substreams_are_counted(split):
-    for report, read in zip(split.summary.frames, inspect(split.data), strict=True):
+    for report, read in zip(
+        split.summary.frames, decoded(split.data, LVQ, ledger=Ledger()), strict=True
+    ):
         assert report.residual_bits == pytest.approx(read.residual_bits, abs=1e-6)

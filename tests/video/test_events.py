@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from lvqcodec.coding.rate import Rate
+from lvqcodec.entropy import Ledger
 from lvqcodec.picture import ClipFormat
 from lvqcodec.schemes import open_scheme
 from tests.video.events import lit, page, scene, screen, scrolling
@@ -49,7 +50,7 @@ def test_a_flash_is_never_a_reference(low_delay):
     frames = [lit(frame, 1.5, 40) if time in (4, 8) else frame for time, frame in enumerate(PLAIN)]
     used = {
         frame.time + patch.distance
-        for frame in decoded(coded(frames, low_delay=low_delay).data, LVQ)
+        for frame in decoded(coded(frames, low_delay=low_delay).data, LVQ, ledger=Ledger())
         for patch in (frame.motion.patches() if frame.motion else ())
     }
     assert 0 in used and not used & {4, 8}
@@ -73,11 +74,11 @@ def test_a_cut_back_takes_up_the_earlier_scene(low_delay):
     assert bits(result, [8, 12]) < 0.35 * bits(result, [0, 4])
 
 
-def test_a_cut_long_after_a_key_frame_is_a_place_to_seek_to(monkeypatch):
-    data, jobs, code = coded(PLAIN[:6] + OTHER, keyint=12).data, [], LVQ.code
-    monkeypatch.setattr(LVQ, "code", lambda *given: jobs.append(given[1]) or code(*given))
-    decode(data, LVQ, seek=7)
-    assert [job.prediction for job in jobs].count(None) == 1
+def test_a_cut_long_after_a_key_frame_is_a_place_to_seek_to():
+    data, ledgers = coded(PLAIN[:6] + OTHER, keyint=12).data, (Ledger(), Ledger())
+    frames = list(decoded(data, LVQ, ledger=ledgers[0]))
+    decode(data, LVQ, seek=7, ledger=ledgers[1])
+    assert ledgers[0].total - ledgers[1].total > 0.99 * frames[0].residual_bits
 
 
 @both_modes
@@ -93,7 +94,7 @@ def test_a_still_scene_is_refined_once_there_are_bits_for_it():
 
 
 def test_a_shaking_camera_gets_a_global_motion():
-    frames = decoded(coded(scene(CLIP, 9, shake=0.7), effort=5).data, LVQ)
+    frames = decoded(coded(scene(CLIP, 9, shake=0.7), effort=5).data, LVQ, ledger=Ledger())
     assert sum(any(f.motion.tools.global_motion[2:]) for f in frames if f.motion) >= 4
 
 

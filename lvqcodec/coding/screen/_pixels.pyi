@@ -1,6 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from lvqcodec.coding.planes import Mask
 from lvqcodec.coding.screen.encoder import _Aims
 from lvqcodec.coding.screen.pixels import Colours, PixelFormat
 from lvqcodec.picture import Samples
@@ -14,12 +15,7 @@ def write(
     wanted: NDArray[np.uint8] | None,
 ) -> bytes: ...
 def read(
-    form: PixelFormat,
-    data: bytes,
-    known: Colours | None,
-    wanted: NDArray[np.uint8] | None,
-) -> Colours: ...
-def pack(samples: Samples, shifts: NDArray[np.int32], colours: Colours) -> None: ...
-def unpack(
-    colours: Colours, shifts: NDArray[np.int32], depth: int, maximum: int, samples: Samples
+    data: bytes, samples: Samples, maximum: int, coded: Mask | None, holes: Mask | None
 ) -> None: ...
+def pack(samples: Samples, maximum: int) -> Colours: ...
+def unpack(colours: Colours, maximum: int, samples: Samples) -> None: ...

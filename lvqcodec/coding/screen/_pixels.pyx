@@ -1,140 +1,76 @@
-"""The screen content coder's kernel. A colour is the channels of a pixel in one number."""
+"""The screen content coder. A colour is the channels of a pixel in one number."""
 
 from libc.stdint cimport int32_t, uint8_t, uint16_t, uint64_t
 from libc.stdlib cimport free
 
+from lvqcodec._binding cimport Bytes, Image, address, area_of, bytes_of, image_at, image_of, shape_of
+
 import numpy as np
 
 
-cdef extern from "_pixels.h" nogil:
-    ctypedef struct BinaryCoder:
-        uint8_t *output
-        size_t at
-        int out_of_memory
-
-    ctypedef struct Format:
-        int height, width, channels, depth, has_holes
-
-    ctypedef struct Canvas:
-        Py_ssize_t stride
-
-    ctypedef struct PixelCoder:
-        BinaryCoder coder
-        Canvas canvas
-
+cdef extern from "screen/screen.h" nogil:
     ctypedef struct Aims:
         const uint64_t *sources
         const float *weights
         const int32_t *firsts
-
     ctypedef struct Traversal:
         uint64_t *targets
         const Aims *aims
         const uint64_t *known
         const uint8_t *wanted
         uint16_t *costs
-
-    void fill_tables()
-    size_t memory_for(const Format *format)
-    PixelCoder *start_coder(uint8_t *zeros, const Format *format)
-    void start_reading(BinaryCoder *coder, const uint8_t *data, size_t size)
-    void finish_writing(BinaryCoder *coder)
-    void code_pixels(PixelCoder *coder, const Traversal *traversal)
-    uint64_t *row_start(const Canvas *canvas, int y)
+    bint lvq_read_screen(Bytes data, const Image *image, const uint8_t *coded, uint8_t *holes)
+    void lvq_pack_colours(const Image *image, uint64_t *colours)
+    void lvq_unpack_colours(const uint64_t *colours, Py_ssize_t pitch, const Image *image)
+    bint lvq_write_screen(const Image *, bint has_holes, const Traversal *, uint8_t **, size_t *)
 
 
-ctypedef fused sample:
-    uint8_t
-    uint16_t
-
-fill_tables()
-
-
-cdef class CoderMemory:
-    """A coder and its memory. NumPy asks for huge pages, which suit tables read at random."""
-
-    cdef uint8_t[::1] memory
-    cdef PixelCoder *coder
-
-    def __cinit__(self, form):
-        cdef Format format = Format(
-            form.shape[0], form.shape[1], form.channels, form.depth, form.has_holes
-        )
-        self.memory = np.zeros(memory_for(&format), np.uint8)
-        self.coder = start_coder(&self.memory[0], &format)
-
-
-cdef Traversal traversal_of(const uint64_t[:, ::1] known, const uint8_t[:, ::1] wanted):
-    cdef Traversal traversal = Traversal(NULL, NULL, NULL, NULL, NULL)
-    if known is not None:
-        traversal.known, traversal.wanted = &known[0, 0], &wanted[0, 0]
-    return traversal
-
-
-cdef Aims aims_of(
-    const uint64_t[:, ::1] sources, const float[:, ::1] weights, const int32_t[:, ::1] firsts
-):
-    return Aims(&sources[0, 0], &weights[0, 0], &firsts[0, 0])
-
-
-def write(form, uint64_t[:, ::1] targets, uint16_t[:, ::1] costs, aims, known, wanted):
-    """Code the targets or, given `aims`, cheaper colours that replace them. Return the bytes.
-
-    All arrays have one shape, which the caller has checked.
-    """
-    cdef Traversal traversal = traversal_of(known, wanted)
+def write(form, targets, costs, aims, known, wanted):
+    """Code the targets or, given `aims`, cheaper colours that replace them. Return the bytes."""
+    cdef Image image = image_at(NULL, shape_of(form.shape), form.channels, form.maximum)
+    cdef size_t count = area_of(image.shape), size = 0
+    cdef Traversal traversal
     cdef Aims lossy
-    traversal.targets, traversal.costs = &targets[0, 0], &costs[0, 0]
+    cdef uint8_t *data = NULL
+    cdef bint has_holes = form.has_holes, had_memory
+    traversal.targets, traversal.aims = <uint64_t *>address(targets, 8 * count), NULL
+    traversal.known = <uint64_t *>address(known, 8 * count)
+    traversal.wanted = <uint8_t *>address(wanted, count)
+    traversal.costs = <uint16_t *>address(costs, 2 * count)
     if aims is not None:
-        lossy = aims_of(aims.sources, aims.weights, aims.firsts)
+        lossy.sources = <uint64_t *>address(aims.sources, 8 * count)
+        lossy.weights = <float *>address(aims.weights, 4 * count)
+        lossy.firsts = <int32_t *>address(aims.firsts, 4 * count)
         traversal.aims = &lossy
-    cdef CoderMemory owner = CoderMemory(form)
-    cdef PixelCoder *coder = owner.coder
     try:
         with nogil:
-            code_pixels(coder, &traversal)
-            finish_writing(&coder.coder)
-        if coder.coder.out_of_memory:
+            had_memory = lvq_write_screen(&image, has_holes, &traversal, &data, &size)
+        if not had_memory:
             raise MemoryError
-        return coder.coder.output[: coder.coder.at] if coder.coder.at else b""
+        return data[:size] if size else b""
     finally:
-        free(coder.coder.output)
+        free(data)
 
 
-def read(form, bytes data, known, wanted):
-    """Return the colours, as a view of the coder's memory. Any bytes give some picture."""
-    cdef Traversal traversal = traversal_of(known, wanted)
-    cdef CoderMemory owner = CoderMemory(form)
-    cdef PixelCoder *coder = owner.coder
-    start_reading(&coder.coder, data, len(data))
+def read(bytes data, samples, int maximum, coded, holes):
+    """Decode into the samples, as lvq_read_screen does."""
+    cdef Image image = image_of(samples, maximum)
+    cdef size_t count = area_of(image.shape)
+    if not lvq_read_screen(bytes_of(data), &image, <uint8_t *>address(coded, count), <uint8_t *>address(holes, count)):
+        raise MemoryError
+
+
+def pack(samples, int maximum):
+    cdef Image image = image_of(samples, maximum)
+    colours = np.empty(samples.shape[:2], np.uint64)
+    cdef uint64_t *start = <uint64_t *>address(colours, 8 * area_of(image.shape))
     with nogil:
-        code_pixels(coder, &traversal)
-    start = <uint8_t *> row_start(&coder.canvas, 0) - &owner.memory[0]
-    strides = coder.canvas.stride * sizeof(uint64_t), sizeof(uint64_t)
-    return np.ndarray(form.shape[:2], np.uint64, owner.memory, start, strides)
+        lvq_pack_colours(&image, start)
+    return colours
 
 
-def pack(const sample[:, :, :] samples, const int32_t[::1] shifts, uint64_t[:, ::1] colours):
-    cdef Py_ssize_t y, x, k
+def unpack(colours, int maximum, samples):
+    cdef Image image = image_of(samples, maximum)
+    cdef const uint64_t *start = <uint64_t *>address(colours, 8 * area_of(image.shape))
     with nogil:
-        for y in range(samples.shape[0]):
-            for k in range(samples.shape[2]):
-                for x in range(samples.shape[1]):
-                    colours[y, x] |= <uint64_t> samples[y, x, k] << shifts[k]
-
-
-def unpack(
-    const uint64_t[:, :] colours, const int32_t[::1] shifts, int depth, int maximum,
-    sample[:, :, ::1] samples,
-):
-    """The rows of `colours` may lie apart, but not the items of a row."""
-    cdef Py_ssize_t y, x, k, width = samples.shape[1], channels = samples.shape[2]
-    cdef int shift, mask = (1 << depth) - 1
-    cdef const uint64_t *row
-    cdef sample *out
-    with nogil:
-        for y in range(samples.shape[0]):
-            for k in range(channels):
-                row, out, shift = &colours[y, 0], &samples[y, 0, k], shifts[k]
-                for x in range(width):
-                    out[x * channels] = min(<int> (row[x] >> shift & mask), maximum)
+        lvq_unpack_colours(start, image.shape.width, &image)

@@ -1,4 +1,4 @@
-"""Samples as the kernel's colours, and the decoder."""
+"""Samples as the kernel's colours."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -6,14 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lvqcodec.coding.planes import Mask, with_channels
+from lvqcodec.coding.planes import Mask
 from lvqcodec.coding.screen import _pixels
 from lvqcodec.picture import Samples, sample_type
 
 Colours = NDArray[np.uint64]
 """The channels of each pixel in one number."""
-
-_PLACES = {1: [0], 2: [1, 0], 3: [1, 2, 0]}  # of each channel in a colour; green is coded first
 
 
 class Known(NamedTuple):
@@ -44,14 +42,12 @@ class PixelFormat:
         return np.uint64(1 << self.depth * self.channels)
 
     def pack(self, samples: Samples) -> Colours:
-        colours = np.zeros(samples.shape[:2], np.uint64)
-        _pixels.pack(with_channels(samples), self._shifts, colours)
-        return colours
+        return _pixels.pack(np.ascontiguousarray(samples, sample_type(self.maximum)), self.maximum)
 
     def unpack(self, colours: Colours) -> Samples:
         """Holes become black."""
         samples = np.empty((*colours.shape, self.channels), sample_type(self.maximum))
-        _pixels.unpack(colours, self._shifts, self.depth, self.maximum, samples)
+        _pixels.unpack(np.ascontiguousarray(colours), self.maximum, samples)
         return samples.reshape(*colours.shape, *self.shape[2:])
 
     def pack_known(self, known: Known | None) -> tuple[Colours | None, NDArray[np.uint8] | None]:
@@ -60,15 +56,3 @@ class PixelFormat:
         if known.samples.shape != self.shape or known.coded.shape != self.shape[:2]:
             raise ValueError("the known picture has another shape")
         return self.pack(known.samples), np.ascontiguousarray(known.coded, np.uint8)
-
-    @property
-    def _shifts(self) -> NDArray[np.int32]:
-        return np.array(_PLACES[self.channels], np.int32) * np.int32(self.depth)
-
-
-def decode_pixels(
-    data: bytes, form: PixelFormat, known: Known | None = None
-) -> tuple[Samples, Mask]:
-    """Return the samples and the holes."""
-    colours = _pixels.read(form, data, *form.pack_known(known))
-    return form.unpack(colours), colours == form.hole

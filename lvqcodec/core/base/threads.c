@@ -55,6 +55,13 @@ static void await(Thread *thread) {
     CloseHandle(thread->handle);
 }
 
+void lvq_once(Once *once, void (*work)(void)) {
+    BOOL is_first;
+    if (!InitOnceBeginInitialize((INIT_ONCE *)once, 0, &is_first, NULL) || !is_first) return;
+    work();
+    InitOnceComplete((INIT_ONCE *)once, 0, NULL);
+}
+
 #else
 
 enum { STACK_BYTES = 4 << 20 }; /* some systems give a thread as little as 128 kB */
@@ -109,6 +116,8 @@ static bool launch(Thread *thread) {
 }
 
 static void await(Thread *thread) { pthread_join(thread->handle, NULL); }
+
+void lvq_once(Once *once, void (*work)(void)) { pthread_once(once, work); }
 
 #endif
 

@@ -1,6 +1,9 @@
 /* Threads and their waiting, on POSIX and on Windows. */
 #pragma once
 #include <stdbool.h>
+#ifndef _WIN32
+#include <pthread.h>
+#endif
 
 enum { MOST_THREADS = 16 };
 
@@ -19,3 +22,13 @@ typedef struct Thread Thread;
 
 Thread *lvq_thread_start(void (*work)(void *argument), void *argument); /* NULL if it cannot */
 void lvq_thread_join(Thread *thread);
+
+/* For tables that are worked out when first needed, and then never change. */
+#ifdef _WIN32
+typedef void *Once;
+#define NOT_YET NULL
+#else
+typedef pthread_once_t Once;
+#define NOT_YET PTHREAD_ONCE_INIT
+#endif
+void lvq_once(Once *once, void (*work)(void));

@@ -68,9 +68,9 @@ static int flag_context(const FlagContext *c, int y, int x) {
 
 /* Guess by how much coding a block lessens d + λr, in steps². */
 static float block_gain(const Job *job, const Level *level, int y, int x, int32_t step) {
-    const float per_step = 1 / (float)step, least = job->block_costs.coefficient,
-                share = job->block_costs.share;
-    float gains[VEC] = {0}, gain = -job->block_costs.block;
+    const float per_step = 1 / (float)step, least = job->tuning.coefficient_cost,
+                share = job->tuning.least_share;
+    float gains[VEC] = {0}, gain = -job->tuning.block_cost;
     for (int number = grids_before(MAP_BAND); number < grids_before(MAP_MAGNITUDE); number++)
         EVERY(half, 2) {
             int32_t values[VEC];
@@ -98,7 +98,7 @@ static bool code_flag(const FlagContext *c, const StepMap *steps, int y, int x) 
         const int extra_bits = octaves(FLAG_ONE - odds) - octaves(odds);
         /* However cheap its flag, an empty block is left out, or its neighbours would follow. */
         const float least =
-            fmaxf(job->rd_lambda * (float)extra_bits / 256, -0.9f * job->block_costs.block);
+            fmaxf(job->tuning.rd_lambda * (float)extra_bits / 256, -0.9f * job->tuning.block_cost);
         is_coded = block_gain(job, c->level, y, x, step) > least;
     }
     is_coded = code_bit(job->coder, (uint32_t)odds << (PRECISION - FLAG_BITS), is_coded);

@@ -16,7 +16,7 @@
 #include "entropy/range_coder.h"
 #include "model/layers.h"
 #include "sizes.h"
-#include "transform/wavelet.h"
+#include "transform/bands.h"
 
 typedef struct {
     int8_t source, map, down, across, shift;
@@ -28,7 +28,21 @@ typedef struct {
     int16_t length, guide, twin;
 } Fit;
 
-/* predictor.py explains this. */
+/* Which decoded values a coefficient's mean and class are made from, and how.
+ *
+ * A model lists its own *taps*, each a source, a map (sizes.h), an offset and a right shift. The
+ * taps are divided by their joint size before the network sees them, and both outputs are
+ * multiplied by it again, so one network serves all steps and depths. Its inputs are, in this
+ * order: the signed taps, least-squares *fits*, the unsigned taps, the log scale, and the side
+ * inputs. Each pass of each band is an *expert*, with its own taps and weights.
+ *
+ * A *refiner* is a predictor that runs once a level is complete. Its taps see all around a
+ * coefficient, and its mean is a correction to it.
+ *
+ * The network is run where the local activity is above `least_activity` / 16 steps. After a band's
+ * first pass there must also be a nonzero residual near, or that pass must have had a class of
+ * `least_class` or a mean above `least_mean` / 256 steps. A refiner always needs the residual.
+ * Elsewhere a coefficient has mean 0 and class 0. */
 typedef struct {
     Network network;
     const Tap *taps; /* [expert][tap_count] */
@@ -93,10 +107,11 @@ typedef struct {
     int64_t *flags;   /* [FLAG_CONTEXTS][2] */
 } Census;
 
-/* traversal.py explains these. */
+/* How the encoder weighs bits against squared error. request.py explains these. */
 typedef struct {
-    float block, coefficient, share;
-} BlockCosts;
+    float rd_lambda, lone_cost, block_cost, coefficient_cost, least_share;
+    bool has_feedback;
+} Tuning;
 
 typedef struct Pass Pass;
 
@@ -107,6 +122,11 @@ typedef struct {
 } PassView;
 
 typedef struct {
+    void (*show)(void *context, PassView view); /* or NULL */
+    void *context;
+} Observer;
+
+typedef struct {
     const Mode *mode;
     RangeCoder *coder;
     Team *team;
@@ -115,14 +135,9 @@ typedef struct {
     int32_t step;
     bool is_residual;
     int layer, reduce;
-    /* For the encoder alone: */
-    float rd_lambda; /* the squared error that a bit is worth, in steps² */
-    float lone_cost; /* about λ × the bits of a lone coefficient */
-    BlockCosts block_costs;
-    bool has_feedback;
+    Tuning tuning;
     Census census;
-    void (*observe)(void *observer, PassView view); /* or NULL */
-    void *observer;
+    Observer observer;
 } Job;
 
 typedef struct Workspace Workspace;
@@ -148,8 +163,6 @@ typedef struct {
 } Core;
 
 extern const Core lvq_core_portable, lvq_core_simd;
-
-static inline int halved(int side, int times) { return (side + (1 << times) - 1) >> times; }
 
 /* Planes that are less tall than the first have a level less, so that their bands have its shapes.
  */

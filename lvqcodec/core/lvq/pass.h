@@ -111,7 +111,7 @@ static inline void add_to_pass(Pass *pass, int32_t site, int length, bool is_liv
 }
 
 /* Renew a span's sums over 3×3 cells, and tell the runs to predict from the gaps between them by
- * the rule in predictor.py. Where runs are `granted`, they need no residual near. */
+ * the rule in core.h. Where runs are `granted`, they need no residual near. */
 static void choose_in_span(Pass *pass, Span span, unsigned granted) {
     const Level *level = pass->level;
     const Predictor *predictor = pass->context.predictor;
@@ -180,7 +180,7 @@ static void predict(Pass *pass) {
     const int runs_per_task = TILES_PER_TASK * TILE_RUNS;
     memset(room->run_sites + pass->run_count, 0, 2 * TILE_RUNS * sizeof *room->run_sites);
     lvq_share_out(pass->job->team, predict_some_tiles, pass,
-              (pass->run_count + runs_per_task - 1) / runs_per_task);
+                  (pass->run_count + runs_per_task - 1) / runs_per_task);
     for (int run = 0; run < pass->run_count; run++)
         for (int i = RUN * run + room->run_lengths[run]; i < RUN * (run + 1); i++)
             room->means[i] = room->classes[i] = 0;

@@ -1,8 +1,8 @@
 /* The numbers that the format fixes. Python has them from here, through _core.pyx. */
 #pragma once
+#include "lvq/planes.h"
 
 enum {
-    MOST_PLANES = 4,
     MOST_LEVELS = 7,
     LOW_SIDE = 6, /* a plane is split until its low band is no larger than this */
     LAYERS = 6,   /* frames deeper in a GOP than this share the last one's tables */

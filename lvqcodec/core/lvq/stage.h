@@ -55,7 +55,8 @@ static bool begin_pass(const Stage *stage, Pass *pass, int use, int expert, int 
         bind_taps(pass, stage->sources);
         predict(pass);
     }
-    if (job->observe) job->observe(job->observer, (PassView){pass, role, use, expert, pass->size});
+    if (job->observer.show)
+        job->observer.show(job->observer.context, (PassView){pass, role, use, expert, pass->size});
     return true;
 }
 
@@ -124,7 +125,7 @@ static void code_pass(const Stage *stage, int number) {
     const Job *job = stage->job;
     const Workspace *workspace = stage->workspace;
     const PassRoom *room = &workspace->room;
-    const bool has_feedback = job->has_feedback && stage->number,
+    const bool has_feedback = job->tuning.has_feedback && stage->number,
                is_exact = job->mode->codebook.is_exact;
     Pass pass;
     if (!begin_pass(stage, &pass, stage->number && !stage->finer ? USE_FINEST : USE_GENERAL, number,
@@ -180,7 +181,8 @@ static void start_level(const Stage *stage) {
         inherit_span(level, coarser, level->spans[n]);
         if (stage->job->is_residual) add_guides_activity(level, coarser, level->spans[n]);
     }
-    if (stage->job->has_feedback) start_feedback(stage->job, stage->workspace, level, coarser);
+    if (stage->job->tuning.has_feedback)
+        start_feedback(stage->job, stage->workspace, level, coarser);
 }
 
 /* Fill the details of the level. */

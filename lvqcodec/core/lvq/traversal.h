@@ -25,17 +25,17 @@ static void analyse_levels(const Job *job, Level *levels, int finest, int kind,
 
 /* Say whether a level's large coefficients promise to gain more than they cost. */
 static bool is_worth_coding(const Job *job, const Level *level) {
-    const Vec least = v_splat((int32_t)(sqrtf(job->lone_cost) * (float)job->step));
+    const Vec least = v_splat((int32_t)(sqrtf(job->tuning.lone_cost) * (float)job->step));
     const ptrdiff_t end = grids_before(GUIDE_MAPS) * level->grid_size;
     float gain = 0;
-    for (ptrdiff_t i = grids_before(MAP_BAND) * level->grid_size; i < end && gain <= job->lone_cost;
-         i += VEC)
+    for (ptrdiff_t i = grids_before(MAP_BAND) * level->grid_size;
+         i < end && gain <= job->tuning.lone_cost; i += VEC)
         for (unsigned left = v_above(v_abs(v_load(level->source + i)), least); left;
              left &= left - 1) {
             const float size = (float)level->source[i + lowest_bit(left)] / (float)job->step;
-            gain += size * size - job->lone_cost;
+            gain += size * size - job->tuning.lone_cost;
         }
-    return gain > job->lone_cost;
+    return gain > job->tuning.lone_cost;
 }
 
 /* Code how many of a residual's stages hold anything. The finer ones are zero. */

@@ -91,7 +91,7 @@ typedef struct {
 static void list_prices(const Job *job, const Vector *vector, PriceList *list) {
     const Quantisers own = quantiser_of(&job->mode->codebook, vector);
     for (int m = 0; m < MAGNITUDES; m++) {
-        list->costs[m] = job->rd_lambda * (own.costs[m] / (float)(1 << COST_BITS));
+        list->costs[m] = job->tuning.rd_lambda * (own.costs[m] / (float)(1 << COST_BITS));
         list->levels[m] = own.levels[m] / (float)(1 << LEVEL_BITS);
     }
     const float spacing = *own.spacings / (float)(1 << LEVEL_BITS);

@@ -94,7 +94,7 @@ static bool reserve(Workspace *workspace, const Job *job) {
             samples = (size_t)plane->height * plane->width;
     }
     reserve_room(workspace, job, grid_size);
-    if (job->has_feedback || job->mode->codebook.is_exact) {
+    if (job->tuning.has_feedback || job->mode->codebook.is_exact) {
         RESERVE(workspace->spare_plane, samples),
             RESERVE(workspace->spare_low, PHASE_COUNT * grid_size);
         RESERVE(workspace->errors, grids_before(GUIDE_MAPS) * grid_size);

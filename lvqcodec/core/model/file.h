@@ -1,11 +1,8 @@
 /* The model files of docs/format/model.md. A model never changes, so threads may share it. */
 #pragma once
-#include <stddef.h>
-#include <stdint.h>
+#include "base/fields.h"
 
-#include "base/error.h"
-
-enum { MODEL_HASH_BYTES = 4, MOST_AXES = 8 };
+enum { MOST_AXES = 8, ANY = -1 };
 
 typedef enum { INT8, UINT8, INT16, UINT16, INT32, UINT32, INT64 } ValueType;
 
@@ -19,12 +16,22 @@ typedef struct {
 
 typedef struct Model Model;
 
+/* Return the hash that a file states, or 0 if it is too short for one. */
+uint32_t lvq_model_hash(Bytes file);
+
 /* Open a whole file, or a body that is unpacked already. Neither keeps the bytes. */
-Model *lvq_model_from_file(const uint8_t *file, size_t size, LvqError *error);
-Model *lvq_model_from_body(const uint8_t *body, size_t size, LvqError *error);
+Model *lvq_model_from_file(Bytes file, bool checks_hash, LvqError *error);
+Model *lvq_model_from_body(Bytes body, LvqError *error);
 void lvq_model_free(Model *model);
 
-const char *lvq_model_scheme(const Model *model);
-/* These return NULL if there is none of that name. */
-const char *lvq_model_setting(const Model *model, const char *name);
-const Array *lvq_model_array(const Model *model, const char *name);
+bool lvq_model_has_setting(const Model *model, const char *name);
+
+/* Return NULL if there is none whose name is these two joined by a dot. */
+const Array *lvq_model_find(const Model *model, const char *prefix, const char *name);
+
+/* The same, but it must be there with this type and shape, in which a length may be ANY. */
+const Array *lvq_model_array(const Model *model, const char *prefix, const char *name,
+                             ValueType type, int axes, const int *shape, LvqError *error);
+
+#define SHAPE(...)                                                                                 \
+    (int)(sizeof((int[]){__VA_ARGS__}) / sizeof(int)), (int[]) { __VA_ARGS__ }

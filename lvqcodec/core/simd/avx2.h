@@ -22,6 +22,11 @@ INLINE Vec v_times(Vec a, int32_t factor) {
     const Vec odd = _mm256_add_epi64(_mm256_mul_epi32(_mm256_shuffle_epi32(a, 0xf5), f), half);
     return _mm256_blend_epi32(_mm256_srli_epi64(even, 20), _mm256_slli_epi64(odd, 12), 0xaa);
 }
+INLINE int32_t v_sum(Vec a) {
+    __m128i sum = _mm_add_epi32(_mm256_castsi256_si128(a), _mm256_extracti128_si256(a, 1));
+    sum = _mm_add_epi32(sum, _mm_shuffle_epi32(sum, 0x4e));
+    return _mm_cvtsi128_si32(_mm_add_epi32(sum, _mm_shuffle_epi32(sum, 0xb1)));
+}
 INLINE unsigned v_above(Vec a, Vec b) {
     return (unsigned)_mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpgt_epi32(a, b)));
 }
@@ -40,6 +45,22 @@ INLINE Vec v_abs16(Vec a) { return _mm256_abs_epi16(a); }
 INLINE Vec v_halve16(Vec a) { return _mm256_srai_epi16(v_add16(a, _mm256_set1_epi16(1)), 1); }
 INLINE Vec v_low_product16(Vec a, Vec b) { return _mm256_mullo_epi16(a, b); }
 INLINE Vec v_high_product16(Vec a, Vec b) { return _mm256_mulhi_epi16(a, b); }
+INLINE Vec v_min16(Vec a, Vec b) { return _mm256_min_epi16(a, b); }
+INLINE Vec v_shift16(Vec a, int bits) { return _mm256_srai_epi16(a, bits); }
+INLINE Vec v_fraction16(Vec a, Vec b) { return _mm256_mulhrs_epi16(a, b); }
+INLINE Vec v_first_rows(Vec a, Vec b) { return _mm256_permute2x128_si256(a, b, 0x20); }
+INLINE Vec v_second_rows(Vec a, Vec b) { return _mm256_permute2x128_si256(a, b, 0x31); }
+INLINE Vec v_load_rows(const int16_t *a, const int16_t *b) {
+    return v_load_fours((const int32_t *)(const void *)a, (const int32_t *)(const void *)b);
+}
+INLINE Vec v_zip_left16(Vec a, Vec b) { return _mm256_unpacklo_epi16(a, b); }
+INLINE Vec v_zip_right16(Vec a, Vec b) { return _mm256_unpackhi_epi16(a, b); }
+INLINE void v_accumulate16(int32_t *sums, Vec a, Vec b) {
+    const Vec low = v_low_product16(a, b), high = v_high_product16(a, b);
+    const Vec left = v_zip_left16(low, high), right = v_zip_right16(low, high);
+    v_store(sums, v_add(v_load(sums), v_first_rows(left, right)));
+    v_store(sums + VEC, v_add(v_load(sums + VEC), v_second_rows(left, right)));
+}
 INLINE unsigned v_negative16(Vec a) {
     return (unsigned)_mm256_movemask_epi8(_mm256_srli_epi16(a, 8));
 }

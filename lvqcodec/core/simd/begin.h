@@ -1,6 +1,6 @@
-/* Kernels are written once on the type Vec, and compiled twice. NAME.c puts them between this header
- * and end.h, and is the portable build. NAME_simd.c defines USE_SIMD and includes it, for AVX2 or
- * NEON. Each build offers its kernels in a table, whose name is IN_THIS_BUILD(table).
+/* Kernels are written once on the type Vec, and compiled twice. NAME.c puts them between this
+ * header and end.h, and is the portable build. NAME_simd.c defines USE_SIMD and includes it, for
+ * AVX2 or NEON. Each build offers its kernels in a table, whose name is IN_THIS_BUILD(table).
  *
  * A Vec is 8 lanes, each one int32 or a pair of int16. portable.h says what each operation does. */
 #include <math.h>
@@ -19,6 +19,14 @@ enum { VEC = 8 };
 #define INLINE static __forceinline
 #define PREFETCH(address)
 #define UNROLLED
+#endif
+
+/* For a plain loop whose rounds are independent. Left to itself, GCC unrolls a short one first, and
+ * then fails to vectorise it. */
+#if defined(__GNUC__) && !defined(__clang__)
+#define VECTOR_LOOP _Pragma("GCC unroll 1") _Pragma("GCC ivdep")
+#else
+#define VECTOR_LOOP
 #endif
 
 #ifdef USE_SIMD
@@ -42,3 +50,6 @@ enum { VEC = 8 };
 #else
 #include "portable.h"
 #endif
+
+INLINE Vec v_splat16(int x) { return v_splat((int32_t)((uint16_t)x * 0x10001u)); }
+INLINE Vec v_dot16(Vec a, Vec b) { return v_total(v_add_products(v_start(0), a, b)); }

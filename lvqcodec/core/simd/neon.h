@@ -44,6 +44,7 @@ INLINE Vec v_abs(Vec a) { return (Vec){vabsq_s32(a.low), vabsq_s32(a.high)}; }
 INLINE Vec v_times(Vec a, int32_t factor) {
     return (Vec){times_four(a.low, factor), times_four(a.high, factor)};
 }
+INLINE int32_t v_sum(Vec a) { return vaddvq_s32(vaddq_s32(a.low, a.high)); }
 INLINE unsigned v_above(Vec a, Vec b) {
     static const uint32_t BITS[VEC] = {1, 2, 4, 8, 16, 32, 64, 128};
     return vaddvq_u32(vorrq_u32(vandq_u32(vcgtq_s32(a.low, b.low), vld1q_u32(BITS)),
@@ -75,6 +76,27 @@ INLINE Vec v_abs16(Vec a) {
     return (Vec){AS32(vabsq_s16(AS16(a.low))), AS32(vabsq_s16(AS16(a.high)))};
 }
 INLINE Vec v_halve16(Vec a) { return (Vec){halve_eight(a.low), halve_eight(a.high)}; }
+ON_HALVES(v_min16, vminq_s16)
+ON_HALVES(v_fraction16, vqrdmulhq_s16)
+ON_HALVES(v_zip_left16, vzip1q_s16)
+ON_HALVES(v_zip_right16, vzip2q_s16)
+INLINE Vec v_shift16(Vec a, int bits) {
+    const int16x8_t left = vdupq_n_s16((int16_t)-bits);
+    return (Vec){AS32(vshlq_s16(AS16(a.low), left)), AS32(vshlq_s16(AS16(a.high), left))};
+}
+INLINE Vec v_first_rows(Vec a, Vec b) { return (Vec){a.low, b.low}; }
+INLINE Vec v_second_rows(Vec a, Vec b) { return (Vec){a.high, b.high}; }
+INLINE Vec v_load_rows(const int16_t *a, const int16_t *b) {
+    return (Vec){AS32(vld1q_s16(a)), AS32(vld1q_s16(b))};
+}
+INLINE void accumulate_eight(int32_t *sums, int16x8_t a, int16x8_t b) {
+    vst1q_s32(sums, vmlal_s16(vld1q_s32(sums), vget_low_s16(a), vget_low_s16(b)));
+    vst1q_s32(sums + 4, vmlal_high_s16(vld1q_s32(sums + 4), a, b));
+}
+INLINE void v_accumulate16(int32_t *sums, Vec a, Vec b) {
+    accumulate_eight(sums, AS16(a.low), AS16(b.low));
+    accumulate_eight(sums + VEC, AS16(a.high), AS16(b.high));
+}
 INLINE unsigned negative_eight(int32x4_t a) {
     static const uint16_t BITS[VEC] = {1, 4, 16, 64, 256, 1024, 4096, 16384};
     return vaddvq_u16(vandq_u16(vcltzq_s16(AS16(a)), vld1q_u16(BITS)));

@@ -36,6 +36,11 @@ INLINE Vec v_shift(Vec a, Vec bits) { LANEWISE(a.lane[i] >> bits.lane[i]); }
 INLINE Vec v_times(Vec a, int32_t factor) {
     LANEWISE(((int64_t)a.lane[i] * factor + (1 << 19)) >> 20);
 }
+INLINE int32_t v_sum(Vec a) {
+    uint32_t sum = 0;
+    for (int i = 0; i < VEC; i++) sum += (uint32_t)a.lane[i];
+    return (int32_t)sum;
+}
 /* A bit for each lane in which a > b. */
 INLINE unsigned v_above(Vec a, Vec b) {
     unsigned bits = 0;
@@ -62,6 +67,21 @@ INLINE Vec v_abs16(Vec a) { HALFWISE(a.half[i] < 0 ? -a.half[i] : a.half[i]); }
 INLINE Vec v_halve16(Vec a) { HALFWISE((int16_t)(a.half[i] + 1) >> 1); }
 INLINE Vec v_low_product16(Vec a, Vec b) { HALFWISE(a.half[i] * b.half[i]); }
 INLINE Vec v_high_product16(Vec a, Vec b) { HALFWISE(a.half[i] * b.half[i] >> 16); }
+INLINE Vec v_min16(Vec a, Vec b) { HALFWISE(a.half[i] < b.half[i] ? a.half[i] : b.half[i]); }
+INLINE Vec v_shift16(Vec a, int bits) { HALFWISE(a.half[i] >> bits); }
+/* a × b / 2^15, rounded. They must not both be −2^15. */
+INLINE Vec v_fraction16(Vec a, Vec b) { HALFWISE(((a.half[i] * b.half[i] >> 14) + 1) >> 1); }
+/* Add the 16 whole products to as many sums. */
+INLINE void v_accumulate16(int32_t *sums, Vec a, Vec b) {
+    for (int i = 0; i < 2 * VEC; i++) sums[i] += a.half[i] * b.half[i];
+}
+/* A Vec is two rows of eight halves. These take the first rows of a and b, or the second ones. */
+INLINE Vec v_first_rows(Vec a, Vec b) { LANEWISE(i < 4 ? a.lane[i] : b.lane[i - 4]); }
+INLINE Vec v_second_rows(Vec a, Vec b) { LANEWISE(i < 4 ? a.lane[i + 4] : b.lane[i]); }
+INLINE Vec v_load_rows(const int16_t *a, const int16_t *b) { HALFWISE(i < 8 ? a[i] : b[i - 8]); }
+/* Row by row, these take the left four halves of a and b in turn, or the right four. */
+INLINE Vec v_zip_left16(Vec a, Vec b) { HALFWISE((i & 1 ? b : a).half[(i & 8) + i % 8 / 2]); }
+INLINE Vec v_zip_right16(Vec a, Vec b) { HALFWISE((i & 1 ? b : a).half[(i & 8) + i % 8 / 2 + 4]); }
 /* Bit 2i for each half i that is negative. */
 INLINE unsigned v_negative16(Vec a) {
     unsigned bits = 0;

@@ -2,6 +2,6 @@
 
 #include "lifting.h"
 
-Lifting *const IN_THIS_BUILD(lvq_lifting)[2] = {analyse_rows, synthesise_rows};
+const LiftingKernels IN_THIS_BUILD(lvq_lifting) = {analyse_rows, synthesise_rows};
 
 #include "simd/end.h"

@@ -29,3 +29,9 @@ typedef struct Subbands {
 /* Transform the plane's rows from `first`, which is even, up to `end`. False if memory ran out. */
 typedef bool Lifting(const Wavelet *wavelet, Plane plane, const Subbands *bands, int first,
                      int end);
+
+typedef struct {
+    Lifting *analyse, *synthesise;
+} LiftingKernels;
+
+extern const LiftingKernels lvq_lifting_portable, lvq_lifting_simd;

@@ -1,17 +1,14 @@
-from collections.abc import Sequence
-
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from lvqcodec.entropy._range import Engine
-from lvqcodec.model.network import Network
-from lvqcodec.picture import Plane, Shape
+from lvqcodec.model._file import CompiledModel
+from lvqcodec.picture import Plane
 from lvqcodec.schemes.lvq.codebook import LatticeCodebook
-from lvqcodec.schemes.lvq.predictor import Predictor
-from lvqcodec.schemes.lvq.traversal import CoreRequest
-from lvqcodec.transform.lifting import Wavelet
+from lvqcodec.schemes.lvq.request import CoreRequest
+from lvqcodec.schemes.parts._reader import SchemeReader
+from lvqcodec.schemes.parts.base import Job
 
-MOST_PLANES: int
 MOST_LEVELS: int
 LAYERS: int
 PASSES: int
@@ -60,25 +57,35 @@ MAP_CELL: int
 MAP_AROUND: int
 MAP_LOCAL_ACTIVITY: int
 MAP_COUNT: int
+MOST_OFFSET: int
+LEAST_BLOCK: int
+BLOCK_SIZES: int
+GRADES: int
+PLAIN_GRADE: int
+GRADED_BLOCK: int
+ORIENTATIONS: int
+MOST_TURN: int
+PATCH_AMOUNTS: int
+AMOUNTS: NDArray[np.int64]
 INSTRUCTION_SET: int
 PHASES: list[tuple[int, int]]
 REFINED: list[int]
 LATTICE_SHAPES: list[tuple[int, int]]
 
-class CompiledMode:
-    def __init__(
-        self,
-        predictors: Sequence[Sequence[Predictor | None]],
-        codebook: LatticeCodebook,
-        flag_odds: NDArray[np.int16] | None,
-        wavelet: Wavelet,
-        dual: Wavelet,
-    ) -> None: ...
+class CompiledModes:
+    def __init__(self, model: CompiledModel) -> None: ...
+    def check(self, number: int) -> None: ...
+    def inputs(self, number: int, role: int, use: int) -> int: ...
 
-class Planes:
-    levels: list[int]
-    def __init__(self, shapes: Sequence[Shape]) -> None: ...
-    def code(self, engine: Engine, mode: CompiledMode, request: CoreRequest) -> list[Plane]: ...
+class Memory: ...
+
+class CompiledScheme(SchemeReader):
+    def __init__(self, modes: CompiledModes, is_visual: bool) -> None: ...
+    def code(
+        self, engine: Engine, job: Job, request: CoreRequest, memory: Memory, threads: int
+    ) -> list[Plane]: ...
+
+def rotation(turns: ArrayLike) -> NDArray[np.int32]: ...
 
 class ObservedPass:
     role: int
@@ -100,4 +107,6 @@ def code_class(
     rd_lambda: float = 0,
     symbols: NDArray[np.int64] | None = None,
 ) -> None: ...
-def run_network(network: Network, expert: int, inputs: NDArray[np.int16]) -> tuple[int, int]: ...
+def run_network(
+    model: CompiledModel, name: str, expert: int, inputs: NDArray[np.int16]
+) -> tuple[int, int]: ...

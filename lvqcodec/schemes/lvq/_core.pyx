@@ -1,60 +1,21 @@
 """Between Python and the core. Every array's size is checked here, since the core trusts it."""
 
-from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
+from lvqcodec._binding cimport (
+    address, exception_of, lvq_instruction_set, lvq_team_start, lvq_team_stop, plane_at, shape_of
+)
 from lvqcodec.entropy._range cimport READING, Engine
-from lvqcodec.transform._lifting cimport wavelet_of
+from lvqcodec.model._file cimport CompiledModel
+from lvqcodec.schemes.parts._reader cimport MOST_PLANES, SchemeReader
 
 import numpy as np
 
-INSTRUCTION_SET = instruction_set()
+INSTRUCTION_SET = lvq_instruction_set()
+AMOUNTS = np.array([patch_amount(n) for n in range(PATCH_AMOUNTS)])
 PHASES = [(PHASE_TABLE[n][0], PHASE_TABLE[n][1]) for n in range(PHASE_COUNT)]
 REFINED = [REFINED_TABLE[n] for n in range(REFINED_PASSES)]
 LATTICE_SHAPES = [(1 << LATTICE_TABLE[n].depth, LATTICE_TABLE[n].modulus) for n in range(LATTICE_COUNT)]
-
-cdef const Core *core = &lvq_core_simd if INSTRUCTION_SET else &lvq_core_portable
-
-
-cdef void *address(array, Py_ssize_t size) except? NULL:
-    """Find an array of so many bytes, or None. Its owner must outlive the address."""
-    cdef Py_buffer view
-    if array is None:
-        return NULL
-    PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS)
-    cdef void *start = view.buf
-    cdef bint fits = view.len == size
-    PyBuffer_Release(&view)
-    if not fits:
-        raise ValueError("an array has the wrong size for the core")
-    return start
-
-
-cdef Layer layer_of(layer) except *:
-    cdef Layer c
-    c.weight_experts, c.bias_experts = len(layer.weights), len(layer.biases)
-    c.pairs, c.outputs, c.least = layer.inputs // 2, layer.outputs, 0 if layer.is_rectified else -32768
-    c.weights = <int16_t *>address(layer.weights, 4 * c.weight_experts * c.outputs * c.pairs)
-    c.biases = <int32_t *>address(layer.biases, 4 * c.bias_experts * c.outputs)
-    return c
-
-
-cdef Network network_of(network) except *:
-    cdef Network c
-    c.filters, c.first = layer_of(network.filters), layer_of(network.first)
-    c.second, c.last = layer_of(network.second), layer_of(network.last)
-    c.inputs, c.instruction_set = network.inputs, INSTRUCTION_SET
-    return c
-
-
-cdef Predictor predictor_of(predictor, int experts) except *:
-    cdef Predictor c
-    c.network, c.signed_taps = network_of(predictor.network), predictor.signed_taps
-    c.tap_count, c.fit_count = predictor.taps.shape[1], len(predictor.fits)
-    c.taps = <Tap *>address(predictor.taps, experts * c.tap_count * sizeof(Tap))
-    c.fits = <Fit *>address(predictor.fits, c.fit_count * sizeof(Fit))
-    c.least_activity, c.least_class, c.least_mean = predictor.thresholds
-    return c
 
 
 cdef Quantisers quantisers_of(owner, int entries) except *:
@@ -93,92 +54,128 @@ cdef Codebook codebook_of(codebook) except *:
     return c
 
 
-cdef class CompiledMode:
-    cdef Mode c
-    cdef Predictor predictors[2][USES]
-    cdef object owners
+cdef class CompiledModes:
+    cdef Modes *c
+    cdef CompiledModel model
 
-    def __init__(self, predictors, codebook, flag_odds, wavelet, dual):
-        """`predictors` is by role and use."""
-        cdef int role, use
-        self.owners = predictors, codebook, flag_odds
-        self.c.flag_odds = <int16_t *>address(flag_odds, 2 * FLAG_CONTEXTS)
-        self.c.codebook, self.c.wavelet, self.c.dual = codebook_of(codebook), wavelet_of(wavelet), wavelet_of(dual)
-        for role in range(2):
-            for use in range(USES):
-                if (predictor := predictors[role][use]) is not None or use < USES - 1:
-                    self.predictors[role][use] = predictor_of(predictor, PASSES if use < USES - 1 else REFINED_PASSES)
-                    self.c.predictors[role][use] = &self.predictors[role][use]
-
-
-cdef class Planes:
-    """Codes planes of given sizes, one job at a time, and keeps its memory in between."""
-
-    cdef Job blank
-    cdef Workspace *workspace
-    cdef readonly list levels
-
-    def __init__(self, shapes):
-        cdef int n
-        if not 0 < len(shapes) <= MOST_PLANES or min(map(min, shapes)) < 1:
-            raise ValueError("the core cannot code such planes")
-        self.blank.plane_count = len(shapes)
-        for n in range(self.blank.plane_count):
-            self.blank.planes[n].height, self.blank.planes[n].width = shapes[n]
-        self.levels = [level_count(&self.blank, n) for n in range(self.blank.plane_count)]
+    def __cinit__(self, CompiledModel model not None):
+        cdef LvqError error
+        self.model, self.c = model, lvq_modes_new(model.c, &error)
+        if not self.c:
+            raise exception_of(&error)
 
     def __dealloc__(self):
-        core.free_workspace(self.workspace)
+        lvq_modes_free(self.c)
 
-    def code(self, Engine engine not None, CompiledMode mode not None, request):
-        """Return the planes as decoded. traversal.py describes the request."""
-        cdef Job job = self.blank
-        cdef int n
-        job.mode, job.coder = &mode.c, &engine.coder
-        job.step, job.reduce, job.layer = request.step, request.reduce, min(max(request.layer, 0), LAYERS - 1)
-        job.is_residual, job.has_feedback = bool(request.guides), request.has_feedback
-        job.rd_lambda, job.lone_cost = request.rd_lambda, request.lone_cost
-        job.block_costs.block, job.block_costs.coefficient, job.block_costs.share = request.block_costs
-        is_reading = engine.coder.direction == READING
-        if job.step < 1 or job.reduce < 0 or is_reading == bool(request.source):
-            raise ValueError("the core cannot do such a job")
-        if not is_reading and job.reduce or is_reading and (job.has_feedback or request.observer):
+    cdef const Mode *mode(self, int number) except NULL:
+        cdef LvqError error
+        cdef const Mode *mode = lvq_mode(self.c, number % MODE_COUNT, &error)
+        if not mode:
+            raise exception_of(&error)
+        return mode
+
+    def check(self, int number):
+        self.mode(number)
+
+    def inputs(self, int number, int role, int use):
+        """Count those of a predictor that is there."""
+        return self.mode(number).predictors[role][use].network.inputs
+
+
+cdef class Memory:
+    """What one call of the core leaves for the next on planes of the same shapes."""
+
+    cdef SchemeMemory *c
+
+    def __dealloc__(self):
+        lvq_scheme_memory_free(self.c)
+
+
+cdef class CompiledScheme(SchemeReader):
+    cdef Scheme scheme
+    cdef CompiledModes modes
+
+    def __init__(self, CompiledModes modes not None, bint is_visual):
+        self.modes, self.scheme.modes, self.scheme.is_visual = modes, modes.c, is_visual
+        self.c = lvq_plane_reader(&self.scheme)
+
+    def code(self, Engine engine not None, job, request, Memory memory not None, int threads):
+        """Return the planes as decoded. request.py describes the request."""
+        cdef PlanesJob planes
+        cdef Choices choices
+        cdef LvqError error
+        cdef bint is_reading = engine.coder.direction == READING, is_coded
+        if is_reading == bool(request.source) or (request.observer if is_reading else job.reduce):
             raise ValueError("the job is one for the other direction")
-        decoded = [fill_plane_job(&job, n, request) for n in range(job.plane_count)]
-        fill_census(&job.census, request.bits, request.symbols, request.flags)
+        kept = []  # arrays that the core will point into
+        decoded = fill_planes(&planes, job, kept)
+        fill_choices(&choices, &planes, request, kept)
         failures = []
-        observation = request.observer, mode, failures
+        observation = request.observer, self.modes, 2 if not job.step else bool(job.prediction), failures
         if request.observer:
-            job.observe, job.observer = show_pass, <void *>observation
-        job.team = lvq_team_start(request.threads)
+            choices.observer.show, choices.observer.context = show_pass, <void *>observation
         with nogil:
-            core.code_planes(&job, &self.workspace)
-            lvq_team_stop(job.team)
-        engine.check()
-        if failures:
-            raise failures[0]
+            planes.team = lvq_team_start(threads)
+            is_coded = lvq_code_planes(&self.scheme, &engine.coder, &planes, &choices, &memory.c, &error)
+            lvq_team_stop(planes.team)
+        if failures or not is_coded:
+            raise failures[0] if failures else exception_of(&error)
         return decoded
 
 
-cdef fill_plane_job(Job *job, int number, request):
-    """Return the array for the plane's result."""
-    cdef PlaneJob *plane = &job.planes[number]
-    cdef Py_ssize_t size = <Py_ssize_t>4 * plane.height * plane.width
-    cdef int halvings = decoded_halvings(job, number), n
-    cdef StepMap *steps
-    if request.source:
-        plane.source = <int32_t *>address(request.source[number], size)
-    for n in range(GUIDES if job.is_residual else 0):
-        plane.guides[n] = <int32_t *>address(request.guides[n][number], size)
-    for n in range(1, MOST_LEVELS + 1):
-        if (found := request.steps.get((number, n))) is not None:
-            steps = &plane.steps[n]
-            array, steps.down_shift, steps.across_shift = found
-            steps.height, steps.width = array.shape
-            steps.steps = <int32_t *>address(array, max(4 * array.size, 1))
-    decoded = np.empty((halved(plane.height, halvings), halved(plane.width, halvings)), np.int32)
-    plane.decoded = <int32_t *>address(decoded, 4 * decoded.size)
+cdef object kept_ints(values, list kept):
+    kept.append(np.ascontiguousarray(values, np.int32))
+    return kept[len(kept) - 1]
+
+
+cdef list fill_planes(PlanesJob *planes, job, list kept):
+    """Return the arrays for the result."""
+    if not 0 < len(job.shapes) <= MOST_PLANES or min(map(min, job.shapes)) < 1:
+        raise ValueError("the core cannot code such planes")
+    if job.step < 0 or not 0 <= job.reduce <= MOST_LEVELS:
+        raise ValueError("the core cannot do such a job")
+    memset(planes, 0, sizeof(PlanesJob))
+    planes.count, planes.step, planes.reduce = len(job.shapes), job.step, job.reduce
+    decoded = [np.empty([-(-side >> job.reduce) for side in shape], np.int32) for shape in job.shapes]
+    for n, plane in enumerate(decoded):
+        planes.shapes[n] = shape_of(job.shapes[n])
+        planes.decoded[n] = plane_at(plane, shape_of(plane.shape))
+        if known := job.prediction:
+            planes.prediction[n] = plane_at(kept_ints(known.planes[n], kept), planes.shapes[n])
+            planes.layer = known.layer
+            if job.step:
+                planes.difference[n] = plane_at(kept_ints(known.difference[n], kept), planes.shapes[n])
     return decoded
+
+
+cdef fill_choices(Choices *choices, const PlanesJob *planes, request, list kept):
+    memset(choices, 0, sizeof(Choices))
+    fill_census(&choices.census, request.bits, request.symbols, request.flags)
+    if not request.source:
+        return
+    for n in range(planes.count):
+        choices.source[n] = plane_at(kept_ints(request.source[n], kept), planes.shapes[n])
+    choices.orientation.flips, choices.orientation.turns = request.orientation.flips, request.orientation.turns
+    choices.tuning = request.tuning._asdict()
+    changes = kept_ints(request.patch, kept)
+    choices.change_count = len(changes)
+    choices.changes = <WeightChange *>address(changes, len(changes) * sizeof(WeightChange))
+    if steps := request.steps:
+        choices.steps.block = steps.block
+        sides = planes.shapes[0].height, planes.shapes[0].width
+        grid = [-(-side >> steps.block) for side in sides]
+        choices.steps.offsets = plane_at(kept_ints(steps.offsets, kept), shape_of(grid))
+        size = sizeof(choices.steps.levels)
+        memcpy(choices.steps.levels, address(kept_ints(steps.levels, kept), size), size)
+
+
+def rotation(turns):
+    """Return the matrix that turns the colour axes, in units of 2^-20."""
+    cdef int given[3]
+    cdef int32_t matrix[3][3]
+    given = turns
+    lvq_rotation(given, matrix)
+    return np.array(matrix, np.int32)
 
 
 cdef fill_census(Census *census, bits, symbols, flags):
@@ -213,16 +210,16 @@ cdef class ObservedPass:
 
 
 cdef void show_pass(void *observation, PassView view) noexcept with gil:
-    cdef CompiledMode mode
+    cdef CompiledModes modes
     cdef ObservedPass seen = None
     cdef int32_t *start
-    observer, mode, failures = <tuple>observation
+    observer, modes, mode, failures = <tuple>observation
     if failures:
         return
     try:
         seen = ObservedPass()
         seen.which, seen.role, seen.use, seen.expert = view.which, view.role, view.use, view.expert
-        seen.width = mode.c.predictors[view.role][view.use].network.inputs
+        seen.width = modes.inputs(mode, view.role, view.use)
         columns, seen.classes = np.empty((4, view.size), np.int32), np.empty(view.size, np.uint8)
         seen.sites, seen.values, seen.means, seen.steps = columns
         start = <int32_t *>address(columns, 16 * <Py_ssize_t>view.size)
@@ -249,15 +246,23 @@ def code_class(
         raise ValueError("the core cannot do such a job")
     memset(&job, 0, sizeof(job))
     mode.codebook = codebook_of(codebook)
-    job.mode, job.coder, job.step, job.rd_lambda = &mode, &engine.coder, step, rd_lambda
+    job.mode, job.coder, job.step, job.tuning.rd_lambda = &mode, &engine.coder, step, rd_lambda
     fill_census(&job.census, None, symbols, None)
     core.code_class(&job, kind, size, <int32_t *>address(residuals, 4 * size), <int32_t *>address(points, 4 * size))
     engine.check()
 
 
-def run_network(network, int expert, inputs):
-    """Return the mean and the scale that a network gives for one row of inputs."""
-    cdef Network c = network_of(network)
+def run_network(CompiledModel model not None, str name, int expert, inputs):
+    """Return the mean and the scale that a model's network gives for one row of inputs."""
+    cdef Pool pool
+    cdef Network network
+    cdef LvqError error
     cdef int32_t outputs[2]
-    core.run_network(&c, abs(expert), <int16_t *>address(inputs, 2 * c.inputs), outputs)
+    memset(&pool, 0, sizeof(pool))
+    try:
+        if not lvq_load_network(model.c, name.encode(), &pool, &network, &error):
+            raise exception_of(&error)
+        core.run_network(&network, abs(expert), <int16_t *>address(inputs, 2 * network.inputs), outputs)
+    finally:
+        lvq_pool_free(&pool)
     return outputs[0], outputs[1]

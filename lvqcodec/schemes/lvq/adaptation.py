@@ -16,10 +16,10 @@ from lvqcodec.model._sizes import WEIGHT_BITS
 from lvqcodec.model.file import Model
 from lvqcodec.model.network import ACTIVATION_BITS, GATED_LAYERS
 from lvqcodec.schemes.lvq import _core
-from lvqcodec.schemes.lvq._core import CLASSES, UNIT_CLASS, ObservedPass
+from lvqcodec.schemes.lvq._core import AMOUNTS, CLASSES, UNIT_CLASS, ObservedPass
 from lvqcodec.schemes.lvq.codebook import RD_LAMBDA, LatticeCodebook
 from lvqcodec.schemes.lvq.mode import REFINER, ROLES, USES, Mode, Slot
-from lvqcodec.schemes.lvq.patch import AMOUNTS, PARTS, Change, array_name
+from lvqcodec.schemes.lvq.patch import PARTS, Change, array_name
 
 Floats = NDArray[np.floating]
 
@@ -79,7 +79,9 @@ class Adapter:
             costs = [_cost(shapes[part]) for part, _ in candidates]
             pull, curvature = _quadratic(self._by_expert(slot), shapes, candidates)
             for number, amount in _choose(pull, curvature, np.array(costs)):
-                yield Change(slot, *candidates[number], amount)
+                part, place = candidates[number]
+                role, use = ROLES.index(slot[0]), USES.index(slot[1])
+                yield Change(role, use, PARTS.index(part), place, amount)
 
     def _by_expert(self, slot: Slot) -> Iterator[tuple[int, _Gradients]]:
         """Work the gradients out as they are needed: all at once they would take gigabytes."""

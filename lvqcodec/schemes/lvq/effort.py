@@ -13,7 +13,7 @@ from lvqcodec.picture import Plane
 from lvqcodec.schemes.lvq.adaptation import Adapter
 from lvqcodec.schemes.lvq.mode import load_mode
 from lvqcodec.schemes.lvq.patch import Patch, patched_model
-from lvqcodec.schemes.lvq.traversal import Observer
+from lvqcodec.schemes.lvq.request import Observer
 from lvqcodec.schemes.parts.base import LOSSLESS, Job
 
 _BIT_WORTH = 0.125  # the slope of error against rate between steps, in steps² a bit

@@ -15,14 +15,8 @@ from numpy.typing import NDArray
 from lvqcodec.metric.sensitivity import error_weights, pooled
 from lvqcodec.metric.ssimulacra2 import Floats
 from lvqcodec.picture import Plane
-from lvqcodec.schemes.lvq.step_map import (
-    GRADED_BLOCK,
-    GRADED_LEVELS,
-    GRADES,
-    MOST_OFFSET,
-    PLAIN_GRADE,
-    StepMap,
-)
+from lvqcodec.schemes.lvq._core import GRADED_BLOCK, GRADES, MOST_OFFSET, PLAIN_GRADE
+from lvqcodec.schemes.lvq.step_map import StepMap
 from lvqcodec.schemes.parts.base import UNIT
 from lvqcodec.transform.lifting import CDF_97, Details, low_shape, merge, split
 
@@ -102,7 +96,7 @@ def graded_steps(planes: Sequence[Plane]) -> StepMap:
     weights = _SSIM_C / (2 * np.maximum(squares - means**2, 0) + _SSIM_C)
     half_octaves = -_GRADED_STRENGTH * np.log2(_block_means(weights, GRADED_BLOCK - _WINDOW_LEVELS))
     grades = half_octaves.round().clip(0, GRADES - 1).astype(np.int32)
-    return StepMap(2 * (grades - PLAIN_GRADE), GRADED_BLOCK, GRADED_LEVELS)
+    return StepMap(2 * (grades - PLAIN_GRADE), GRADED_BLOCK)
 
 
 def _block_means(values: NDArray[np.floating], levels: int) -> NDArray[np.floating]:

@@ -1,19 +1,17 @@
-"""A mode is the part of a model that codes one kind of plane: pictures, residuals, or exactly."""
+"""A mode is the part of a model that codes one kind of plane: pictures, residuals, or exactly.
 
-from collections.abc import Container, Mapping
+It has a codebook, and *predictors* that say which decoded values a coefficient's mean and class are
+made from. core/lvq/core.h explains those.
+"""
+
+from collections.abc import Container
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
-import numpy as np
-from numpy.typing import NDArray
-
-from lvqcodec.errors import ModelError
 from lvqcodec.model.file import Model
-from lvqcodec.schemes.lvq._core import FLAG_CONTEXTS, PASSES, REFINED_PASSES, CompiledMode
+from lvqcodec.schemes.lvq._core import PASSES, REFINED_PASSES, CompiledModes
 from lvqcodec.schemes.lvq.codebook import LatticeCodebook
-from lvqcodec.schemes.lvq.predictor import Predictor
 from lvqcodec.schemes.parts.base import LOSSLESS, Job
-from lvqcodec.transform.lifting import CDF_97, CDF_97_DUAL, INTERPOLATING, Wavelet
 
 MODES = "picture", "residual", "lossless"
 ROLES = "luma", "chroma"
@@ -27,24 +25,20 @@ Slot = tuple[str, str]
 
 @dataclass(frozen=True)
 class Mode:
+    model: Model
     name: str
-    predictors: Mapping[Slot, Predictor]
-    codebook: LatticeCodebook
-    flag_odds: NDArray[np.int16] | None
-    """The chance that a block is coded, by context. Without them, all are."""
-
-    @property
-    def wavelet(self) -> Wavelet:
-        return INTERPOLATING if self.name == "lossless" else CDF_97
 
     @cached_property
-    def compiled(self) -> CompiledMode:
-        found = [[self.predictors.get(self.slot(role, use)) for use in USES] for role in ROLES]
-        return CompiledMode(found, self.codebook, self.flag_odds, self.wavelet, CDF_97_DUAL)
+    def slots(self) -> list[Slot]:
+        return slots_of(self.model.arrays, self.name)
+
+    @cached_property
+    def codebook(self) -> LatticeCodebook:
+        return LatticeCodebook.load(self.model, self.name, is_exact=self.name == "lossless")
 
     def slot(self, role: str, use: str) -> Slot:
         """Find the predictor that serves for a use."""
-        is_missing = use == FINEST and (role, use) not in self.predictors
+        is_missing = use == FINEST and (role, use) not in self.slots
         return role, GENERAL if is_missing else use
 
 
@@ -52,23 +46,16 @@ def mode_name(job: Job) -> str:
     return "lossless" if job.step == LOSSLESS else "residual" if job.prediction else "picture"
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=4)
+def compiled_modes(model: Model) -> CompiledModes:
+    """They depend on the model alone, and take longer to lay out than a picture to decode."""
+    return CompiledModes(model.compiled)
+
+
 def load_mode(model: Model, name: str) -> Mode:
-    predictors = {
-        slot: Predictor.load(model, f"{name}.{slot_name(slot)}", expert_count(slot))
-        for slot in slots_of(model.arrays, name)
-    }
-    codebook = LatticeCodebook.load(model, name, is_exact=name == "lossless")
-    return Mode(name, predictors, codebook, _flag_odds(model, f"{name}.flags"))
-
-
-def _flag_odds(model: Model, name: str) -> NDArray[np.int16] | None:
-    if name not in model.arrays:
-        return None
-    odds = model.array(name, np.int16, FLAG_CONTEXTS).copy()
-    if odds.min() < 1:
-        raise ModelError(f"the model is damaged: {name} has an impossible chance")
-    return odds
+    """Refuse a mode that is damaged."""
+    compiled_modes(model).check(MODES.index(name))
+    return Mode(model, name)
 
 
 def slot_name(slot: Slot) -> str:

@@ -1,26 +1,40 @@
 """The `lvq` scheme as the rest of the codec sees it."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from lvqcodec.entropy import Coder, CompiledCoder
+import numpy as np
+
+from lvqcodec.entropy import Coder, CompiledCoder, Ledger
 from lvqcodec.errors import ModelError
 from lvqcodec.model.file import Model
 from lvqcodec.picture import Plane
-from lvqcodec.schemes.lvq._core import MOST_LEVELS
+from lvqcodec.schemes.lvq import masking
+from lvqcodec.schemes.lvq._core import EXACT_BITS, MOST_LEVELS, MOST_OFFSET, CompiledScheme, Memory
 from lvqcodec.schemes.lvq.codebook import LATTICES
-from lvqcodec.schemes.lvq.mode import MODES, Mode, favours_size, load_mode, mode_name, slot_name
+from lvqcodec.schemes.lvq.mode import (
+    MODES,
+    ROLES,
+    USES,
+    compiled_modes,
+    favours_size,
+    load_mode,
+    mode_name,
+    slot_name,
+)
 from lvqcodec.schemes.lvq.orientation import Orientation, principal_turns
-from lvqcodec.schemes.lvq.patch import Patch, code_patch, patched_mode
-from lvqcodec.schemes.lvq.traversal import CoreRequest, Observer, request_for, traverse
-from lvqcodec.schemes.lvq.tuning import Tuning
-from lvqcodec.schemes.parts.base import Job, Scheme
+from lvqcodec.schemes.lvq.request import CoreRequest, Observer, Tuning, blank_census, book
+from lvqcodec.schemes.lvq.step_map import StepMap
+from lvqcodec.schemes.parts._reader import SchemeReader
+from lvqcodec.schemes.parts.base import LOSSLESS, STEP_BLOCK, Job, Scheme
 from lvqcodec.schemes.parts.options import choice
 
 if TYPE_CHECKING:
     from lvqcodec.schemes.lvq.effort import Fitted, Fitter
+
+_SAMPLES_PER_THREAD = 1 << 16  # a thread with fewer would cost more to start than it saves
 
 
 class LvqScheme(Scheme):
@@ -37,7 +51,10 @@ class LvqScheme(Scheme):
         if model is None:
             raise ModelError("the scheme lvq needs a model")
         super().__init__(settings, model)
-        self._tuning = Tuning(self.settings["tune"] == "visual", "step_maps" in model.settings)
+        self._is_visual = self.settings["tune"] == "visual"
+        self._has_step_maps = "step_maps" in model.settings
+        self._core = CompiledScheme(compiled_modes(model), self._is_visual)
+        self._idle_memory: list[Memory] = []
 
     @classmethod
     def default_model(cls, settings: Mapping[str, str]) -> str:
@@ -47,20 +64,28 @@ class LvqScheme(Scheme):
     def favours_size(self) -> bool:
         return favours_size(self.model)
 
+    @property
+    def has_visual_axes(self) -> bool:
+        return self._is_visual and self._has_step_maps
+
+    def plane_reader(self, ledger: Ledger | None = None) -> SchemeReader:
+        return super().plane_reader(ledger) if ledger else self._core
+
     def code(self, coder: Coder, job: Job, source: Sequence[Plane] | None) -> list[Plane]:
         assert isinstance(coder, CompiledCoder)
         if source is None:
-            return self._code(coder, job, None)
+            return self._run(coder, job, CoreRequest())
         turns = principal_turns(job, source)
 
         def encode(
             coder: CompiledCoder, job: Job, fitted: "Fitted", observer: Observer | None
         ) -> list[Plane]:
-            orientation = Orientation(fitted.flips, turns)
-            return self._code(coder, job, source, orientation, fitted.patch, observer)
+            request = self.request(job, source, Orientation(fitted.flips, turns))
+            request.patch, request.observer = fitted.patch, observer or request.observer
+            return self._run(coder, job, request)
 
         if job.prediction or not job.preset.fitting_rounds:
-            return self._code(coder, job, source, Orientation(0, turns))
+            return self._run(coder, job, self.request(job, source, Orientation(0, turns)))
         return encode(coder, job, self._fitter.fit(encode, job, source), None)
 
     @cached_property
@@ -69,46 +94,58 @@ class LvqScheme(Scheme):
 
         return Fitter(self.model)
 
-    def _code(
-        self,
-        coder: CompiledCoder,
-        job: Job,
-        source: Sequence[Plane] | None,
-        orientation: Orientation | None = None,
-        patch: Patch = (),
-        observer: Observer | None = None,
-    ) -> list[Plane]:
-        """A reader finds the orientation and the patch in the stream."""
-        mode = load_mode(self.model, mode_name(job))
-        orientation = Orientation.code(coder, job, orientation)
-        job = replace(self._tuning.adjust(job), shapes=orientation.shapes(job.shapes))
-        source = None if source is None else orientation.apply(source)
-        if mode.name == "picture" and "patches" in self.model.settings:
-            mode = patched_mode(self.model, mode, code_patch(coder, self.model, mode, patch))
-        steps = self._tuning.code_steps(coder, job, source)
-        request = self.request(mode, job, source)
-        request.observer = observer or request.observer
-        return orientation.undo(traverse(coder, mode, job, request, steps))
+    def request(self, job: Job, source: Sequence[Plane], orientation: Orientation) -> CoreRequest:
+        """Say what the core is to write. Training looks on by overriding this."""
+        source = orientation.apply(source)
+        if job.step == LOSSLESS:
+            return CoreRequest([plane << EXACT_BITS for plane in source], orientation)
+        preset, lambda_scale = job.preset, job.lambda_scale
+        if self.has_visual_axes and mode_name(job) == "picture":
+            lambda_scale *= masking.LAMBDA_SCALE
+        feedback = preset.error_feedback if self.favours_size else preset.error_feedback_when_fast
+        tuning = Tuning(has_feedback=feedback).scaled(lambda_scale)
+        return CoreRequest(source, orientation, steps=self._step_map(job, source), tuning=tuning)
 
-    def request(self, mode: Mode, job: Job, source: Sequence[Plane] | None) -> CoreRequest:
-        """Say what the core is to do. Training looks on by overriding this."""
-        request = request_for(job, source)
-        if source is not None and mode.name != "lossless":
-            preset = job.preset
-            request.has_feedback = (
-                preset.error_feedback if self.favours_size else preset.error_feedback_when_fast
-            )
-        return request
+    def _step_map(self, job: Job, source: Sequence[Plane]) -> StepMap | None:
+        masks = self._is_visual and mode_name(job) == "picture"
+        if not self._has_step_maps:
+            return masking.graded_steps(source) if masks else None
+        if job.step_offsets is not None and job.step_offsets.any():
+            offsets = job.step_offsets.clip(-MOST_OFFSET, MOST_OFFSET).astype(np.int32)
+            return StepMap(offsets, STEP_BLOCK.bit_length() - 1)
+        return masking.masked_steps(source, job.step) if masks else None
+
+    def _run(self, coder: CompiledCoder, job: Job, request: CoreRequest) -> list[Plane]:
+        samples = sum(height * width for height, width in job.shapes)
+        threads = min(job.threads, samples // _SAMPLES_PER_THREAD)
+        request.bits = blank_census() if coder.ledger else None
+        with self._memory() as memory:
+            planes = self._core.code(coder.engine, job, request, memory, threads)
+        if request.bits is not None:
+            book(coder, request.bits)
+        return planes
+
+    @contextmanager
+    def _memory(self) -> Iterator[Memory]:
+        """Lend each thread its own. To fault it in anew would take longer than to code a frame."""
+        try:
+            memory = self._idle_memory.pop()
+        except IndexError:
+            memory = Memory()
+        yield memory
+        self._idle_memory.append(memory)
 
     def describe_model(self) -> dict[str, object]:
         return {name: self._describe_mode(name) for name in MODES}
 
     def _describe_mode(self, name: str) -> dict[str, object]:
         mode = load_mode(self.model, name)
-        described: dict[str, object] = {
-            f"{slot_name(slot)} inputs": predictor.network.inputs
-            for slot, predictor in mode.predictors.items()
-        }
+        described: dict[str, object] = {}
+        for role, use in mode.slots:
+            numbers = MODES.index(name), ROLES.index(role), USES.index(use)
+            described[f"{slot_name((role, use))} inputs"] = compiled_modes(self.model).inputs(
+                *numbers
+            )
         if trellis := mode.codebook.trellis:
             described["trellis states"] = 1 << trellis.memory
             if (used := trellis.periods.nonzero()[0]).size:

@@ -14,9 +14,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lvqcodec.entropy import Coder, Ledger, Reader, Writer
+from lvqcodec.entropy._range import Engine
 from lvqcodec.model.file import Model
 from lvqcodec.picture import Plane, Shape
 from lvqcodec.presets import DEFAULT_PRESET, Preset
+from lvqcodec.schemes.parts._reader import PythonReader, SchemeReader
 from lvqcodec.schemes.parts.options import Option, resolve
 
 if TYPE_CHECKING:
@@ -92,6 +94,11 @@ class Scheme(ABC):
         """Whether small files count for more than speed, so that slow tools are wanted."""
         return False
 
+    @property
+    def has_visual_axes(self) -> bool:
+        """Whether a lossy picture's planes are luma and two differences, and not orthonormal."""
+        return False
+
     @abstractmethod
     def code(self, coder: Coder, job: Job, source: Sequence[Plane] | None) -> list[Plane]:
         """Write, price or (with no source) read the planes, and return them as decoded.
@@ -108,12 +115,22 @@ class Scheme(ABC):
 
         return LibraryWriter()
 
-    def reader(self, data: bytes, ledger: Ledger | None = None) -> Coder:
-        if not self._uses_library():
-            return Reader(data, ledger)
-        from lvqcodec.entropy.library import LibraryReader
+    def plane_reader(self, ledger: Ledger | None = None) -> SchemeReader:
+        """Plug this scheme into the core's decoders of tiles and frames."""
 
-        return LibraryReader(data, ledger)
+        def read(
+            engine: Engine,
+            shapes: Sequence[Shape],
+            step: int,
+            prediction: Sequence[Plane],
+            difference: Sequence[Plane],
+            layer: int,
+            reduce: int,
+        ) -> list[Plane]:
+            known = Prediction(prediction, difference, layer) if prediction else None
+            return self.code(Reader(engine, ledger), Job(shapes, step, known, reduce), None)
+
+        return PythonReader(read, self.can_be_lossless, self.has_visual_axes, self.reducible)
 
     def _uses_library(self) -> bool:
         return not self.has_compiled_core and find_spec("constriction") is not None

@@ -1,37 +1,37 @@
 """Random pieces of clips, coded for real, and what the decoder has before its loop filter."""
 
-import io
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lvqcodec.coding.rate import Rate
-from lvqcodec.container import Kind, StreamReader
-from lvqcodec.entropy import AdaptiveTables, CompiledCoder, Draft
+from lvqcodec.entropy import CompiledCoder, Draft
 from lvqcodec.picture import ClipFormat, Frame, Plane
-from lvqcodec.schemes.parts.base import UNIT, Prediction, Scheme
-from lvqcodec.video.encoder import encode_clip
-from lvqcodec.video.frame.loop_filter import (
-    DROPPED_BITS,
-    LAYERS,
-    NO_RESIDUAL,
-    FilterInput,
-    Shorts,
+from lvqcodec.schemes.parts.base import Prediction, Scheme
+from lvqcodec.video.frame._planes import (
+    FILTER_DROPPED_BITS,
+    FILTER_LAYERS,
+    NO_RESIDUAL_CASE,
+    Unfiltered,
 )
-from lvqcodec.video.frame.payload import PayloadReader
+from lvqcodec.video.frame.headers import FrameHeader
+from lvqcodec.video.frame.payload import PayloadWriter
 from lvqcodec.video.frame.reconstruction import Part, Reconstructor
 from lvqcodec.video.frame.scales import Scale, subsampling
-from lvqcodec.video.frame.syntax import FrameHeader
-from lvqcodec.video.gop.lookahead.analysis import LEAF_SCALE
+from lvqcodec.video.gop.base import GopJob
 from lvqcodec.video.gop.predictive import PredictiveCoder
-from lvqcodec.video.motion.base import ReferenceSet, Statistics
+from lvqcodec.video.motion.base import ReferenceSet
 from lvqcodec.video.motion.blocks import BlockMotion
+from lvqcodec.video.motion.blocks._field import MotionTables
 from lvqcodec.video.motion.blocks.field import BlockField
-from lvqcodec.video.motion.blocks.syntax import LEAF_TABLES
 from lvqcodec.video.options import ClipOptions
+from lvqcodec.video.parameters import parameters_for
+
+Shorts = NDArray[np.int16]
 
 _STEPS = 6.0, 60.0
 _FORMAT = ClipFormat(176, 144)
@@ -51,31 +51,27 @@ class Example(NamedTuple):
     has_chroma: bool
 
 
-@dataclass
 class Material:
-    examples: list[Example] = field(default_factory=list)
-    motion: Statistics = field(default_factory=dict)
-    """The symbols of block motion, counted."""
+    def __init__(self) -> None:
+        self.examples: list[Example] = []
+        self.motion = MotionTables(None)
+        """The symbols of block motion, counted."""
+        self.motion.start_counting()
 
     def add_piece(self, frames: Sequence[Frame], scheme: Scheme, rng: np.random.Generator) -> None:
-        """Code a piece of an 8-bit 4:2:0 clip, and learn from its decoding."""
+        """Code a piece of an 8-bit 4:2:0 clip, and learn from what that goes through."""
         low_delay, step = rng.random() < _LOW_DELAY_SHARE, math.exp(rng.uniform(*np.log(_STEPS)))
         piece = _piece(frames, _LOW_DELAY_FRAMES if low_delay else _FRAMES, rng)
         height, width = piece[0][0].shape
         clip = ClipFormat(width, height, "420" if len(piece[0]) > 1 else "mono")
-        options, file = ClipOptions(low_delay, effort=_EFFORT), io.BytesIO()
-        encode_clip(piece, clip, scheme, Rate(step=step), file.write, options)
-        model = _CountingMotion(clip, self.motion)
-        observer = _Observer(scheme, model, clip)
-        coder, time = PredictiveCoder(observer, low_delay), 0
-        for chunk in StreamReader(io.BytesIO(file.getvalue())):
-            payload = PayloadReader(chunk.payload, substreams=False)
-            time += len(list(coder.code(payload, time, chunk.kind == Kind.KEY, None)))
-        for number, frame in observer.seen:
-            if frame.case != NO_RESIDUAL or rng.random() < _NO_RESIDUAL_SHARE:
-                unstated = round(step * UNIT * (1 if low_delay else LEAF_SCALE))
-                frame = replace(frame, step=frame.step or unstated)
-                self.examples.append(_example(frame, piece[number]))
+        options, fixed = ClipOptions(low_delay, effort=_EFFORT), Rate(step=step).fixed_step
+        observer = _Observer(scheme, _CountingMotion(clip, self.motion), clip)
+        coder = PredictiveCoder(observer, parameters_for(scheme, clip, options))
+        for gop in coder.plan(piece, options, lambda: fixed, None):
+            list(coder.write(PayloadWriter(False), GopJob(gop, fixed, preset=options.preset)))
+        for number, frame, gain in observer.seen:
+            if frame.case != NO_RESIDUAL_CASE or rng.random() < _NO_RESIDUAL_SHARE:
+                self.examples.append(_example(frame, gain, piece[number]))
 
 
 def _piece(frames: Sequence[Frame], count: int, rng: np.random.Generator) -> list[Frame]:
@@ -102,51 +98,49 @@ def _piece(frames: Sequence[Frame], count: int, rng: np.random.Generator) -> lis
     ]
 
 
-def _example(frame: FilterInput, source: Frame) -> Example:
+def _example(frame: Unfiltered, chroma_gain: int, source: Frame) -> Example:
     """The source goes through the same packing as the frame."""
-    scale, width = Scale(8), frame.planes[0].shape[1] // 2 + 2 * LAYERS
+    border, planes = FILTER_LAYERS, [*map(Scale(8).plane, source)]
+    width = planes[0].shape[1] // 2 + 2 * border
+    ideal = Unfiltered(planes, frame.prediction, frame.residual, frame.step, chroma_gain)
     inputs, aims = (
-        each.channels()[:, :, :width].transpose(1, 3, 0, 2).reshape(16, -1, width)
-        for each in (frame, replace(frame, planes=[*map(scale.plane, source)]))
+        each.inputs()[:, :, :width].transpose(1, 3, 0, 2).reshape(16, -1, width)
+        for each in (frame, ideal)
     )
-    errors = (aims - inputs)[[0, 1, 2, 3, 12, 13], LAYERS:-LAYERS, LAYERS:-LAYERS]
-    return Example(inputs, errors, frame.step >> DROPPED_BITS, frame.case, frame.has_chroma)
+    errors = (aims - inputs)[[0, 1, 2, 3, 12, 13], border:-border, border:-border]
+    return Example(inputs, errors, frame.step >> FILTER_DROPPED_BITS, frame.case, frame.has_chroma)
 
 
 class _CountingMotion(BlockMotion):
-    def __init__(self, clip: ClipFormat, counts: Statistics) -> None:
+    def __init__(self, clip: ClipFormat, counts: MotionTables) -> None:
         super().__init__(clip.shapes, subsampling(clip))
         self._counts = counts
-        for name, tables in self.statistics().items():
-            zeros = AdaptiveTables(np.zeros_like(tables.counts), gain=1, limit=1 << 30)
-            counts.setdefault(name, zeros if name in LEAF_TABLES else tables)
 
     def code(
         self,
         coder: CompiledCoder,
-        statistics: Statistics,
+        statistics: MotionTables,
         refs: ReferenceSet,
         motion: BlockField | None,
     ) -> BlockField:
-        return super().code(
-            Draft(), self._counts, refs, super().code(coder, statistics, refs, motion)
-        )
+        super().code(Draft(), self._counts, refs, motion)
+        return super().code(coder, statistics, refs, motion)
 
 
 @dataclass(frozen=True)
 class _Observer(Reconstructor):
-    seen: list[tuple[int, FilterInput]] = field(default_factory=list)
+    seen: list[tuple[int, Unfiltered, int]] = field(default_factory=list)
     times: list[int] = field(default_factory=list)
 
     def predict(
-        self, refs: ReferenceSet, header: FrameHeader, part: Part, scale: Scale, both: bool
+        self, refs: ReferenceSet, header: FrameHeader, part: Part, scale: Scale
     ) -> Prediction:
         self.times.append(refs.time)
-        return super().predict(refs, header, part, scale, True)
+        return super().predict(refs, header, part, scale)
 
     def unfiltered(
         self, header: FrameHeader, prediction: Prediction, residual: Sequence[Plane], step: int
-    ) -> FilterInput:
+    ) -> Unfiltered:
         frame = super().unfiltered(header, prediction, residual, step)
-        self.seen.append((self.times[-1], frame))
+        self.seen.append((self.times[-1], frame, header.chroma_gain))
         return frame

@@ -10,8 +10,13 @@ from numpy.typing import NDArray
 from torch import Tensor, nn
 
 from lvqcodec.training.clips.material import Example
-from lvqcodec.video.frame._convolution import FRACTION_BITS
-from lvqcodec.video.frame.loop_filter import CASES, INPUT_PAIRS, LAYERS, OUTPUT_PAIRS
+from lvqcodec.video.frame._planes import (
+    FILTER_CASES,
+    FILTER_LAYERS,
+    FILTER_WEIGHT_BITS,
+    INPUT_PAIRS,
+    OUTPUT_PAIRS,
+)
 
 _CHANNELS = 2 * INPUT_PAIRS, 24, 16, 16, 2 * OUTPUT_PAIRS
 _FRAME_CHANNELS = slice(0, 4), slice(12, 13), slice(13, 14)  # whose mean must not matter
@@ -29,7 +34,7 @@ class FilterNetwork(nn.Module):
         super().__init__()
         shapes = [(b, a, 3, 3) for a, b in pairwise(_CHANNELS)]
         self.weights = nn.ParameterList(torch.randn(s) * (1 / 9 / s[1]) ** 0.5 for s in shapes)
-        self.biases = nn.ParameterList(torch.zeros(CASES, s[0]) for s in shapes)
+        self.biases = nn.ParameterList(torch.zeros(FILTER_CASES, s[0]) for s in shapes)
         self.weights[-1].data.zero_()
 
     def layers(self) -> list[tuple[Tensor, Tensor]]:
@@ -50,7 +55,7 @@ class FilterNetwork(nn.Module):
     def arrays(self) -> dict[str, NDArray[Any]]:
         arrays = {}
         for n, layer in enumerate(self.layers()):
-            weights, biases = (each.detach().numpy() * (1 << FRACTION_BITS) for each in layer)
+            weights, biases = (each.detach().numpy() * (1 << FILTER_WEIGHT_BITS) for each in layer)
             weights = np.rint(weights)
             for channels in () if n else _FRAME_CHANNELS:
                 weights[:, channels.start, 1, 1] -= weights[:, channels].sum((1, 2, 3))
@@ -63,7 +68,7 @@ class FilterNetwork(nn.Module):
 
 def batch_of(examples: Sequence[Example], rng: np.random.Generator) -> tuple[Tensor, ...]:
     """Return patches of the inputs and the errors in steps, the cases, and which outputs count."""
-    inputs, errors, side = [], [], _PATCH + 2 * LAYERS
+    inputs, errors, side = [], [], _PATCH + 2 * FILTER_LAYERS
     for example in examples:
         y, x = rng.integers(np.subtract(example.errors.shape[1:], _PATCH - 1))
         scale = np.float32(1 / example.step)

@@ -17,9 +17,10 @@ from lvqcodec.schemes.lvq._core import (
     UNIT_CLASS,
     ObservedPass,
 )
-from lvqcodec.schemes.lvq.mode import REFINER, ROLES, USES, Mode, Slot, expert_count, load_mode
+from lvqcodec.schemes.lvq.mode import REFINER, ROLES, USES, Slot, expert_count, load_mode, mode_name
+from lvqcodec.schemes.lvq.orientation import Orientation
+from lvqcodec.schemes.lvq.request import CoreRequest, Observer
 from lvqcodec.schemes.lvq.scheme import LvqScheme
-from lvqcodec.schemes.lvq.traversal import CoreRequest, Observer
 from lvqcodec.schemes.parts.base import Job
 
 
@@ -40,9 +41,9 @@ class ObservedScheme(LvqScheme):
         twin.counts, twin.flag_counts = self.counts, self.flag_counts
         return twin
 
-    def request(self, mode: Mode, job: Job, source: Sequence[Plane] | None) -> CoreRequest:
-        request = super().request(mode, job, source)
-        if mode.name == self._mode:
+    def request(self, job: Job, source: Sequence[Plane], orientation: Orientation) -> CoreRequest:
+        request = super().request(job, source, orientation)
+        if mode_name(job) == self._mode:
             request.symbols, request.flags = self.counts, self.flag_counts
             request.observer = self._observer
         return request

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lvqcodec.coding.axes import axes_of
 from lvqcodec.coding.planes import to_planes
 from lvqcodec.entropy import Writer
 from lvqcodec.picture import Picture, Plane, Samples
@@ -33,7 +32,7 @@ class PictureSet:
         if self._augmented:
             samples = augment(samples, picture.maximum, rng)
         scheme = scheme.tuned("visual") if rng.random() < _VISUAL_SHARE else scheme
-        planes = to_planes(samples, picture.maximum, self._lossless, axes_of(scheme))
+        planes = to_planes(samples, picture.maximum, self._lossless, scheme.has_visual_axes)
         if self._augmented and len(planes) == 3 and rng.random() < 0.1:
             planes = _as_video(planes)
         shapes, units = [plane.shape for plane in planes], int(step * UNIT)

@@ -75,3 +75,7 @@ class CodedFrame:
 
 def kind_of(refs: ReferenceSet) -> FrameKind:
     return "B" if refs.layer else "P" if refs.references else "I"
+
+
+def repeat_of(frame: CodedFrame, time: int) -> CodedFrame:
+    return CodedFrame(time, frame.samples, "P", lossless=frame.lossless, prediction=frame.samples)

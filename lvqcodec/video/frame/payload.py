@@ -4,22 +4,8 @@ With substreams, all of a GOP's motion can be read before any residual, so that 
 depend on each other can be decoded at the same time.
 """
 
-from lvqcodec.container import Fields, varint
-from lvqcodec.entropy import CompiledCoder, Draft, Ledger, Reader, Writer
-
-
-class PayloadReader:
-    def __init__(self, data: bytes, substreams: bool, ledger: Ledger | None = None) -> None:
-        self.substreams, self._ledger = substreams, ledger
-        self._fields = Fields(data)
-        self.main: CompiledCoder = self._next() if substreams else Reader(data, ledger)
-
-    def residual(self) -> CompiledCoder:
-        """Return the coder that holds the next residual."""
-        return self._next() if self.substreams else self.main
-
-    def _next(self) -> Reader:
-        return Reader(self._fields.take(self._fields.varint()), self._ledger)
+from lvqcodec.container import varint
+from lvqcodec.entropy import Draft, Writer
 
 
 class PayloadWriter:
@@ -41,6 +27,3 @@ class PayloadWriter:
         if not self._substreams:
             return self.main.finish()
         return b"".join(varint(len(data)) + data for data in (self.main.finish(), *self._residuals))
-
-
-Payload = PayloadReader | PayloadWriter

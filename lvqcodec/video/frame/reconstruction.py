@@ -1,4 +1,4 @@
-"""From a frame's syntax to its samples: the arithmetic that encoder and decoder share."""
+"""The steps of the core's reconstruction one by one, for the encoder to choose between."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,11 +9,11 @@ from lvqcodec.entropy import CompiledCoder
 from lvqcodec.picture import ClipFormat, Frame, Plane
 from lvqcodec.schemes.parts.base import Job, Prediction, Scheme
 from lvqcodec.video.frame import _planes
+from lvqcodec.video.frame._planes import Unfiltered
+from lvqcodec.video.frame._syntax import ALL_PLANES, ALPHA_ROLE, CHROMA_GAIN_BITS, role_of
 from lvqcodec.video.frame.base import COLOURS
-from lvqcodec.video.frame.loop_filter import FilterInput
+from lvqcodec.video.frame.headers import FrameHeader
 from lvqcodec.video.frame.scales import Scale
-from lvqcodec.video.frame.step_code import ALPHA, INTRA, LAYERS, LONG_TERM
-from lvqcodec.video.frame.syntax import ALL, CHROMA_GAIN_BITS, FrameHeader
 from lvqcodec.video.motion.base import AnyModel, ReferenceSet, Stored
 
 
@@ -39,29 +39,22 @@ class Reconstructor:
     threads: int = 1
 
     def parts(self, refs: ReferenceSet, long_term: bool) -> list[Part]:
-        role = (
-            INTRA
-            if not refs.references
-            else LONG_TERM
-            if long_term
-            else min(refs.layer, LAYERS - 1)
-        )
         planes = range(len(self.clip.shapes))
-        parts = Part(planes[:COLOURS], role), Part(planes[COLOURS:], ALPHA)
+        parts = Part(planes[:COLOURS], role_of(refs, long_term)), Part(planes[COLOURS:], ALPHA_ROLE)
         return [part for part in parts if part.planes]
 
     def predict(
-        self, refs: ReferenceSet, header: FrameHeader, part: Part, scale: Scale, both: bool
+        self, refs: ReferenceSet, header: FrameHeader, part: Part, scale: Scale
     ) -> Prediction:
-        """The references must be weighted. The reference difference comes only with `both`."""
+        """The references must be weighted."""
         if header.motion is None:
             zeros = [np.zeros(self.clip.shapes[plane], np.int32) for plane in part.planes]
             return Prediction(zeros, (), 0)
         stacks = [
-            self.model.compensate(refs, header.motion, plane, scale.dropped_bits, both)
+            self.model.compensate(refs, header.motion, plane, scale.dropped_bits)
             for plane in part.planes
         ]
-        return Prediction([s[0] for s in stacks], [s[1] for s in stacks if both], refs.layer)
+        return Prediction([s[0] for s in stacks], [s[1] for s in stacks], refs.layer)
 
     def job(self, header: FrameHeader, prediction: Prediction, step: int) -> Job:
         """Set out the residual for the scheme, before its extent and the chroma gain."""
@@ -75,32 +68,30 @@ class Reconstructor:
         job: Job,
         extent: int,
         chroma_gain: int,
-        source: Sequence[Plane] | None,
+        source: Sequence[Plane],
     ) -> list[Plane]:
-        """Write or read the planes of a residual within its extent, and return them as decoded."""
-        count = len(job.shapes) if extent == ALL else 1
+        """Write the planes of a residual within its extent, and return them as decoded."""
+        count = len(job.shapes) if extent == ALL_PLANES else 1
         gain = chroma_gain if job.step else 1 << CHROMA_GAIN_BITS
 
         def magnified(planes: Sequence[Plane]) -> list[Plane]:
             return [
                 planes[0],
-                *(_planes.magnified(plane, gain, CHROMA_GAIN_BITS) for plane in planes[1:count]),
+                *(_planes.magnified(plane, gain) for plane in planes[1:count]),
             ]
 
         if known := job.prediction:
             known = Prediction(magnified(known.planes), magnified(known.difference), known.layer)
         job = replace(job, shapes=job.shapes[:count], prediction=known)
-        luma, *chroma = self.scheme.code(coder, job, source and magnified(source))
-        return [
-            np.ascontiguousarray(plane, np.int32)
-            for plane in (luma, *((plane << CHROMA_GAIN_BITS) // gain for plane in chroma))
-        ]
+        coded = self.scheme.code(coder, job, magnified(source))
+        luma, *chroma = (np.ascontiguousarray(plane, np.int32) for plane in coded)
+        return [luma, *(_planes.demagnified(plane, gain) for plane in chroma)]
 
     def unfiltered(
         self, header: FrameHeader, prediction: Prediction, residual: Sequence[Plane], step: int
-    ) -> FilterInput:
+    ) -> Unfiltered:
         planes = [*map(np.add, prediction.planes, residual), *prediction.planes[len(residual) :]]
-        return FilterInput(planes, prediction, residual, step, header.chroma_gain)
+        return Unfiltered(planes, prediction, residual, step, header.chroma_gain)
 
     def finish(self, scale: Scale, planes: Sequence[Plane]) -> DecodedPart:
         return DecodedPart(tuple(map(scale.samples, planes)), [*map(scale.stored, planes)])

@@ -11,31 +11,30 @@ from lvqcodec.entropy import Draft
 from lvqcodec.picture import Frame, Plane
 from lvqcodec.schemes.parts.base import LOSSLESS, Job
 from lvqcodec.video.frame import _planes
+from lvqcodec.video.frame._planes import Unfiltered
+from lvqcodec.video.frame._syntax import (
+    ALL_PLANES,
+    CHROMA_GAIN_BITS,
+    FIRST_PLANE,
+    NO_PLANES,
+    STRENGTHS,
+    FrameSyntax,
+    write_intra_blocks,
+)
 from lvqcodec.video.frame.base import FrameJob
+from lvqcodec.video.frame.headers import UNFILTERED, FrameHeader, ResidualHeader, nearest_step
 from lvqcodec.video.frame.intra_blocks import (
     IntraBlocks,
-    code_blocks,
     groups_of,
     pasted,
     picture_of,
 )
-from lvqcodec.video.frame.loop_filter import FilterInput, corrected, corrections
 from lvqcodec.video.frame.reconstruction import DecodedPart, Part, Reconstructor
 from lvqcodec.video.frame.scales import Scale
 from lvqcodec.video.frame.screen_content import choose_blocks, natural_blocks, only_within
 from lvqcodec.video.frame.skipping import Skipper
-from lvqcodec.video.frame.step_code import StepCode
-from lvqcodec.video.frame.syntax import (
-    ALL,
-    CHROMA_GAIN_BITS,
-    LUMA,
-    NOTHING,
-    STRENGTHS,
-    UNFILTERED,
-    FrameHeader,
-    ResidualHeader,
-)
 from lvqcodec.video.motion.base import RD_LAMBDA, ReferenceSet
+from lvqcodec.video.motion.trained import trained_model
 
 _NEGLIGIBLE = 16  # a plane that stays below step / 16 is left out
 _FILTER_BITS = 4  # a guess at what its strengths take
@@ -54,7 +53,7 @@ class ChosenResidual:
 
 @dataclass(frozen=True)
 class _Trial:
-    extent: int = NOTHING
+    extent: int = NO_PLANES
     draft: Draft | None = None
     planes: Sequence[Plane] = ()
 
@@ -64,7 +63,7 @@ class ResidualChooser:
     """For one frame, whose references are weighted."""
 
     tools: Reconstructor
-    steps: StepCode
+    syntax: FrameSyntax
     skipper: Skipper
     refs: ReferenceSet
     header: FrameHeader
@@ -72,7 +71,7 @@ class ResidualChooser:
     def choose(self, part: Part, wanted: FrameJob, as_screen: bool = False) -> ChosenResidual:
         """As a screen, only photographs get a residual, and the rest gets intra blocks."""
         scale = Scale(self.tools.clip.depth, wanted.step == LOSSLESS)
-        prediction = self.tools.predict(self.refs, self.header, part, scale, both=True)
+        prediction = self.tools.predict(self.refs, self.header, part, scale)
         target = [scale.plane(wanted.target[plane]) for plane in part.planes]
         job = self._job(self.tools.job(self.header, prediction, wanted.step), part, wanted)
         source = [*map(np.subtract, target, prediction.planes)]
@@ -86,8 +85,8 @@ class ResidualChooser:
             planes, blocks = self._with_intra_blocks(job, scale, planes, wanted.target, natural)
             if has_blocks := any(each.mask.any() for each in blocks):
                 draft = draft or Draft()
-                for each, plane in zip(blocks, planes, strict=False):
-                    code_blocks(draft, plane.shape, each)
+                for each in blocks:
+                    write_intra_blocks(draft.engine, np.ascontiguousarray(each.mask), each.data)
         else:
             planes, strengths = self._filter(job, part.role, frame, target)
         step = job.step if trial.extent or strengths != UNFILTERED else None
@@ -113,7 +112,7 @@ class ResidualChooser:
         return result, blocks
 
     def _filter(
-        self, job: Job, role: int, frame: FilterInput, target: Sequence[Plane]
+        self, job: Job, role: int, frame: Unfiltered, target: Sequence[Plane]
     ) -> tuple[Sequence[Plane], tuple[int, int]]:
         """Return the planes and the loop filter's strengths."""
         unfiltered = frame.planes, UNFILTERED
@@ -121,7 +120,10 @@ class ResidualChooser:
             return unfiltered
         if not self.skipper.may_filter(job, role, frame):
             return unfiltered
-        changes = corrections(frame, self.tools.threads)
+        corrections = frame.corrections(trained_model().compiled, self.tools.threads)
+        changes = frame.corrected(corrections, (1, 1), from_zero=True)[
+            : None if frame.has_chroma else 1
+        ]
         errors = [*map(np.subtract, target, frame.planes[: len(changes)])]
         luma, chroma = (
             self._best_strength(job, errors[planes], changes[planes], planes.start)
@@ -131,7 +133,7 @@ class ResidualChooser:
         if not self.skipper.filter_pays(job, role, frame, saved - _FILTER_BITS):
             return unfiltered
         strengths = luma[1], chroma[1]
-        return corrected(frame.planes, changes, strengths), strengths
+        return frame.corrected(corrections, strengths), strengths
 
     def _best_strength(
         self, job: Job, errors: Sequence[Plane], changes: Sequence[Plane], plane: int
@@ -151,7 +153,7 @@ class ResidualChooser:
         job = replace(job, preset=wanted.preset, lambda_scale=wanted.lambda_scale)
         if job.step == LOSSLESS:
             return job
-        step = self.steps.nearest(part.role, job.step)
+        step = nearest_step(self.syntax, part.role, job.step)
         lambda_scale = job.lambda_scale * (job.step / step) ** 2
         return replace(job, step=step, lambda_scale=lambda_scale, step_offsets=wanted.step_offsets)
 
@@ -161,7 +163,7 @@ class ResidualChooser:
         may_skip = job.step != LOSSLESS and job.prediction is not None
         least = job.step // _NEGLIGIBLE
         busy = [bool(plane.max() > least or plane.min() < -least) for plane in source]
-        extent = ALL if any(busy[1:]) else LUMA if busy[0] else NOTHING
+        extent = ALL_PLANES if any(busy[1:]) else FIRST_PLANE if busy[0] else NO_PLANES
         if not extent or (may_skip and self.skipper.is_hopeless(job, role, energy)):
             return _Trial()
         draft = Draft()

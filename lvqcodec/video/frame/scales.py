@@ -6,14 +6,10 @@ import numpy as np
 
 from lvqcodec.coding.planes import from_plane, to_plane
 from lvqcodec.picture import CHROMA_FACTORS, ClipFormat, Plane, Samples, Shape
-from lvqcodec.schemes.parts.base import UNIT
 from lvqcodec.video.frame import _planes
 from lvqcodec.video.motion.base import FINE_BITS, LEVEL, REFERENCE_BITS, Stored
 
-BLACK, WHITE = -128 * LEVEL, 127 * LEVEL
-"""In a reference."""
-
-_LOSSY_BITS = 7 + UNIT.bit_length()
+_BLACK = -128 * LEVEL  # in a reference
 
 
 @dataclass(frozen=True)
@@ -26,28 +22,19 @@ class Scale:
         return (1 << self.depth) - 1
 
     @property
-    def _bits(self) -> int:
-        return self.depth if self.lossless else _LOSSY_BITS
-
-    @property
     def dropped_bits(self) -> int:
         """How many of a compensated plane's bits are too fine for a scheme's."""
-        return REFERENCE_BITS + FINE_BITS - self._bits
+        return REFERENCE_BITS + FINE_BITS - _planes.bits_of_planes(self.depth, self.lossless)
 
     def plane(self, samples: Samples) -> Plane:
         return to_plane(samples, self.maximum, self.lossless)
 
     def samples(self, plane: Plane) -> Samples:
-        if self.depth == 8:
-            return _planes.to_bytes(np.ascontiguousarray(plane), self._bits - 8)
         return from_plane(plane, self.maximum, self.lossless)
 
     def stored(self, plane: Plane) -> Stored:
         """Round a plane for keeping, and clip it to black and white."""
-        white = -BLACK - 1 if self.lossless else WHITE
-        return _planes.to_shorts(
-            np.ascontiguousarray(plane), self._bits - REFERENCE_BITS, BLACK, white
-        )
+        return _planes.stored(np.ascontiguousarray(plane), self.depth, self.lossless)
 
     def compensated(self, fine: Plane) -> Plane:
         return fine + (1 << self.dropped_bits - 1) >> self.dropped_bits
@@ -56,7 +43,7 @@ class Scale:
 def stored(samples: Samples, depth: int) -> Stored:
     if depth == 8:
         plane = np.multiply(samples, LEVEL, dtype=np.int16, order="C")
-        plane += BLACK
+        plane += _BLACK
         return plane
     scale = Scale(depth)
     return scale.stored(scale.plane(samples))

@@ -8,7 +8,7 @@ from collections import defaultdict
 
 from lvqcodec.presets import Preset
 from lvqcodec.schemes.parts.base import Job
-from lvqcodec.video.frame.loop_filter import FilterInput
+from lvqcodec.video.frame._planes import Unfiltered
 
 _LEAST_PROFIT = 0.003  # of a B frame's residual, as a share of the bits of the latest P frame's
 _MARGIN, _FADING = 1.05, 0.97  # of the energy that is known not to pay
@@ -43,13 +43,13 @@ class Skipper:
             self._futile[role] = _MARGIN * energy
         return pays
 
-    def may_filter(self, job: Job, role: int, frame: FilterInput) -> bool:
+    def may_filter(self, job: Job, role: int, frame: Unfiltered) -> bool:
         if not frame.prediction.layer or not job.preset.early_skip:
             return True
         self._filter_pauses[role] -= 1
         return self._filter_pauses[role] < 0
 
-    def filter_pays(self, job: Job, role: int, frame: FilterInput, saved: float) -> bool:
+    def filter_pays(self, job: Job, role: int, frame: Unfiltered, saved: float) -> bool:
         least = frame.planes[0].size / _FILTER_PIXELS_PER_BIT if job.preset.early_skip else 0
         pays = saved > least
         self._filter_pauses[role] = 0 if pays else _FILTER_PAUSE

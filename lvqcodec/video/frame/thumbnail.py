@@ -8,10 +8,9 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
+from lvqcodec.video.frame._syntax import LARGEST_WEIGHT, WEIGHT_PRECISIONS
 from lvqcodec.video.frame.weights import (
-    LARGEST,
     OFFSET_UNIT,
-    PRECISIONS,
     UNIT_GAIN,
     UNWEIGHTED,
     Weight,
@@ -124,7 +123,7 @@ class _Fit:
         mean, aim = float(trust @ x), float(trust @ y)
         variance = float(trust @ np.square(x - mean))
         gain = (float(trust @ ((x - mean) * (y - aim))) + 0.1) / (variance + 0.1)
-        gain = min(max(gain, 0), 1 + LARGEST / UNIT_GAIN)
+        gain = min(max(gain, 0), 1 + LARGEST_WEIGHT / UNIT_GAIN)
         return cls(gain, aim - gain * mean, mean, variance)
 
     def on(self, prediction: Floats) -> Floats:
@@ -133,7 +132,7 @@ class _Fit:
     def cheapest(self, worth: float) -> tuple[float, Weight]:
         """Round the line. `worth` is the bits that a mean squared error of 1 is worth."""
         choices = []
-        for precision, has_offset in product(range(PRECISIONS), (False, True)):
+        for precision, has_offset in product(range(WEIGHT_PRECISIONS), (False, True)):
             square = self.variance + self.mean**2 + 1e-3
             gain = self.gain + (0 if has_offset else self.offset * self.mean / square)
             gain = _rounded(gain, 0, precision).gain
@@ -148,7 +147,9 @@ class _Fit:
 
 def _rounded(gain: float, offset: float, precision: int = 0) -> Weight:
     def nearest(number: float) -> int:
-        return min(max(round(number / (1 << precision)), -LARGEST), LARGEST) << precision
+        return (
+            min(max(round(number / (1 << precision)), -LARGEST_WEIGHT), LARGEST_WEIGHT) << precision
+        )
 
     return Weight(nearest((gain - 1) * UNIT_GAIN), nearest(offset * LEVEL / OFFSET_UNIT))
 

@@ -4,19 +4,19 @@ from collections.abc import Sequence
 from copy import copy, deepcopy
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 from lvqcodec.entropy import Draft
 from lvqcodec.picture import Frame
 from lvqcodec.schemes.parts.base import LOSSLESS, UNIT
+from lvqcodec.video.frame._syntax import CHROMA_GAIN_BITS, FrameSyntax
 from lvqcodec.video.frame.base import COLOURS, CodedFrame, FrameJob, kind_of
+from lvqcodec.video.frame.headers import FrameHeader
 from lvqcodec.video.frame.payload import PayloadWriter
 from lvqcodec.video.frame.reconstruction import Reconstructor
 from lvqcodec.video.frame.residual import ChosenResidual, ResidualChooser
 from lvqcodec.video.frame.scales import stored
 from lvqcodec.video.frame.skipping import Skipper
-from lvqcodec.video.frame.syntax import CHROMA_GAIN_BITS, FrameHeader, FrameSyntax
-from lvqcodec.video.frame.tasks import FrameTask, finished
 from lvqcodec.video.frame.thumbnail import Thumbnail, with_chroma
 from lvqcodec.video.frame.weights import UNWEIGHTED, Weight, weighted
 from lvqcodec.video.motion.base import (
@@ -50,6 +50,7 @@ class _Candidate:
     """Of the header."""
     residuals: Sequence[ChosenResidual]
     syntax: FrameSyntax
+    statistics: Any
     skipper: Skipper
 
     @property
@@ -61,29 +62,31 @@ class _Candidate:
 class FrameWriter:
     """Writes the frames from one key frame up to the next."""
 
-    def __init__(self, tools: Reconstructor) -> None:
+    def __init__(self, tools: Reconstructor, parameters: bytes) -> None:
         self._tools = tools
-        self._syntax = FrameSyntax(tools.model, tools.scheme.can_be_lossless)
+        self._syntax = FrameSyntax(parameters, tools.scheme.can_be_lossless)
+        self._statistics = tools.model.statistics()
         self._skipper = Skipper()
         self._thumbnail = lru_cache(MOST_REFERENCES)(_thumbnail)
 
     def fork(self) -> Self:
         twin = copy(self)
         twin._syntax, twin._skipper = self._syntax.fork(), deepcopy(self._skipper)
+        twin._statistics = deepcopy(self._statistics)
         return twin
 
     def write(
         self, payload: PayloadWriter, time: int, refs: ReferenceSet, long_term: bool, job: FrameJob
-    ) -> tuple[FrameTask, Reference]:
+    ) -> tuple[CodedFrame, Reference]:
         best = self._choose(refs, long_term, job)
-        self._syntax, self._skipper = best.syntax, best.skipper
+        self._syntax, self._statistics, self._skipper = best.syntax, best.statistics, best.skipper
         start = payload.main.bits
         best.draft.commit(payload.main)
         motion_bits = payload.main.bits - start if refs.references else 0.0
         bits = payload.main.bits - start - motion_bits
         for part, residual in zip(self._tools.parts(refs, long_term), best.residuals, strict=True):
             start = payload.main.bits
-            self._syntax.code_residual(payload.main, part.role, residual.header)
+            self._syntax.write_residual_header(payload.main.engine, part.role, residual.header)
             bits += payload.main.bits - start
             if residual.draft:
                 bits += payload.add_residual(residual.draft)
@@ -101,7 +104,7 @@ class FrameWriter:
             prediction=colour.prediction,
         )
         planes = [plane for part in parts for plane in part.stored]
-        return finished(frame), Reference(refs.time, planes, refs.layer, best.header.motion)
+        return frame, Reference(refs.time, planes, refs.layer, best.header.motion)
 
     def _choose(self, refs: ReferenceSet, long_term: bool, job: FrameJob) -> _Candidate:
         header, ways = FrameHeader(self._chroma_gain(refs, job)), self._ways(refs, job)
@@ -115,7 +118,7 @@ class FrameWriter:
             motion, writer = None, self.fork() if len(ways) > 1 else self
             if refs.references:
                 target = SearchTarget(luma, way.scale * step, job.preset, job.pool, way.as_screen)
-                motion = self._tools.model.estimate(self._syntax.statistics, refs, target)
+                motion = self._tools.model.estimate(self._statistics, refs, target)
             return writer._candidate(refs, long_term, job, replace(header, motion=motion), way)
 
         best, *others = sorted(map(tried, ways), key=lambda candidate: candidate.cost)
@@ -157,12 +160,18 @@ class FrameWriter:
         self, refs: ReferenceSet, long_term: bool, job: FrameJob, header: FrameHeader, way: _Way
     ) -> _Candidate:
         """Code the header into a draft and choose the residuals, which changes this writer."""
-        header = self._syntax.code_header(draft := Draft(), refs, header)
-        chooser = ResidualChooser(self._tools, self._syntax.steps, self._skipper, refs, header)
+        draft = Draft()
+        self._syntax.write_header(draft.engine, refs, header.chroma_gain, header.weights)
+        if refs.references:
+            motion = self._tools.model.code(draft, self._statistics, refs, header.motion)
+            header = replace(header, motion=motion)
+        chooser = ResidualChooser(self._tools, self._syntax, self._skipper, refs, header)
         colour, *alpha = self._tools.parts(refs, long_term)
         residuals = [chooser.choose(colour, job, way.as_screen)]
         residuals += [chooser.choose(part, replace(job, step=LOSSLESS)) for part in alpha]
-        return _Candidate(way, header, draft, residuals, self._syntax, self._skipper)
+        return _Candidate(
+            way, header, draft, residuals, self._syntax, self._statistics, self._skipper
+        )
 
 
 def _thumbnail(reference: Reference) -> Thumbnail:

@@ -1,4 +1,4 @@
-"""What a coder of GOPs is: it turns runs of frames into symbols and back, given a step.
+"""What a coder of GOPs is: it turns runs of frames into symbols, given a step.
 
 It knows nothing of chunks, files or rate targets.
 """
@@ -12,13 +12,10 @@ from lvqcodec.coding.steps import storable
 from lvqcodec.picture import Frame
 from lvqcodec.presets import DEFAULT_PRESET, Preset
 from lvqcodec.schemes.parts.base import LOSSLESS
-from lvqcodec.video.frame.base import FrameJob, FramePlan
-from lvqcodec.video.frame.payload import Payload
-from lvqcodec.video.frame.tasks import FrameTask
+from lvqcodec.video.frame.base import CodedFrame, FrameJob, FramePlan
+from lvqcodec.video.frame.payload import PayloadWriter
 from lvqcodec.video.motion.base import Pool
 from lvqcodec.video.options import ClipOptions
-
-LONGEST_GOP = 32
 
 
 @dataclass(frozen=True)
@@ -91,10 +88,8 @@ class GopCoder(ABC):
         """Cut a clip into GOPs for about the given step, reading only so far ahead."""
 
     @abstractmethod
-    def code(
-        self, payload: Payload, time: int, key: bool, wanted: GopJob | None
-    ) -> Iterator[FrameTask]:
-        """Write or (given None) read the GOP that starts at `time`, in display order."""
+    def write(self, payload: PayloadWriter, job: GopJob) -> Iterator[CodedFrame]:
+        """Write a GOP, and yield its frames in display order."""
 
     @abstractmethod
     def fork(self) -> Self:

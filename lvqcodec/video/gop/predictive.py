@@ -1,51 +1,42 @@
 """GOPs that use motion: a key frame alone, B frames and the P frame after them, or P frames."""
 
-from collections.abc import Callable, Iterable, Iterator
-from copy import copy, deepcopy
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from copy import copy
+from typing import Self
 
 from lvqcodec.picture import Frame
 from lvqcodec.schemes.parts.base import LOSSLESS
-from lvqcodec.video.frame.base import CodedFrame, FramePlan
-from lvqcodec.video.frame.payload import Payload, PayloadReader
-from lvqcodec.video.frame.reader import FrameReader
+from lvqcodec.video.frame.base import CodedFrame, repeat_of
+from lvqcodec.video.frame.payload import PayloadWriter
 from lvqcodec.video.frame.reconstruction import Reconstructor
-from lvqcodec.video.frame.tasks import FrameTask
+from lvqcodec.video.frame.writer import FrameWriter
+from lvqcodec.video.gop import lookahead
+from lvqcodec.video.gop._syntax import CONTINUES, CUTS_BACK, NEW_SCENE, GopSyntax
 from lvqcodec.video.gop.base import Gop, GopCoder, GopJob
-from lvqcodec.video.gop.structure import ReferenceBuffer, between, middle, set_aside
-from lvqcodec.video.gop.syntax import CONTINUES, CUTS_BACK, NEW_SCENE, GopHeader, GopSyntax
+from lvqcodec.video.gop.structure import middle, set_aside
 from lvqcodec.video.motion.base import Pool, Reference, ReferenceSet
 from lvqcodec.video.options import ClipOptions
-
-if TYPE_CHECKING:
-    from lvqcodec.video.frame.writer import FrameWriter
 
 _REFINING = 0.9  # a still scene is coded again once the step has fallen to this share
 
 
 class PredictiveCoder(GopCoder):
-    def __init__(self, tools: Reconstructor, low_delay: bool) -> None:
-        self._tools, self._low_delay = tools, low_delay
-        self._writer: FrameWriter | None = None
-        self._restart(None)
+    _shown: CodedFrame
 
-    def _restart(self, wanted: GopJob | None) -> None:
-        self._syntax = GopSyntax(self._low_delay, self._tools.model.extended)
-        self._reader = FrameReader(self._tools)
-        self._buffer = ReferenceBuffer()
-        self._count = 0  # of the frames that were not repeats
-        self._shown: FrameTask | None = None
-        if wanted:
-            from lvqcodec.video.frame.writer import FrameWriter  # a decoder starts sooner without
+    def __init__(self, tools: Reconstructor, parameters: bytes) -> None:
+        self._tools, self._parameters = tools, parameters
+        self._restart(scene=0, step=LOSSLESS)
 
-            self._writer = FrameWriter(self._tools)
-            self._scene, self._earlier_scenes = wanted.gop.scene, tuple[int, ...]()
-            self._step = wanted.step
+    def _restart(self, scene: int, step: int) -> None:
+        self._syntax = GopSyntax(self._parameters)
+        self._writer = FrameWriter(self._tools, self._parameters)
+        self._references: dict[int, Reference] = {}  # by their times
+        self._scene, self._earlier_scenes = scene, tuple[int, ...]()
+        self._step = step
 
     def fork(self) -> Self:
         twin = copy(self)
-        twin._syntax, twin._writer = deepcopy(self._syntax), self._writer and self._writer.fork()
+        twin._syntax, twin._writer = self._syntax.fork(), self._writer.fork()
         return twin
 
     def plan(
@@ -55,112 +46,62 @@ class PredictiveCoder(GopCoder):
         step: Callable[[], int],
         pool: Pool | None,
     ) -> Iterator[Gop]:
-        from lvqcodec.video.gop import lookahead  # a decoder starts sooner without it
-
         return lookahead.plan(frames, self._tools.clip, options, step, pool)
 
-    def code(
-        self, payload: Payload, time: int, key: bool, wanted: GopJob | None
-    ) -> Iterator[FrameTask]:
-        if key:
-            self._restart(wanted)
-            header = GopHeader([False])
+    def write(self, payload: PayloadWriter, job: GopJob) -> Iterator[CodedFrame]:
+        gop, repeats = job.gop, [False]
+        if gop.key:
+            self._restart(gop.scene, job.step)
         else:
-            scenes = len(self._buffer.scenes)
-            header = self._syntax.code_header(payload.main, scenes, wanted and self._header(wanted))
-        coded = [time + n for n, repeat in enumerate(header.repeats) if not repeat]
-        frames = _Frames(
-            self._reader, self._writer, payload, dict(enumerate(coded, self._count)), wanted
-        )
-        self._count += len(coded)
-        tasks = (self._in_sequence if header.sequential else self._in_layers)(frames, header.start)
-        for n, repeat in enumerate(header.repeats):
+            repeats = self._repeats(job)
+            start = CONTINUES if all(repeats) else self._start(job)
+            self._syntax.write_header(payload.main.engine, repeats, start, gop.sequential)
+        numbers = [gop.time + n for n, repeat in enumerate(repeats) if not repeat]
+        coded, waiting = self._write_frames(payload, job, numbers), dict[int, CodedFrame]()
+        for number in range(gop.time, gop.end):
+            while number in numbers and number not in waiting:
+                frame = next(coded)
+                waiting[frame.time] = frame
             self._shown = (
-                _repeated(self._shown, time + n) if self._shown and repeat else next(tasks)
+                waiting.pop(number) if number in waiting else repeat_of(self._shown, number)
             )
             yield self._shown
 
-    def _header(self, wanted: GopJob) -> GopHeader:
-        """Turn the plan into syntax. Scenes are numbered, since a GOP may have been dropped."""
-        gop = wanted.gop
-        repeats = [plan.repeat or wanted.dropped for plan in gop.plans]
-        is_finer = wanted.step < _REFINING * self._step and (
-            all(repeats) or wanted.step == LOSSLESS
-        )
-        if not wanted.dropped and (is_finer or gop.scene != self._scene):
+    def _repeats(self, job: GopJob) -> list[bool]:
+        repeats = [plan.repeat or job.dropped for plan in job.gop.plans]
+        is_finer = job.step < _REFINING * self._step and (all(repeats) or job.step == LOSSLESS)
+        if not job.dropped and (is_finer or job.gop.scene != self._scene):
             repeats[0] = False
-        if all(repeats):
-            return GopHeader(repeats)
-        self._step, start = wanted.step, CONTINUES
-        if gop.intra or gop.scene != self._scene:
-            is_back = not gop.intra and gop.scene in self._earlier_scenes
-            back_to = self._earlier_scenes.index(gop.scene) if is_back else None
-            start = NEW_SCENE if back_to is None else CUTS_BACK + back_to
-            self._earlier_scenes = set_aside(self._scene, self._earlier_scenes, back_to)
-            self._scene = gop.scene
-        return GopHeader(repeats, start, gop.sequential or self._low_delay)
+        return repeats
 
-    def _cut(self, start: int) -> None:
-        if start != CONTINUES:
-            self._buffer = self._buffer.after_cut(start - CUTS_BACK if start > NEW_SCENE else None)
+    def _start(self, job: GopJob) -> int:
+        """Scenes are numbered, since a GOP may have been dropped."""
+        gop, self._step = job.gop, job.step
+        if gop.scene == self._scene and not gop.intra:
+            return CONTINUES
+        is_back = not gop.intra and gop.scene in self._earlier_scenes
+        back_to = self._earlier_scenes.index(gop.scene) if is_back else None
+        self._earlier_scenes = set_aside(self._scene, self._earlier_scenes, back_to)
+        self._scene = gop.scene
+        return NEW_SCENE if back_to is None else CUTS_BACK + back_to
 
-    def _in_sequence(self, frames: "_Frames", start: int) -> Iterator[FrameTask]:
-        self._cut(start)
-        for number in frames.times:
-            plan, past, coder = frames.plan(number), self._buffer.references, frames.payload.main
-            disposable = bool(past) and self._syntax.code_disposable(coder, plan and plan.flash)
-            long_term = not past
-            if past and not disposable:
-                run = number - 1 - self._buffer.long_term[0].time
-                long_term = self._syntax.code_long_term(coder, run, plan and plan.long_term)
-            task, reference = frames.code(ReferenceSet(number, past), long_term)
-            if not disposable:
-                self._buffer = self._buffer.after(reference, long_term)
-            yield task
-
-    def _in_layers(self, frames: "_Frames", start: int) -> Iterator[FrameTask]:
-        first, last, past = min(frames.times), max(frames.times), self._buffer.references
-        self._cut(start)
-        past = self._buffer.references or past  # an intra frame may end a fade from the past
-        task, anchor = frames.code(ReferenceSet(last, self._buffer.references), True)
-        self._buffer = self._buffer.after(anchor, True)
-        flashes = {n for n in frames.times if (plan := frames.plan(n)) and plan.flash}
-
-        def split(before: int, after: int) -> int:
-            wanted = middle(before, after, flashes) if frames.wanted else None
-            return self._syntax.code_split(frames.payload.main, before, after, wanted)
-
-        if first < last:
-            yield from between(past, [anchor], frames.code, split, first - 1)
-        yield task
-
-
-@dataclass(frozen=True)
-class _Frames:
-    """The frames of one GOP that are not repeats, by their number since the key frame."""
-
-    reader: FrameReader
-    writer: "FrameWriter | None"
-    payload: Payload
-    times: dict[int, int]
-    wanted: GopJob | None
-
-    def plan(self, number: int) -> FramePlan | None:
-        return self.wanted and self.wanted.gop.plans[self.times[number] - self.wanted.gop.time]
-
-    def code(self, refs: ReferenceSet, long_term: bool = False) -> tuple[FrameTask, Reference]:
-        time = self.times[refs.time]
-        if isinstance(self.payload, PayloadReader):
-            return self.reader.read(self.payload, time, refs, long_term)
-        assert self.writer and self.wanted
-        return self.writer.write(self.payload, time, refs, long_term, self.wanted.frame_job(time))
-
-
-def _repeated(task: FrameTask, time: int) -> FrameTask:
-    def again() -> CodedFrame:
-        frame = task.result()
-        return CodedFrame(
-            time, frame.samples, "P", lossless=frame.lossless, prediction=frame.samples
-        )
-
-    return FrameTask(again, [task])
+    def _write_frames(
+        self, payload: PayloadWriter, job: GopJob, numbers: Sequence[int]
+    ) -> Iterator[CodedFrame]:
+        """Yield the frames of these numbers in coding order. Their times pass over repeats."""
+        syntax, by_time = self._syntax, dict(enumerate(numbers, self._syntax.end - len(numbers)))
+        plans = {time: job.gop.plans[number - job.gop.time] for time, number in by_time.items()}
+        flashes = {time for time, plan in plans.items() if plan.flash}
+        for _ in numbers:
+            time = middle(*syntax.next_bounds(), flashes)
+            layer, long_term, times = syntax.write_next(
+                payload.main.engine, time, plans[time].flash, plans[time].long_term
+            )
+            refs = ReferenceSet(time, [self._references[each] for each in times], layer)
+            number = by_time[time]
+            frame, reference = self._writer.write(
+                payload, number, refs, long_term, job.frame_job(number)
+            )
+            held = self._references | {time: reference}
+            self._references = {each: held[each] for each in held if syntax.is_reference(each)}
+            yield frame

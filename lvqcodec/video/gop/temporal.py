@@ -6,15 +6,15 @@ from typing import Self
 
 import numpy as np
 
+from lvqcodec.coding.steps import STEP_BYTES, pack_step, unpack_step
+from lvqcodec.entropy import Coder, CompiledCoder
 from lvqcodec.errors import StreamError, UsageError
 from lvqcodec.picture import ClipFormat, Frame
 from lvqcodec.schemes.parts.base import Job
 from lvqcodec.schemes.parts.volumes import VolumeScheme
 from lvqcodec.video.frame.base import COLOURS, CodedFrame, FramePlan
-from lvqcodec.video.frame.payload import Payload
+from lvqcodec.video.frame.payload import PayloadWriter
 from lvqcodec.video.frame.scales import Scale
-from lvqcodec.video.frame.step_code import INTRA, StepCode
-from lvqcodec.video.frame.tasks import FrameTask, finished
 from lvqcodec.video.gop.base import Gop, GopCoder, GopJob
 from lvqcodec.video.motion.base import Pool
 from lvqcodec.video.options import ClipOptions
@@ -60,14 +60,16 @@ class TemporalCoder(GopCoder):
             yield Gop(time, gop, True, end)
             time, gop = time + len(gop), following
 
-    def code(
-        self, payload: Payload, time: int, key: bool, wanted: GopJob | None
-    ) -> Iterator[FrameTask]:
-        coder = payload.main
+    def write(self, payload: PayloadWriter, job: GopJob) -> Iterator[CodedFrame]:
+        return self.code(payload.main, job)
+
+    def code(self, coder: CompiledCoder, wanted: GopJob | None) -> Iterator[CodedFrame]:
+        """Write or (given None) read a GOP. A reader's frames are numbered from 0."""
+        time = wanted.gop.time if wanted else 0
         start, plans = coder.bits, wanted.gop.plans if wanted else None
         coder.label(part="header")
         length = 1 + coder.number(self._scheme.most_frames, len(plans) - 1 if plans else None)
-        step = StepCode().code(coder, INTRA, wanted.step if wanted else None)
+        step = _code_step(coder, wanted.step if wanted else None)
         job, source, grey = Job(self._shapes, step), None, None
         if wanted and plans:
             job = Job(self._shapes, step, preset=wanted.preset, lambda_scale=wanted.lambda_scale)
@@ -78,7 +80,13 @@ class TemporalCoder(GopCoder):
         share = (coder.bits - start) / length
         for offset in range(length):
             samples = tuple(self._scale.samples(volume[offset]) for volume in volumes)
-            frame = CodedFrame(
+            yield CodedFrame(
                 time + offset, samples, "I", step=step, residual_bits=share, prediction=grey
             )
-            yield finished(frame)
+
+
+def _code_step(coder: Coder, wanted: int | None) -> int:
+    packed = None if wanted is None else int.from_bytes(pack_step(wanted))
+    if not (step := unpack_step(coder.number(1 << 8 * STEP_BYTES, packed).to_bytes(STEP_BYTES))):
+        raise StreamError("the stream is damaged: its step is out of range")
+    return step

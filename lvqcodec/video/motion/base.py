@@ -105,32 +105,27 @@ class SearchTarget:
 
 
 M = TypeVar("M", bound=Motion)
+S = TypeVar("S")
 
 
-class MotionModel(ABC, Generic[M]):
+class MotionModel(ABC, Generic[M, S]):
     """A way to describe motion, for frames of one format."""
 
-    def __init__(
-        self, shapes: Sequence[Shape], factors: Sequence[Shape], extended: bool = True
-    ) -> None:
+    def __init__(self, shapes: Sequence[Shape], factors: Sequence[Shape]) -> None:
         self.shapes = shapes
-        self.extended = extended
-        """False for the basic syntax, which is only read."""
         self.factors = factors
         """By how much each plane is subsampled, down and across."""
 
     @abstractmethod
-    def statistics(self) -> Statistics:
+    def statistics(self) -> S:
         """Return the tables as they stand at a key frame."""
 
     @abstractmethod
-    def estimate(self, statistics: Statistics, refs: ReferenceSet, target: SearchTarget) -> M:
+    def estimate(self, statistics: S, refs: ReferenceSet, target: SearchTarget) -> M:
         """Find the motion of least d + λr."""
 
     @abstractmethod
-    def code(
-        self, coder: CompiledCoder, statistics: Statistics, refs: ReferenceSet, motion: M | None
-    ) -> M:
+    def code(self, coder: CompiledCoder, statistics: S, refs: ReferenceSet, motion: M | None) -> M:
         """Write, price or (given None) read the motion, and return it as decoded."""
 
     @abstractmethod
@@ -144,4 +139,4 @@ class MotionModel(ABC, Generic[M]):
         """
 
 
-AnyModel = MotionModel[Any]
+AnyModel = MotionModel[Any, Any]

@@ -3,15 +3,11 @@
 It is part of the format, as a filter's taps are, so no stream names it and it is never replaced.
 """
 
-from collections.abc import Mapping
-from typing import Any
-
-from numpy.typing import NDArray
-
+from lvqcodec.model.file import Model
 from lvqcodec.model.store import load_model
 
 KIND, NAME = "clips", "extended"
 
 
-def trained_arrays() -> Mapping[str, NDArray[Any]]:
-    return load_model(KIND, NAME).arrays
+def trained_model() -> Model:
+    return load_model(KIND, NAME)

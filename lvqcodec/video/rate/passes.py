@@ -11,13 +11,18 @@ from lvqcodec.coding.signature import signature_of
 from lvqcodec.container import Chunk, Header, Kind, StreamWriter, chunk_size
 from lvqcodec.picture import ClipFormat, Frame
 from lvqcodec.schemes.parts.base import Scheme
+from lvqcodec.schemes.parts.volumes import VolumeScheme
 from lvqcodec.video.frame.base import COLOURS
 from lvqcodec.video.frame.payload import PayloadWriter
-from lvqcodec.video.frame.tasks import FrameTask
+from lvqcodec.video.frame.reconstruction import Reconstructor
+from lvqcodec.video.frame.scales import subsampling
 from lvqcodec.video.gop.base import Gop, GopCoder, GopJob
-from lvqcodec.video.gop.parameters import Parameters
+from lvqcodec.video.gop.predictive import PredictiveCoder
+from lvqcodec.video.gop.temporal import TemporalCoder
+from lvqcodec.video.motion import motion_class
 from lvqcodec.video.motion.base import Pool
 from lvqcodec.video.options import ClipOptions
+from lvqcodec.video.parameters import has_substreams, parameters_for
 from lvqcodec.video.reports import FrameReport, frame_error, report
 
 
@@ -104,16 +109,20 @@ class EncoderContext:
 
     @property
     def header(self) -> Header:
-        return Header(signature_of(self.scheme), self.clip, self._parameters.to_bytes())
+        parameters = parameters_for(self.scheme, self.clip, self.options)
+        return Header(signature_of(self.scheme), self.clip, parameters)
 
     @property
     def samples(self) -> int:
         """The samples of a frame that its quality is measured on."""
         return sum(height * width for height, width in self.clip.shapes[:COLOURS])
 
-    @property
-    def _parameters(self) -> Parameters:
-        return Parameters.chosen(self.scheme, self.clip, self.options)
+    def _gop_coder(self) -> GopCoder:
+        if isinstance(self.scheme, VolumeScheme):
+            return TemporalCoder(self.scheme, self.clip)
+        model = motion_class(self.options.motion)(self.clip.shapes, subsampling(self.clip))
+        tools = Reconstructor(self.scheme, model, self.clip, self.options.threads)
+        return PredictiveCoder(tools, self.header.parameters)
 
     def record(
         self, frames: Iterable[Frame], controller: RateController, write: Callable[[bytes], object]
@@ -129,7 +138,7 @@ class EncoderContext:
         self, frames: Iterable[Frame], controller: RateController, start: int = 0
     ) -> Iterator[Trial[CodedGop]]:
         """Code frames that are numbered from `start` on. The first becomes a key frame."""
-        coder = self._parameters.gop_coder(self.scheme, self.clip, self.options.threads)
+        coder = self._gop_coder()
         for gop in coder.plan(frames, self.options, lambda: controller.step, self.pool):
             trial = controller.code(gop, partial(self._attempt, coder, gop.moved(start)))
             coder = trial.result.coder
@@ -138,11 +147,11 @@ class EncoderContext:
     def _attempt(
         self, coder: GopCoder, gop: Gop, step: int, lambda_scale: float, dropped: bool = False
     ) -> Trial[CodedGop]:
-        coder, writer = coder.fork(), PayloadWriter(self._parameters.substreams)
+        coder = coder.fork()
+        writer = PayloadWriter(has_substreams(self.scheme, self.clip, self.options))
         wanted = GopJob(gop, step, lambda_scale, self.options.preset, self.pool, dropped)
         frames, reports, total = [], [], 0
-        coded = map(FrameTask.result, coder.code(writer, gop.time, gop.key, wanted))
-        for frame, plan in zip(coded, gop.plans, strict=True):
+        for frame, plan in zip(coder.write(writer, wanted), gop.plans, strict=True):
             error = frame_error(plan.source, frame.samples)
             frames += [frame.samples] * self.keeps_frames
             reports.append(report(frame, plan.source, error, self.clip.maximum))

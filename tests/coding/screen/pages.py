@@ -4,6 +4,9 @@ from functools import cache
 
 import numpy as np
 
+from lvqcodec.coding.screen import _pixels
+from lvqcodec.picture import sample_type
+
 PAPER, INKS = (250, 248, 240), [(20, 20, 20), (10, 60, 200)]
 
 
@@ -25,3 +28,15 @@ def text(lines=6, letters=20):
     page = (np.pad(page, [(4, 4), (4, 4), (0, 0)]) + PAPER).astype(np.uint8)
     page.flags.writeable = False
     return page
+
+
+def decode_pixels(data, form, known=None):
+    """Return the samples and the holes."""
+    samples = np.array(
+        known.samples if known else np.zeros(form.shape), sample_type(form.maximum), order="C"
+    )
+    holes = np.zeros(form.shape[:2], bool)
+    _pixels.read(
+        data, samples, form.maximum, known and known.coded.copy(), holes if form.has_holes else None
+    )
+    return samples, holes

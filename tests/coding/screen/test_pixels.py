@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lvqcodec.coding.screen.encoder import PixelEncoder
-from lvqcodec.coding.screen.pixels import Known, PixelFormat, decode_pixels
+from lvqcodec.coding.screen.pixels import Known, PixelFormat
 from lvqcodec.picture import sample_type
-from tests.coding.screen.pages import text
+from tests.coding.screen.pages import decode_pixels, text
 
 
 @given(

@@ -10,10 +10,16 @@ from lvqcodec.picture import ClipFormat
 from lvqcodec.presets import PRESETS
 from lvqcodec.schemes import open_scheme
 from lvqcodec.schemes.parts.base import UNIT, Prediction
-from lvqcodec.video.frame.loop_filter import FilterInput, corrections
+from lvqcodec.video.frame._planes import Unfiltered
+from lvqcodec.video.motion.trained import trained_model
 from tests.format.plain_decoder import read_model
 from tests.format.plain_video import loop_filter
 from tests.video.helpers import encode, psnr
+
+
+def corrections(frame, threads=1):
+    found = frame.corrections(trained_model().compiled, threads)
+    return frame.corrected(found, (1, 1), from_zero=True)[: None if frame.has_chroma else 1]
 
 
 @pytest.mark.parametrize(
@@ -31,7 +37,7 @@ def test_the_kernel_agrees_with_the_format(clip, size, step):
     planes, residual, difference = (
         [rng.integers(-size, size, shape, np.int32) for shape in clip.shapes] for _ in range(3)
     )
-    frame = FilterInput(planes, Prediction(planes, difference, 2), residual, step, 13)
+    frame = Unfiltered(planes, Prediction(planes, difference, 2), residual, step, 13)
     arrays = read_model(load_model("clips", "extended").to_bytes())["filter"]
     luma, chroma = loop_filter(arrays, planes, residual, difference, 2, step, 13)
     expected = [64 * luma, *(512 // 13 * plane for plane in chroma)]
@@ -42,7 +48,7 @@ def test_the_kernel_agrees_with_the_format(clip, size, step):
 def test_brightness_makes_no_difference(photo):
     def changes(offset):
         planes = [to_plane(photo[:40, :40, 1], 255) + offset * UNIT]
-        return corrections(FilterInput(planes, Prediction(planes, (), 0), planes, 20 * UNIT, 8))
+        return corrections(Unfiltered(planes, Prediction(planes, (), 0), planes, 20 * UNIT, 8))
 
     assert np.array_equal(changes(0), changes(50)) and changes(0)[0].any()
 

@@ -7,7 +7,8 @@ from dataclasses import replace
 from lvqcodec.picture import ClipFormat, Frame
 from lvqcodec.schemes.parts.base import LOSSLESS
 from lvqcodec.video.frame.base import FramePlan
-from lvqcodec.video.gop.base import LONGEST_GOP, Gop
+from lvqcodec.video.gop._syntax import LONGEST_GOP
+from lvqcodec.video.gop.base import Gop
 from lvqcodec.video.gop.lookahead.analysis import Analyser, FrameAnalysis
 from lvqcodec.video.gop.lookahead.chroma import chroma_gain
 from lvqcodec.video.gop.lookahead.cuts import LookaheadFrame, find_scenes

@@ -6,16 +6,17 @@ import numpy as np
 
 cdef extern from "spectrum.h" nogil:
     enum: SIDE, AREA
-    void block_energies(const float *block, const float *dct, float *energies)
-    void survival(
-        const float *source, const float *residual, float threshold, float *copied, float *coded
-    )
-    void squared_gaps(const int32_t *own, const int32_t *other, int count, float scale, float *out)
-    void add_neighbour(
-        const float *squares, Py_ssize_t pitch, const int32_t *own, const int32_t *other,
-        int count, float strength, float *column_sums, float *moves, float *weights,
-    )
     enum: REACH
+    ctypedef struct SpectrumKernels:
+        void (*block_energies)(const float *, const float *, float *) noexcept nogil
+        void (*survival)(const float *, const float *, float, float *, float *) noexcept nogil
+        void (*squared_gaps)(const int32_t *, const int32_t *, int, float, float *) noexcept nogil
+        void (*add_neighbour)(
+            const float *, Py_ssize_t, const int32_t *, const int32_t *, int, float, float *, float *, float *
+        ) noexcept nogil
+    const SpectrumKernels SPECTRUM_KERNELS
+
+cdef const SpectrumKernels *kernels = &SPECTRUM_KERNELS
 
 
 cdef inline void load(
@@ -57,11 +58,11 @@ def survivals(
         for row in range(rows):
             for column in range(columns):
                 load(source, NULL, row * SIDE, column * SIDE, 1 / step, block)
-                block_energies(block, &dct[0, 0], own)
+                kernels.block_energies(block, &dct[0, 0], own)
                 load(source, less, row * SIDE, column * SIDE, 1 / step, block)
-                block_energies(block, &dct[0, 0], residual)
+                kernels.block_energies(block, &dct[0, 0], residual)
                 for k in range(thresholds.shape[0]):
-                    survival(
+                    kernels.survival(
                         own, residual, thresholds[k],
                         &out[0, k, row, column], &out[1, k, row, column],
                     )
@@ -78,9 +79,9 @@ def mix_in(
     with nogil:
         for y in range(height + 2 * REACH):
             source = min(max(y - REACH, 0), height - 1)
-            squared_gaps(&own[source, 0], &other[source, 0], width, 1 / tolerance, &squares[y, 0])
+            kernels.squared_gaps(&own[source, 0], &other[source, 0], width, 1 / tolerance, &squares[y, 0])
         for y in range(height):
-            add_neighbour(
+            kernels.add_neighbour(
                 &squares[y, 0], squares.shape[1], &own[y, 0], &other[y, 0], width, strength,
                 &squares[height + 2 * REACH, 0], &sums[0, y, 0], &sums[1, y, 0],
             )

@@ -2,17 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
 from lvqcodec.presets import FASTEST_PRESET, Preset
 from lvqcodec.schemes.parts.base import UNIT
 from lvqcodec.video.frame.weights import weighted
+from lvqcodec.video.gop._syntax import EARLIER_SCENES
 from lvqcodec.video.gop.lookahead.cuts import LookaheadFrame
 from lvqcodec.video.gop.lookahead.grouping import GopFrames
 from lvqcodec.video.gop.lookahead.spectrum import Floats, survivals
-from lvqcodec.video.gop.structure import EARLIER_SCENES, between, middle
+from lvqcodec.video.gop.structure import middle
 from lvqcodec.video.motion.base import FINE_BITS, LEVEL, Pool, Reference, ReferenceSet, SearchTarget
 from lvqcodec.video.motion.blocks import BlockMotion
 from lvqcodec.video.motion.blocks.field import BlockField
@@ -94,13 +94,15 @@ def _reference_sets(
     sets = [ReferenceSet(max(sources), [] if gop.intra else past)]
     flashes = {frame.number for frame in gop.frames if frame.flash}
 
-    def note(refs: ReferenceSet) -> tuple[None, Reference]:
-        sets.append(replace(refs, references=refs.references[:2]))
-        return None, sources[refs.time]
+    def add_b_frames(after: int, earlier: Reference, later: Reference, layer: int) -> None:
+        if later.time - after > 1:
+            centre = sources[middle(after, later.time, flashes)]
+            sets.append(ReferenceSet(centre.time, [earlier, later], layer))
+            add_b_frames(after, earlier, centre, layer + 1)
+            add_b_frames(centre.time, centre, later, layer + 1)
 
     if len(sources) > 1:
-        future = [sources[max(sources)]]
-        list(between(past, future, note, partial(middle, avoided=flashes), min(sources) - 1))
+        add_b_frames(min(sources) - 1, past[0], sources[max(sources)], 1)
     return sets
 
 
@@ -109,7 +111,7 @@ def _analyse(model: BlockMotion, refs: ReferenceSet, target: SearchTarget) -> Fr
     if refs.references:
         field = model.estimate(model.statistics(), refs, target)
         (prediction,) = model.compensate(refs, field, 0, FINE_BITS, both=False)
-        field = replace(field, leaves=field.leaves[:0, :0].copy())  # which would only take memory
+        field = replace(field, leaves=None)  # which would only take memory
     thresholds = np.float32(_UNCODED) * np.square(_SCALES)
     copied, coded = survivals(target.luma, prediction, target.step, thresholds)
     return FrameAnalysis(refs.time, copied, coded, field)

@@ -1,55 +1,53 @@
 """Overlapped blocks on a quadtree, each predicted from one or two frames at quarter samples."""
 
+from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from lvqcodec.entropy import CompiledCoder
 from lvqcodec.picture import Plane
-from lvqcodec.video.motion.base import MotionModel, ReferenceSet, SearchTarget, Statistics
-from lvqcodec.video.motion.blocks import syntax
-from lvqcodec.video.motion.blocks._field import derive
-from lvqcodec.video.motion.blocks.compensation import compensate
-from lvqcodec.video.motion.blocks.field import BlockField, Tools, grid_of, temporal_candidates
+from lvqcodec.video.motion.base import MotionModel, ReferenceSet, SearchTarget
+from lvqcodec.video.motion.blocks._field import MotionTables, compensate
+from lvqcodec.video.motion.blocks.field import (
+    BlockField,
+    Tools,
+    grid_of,
+    parent_motion,
+    temporal_candidates,
+)
+from lvqcodec.video.motion.blocks.prices import prices
+from lvqcodec.video.motion.blocks.search import Searcher
+from lvqcodec.video.motion.trained import trained_model
 
-if TYPE_CHECKING:
-    from lvqcodec.video.motion.blocks.search import Searcher
 
-
-class BlockMotion(MotionModel[BlockField]):
+class BlockMotion(MotionModel[BlockField, MotionTables]):
     @cached_property
-    def _searcher(self) -> "Searcher":
-        from lvqcodec.video.motion.blocks.search import Searcher  # a decoder needs none
-
+    def _searcher(self) -> Searcher:
         return Searcher()
 
-    def statistics(self) -> Statistics:
-        return syntax.initial_statistics(self.extended)
+    def statistics(self) -> MotionTables:
+        return MotionTables(trained_model().compiled)
 
     def estimate(
-        self, statistics: Statistics, refs: ReferenceSet, target: SearchTarget
+        self, statistics: MotionTables, refs: ReferenceSet, target: SearchTarget
     ) -> BlockField:
         candidates = temporal_candidates(refs, grid_of(self.shapes[0]))
-        return self._searcher.search(refs, target, candidates, syntax.prices(statistics, refs))
+        return self._searcher.search(refs, target, candidates, prices(statistics, refs))
 
     def code(
         self,
         coder: CompiledCoder,
-        statistics: Statistics,
+        statistics: MotionTables,
         refs: ReferenceSet,
         motion: BlockField | None,
     ) -> BlockField:
-        tools = Tools()
-        if self.extended:
-            tools = syntax.code_tools(coder, statistics, refs, motion and motion.tools)
-        candidates = temporal_candidates(refs, grid_of(self.shapes[0]))
-        leaves = syntax.code_leaves(
-            coder, statistics, refs, candidates.sizes, self.extended, motion and motion.leaves
+        grid = grid_of(self.shapes[0])
+        field = BlockField(
+            np.empty((*grid, 6), np.int32), np.empty((*grid, 9), np.int32), refs.distances
         )
-        field = BlockField(np.empty_like(candidates.cells), leaves, refs.distances, tools)
-        derive(leaves, candidates.moved(tools.global_motion), field.distances, field.cells)
-        return field
+        tools = statistics.code(coder.engine, *parent_motion(refs), motion, field)
+        return replace(field, tools=Tools(*tools))
 
     def compensate(
         self,

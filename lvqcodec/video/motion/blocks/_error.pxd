@@ -4,9 +4,15 @@ from libc.stdint cimport int16_t, int64_t
 from libc.string cimport memcpy
 
 from lvqcodec.video.motion.blocks._field cimport (
-    ABSENT, CELL, REFERENCES, Field, Motion, Vector, is_uniform
+    ABSENT, CELL, MOST_REFERENCES, Field, Motion, Vector, same_motion
 )
-from lvqcodec.video.motion.blocks._obmc cimport MARGIN, WIDEST, Axis, weight
+
+cdef extern from "motion/window.h" nogil:
+    enum: OVERLAP, WIDEST_WINDOW
+    ctypedef struct Axis:
+        int length
+    Axis axis_of(int length, int factor, bint overlapped)
+    int16_t window_weight(const Axis *axis, int cell, int cells, int at)
 
 cdef extern from "tiles.h" nogil:
     enum: TILE, TILE_AREA
@@ -14,23 +20,25 @@ cdef extern from "tiles.h" nogil:
         int16_t *error
         Py_ssize_t error_pitch
         int down, across
-    void take_prediction(
-        const Tiles *, const int16_t *window, const int16_t *a, const int16_t *b,
-        Py_ssize_t pitch, int16_t sign,
-    )
-    int64_t cost_with(
-        const Tiles *, const int16_t *window, const int16_t *a, const int16_t *b,
-        Py_ssize_t pitch, int16_t knee, int64_t enough,
-    )
-    int64_t cost_of(const Tiles *, int16_t knee)
+    ctypedef struct Share:
+        const int16_t *window
+        const int16_t *a
+        const int16_t *b
+        Py_ssize_t pitch
+    ctypedef struct TileKernels:
+        void (*take)(const Tiles *, Share, int sign) noexcept nogil
+        int64_t (*cost_with)(const Tiles *, Share, int knee, int64_t enough) noexcept nogil
+        int64_t (*cost_of)(const Tiles *, int knee) noexcept nogil
+    const TileKernels TILE_KERNELS
 
 cdef enum:
-    MOST_SAMPLES = WIDEST * WIDEST  # of an area
+    MOST_SAMPLES = WIDEST_WINDOW * WIDEST_WINDOW  # of an area
 
 cdef struct ErrorPlane:
+    const TileKernels *kernels
     const Field *field
-    int16_t *error  # in tiles, from MARGIN above and left of the frame
-    const int16_t *phases[REFERENCES]  # each reference at its 16 quarter positions, with a border
+    int16_t *error  # in tiles, from OVERLAP above and left of the frame
+    const int16_t *phases[MOST_REFERENCES]  # each reference at its 16 quarter positions, with a border
     int border, padded_height, padded_width
     Axis down, across
     int16_t knee
@@ -46,18 +54,18 @@ cdef inline void weigh(
 ) noexcept nogil:
     cdef int at
     for at in range(start, start + count):
-        out[at - start] = 2 * weight(axis, cell, cells, at) if 0 <= at < axis.length else 0
+        out[at - start] = 2 * window_weight(axis, cell, cells, at) if 0 <= at < axis.length else 0
 
 
 cdef inline void place(
     const ErrorPlane *plane, Area *area, int row, int column, int size
 ) noexcept nogil:
-    cdef int16_t down[WIDEST]
-    cdef int16_t across[WIDEST]
+    cdef int16_t down[WIDEST_WINDOW]
+    cdef int16_t across[WIDEST_WINDOW]
     cdef int16_t *out = area.window
-    cdef int spill = 2 * MARGIN // TILE, y, x, i, j
+    cdef int spill = 2 * OVERLAP // TILE, y, x, i, j
     cdef Py_ssize_t pitch = (plane.field.columns + spill) * TILE_AREA
-    area.top, area.left = row * CELL - MARGIN, column * CELL - MARGIN
+    area.top, area.left = row * CELL - OVERLAP, column * CELL - OVERLAP
     area.tiles = Tiles(
         plane.error + row * pitch + column * TILE_AREA,
         pitch,
@@ -87,23 +95,35 @@ cdef inline const int16_t *displaced(
     return plane.phases[vector.reference] + <Py_ssize_t> y * plane.padded_width + x
 
 
-cdef inline Vector last_of(const Motion *motion) noexcept nogil:
-    return motion.first if motion.second.reference == ABSENT else motion.second
+cdef inline Share share_of(const ErrorPlane *plane, const Area *area, const Motion *motion) noexcept nogil:
+    cdef Share share
+    share.window, share.pitch = area.window, plane.padded_width
+    share.a = displaced(plane, area, motion.first)
+    share.b = share.a if motion.second.reference == ABSENT else displaced(plane, area, motion.second)
+    return share
+
+
+cdef inline bint is_uniform(
+    const Field *field, const Motion *cells, int row, int column, int size
+) noexcept nogil:
+    cdef int y, x
+    for y in range(row, min(row + size, field.rows)):
+        for x in range(column, min(column + size, field.columns)):
+            if not same_motion(&cells[y * field.columns + x], &cells[row * field.columns + column]):
+                return False
+    return True
 
 
 cdef inline float distortion(const ErrorPlane *plane, const Area *area) noexcept nogil:
-    return cost_of(&area.tiles, plane.knee)
+    return plane.kernels.cost_of(&area.tiles, plane.knee)
 
 
 cdef inline float distortion_with(
     const ErrorPlane *plane, const Area *area, const Motion *motion, float enough
 ) noexcept nogil:
     """What the distortion would be with this motion painted in, or any value above `enough`."""
-    return cost_with(
-        &area.tiles, area.window, displaced(plane, area, motion.first),
-        displaced(plane, area, last_of(motion)), plane.padded_width, plane.knee,
-        <int64_t> (1.001 * min(enough, 1e18)) + 1,
-    )
+    cdef int64_t limit = <int64_t> (1.001 * min(enough, 1e18)) + 1
+    return plane.kernels.cost_with(&area.tiles, share_of(plane, area, motion), plane.knee, limit)
 
 
 cdef inline void paint(
@@ -118,10 +138,7 @@ cdef inline void paint(
     if is_uniform(plane.field, cells, row, column, size):
         motion = &cells[row * plane.field.columns + column]
         place(plane, &area, row, column, size)
-        take_prediction(
-            &area.tiles, area.window, displaced(plane, &area, motion.first),
-            displaced(plane, &area, last_of(motion)), plane.padded_width, sign,
-        )
+        plane.kernels.take(&area.tiles, share_of(plane, &area, motion), sign)
     else:
         for child in range(4):
             paint(plane, cells, row + child // 2 * half, column + child % 2 * half, half, sign)

@@ -1,14 +1,45 @@
 import numpy as np
 from numpy.typing import NDArray
 
-_Ints = NDArray[np.int32]
+from lvqcodec.entropy._range import Engine
+from lvqcodec.model._file import CompiledModel
+from lvqcodec.picture import Plane, Shape
+from lvqcodec.video.motion.base import Reference, ReferenceSet, Stored
+from lvqcodec.video.motion.blocks.field import BlockField, Ints
 
 CELL_SIDE: int
 ROOT_CELLS: int
 NO_REFERENCE: int
 LONGEST_COMPONENT: int
+WINDOW_OVERLAP: int
+Y_CONTEXT_COUNT: int
+LARGEST_TERM: int
+FILTERS: NDArray[np.int64]
 
-def derive(leaves: _Ints, temporal: _Ints, distances: _Ints, cells: _Ints) -> None: ...
-def project(
-    cells: _Ints, their_distances: _Ints, gap: int, distances: _Ints, temporal: _Ints
-) -> None: ...
+def parent_of(refs: ReferenceSet) -> Reference: ...
+def project(parent: BlockField | None, gap: int, field: BlockField) -> None: ...
+def add_global_motion(field: BlockField) -> None: ...
+def derive(field: BlockField, temporal: Ints) -> None: ...
+
+class MotionTables:
+    def __init__(self, trained: CompiledModel | None) -> None: ...
+    def counts(self) -> dict[str, NDArray[np.int64]]: ...
+    def start_counting(self) -> None: ...
+    def code(
+        self,
+        engine: Engine,
+        parent: BlockField | None,
+        gap: int,
+        wanted: BlockField | None,
+        field: BlockField,
+    ) -> tuple[bool, int, tuple[int, ...]]: ...
+
+def family(distances: Ints) -> int: ...
+def compensate(
+    field: BlockField,
+    references: list[Stored],
+    factors: Shape,
+    dropped_bits: int = 0,
+    both: bool = True,
+) -> Plane: ...
+def interpolate(samples: Stored, stride: int, phase: int, out: Stored) -> None: ...

@@ -6,8 +6,8 @@ import numpy as np
 
 from lvqcodec.video.motion.blocks._field cimport CELL
 
-cdef extern from "samples.h" nogil:
-    void add_products(
+cdef extern from "tiles.h" nogil:
+    void add_products "TILE_KERNELS.add_products"(
         const int32_t *a, const int32_t *b, const int16_t *source, const int32_t *prediction,
         Py_ssize_t count, float *sums,
     )

@@ -1,27 +1,27 @@
 # The cheapest way to say a motion, and what it costs in bits.
 
-from lvqcodec.video.motion.blocks._contexts cimport (
-    CLASSES, KIND_CONTEXTS, LEVELS, OF_DELTA, OF_FIRST, OF_SECOND, OF_UNI, ROLES, SPLIT_CONTEXTS,
-    class_of,
-)
 from lvqcodec.video.motion.blocks._field cimport (
-    ABSENT, BI, CANDIDATES, MERGE, MERGE_DELTA, REFERENCES, UNI, Field, Leaf, Motion, Vector,
-    expected, paired, same, same_vector, shifted,
+    ABSENT, BI, CANDIDATES, LEAF_KINDS, MERGE, MERGE_DELTA, MOST_REFERENCES, UNI, Field, Leaf,
+    Motion, Vector, expected, paired, same_motion, same_vector, shifted,
+)
+from lvqcodec.video.motion.blocks._tables cimport (
+    KIND_CONTEXTS, OF_DELTA, OF_FIRST, OF_SECOND, OF_UNI, SPLIT_CONTEXTS, TREE_LEVELS,
+    VECTOR_CLASSES, VECTOR_ROLES, class_of,
 )
 
 cdef struct Prices:
-    float split[LEVELS - 1][SPLIT_CONTEXTS][2]
-    float kind[LEVELS][KIND_CONTEXTS][BI + 1]
-    float pick[BI + 1][CANDIDATES]
-    float reference[ROLES][REFERENCES]
-    float change[ROLES][CLASSES][CLASSES]  # by the classes of y and x
+    float split[TREE_LEVELS - 1][SPLIT_CONTEXTS][2]
+    float kind[TREE_LEVELS][KIND_CONTEXTS][LEAF_KINDS]
+    float pick[LEAF_KINDS][CANDIDATES]
+    float reference[VECTOR_ROLES][MOST_REFERENCES]
+    float change[VECTOR_ROLES][VECTOR_CLASSES][VECTOR_CLASSES]  # by the classes of y and x
 
 cdef struct MergeList:  # what the syntax offers one block
     const float *kinds  # their prices
     int count
     Motion candidates[CANDIDATES]
-    Vector firsts[CANDIDATES][REFERENCES]
-    Vector seconds[CANDIDATES][REFERENCES]
+    Vector firsts[CANDIDATES][MOST_REFERENCES]
+    Vector seconds[CANDIDATES][MOST_REFERENCES]
 
 
 cdef inline void complete_merge_list(const Field *field, MergeList *merge) noexcept nogil:
@@ -53,7 +53,7 @@ cdef inline float price(
     cdef const Motion *candidate
     cdef float least = 1e9, bits
     for pick in range(merge.count):
-        if same(&merge.candidates[pick], motion):
+        if same_motion(&merge.candidates[pick], motion):
             best.kind, best.pick, best.change = MERGE, pick, paired(other, other)
             return merge.kinds[<int> MERGE] + prices.pick[<int> MERGE][pick]
     for pick in range(merge.count):

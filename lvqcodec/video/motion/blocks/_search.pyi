@@ -1,6 +1,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from lvqcodec.video.motion.blocks.field import BlockField
+
 _Ints = NDArray[np.int32]
 _Shorts = NDArray[np.int16]
 
@@ -11,17 +13,14 @@ class Search:
     smallest: int
     def __init__(
         self,
-        cells: _Ints,
-        leaves: _Ints,
+        field: BlockField,
         temporal: _Ints,
-        distances: _Ints,
         hints: _Ints,
         seeds: _Ints,
         prices: NDArray[np.float32],
         error: _Shorts,
         phases: list[_Shorts],
         shape: tuple[int, ...],
-        ramp: _Shorts,
         rd_lambda: float,
         knee: int,
     ) -> None: ...

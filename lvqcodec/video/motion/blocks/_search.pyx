@@ -8,16 +8,16 @@ cimport cython
 from libc.stdint cimport int16_t, uint64_t
 from libc.string cimport memset
 
-from lvqcodec.video.motion.blocks._contexts cimport kind_context, split_context
 from lvqcodec.video.motion.blocks._error cimport (
-    MOST_SAMPLES, Area, ErrorPlane, distortion, distortion_with, paint, place, restore, save
+    MOST_SAMPLES, TILE_KERNELS, Area, ErrorPlane, axis_of, distortion, distortion_with, paint,
+    place, restore, save,
 )
 from lvqcodec.video.motion.blocks._field cimport (
-    ABSENT, CELL, LONGEST, MERGE, REFERENCES, ROOT, TEMPORAL, Field, Leaf, Motion, Vector,
-    alone, field_of, fill, list_candidates, moved, paired, roots, scaled_to, shifted,
+    ABSENT, CELL, LONGEST, MERGE, MOST_REFERENCES, ROOT, TEMPORAL, Field, Leaf, Motion, Vector, alone,
+    field_of, fill_leaf, list_candidates, motions_at, moved, paired, roots, scaled_to, shifted,
 )
-from lvqcodec.video.motion.blocks._obmc cimport MARGIN, Axis
 from lvqcodec.video.motion.blocks._price cimport MergeList, Prices, complete_merge_list, price
+from lvqcodec.video.motion.blocks._tables cimport kind_context, split_context
 
 cdef enum:
     MEMORY = 128  # trials remembered for each block
@@ -39,7 +39,7 @@ cdef struct Block:
     Area area
     MergeList merge
     Trial best
-    Trial singles[REFERENCES]
+    Trial singles[MOST_REFERENCES]
     uint64_t keys[MEMORY]
     float costs[MEMORY]
 
@@ -54,7 +54,6 @@ cdef class Search:
 
     cdef object arrays  # keeps alive what the pointers below lead to
     cdef Field field
-    cdef Leaf *leaves
     cdef const int[:, ::1] hints
     cdef const int[:, :, :, ::1] seeds
     cdef const Prices *prices
@@ -70,26 +69,25 @@ cdef class Search:
     cdef public int smallest
     """The side of the smallest block to try, in cells."""
 
-    def __init__(self, cells, leaves, temporal, distances, hints, seeds, prices,
-                 int16_t[:, :, ::1] error, phases, shape, ramp, float rd_lambda, int knee):
+    def __init__(self, field, temporal, hints, seeds, prices, int16_t[:, :, ::1] error, phases,
+                 shape, float rd_lambda, int knee):
         cdef const int16_t[:, :, ::1] planes
-        cdef const int16_t[::1] ramp_view = ramp
         cdef const float[::1] prices_view = prices
-        cdef int[:, :, ::1] leaves_view = leaves
         assert prices.nbytes == sizeof(Prices)
-        self.arrays = cells, leaves, temporal, distances, prices, error, phases, ramp
-        self.field = field_of(cells, temporal, distances)
-        self.leaves, self.prices = <Leaf *> &leaves_view[0, 0, 0], <const Prices *> &prices_view[0]
+        self.arrays = field, temporal, prices, error, phases
+        self.field = field_of(field)
+        self.field.temporal = motions_at(temporal, &self.field)
+        self.prices = <const Prices *> &prices_view[0]
         self.hints, self.seeds, self.rd_lambda = hints, seeds, rd_lambda
-        self.plane.field = &self.field
+        self.plane.field, self.plane.kernels = &self.field, &TILE_KERNELS
         self.plane.error, self.plane.knee = &error[0, 0, 0], knee
         self.searched = len(phases)
         for index, planes in enumerate(phases):
             self.plane.phases[index] = &planes[0, 0, 0]
         self.plane.padded_height, self.plane.padded_width = phases[0].shape[1:]
         self.plane.border = (self.plane.padded_width - self.field.columns * CELL) // 2
-        self.plane.down = Axis(shape[0], CELL, MARGIN, &ramp_view[0])
-        self.plane.across = Axis(shape[1], CELL, MARGIN, &ramp_view[0])
+        self.plane.down = axis_of(shape[0], 1, self.field.tools.overlapped)
+        self.plane.across = axis_of(shape[1], 1, self.field.tools.overlapped)
 
     def begin(self):
         """Take the field's prediction from an error that holds the source."""
@@ -185,7 +183,7 @@ cdef class Search:
 
     cdef void explore(self, Block *block, const Block *parent) noexcept nogil:
         """Search each reference alone, then pair the best of them with the next best."""
-        cdef int order[REFERENCES]
+        cdef int order[MOST_REFERENCES]
         cdef int references = self.searched, reference, at
         for reference in range(references):
             self.explore_single(block, parent, reference)
@@ -251,7 +249,7 @@ cdef class Search:
         if row >= self.field.rows or column >= self.field.columns:
             return 0
         block.row, block.column, block.size = row, column, size
-        context = kind_context(self.leaves, self.field.columns, row, column)
+        context = kind_context(&self.field, row, column)
         block.merge.kinds = self.prices.kind[level][context]
         place(&self.plane, &block.area, row, column, size)
         save(&block.area, standing)
@@ -267,13 +265,13 @@ cdef class Search:
         leaf.size = size
         if size > 1:
             context = split_context(
-                self.leaves, self.field.columns, row, column, size, self.hints[row, column] < size
+                &self.field, row, column, size, self.hints[row, column] < size
             )
             flag = self.prices.split[level][context]
             bits, cost, split_bits = bits + flag[0], cost + self.rd_lambda * flag[0], flag[1]
         if size == 2 and leaf.kind <= MERGE and self.breadth < 2:
             busy &= cost > SETTLED * self.rd_lambda
-        if busy and size > self.smallest and (self.exploring or self.leaves[at].size <= size):
+        if busy and size > self.smallest and (self.exploring or self.field.leaves[at].size <= size):
             save(&block.area, without)
             restore(&block.area, standing)
             for child in range(4):
@@ -283,6 +281,6 @@ cdef class Search:
             if distortion(&self.plane, &block.area) + self.rd_lambda * split_bits < cost:
                 return split_bits
             restore(&block.area, without)
-        fill(&self.field, self.leaves, row, column, leaf, block.best.motion)
+        fill_leaf(&self.field, row, column, leaf, block.best.motion)
         paint(&self.plane, self.field.cells, row, column, size, 1)
         return bits

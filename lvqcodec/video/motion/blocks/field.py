@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import final
 
 import numpy as np
@@ -43,7 +42,7 @@ class Tools:
     bi_weight: int = 0
     """A pair of references 0 and 1 weighs them as BI_WEIGHT_UNIT plus and minus this."""
     global_motion: tuple[int, ...] = (0,) * GLOBAL_TERMS
-    """An affine motion that is added to the temporal candidates: see `global_basis`."""
+    """An affine motion that is added to the temporal candidates."""
 
 
 @dataclass(frozen=True)
@@ -59,24 +58,10 @@ class TemporalCandidates:
         """Return the cells with the global motion added to both vectors."""
         if not any(global_motion):
             return self.cells
-        unit = max(self.sizes.shape)
-        shifts = (2 * (global_basis(self.sizes.shape) @ global_motion) + unit) // (2 * unit)
-        cells = self.cells.copy()
-        cells[..., 1:3] += shifts
-        cells[..., 4:] += shifts * (cells[..., 3:4] != ABSENT)
-        return cells.clip(-LONGEST, LONGEST, out=cells)
-
-
-@lru_cache(maxsize=2)
-def global_basis(grid: Shape) -> Ints:
-    """Give each cell's (y, x) for a shift down, one across, a zoom, a turn, a stretch and a shear.
-
-    Divided by the grid's longer side, each is at most a quarter sample.
-    """
-    y, x = 2 * np.indices(grid, np.int32) + 1 - np.array(grid, np.int32)[:, None, None]
-    one, zero = np.full_like(y, max(grid)), np.zeros_like(y)
-    terms = [[one, zero, y, x, y, x], [zero, one, x, -y, -x, y]]
-    return np.ascontiguousarray(np.moveaxis(np.array(terms), (0, 1), (2, 3)))
+        tools = Tools(global_motion=tuple(global_motion))
+        field = BlockField(self.cells.copy(), None, np.zeros(0, np.int32), tools)
+        _field.add_global_motion(field)
+        return field.cells
 
 
 @final
@@ -85,19 +70,24 @@ class BlockField:
     cells: Ints
     """(rows, columns, 6): two vectors as (reference, y, x) in quarter samples; the second's
     reference may be ABSENT."""
-    leaves: Ints
-    """(rows, columns, 9): the leaf that covers each cell."""
+    leaves: Ints | None
+    """(rows, columns, 9): the leaf that covers each cell. Compensation needs none."""
     distances: Ints
     tools: Tools = Tools()
 
+    @property
+    def sizes(self) -> Ints:
+        assert self.leaves is not None
+        return self.leaves[..., SIZE]
+
     def patches(self) -> list[Patch]:
-        sizes = self.leaves[..., SIZE]
+        sizes = self.sizes
         rows, columns = np.indices(sizes.shape)
         corners = np.argwhere((rows % sizes == 0) & (columns % sizes == 0))
         return [self._patch(row, column) for row, column in corners.tolist()]
 
     def _patch(self, row: int, column: int) -> Patch:
-        size = int(self.leaves[row, column, SIZE])
+        size = int(self.sizes[row, column])
         block = self.cells[row : row + size, column : column + size]
         reference, y, x = block[len(block) // 2, block.shape[1] // 2, :3].tolist()
         top, left = row * CELL, column * CELL
@@ -110,14 +100,15 @@ def grid_of(luma: Shape) -> Shape:
     return -(-luma[0] // CELL), -(-luma[1] // CELL)
 
 
+def parent_motion(refs: ReferenceSet) -> tuple[BlockField | None, int]:
+    """Give the motion that is projected to a frame, and how much later that frame is."""
+    parent = _field.parent_of(refs)
+    return parent.motion if isinstance(parent.motion, BlockField) else None, refs.time - parent.time
+
+
 def temporal_candidates(refs: ReferenceSet, grid: Shape) -> TemporalCandidates:
-    """Project the motion of the neighbour in time that was coded last."""
-    parent = refs.references[0]
-    if refs.layer and refs.references[1].layer >= parent.layer:
-        parent = refs.references[1]
-    temporal = np.zeros((*grid, 6), np.int32)
-    if not isinstance(known := parent.motion, BlockField):
-        temporal[..., 3] = 1 if refs.layer else ABSENT
-        return TemporalCandidates(temporal, np.full(grid, ROOT, np.int32))
-    _field.project(known.cells, known.distances, refs.time - parent.time, refs.distances, temporal)
-    return TemporalCandidates(temporal, np.ascontiguousarray(known.leaves[..., SIZE]))
+    parent, gap = parent_motion(refs)
+    field = BlockField(np.empty((*grid, 6), np.int32), None, refs.distances)
+    _field.project(parent, gap, field)
+    sizes = np.ascontiguousarray(parent.sizes) if parent else np.full(grid, ROOT, np.int32)
+    return TemporalCandidates(field.cells, sizes)

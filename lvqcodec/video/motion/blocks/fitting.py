@@ -9,9 +9,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from lvqcodec.picture import Shape
 from lvqcodec.video.motion.base import FINE_BITS, RD_LAMBDA, ReferenceSet, SearchTarget
+from lvqcodec.video.motion.blocks._field import LARGEST_TERM, compensate
 from lvqcodec.video.motion.blocks._moments import cell_moments
-from lvqcodec.video.motion.blocks.compensation import compensate
 from lvqcodec.video.motion.blocks.field import (
     BI_WEIGHT_UNIT,
     GLOBAL_TERMS,
@@ -19,9 +20,7 @@ from lvqcodec.video.motion.blocks.field import (
     Ints,
     TemporalCandidates,
     Tools,
-    global_basis,
 )
-from lvqcodec.video.motion.blocks.syntax import LARGEST_GLOBAL_TERM
 
 Floats = NDArray[np.floating]
 
@@ -41,11 +40,11 @@ def fit_global_motion(
 ) -> tuple[int, ...]:
     """Return the terms that save most, which may be all zero. `seeds` are coarse vectors."""
     grid, lumas = candidates.sizes.shape, [reference.planes[0] for reference in refs.references]
-    basis = global_basis(grid).reshape(-1, 2, GLOBAL_TERMS) / np.float32(max(grid))
+    basis = _global_basis(grid).reshape(-1, 2, GLOBAL_TERMS) / np.float32(max(grid))
     rd_lambda = RD_LAMBDA * target.step**2
 
     def moments_at(terms: Sequence[int]) -> Floats:
-        field = BlockField(candidates.moved(terms), candidates.sizes, refs.distances)
+        field = BlockField(candidates.moved(terms), None, refs.distances)
         (prediction,) = compensate(field, lumas, (1, 1), FINE_BITS, both=False)
         return cell_moments(target.luma, prediction, None).reshape(-1, 6) / np.float32(rd_lambda)
 
@@ -70,14 +69,23 @@ def fit_global_motion(
     return best
 
 
+def _global_basis(grid: Shape) -> Ints:
+    """Give each cell's (y, x) for a shift down, one across, a zoom, a turn, a stretch and a shear.
+
+    Divided by the grid's longer side, each is at most a quarter sample.
+    """
+    y, x = 2 * np.indices(grid, np.int32) + 1 - np.array(grid, np.int32)[:, None, None]
+    one, zero = np.full_like(y, max(grid)), np.zeros_like(y)
+    terms = [[one, zero, y, x, y, x], [zero, one, x, -y, -x, y]]
+    return np.ascontiguousarray(np.moveaxis(np.array(terms), (0, 1), (2, 3)))
+
+
 def _bits(terms: Sequence[int]) -> float:
     return sum(_TERM_BITS + abs(term).bit_length() if term else 1 for term in terms)
 
 
 def _rounded(terms: Floats) -> tuple[int, ...]:
-    return tuple(
-        np.rint(terms).clip(-LARGEST_GLOBAL_TERM, LARGEST_GLOBAL_TERM).astype(int).tolist()
-    )
+    return tuple(np.rint(terms).clip(-LARGEST_TERM, LARGEST_TERM).astype(int).tolist())
 
 
 def _fit_vectors(basis: Floats, cells: Ints, seeds: Ints, detail: Floats) -> Floats:

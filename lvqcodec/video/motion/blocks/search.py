@@ -19,8 +19,8 @@ from lvqcodec.video.motion.base import (
     SearchTarget,
     Stored,
 )
+from lvqcodec.video.motion.blocks._field import WINDOW_OVERLAP
 from lvqcodec.video.motion.blocks._search import Search
-from lvqcodec.video.motion.blocks.compensation import RAMPS, quarter_phases, ramp_of
 from lvqcodec.video.motion.blocks.field import (
     ABSENT,
     CELL,
@@ -32,13 +32,14 @@ from lvqcodec.video.motion.blocks.field import (
     Tools,
 )
 from lvqcodec.video.motion.blocks.fitting import fit_bi_weight, fit_global_motion
+from lvqcodec.video.motion.blocks.phases import quarter_phases
 from lvqcodec.video.motion.matching import Pyramid, match, match_exactly, pyramid_of
 from lvqcodec.video.motion.padding import padded
 
 _DROPPED_BITS = 2  # so that a Hadamard transform fits 16 bits
 _BORDER = 40  # of a reference, beyond which a vector is judged as if it ended there
 _KEPT_PIXELS = 1 << 21  # of references at all their phases, 32 bytes each: memory against time
-_MARGIN = len(RAMPS[1]) // 2
+_MARGIN = WINDOW_OVERLAP
 _LAMBDA_SCALE = 0.85  # vectors also serve later frames as candidates, so their bits count less
 _STALE = 40  # frames: a third or fourth reference so far back is not searched
 _LARGE, _NEAR = 1 << 19, 2  # pixels and frames: in such B frames the smallest blocks seldom pay
@@ -69,9 +70,8 @@ class Searcher:
         step = target.step / (1 << _DROPPED_BITS)
         phases = self._phases_of(_searched(refs, preset))
         search = Search(
-            field.cells, leaves, candidates.moved(tools.global_motion), field.distances,
-            candidates.sizes, seeds, prices, _tiled(target.luma >> _DROPPED_BITS, grid),
-            phases, target.luma.shape, ramp_of(1, tools.overlapped),
+            field, candidates.moved(tools.global_motion), candidates.sizes, seeds, prices,
+            _tiled(target.luma >> _DROPPED_BITS, grid), phases, target.luma.shape,
             _LAMBDA_SCALE * RD_LAMBDA * step**2 / 2, min(max(round(_KNEE * step), 2), 2000),
         )  # fmt: skip
         search.breadth, search.smallest = preset.motion_breadth, preset.smallest_block

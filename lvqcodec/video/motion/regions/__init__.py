@@ -8,9 +8,10 @@ from lvqcodec.video.motion.base import MotionModel, ReferenceSet, SearchTarget, 
 from lvqcodec.video.motion.regions import syntax
 from lvqcodec.video.motion.regions.compensation import compensate
 from lvqcodec.video.motion.regions.field import Grid, RegionField
+from lvqcodec.video.motion.regions.search import search
 
 
-class RegionMotion(MotionModel[RegionField]):
+class RegionMotion(MotionModel[RegionField, Statistics]):
     @cached_property
     def _grid(self) -> Grid:
         return Grid.over(self.shapes[0])
@@ -21,8 +22,6 @@ class RegionMotion(MotionModel[RegionField]):
     def estimate(
         self, statistics: Statistics, refs: ReferenceSet, target: SearchTarget
     ) -> RegionField:
-        from lvqcodec.video.motion.regions.search import search  # which a decoder need not import
-
         return search(self._grid, refs, target, syntax.Prices(statistics, refs, self._grid))
 
     def code(

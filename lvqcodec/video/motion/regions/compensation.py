@@ -8,11 +8,13 @@ from numpy.typing import NDArray
 
 from lvqcodec.picture import Plane, Shape
 from lvqcodec.video.motion.base import FINE_BITS, Stored
-from lvqcodec.video.motion.blocks.compensation import TAPS
+from lvqcodec.video.motion.blocks._field import FILTERS
 from lvqcodec.video.motion.padding import padded
 from lvqcodec.video.motion.regions._fill import blend, fill
 from lvqcodec.video.motion.regions._warp import warp_tiles
 from lvqcodec.video.motion.regions.field import Affine, Outline, Path, RegionField
+
+TAPS = (FILTERS << 7).astype(np.int16)  # the kernel does not read the fourth, which may overflow
 
 Wide = NDArray[np.int64]
 

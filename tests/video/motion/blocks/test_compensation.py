@@ -2,8 +2,11 @@ import numpy as np
 import pytest
 
 from lvqcodec.video.motion.base import FINE_BITS
-from lvqcodec.video.motion.blocks.compensation import FILTERS, RAMPS, compensate, quarter_phases
+from lvqcodec.video.motion.blocks._field import FILTERS, compensate
 from lvqcodec.video.motion.blocks.field import ABSENT, LONGEST, BlockField, grid_of
+from lvqcodec.video.motion.blocks.phases import quarter_phases
+
+RAMPS = {1: [4, 8, 14, 24, 40, 50, 56, 60], 2: [6, 19, 45, 58], 4: [12, 52]}
 
 
 def interpolated(plane, axis, sixteenths):

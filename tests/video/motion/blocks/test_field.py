@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from lvqcodec.video.motion.blocks._field import derive
-from lvqcodec.video.motion.blocks.field import BI, TEMPORAL
+from lvqcodec.video.motion.blocks.field import BI, TEMPORAL, BlockField
 from tests.format.plain_blocks import motion_of
 
 ROWS, COLUMNS = 11, 19
@@ -59,5 +59,5 @@ def test_the_kernel_agrees_with_the_format(distances):
         return np.array(rows, np.int32).reshape(ROWS, COLUMNS, 6)
 
     cells = np.zeros((ROWS, COLUMNS, 6), np.int32)
-    derive(leaves, grid(temporal), np.array(distances, np.int32), cells)
+    derive(BlockField(cells, leaves, np.array(distances, np.int32)), grid(temporal))
     assert np.array_equal(cells, grid(known))

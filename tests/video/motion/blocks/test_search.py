@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.ndimage import shift
 
-from lvqcodec.entropy import Counter, Reader, Writer
+from lvqcodec.entropy import Reader, Writer
 from lvqcodec.presets import PRESETS
 from lvqcodec.video.motion.base import FINE_BITS, LEVEL, Reference, ReferenceSet, SearchTarget
 from lvqcodec.video.motion.blocks import BlockMotion
@@ -72,7 +72,7 @@ def test_the_decoder_derives_the_vectors_that_the_search_chose(effort):
 
 
 def test_a_coarser_step_spends_fewer_bits_on_motion():
-    refs, counters = ReferenceSet(2, [Reference(0, [two_objects(0)])]), (Counter(), Counter())
+    refs, counters = ReferenceSet(2, [Reference(0, [two_objects(0)])]), (Writer(), Writer())
     for step, counter in zip((4, 200), counters, strict=True):
         MODEL.code(counter, MODEL.statistics(), refs, found(refs, two_objects(2), step))
     assert counters[1].bits < counters[0].bits / 2
@@ -89,7 +89,7 @@ def test_a_dissolve_gets_the_weight_of_its_nearer_end():
     first, last = view(0, 0), view(40, 50)
     refs = ReferenceSet(1, [Reference(0, [first]), Reference(4, [last])], 1)
     paired = np.tile(np.array([0, 0, 0, 1, 0, 0], np.int32), (13, 18, 1))
-    field = BlockField(paired, paired, refs.distances)
+    field = BlockField(paired, None, refs.distances)
     source = (0.75 * first + 0.25 * last).astype(np.int16)
     assert fit_bi_weight(refs, SearchTarget(source, 8 * LEVEL, PRESETS[5]), field) == 4
 

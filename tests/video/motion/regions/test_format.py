@@ -12,7 +12,7 @@ from scipy.ndimage import correlate
 from lvqcodec.entropy import AdaptiveTables, Reader
 from lvqcodec.errors import StreamError
 from lvqcodec.video.motion.base import Reference, ReferenceSet
-from lvqcodec.video.motion.blocks.compensation import FILTERS
+from lvqcodec.video.motion.blocks._field import FILTERS
 from lvqcodec.video.motion.regions import RegionMotion
 from lvqcodec.video.motion.regions.compensation import bordered, warped
 

@@ -1,0 +1,33 @@
+/* One chunk to one tile of colour or alpha. */
+#pragma once
+#include "base/fields.h"
+#include "lvq/planes.h"
+#include "picture/image.h"
+
+enum { DATA_CHUNK = 0, PACKED_CHUNK = 9, COMPOUND_CHUNK = 13 };
+
+typedef struct {
+    int kind;
+    Bytes payload;
+} TileChunk;
+
+/* What reads the parts of tiles that the core may not know. */
+typedef struct {
+    PlaneReader scheme;
+    /* Fills a tile from a PACKED chunk, or is NULL. */
+    bool (*unpack)(void *unpacker, Bytes payload, const Image *tile, LvqError *error);
+    void *unpacker;
+} TileReaders;
+
+/* What one thread decodes tiles with. */
+typedef struct {
+    const TileReaders *readers;
+    Team *team;
+    SchemeMemory *memory;
+    size_t screen_bytes; /* counts those that have gone to the screen content coder */
+    LvqError error;
+} TileDecoder;
+
+/* `tile` has one channel or three, and the given shape halved `reduce` times. */
+bool lvq_decode_tile(TileDecoder *decoder, TileChunk chunk, Shape shape, int reduce,
+                     const Image *tile);

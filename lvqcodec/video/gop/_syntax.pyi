@@ -1,0 +1,23 @@
+from collections.abc import Sequence
+
+from lvqcodec.entropy._range import Engine
+
+LONGEST_GOP: int
+EARLIER_SCENES: int
+CONTINUES: int
+NEW_SCENE: int
+CUTS_BACK: int
+
+class GopSyntax:
+    def __init__(self, parameters: bytes) -> None: ...
+    def fork(self) -> GopSyntax: ...
+    @property
+    def end(self) -> int: ...
+    def write_header(
+        self, engine: Engine, repeats: Sequence[bool], start: int, sequential: bool
+    ) -> None: ...
+    def next_bounds(self) -> tuple[int, int]: ...
+    def write_next(
+        self, engine: Engine, time: int, disposable: bool, long_term: bool
+    ) -> tuple[int, bool, list[int]]: ...
+    def is_reference(self, time: int) -> bool: ...
