@@ -11,7 +11,7 @@ BUILD_INPUTS := pyproject.toml setup.py \
 # Without cached bytecode, each of the tests' many processes would compile NumPy again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint fuzz race-check wheel-check cross-check bench papers clean
+.PHONY: demo test lint fuzz fuzz-library library-check race-check wheel-check cross-check bench papers clean
 
 demo: $(VENV)/installed
 	@mkdir -p out
@@ -37,7 +37,14 @@ lint: $(VENV)/installed-dev
 fuzz: $(VENV)/installed-dev
 	$(BIN)/python -m tests.fuzz --sanitize --jobs 2 --seconds $(FUZZ_SECONDS)
 
+fuzz-library:
+	.ci/check-library none fuzz $(FUZZ_SECONDS)
+
+library-check: $(VENV)/installed-dev
+	.ci/check-library $(BIN)/python memory
+
 race-check: $(VENV)/installed-dev
+	.ci/check-library $(BIN)/python races
 	.ci/check-races $(BIN)/python
 
 wheel-check: $(VENV)/installed-dev

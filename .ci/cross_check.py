@@ -66,13 +66,17 @@ def aarch64(level):
         run(*pip, "--platform=manylinux2014_aarch64", *platforms, *ARM_WHEELS)
     headers = f"-I{root}/usr/include/{python.name}", f"-idirafter{root}/usr/include"
     package = build("aarch64", ["aarch64-linux-gnu-gcc"], level, "-shared", "-fPIC", *headers)
-    test(["qemu-aarch64", "-cpu", "cortex-a72", "-L", root, python], package, wheels)
+    emulator = ["qemu-aarch64", "-cpu", "cortex-a72", "-L"]
+    test([*emulator, root, python], package, wheels)
+    program = lvqdec("aarch64", "aarch64-linux-gnu-gcc", level)
+    test_lvqdec([*emulator, "/usr/aarch64-linux-gnu", program])
 
 
 def clang(level):
     headers = f"-I{sysconfig.get_path('include')}"
     package = build("clang", ["clang"], level, "-shared", "-fPIC", *STANDARD_C, headers)
     test([sys.executable], package)
+    test_lvqdec([lvqdec("clang", "clang", level)])
 
 
 def windows(_level):
@@ -85,6 +89,7 @@ def windows(_level):
         archive = next(BUILD.glob(f"apt/{headers.name}_*.orig.tar.*z"))
         run("tar", "xf", archive, "-C", config, "--strip=2", "--wildcards", "*/PC/pyconfig.h")
     compile_only("windows", ["x86_64-w64-mingw32-gcc"], "-DMS_WIN64", f"-I{config}")
+    lvqdec("windows", "x86_64-w64-mingw32-gcc", "-O1", "AR=x86_64-w64-mingw32-ar")
 
 
 def macos(_level):
@@ -96,6 +101,7 @@ def macos(_level):
     (config / "pyconfig.h").write_text("\n".join(line for line in lines if "CRYPT" not in line))
     zig = Path(find_spec("ziglang").origin).with_name("zig")
     compile_only("macos", [zig, "cc", "--target=aarch64-macos", "-fno-sanitize=all"], f"-I{config}")
+    lvqdec("macos", f"{zig} cc --target=aarch64-macos", "-O1", f"AR={zig} ar")
 
 
 @cache
@@ -160,6 +166,18 @@ def compile_only(name, compiler, *flags):
         for output in [folder / f"{module.name}.{Path(source).stem}.o"]
     )
     print(f"{len(modules())} modules compiled")
+
+
+def lvqdec(name, compiler, level, *settings):
+    folder = BUILD / f"lvqdec-{name}"
+    settings = f"BUILD={folder}", f"CC={compiler}", "HOST_CC=cc", f"CFLAGS={level}", *settings
+    run("make", "--silent", f"--jobs={SETUP['CORES']}", "lvqdec", *settings)
+    return folder / "lvqdec"
+
+
+def test_lvqdec(words):
+    environment = os.environ | {"LVQDEC": shlex.join(map(str, words))}
+    run(sys.executable, "-m", "pytest", "-q", "tests/library/test_lvqdec.py", env=environment)
 
 
 def command(compiler, module, flags):
