@@ -4,19 +4,10 @@ from libc.stdint cimport int16_t, int64_t
 from libc.string cimport memcpy
 
 
-cdef extern from "video/motion/blocks/samples.h" nogil:
-    enum:
-        TAPS
-        CENTRE_TAP
-
-    void interpolate_rows(
-        const int16_t *samples, Py_ssize_t pitch, Py_ssize_t stride, const int16_t *taps,
-        int rows, Py_ssize_t columns, int16_t *out,
-    )
-
-
 cdef enum:
     SIDE = 4
+    TAPS = 8
+    CENTRE_TAP = 3
     BORDER = 16  # also the pitch of a square's working copy, which is thus one vector a row
     PHASE_BITS = 4
     AFFINE_BITS = 24
@@ -39,6 +30,21 @@ cdef inline Py_ssize_t first_tap(int64_t place, Py_ssize_t size) noexcept nogil:
     return min(max(place + BORDER - CENTRE_TAP, 0), size - BORDER)
 
 
+cdef inline void interpolate_rows(
+    const int16_t *samples, Py_ssize_t stride, const int16_t *taps, int16_t *out
+) noexcept nogil:
+    """Filter a square's working copy as blocks are filtered. The taps lie `stride` apart."""
+    cdef int16_t sums[SIDE * BORDER]
+    cdef int16_t gap
+    cdef int at, tap
+    memcpy(sums, samples + CENTRE_TAP * stride, sizeof(sums))
+    for tap in range(TAPS):
+        for at in range(SIDE * BORDER):
+            gap = samples[at + tap * stride] - samples[at + CENTRE_TAP * stride]
+            sums[at] += <int16_t> ((gap * taps[tap] >> 14) + 1 >> 1)
+    memcpy(out, sums, sizeof(sums))
+
+
 cdef inline void warp_square(
     const Source *source, const int64_t *affine, int64_t y, int64_t x, int16_t *out, Py_ssize_t pitch
 ) noexcept nogil:
@@ -50,13 +56,9 @@ cdef inline void warp_square(
     first += first_tap(y + (down >> PHASE_BITS), source.height) * source.width
     for row in range(SIDE + TAPS - 1):
         memcpy(work + row * BORDER, first + row * source.width, BORDER * sizeof(int16_t))
-    interpolate_rows(
-        work, BORDER, BORDER, source.taps + (down & last_phase) * TAPS, SIDE, BORDER, middle
-    )
+    interpolate_rows(work, BORDER, source.taps + (down & last_phase) * TAPS, middle)
     memcpy(middle + SIDE * BORDER, work, BORDER * sizeof(int16_t))  # read, but only into spare lanes
-    interpolate_rows(
-        middle, BORDER, 1, source.taps + (across & last_phase) * TAPS, SIDE, BORDER, work
-    )
+    interpolate_rows(middle, 1, source.taps + (across & last_phase) * TAPS, work)
     for row in range(SIDE):
         memcpy(out + row * pitch, work + row * BORDER, SIDE * sizeof(int16_t))
 
