@@ -1,25 +1,26 @@
-"""What the parts share: finding the files, sweeping them, and printing BD-rates."""
+"""What the parts share: finding the files, and running `lvqcodec sweep` on them."""
 
+import hashlib
+import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from statistics import fmean
 
-from benchmarks.papers.common import print_table
-from lvqcodec.api.settings import Encoding, Excerpt
-from lvqcodec.cli import terminal
-from lvqcodec.errors import InputError, LvqError, UsageError
-from lvqcodec.study.codec import Codec, Point, ladder
-from lvqcodec.study.curves import METRICS, Comparison, comparisons
-from lvqcodec.study.own import OwnCodec, combinations
-from lvqcodec.study.peers import peer
-from lvqcodec.study.sweep import Sweep
-from lvqcodec.study.tables import per_cent
+import click
+
+import lvqcodec
+from lvqcodec import cli
+from lvqcodec.api.settings import Excerpt
+from lvqcodec.errors import InputError, LvqError
+from lvqcodec.media.ffmpeg import program
+from lvqcodec.study import rows
+from lvqcodec.study.rows import Row
 from lvqcodec.study.task import ReadOptions
 
 TESTDATA = Path(__file__).resolve().parents[2] / "testdata"
-PICTURE_RATES = ladder("bpp", 0.125, 0.25, 0.5, 1, 2)
-_SUFFIXES = ".png", ".pgm", ".ppm", ".jpg", ".webp", ".y4m"
+MODELS = "default", "fast"
+_SUFFIXES = ".png", ".pgm", ".ppm", ".jpg", ".webp", ".y4m", ".mp4"
+_SOURCE_SUFFIXES = ".py", ".pyx", ".pxd", ".c", ".h"
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,10 @@ class Bench:
         return ReadOptions(excerpt=Excerpt(frames=self.frames), strip=True)
 
     @property
+    def models(self) -> list[str]:
+        return [name for name in MODELS if name not in self.without]
+
+    @property
     def clip(self) -> str:
         """The one that is timed."""
         clips = self.found("video")
@@ -52,69 +57,71 @@ class Bench:
         count = min(len(paths), most or len(paths), self.files or len(paths))
         return [paths[(2 * k + 1) * len(paths) // (2 * count)] for k in range(count)]
 
-    def line_up(
-        self, points: Sequence[Point], peers: Sequence[str], low_delay: bool = False
-    ) -> tuple[list[OwnCodec], list[Codec]]:
-        """Return `lvq` under its two models, and the peers, less those that are left out."""
-        base = Encoding(low_delay=low_delay)
-        models = [name for name in ("default", "fast") if name not in self.without]
-        own = combinations(base, points, models=models) if models else []
-        return own, [peer(name, base, points) for name in peers if name not in self.without]
+    def scaled(self, source: str, size: str, frames: int) -> str:
+        """Make Y4M of the start of a compressed clip. Scaling it down hides its own errors."""
+        frames = min(frames, self.frames or frames)
+        clip = self.rows / f"{size}-{frames}" / f"{Path(source).stem}.y4m"
+        if not clip.exists():
+            clip.parent.mkdir(exist_ok=True)
+            scaling = f"-s {size} -sws_flags lanczos+accurate_rnd+bitexact -pix_fmt yuv420p"
+            options = f"-frames:v {frames} {scaling} -f yuv4mpegpipe".split()
+            unfinished = clip.with_suffix(".part")
+            call = ["ffmpeg", "-v", "error", "-y", "-i", source, *options, str(unfinished)]
+            if (done := program.run(call)).returncode:
+                raise InputError(f"cannot scale {source}: {program.complaint(done.stderr)}")
+            unfinished.replace(clip)
+        return str(clip)
 
     def sweep(
-        self, name: str, files: Sequence[str], own: Sequence[OwnCodec], peers: Sequence[Codec] = ()
-    ) -> Comparison:
-        """Keep the peers' rows apart from ours, which a change to the code makes stale."""
+        self,
+        name: str,
+        files: Sequence[str],
+        options: str,
+        against: str = "",
+        models: Sequence[str] | None = None,
+        plot: bool = False,
+    ) -> None:
+        """Print the command, what it prints, and its table."""
+        chosen, table = self._options(options, against, models), self.rows / f"{name}.md"
+        click.echo(f"### {name}\n\n```\n$ lvqcodec sweep FILES {shlex.join(chosen)}")
+        has_table = "--against" in chosen or not against
+        chosen += ["--table", str(table)] if has_table else []
+        chosen += ["--plot", str(self.plots / f"{name}.svg")] if plot else []
+        self._run(name, files, chosen)
+        click.echo(f"```\n\n{table.read_text('utf-8') if has_table else ''}")
 
-        def fail(message: str) -> None:
-            raise LvqError(message)
+    def measure(self, name: str, files: Sequence[str], options: str, against: str) -> list[Row]:
+        """Sweep in silence, and return the rows."""
+        self._run(name, files, [*self._options(options, against, None), "--quiet"])
+        saved, _ = rows.from_csv((self.rows / f"{name}.csv").read_bytes())
+        return [dict.fromkeys(rows.COLUMNS) | row for row in saved if row["file"] in files]
 
-        rows = []
-        for side, codecs in ("own", own), ("peers", peers):
-            if codecs:
-                output = str(self.folder(side) / f"{name}.csv")
-                work = Sweep(files, codecs, self.reading, output, self.jobs)
-                with terminal.progress_bar("row") as progress:
-                    rows += work.run(fail, progress)
-        if not rows:
-            raise UsageError(f"--without leaves nothing to measure for {name}")
-        return comparisons(rows)[0]
+    def forget_stale_rows(self, keep: bool) -> None:
+        """Drop our own rows if the source has changed since they were measured. The peers' stay."""
+        stamp, digest = self.rows / "source.sha256", _source_digest()
+        if not keep and not (stamp.exists() and stamp.read_text() == digest):
+            for path in self.rows.glob("*.csv"):
+                saved, _ = rows.from_csv(path.read_bytes())
+                peers = [row for row in saved if not row["settings"].startswith("lvqcodec ")]
+                path.write_bytes(rows.to_csv(peers))
+        stamp.write_text(digest)
 
-    def folder(self, side: str) -> Path:
-        (folder := self.rows / side).mkdir(parents=True, exist_ok=True)
-        return folder
+    def _options(self, options: str, against: str, models: Sequence[str] | None) -> list[str]:
+        peers = [peer for peer in against.split() if peer.split(":")[0] not in self.without]
+        chosen = [*options.split(), "--strip", "--model", ",".join(models or self.models)]
+        chosen += ["--against", ",".join(peers)] if peers else []
+        chosen += ["--frames", str(self.frames)] if self.frames else []
+        return chosen
 
-
-def names(codecs: Sequence[Codec]) -> list[str]:
-    return [codec.name for codec in codecs]
-
-
-def print_bd_rates(
-    title: str, comparison: Comparison, codecs: Sequence[str], anchors: Sequence[str]
-) -> None:
-    """Print the means, and for a small set each file's figures too."""
-    files, rows = comparison.common_files, []
-    for codec in codecs:
-        rates = [comparison.bd_rates(codec, anchor) for anchor in anchors]
-        for file in files if 1 < len(files) <= 4 else ():
-            rows.append([codec, Path(file).stem, *(per_cent(r.get(file)) for r in rates)])
-        means = (fmean(r.values()) if len(r) == len(files) else None for r in rates)
-        rows.append([codec, f"mean of {len(files)}", *map(per_cent, means)])
-    heading = f"{title}: BD-rate at equal {METRICS[comparison.metric]}; negative is smaller."
-    print_table(heading, ["codec", "file", *anchors], rows)
-
-
-def print_means(title: str, comparison: Comparison, codecs: Sequence[str]) -> None:
-    rate, metric = "bpp" if comparison.kind == "picture" else "kbps", comparison.metric
-    means = (mean for codec in codecs for mean in comparison.means(codec))
-    print_table(
-        f"{title}: the mean of {len(comparison.common_files)}.",
-        ["codec", "asked for", rate, METRICS[metric]],
-        ([m["codec"], m["rate"], f"{m[rate]:.4g}", m[metric]] for m in means),
-    )
+    def _run(self, name: str, files: Sequence[str], options: Sequence[str]) -> None:
+        jobs = ["--jobs", str(self.jobs)] if self.jobs else []
+        if cli.run(["sweep", *files, *options, *jobs, "-o", str(self.rows / f"{name}.csv")]):
+            raise LvqError(f"the sweep {name} has failed")
 
 
-def print_settings(comparison: Comparison) -> None:
-    firsts = {codec: next(iter(files.values()))[0] for codec, files in comparison.rows.items()}
-    rows = ([codec, f"`{row['settings']}`"] for codec, row in firsts.items())
-    print_table("Settings, at each codec's first point.", ["codec", "settings"], rows)
+def _source_digest() -> str:
+    digest = hashlib.sha256()
+    for path in sorted(Path(lvqcodec.__file__).parent.rglob("*")):
+        if path.suffix in _SOURCE_SUFFIXES:
+            digest.update(path.read_bytes())
+    return digest.hexdigest()

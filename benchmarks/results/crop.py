@@ -52,7 +52,7 @@ def _panel(name: str, codec: Codec, picture: Picture, stream: Path) -> Panel:
     points = codec.points
     written = size(points[bisect_left(points, _BYTES, hi=len(points) - 1, key=size)])
     (planes,) = codec.decode(picture, stream)
-    return name, written, measure(picture, [planes])["psnr"], np.dstack(planes)
+    return name, written, measure(picture, [planes]).whole["psnr"], np.dstack(planes)
 
 
 def _side_by_side(panels: Sequence[Panel]) -> Image.Image:

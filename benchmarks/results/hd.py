@@ -1,4 +1,4 @@
-"""720p beside x265 and ffmpeg's decoder: whole commands by the clock, on one core and on two."""
+"""Large frames beside x265 and ffmpeg's decoder: whole commands by the clock."""
 
 import os
 import subprocess
@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 from benchmarks.papers.common import print_table
 from benchmarks.results.bench import Bench
-from lvqcodec.errors import InputError, LvqError
+from lvqcodec import media
+from lvqcodec.errors import LvqError
 
 _FRAMES, _FPS = 65, 30
 _OPTIONS = {"default": (), "fast": ("--model=fast", "--effort=1")}
@@ -25,25 +26,30 @@ class _Run(NamedTuple):
     megabytes: float
 
 
-def run(bench: Bench) -> None:
-    sources = sorted((bench.data / "video-large").glob("*.mp4"))
-    if not sources:
-        raise InputError(f"there is no MP4 clip in {bench.data / 'video-large'}")
-    source = next((path for path in sources if path.stem == "dog"), sources[0])
-    frames = min(bench.frames or _FRAMES, _FRAMES)
+def at_720p(bench: Bench) -> None:
+    _print_times(bench, "dog", "1280x720")
+
+
+def at_1080p(bench: Bench) -> None:
+    _print_times(bench, "street", "1920x1080")
+
+
+def _print_times(bench: Bench, preferred: str, size: str) -> None:
+    sources = bench.found("video-large")
+    source = next((path for path in sources if Path(path).stem == preferred), sources[0])
+    clip = Path(bench.scaled(source, size, _FRAMES))
+    with media.open_input(clip) as opened:
+        frames = opened.count
     with tempfile.TemporaryDirectory() as folder:
-        clip = Path(folder, "a.y4m")
-        scale = "-s", "1280x720", "-pix_fmt", "yuv420p", "-frames:v", str(frames)
-        _timed(*_FFMPEG, "-i", source, *scale, clip)
         print_table(
-            f"{source.stem}, {frames} frames of 1280×720; `fast` is at effort 1.",
-            ["task", "seconds", "against", "ratio", "MB"],
-            list(_rows(clip, frames, [name for name in _OPTIONS if name not in bench.without])),
+            f"{clip.stem}, {frames} frames of {size}, on one core; `fast` is at effort 1.",
+            ["task", "seconds", "frames a second", "against", "ratio", "MB"],
+            list(_rows(clip, frames, bench.models, Path(folder))),
         )
 
 
-def _rows(clip: Path, frames: int, models: list[str]) -> Iterator[tuple[object, ...]]:
-    hevc, stream, back = (clip.with_name(name) for name in ("a.hevc", "a.lvq", "back.y4m"))
+def _rows(clip: Path, frames: int, models: list[str], folder: Path) -> Iterator[tuple[object, ...]]:
+    hevc, stream, back = (folder / name for name in ("a.hevc", "a.lvq", "back.y4m"))
     x265 = _timed(*_FFMPEG, "-i", clip, *_X265.split(), hevc)
     ffmpeg = min(_timed(*_FFMPEG, "-threads", "1", "-i", hevc, back) for _ in range(3))
     for model in models:
@@ -55,10 +61,10 @@ def _rows(clip: Path, frames: int, models: list[str]) -> Iterator[tuple[object, 
         for task, ours, other, seconds in (
             ("encode", encode, "x265 medium", x265.seconds),
             ("decode", one, "ffmpeg's HEVC", ffmpeg.seconds),
-            ("decode on two cores", two, "playing time", frames / _FPS),
+            ("decode on two cores", two, f"playing at {_FPS} a second", frames / _FPS),
         ):
-            ratio = ours.seconds / seconds
-            yield f"{model}: {task}", ours.seconds, other, ratio, round(ours.megabytes)
+            pace, ratio = frames / ours.seconds, ours.seconds / seconds
+            yield f"{model}: {task}", ours.seconds, pace, other, ratio, round(ours.megabytes)
 
 
 def _timed(*command: str | Path, cores: int = 1) -> _Run:

@@ -1,20 +1,17 @@
 """What each lattice gains over Z^n, under the default networks with their tables fitted anew."""
 
+import os
 import subprocess
 import sys
 import zlib
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
-from benchmarks.results.bench import TESTDATA, Bench, names, print_bd_rates
-from lvqcodec.api.settings import Encoding
+from benchmarks.results.bench import TESTDATA, Bench
 from lvqcodec.errors import LvqError
 from lvqcodec.model.store import load_model
-from lvqcodec.study.codec import ladder
-from lvqcodec.study.own import combinations
 
-_LATTICES = {"z": "Z^n", "d4": "D4", "e8": "E8", "bw16": "Λ16", "trellis": "trellis"}
+_LATTICES = "z", "d4", "e8", "bw16", "trellis"
 _FITTED_ON, _MEASURED_ON = 32, 4
 
 
@@ -23,12 +20,12 @@ def run(bench: Bench) -> None:
     training = (
         bench.found("train-images", _FITTED_ON) if has_training else [str(TESTDATA / "cat.png")]
     )
-    models = [str(_refitted(lattice, training, bench.folder("own"))) for lattice in _LATTICES]
-    own = combinations(Encoding(), ladder("step", 4, 8, 16, 32, 64), models=models)
-    own = [replace(one, name=name) for one, name in zip(own, _LATTICES.values(), strict=True)]
-    comparison = bench.sweep("lattices", bench.found("kodak", _MEASURED_ON), own)
+    models = [os.path.relpath(_refitted(lattice, training, bench.rows)) for lattice in _LATTICES]
     source = f"{len(training)} of train-images" if has_training else "testdata/cat.png"
-    print_bd_rates(f"kodak, tables fitted on {source}", comparison, names(own[1:]), names(own[:1]))
+    print(f"The tables are fitted on {source}.\n")
+    bench.sweep(
+        "lattices", bench.found("kodak", _MEASURED_ON), "--step 4,8,16,32,64", models=models
+    )
 
 
 def _refitted(lattice: str, files: Sequence[str], folder: Path) -> Path:

@@ -1,10 +1,7 @@
 """Screenshots against AVIF, WebP and JPEG XL, and a crop of a page that is drawn here."""
 
-import shutil
-import subprocess
 import tempfile
 from pathlib import Path
-from statistics import fmean
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -14,16 +11,11 @@ from PIL import Image, ImageDraw, ImageFont
 from benchmarks.papers.common import print_table, quality
 from benchmarks.results.bench import TESTDATA, Bench
 from lvqcodec import decode, encode
-from lvqcodec.api.settings import Encoding
 from lvqcodec.picture import Picture, Samples
-from lvqcodec.study.codec import LOSSLESS, Point, ladder
-from lvqcodec.study.own import combinations
+from lvqcodec.study.codec import Point
 from lvqcodec.study.peers.pictures import PillowPeer
-from lvqcodec.study.tables import per_cent
 
-_QUALITIES = ladder("psnr", 34, 40, 45, 51)
-_AVIF = PillowPeer("avif", ladder("quality", 8, 30, 52, 74, 92))
-_WEBP = PillowPeer("webp", [LOSSLESS])
+_AVIF = PillowPeer("avif", [])
 _CROP_QUALITY = Point("quality", 4)
 _BOX, _ZOOM = np.s_[60:170, 330:520], 2
 _GAP, _CAPTION = 4, 24
@@ -36,7 +28,13 @@ _SENTENCES = (
 
 
 def run(bench: Bench) -> None:
-    _print_sizes(bench)
+    files, model = bench.found("screens"), ["default"]
+    bench.sweep("screens", files, "--psnr 34,40,45,51", "avif:quality=8/30/52/74/92", model)
+    bench.sweep("lossless-screens", files, "--lossless", "webp jxl", model)
+    _draw_crop(bench)
+
+
+def _draw_crop(bench: Bench) -> None:
     page = _page()
     with tempfile.TemporaryDirectory() as folder:
         _AVIF.encode(Picture(page, 255), _CROP_QUALITY, stream := Path(folder, "stream"))
@@ -50,34 +48,6 @@ def run(bench: Bench) -> None:
         panels[f"{name}: {length:,} bytes, {quality(page, samples):.1f} dB"] = samples
     print_table("The page of the crop, whole.", ["panel"], ([name] for name in panels))
     _side_by_side(panels).save(bench.plots / "screen-crop.png", optimize=True)
-
-
-def _print_sizes(bench: Bench) -> None:
-    files = bench.found("screens")
-    (lossy,), (exact,) = combinations(Encoding(), _QUALITIES), combinations(Encoding(), [LOSSLESS])
-    rates = bench.sweep("screens", files, [lossy], [_AVIF]).bd_rates(lossy.name, "avif")
-    sizes = bench.sweep("lossless-screens", files, [exact], [_WEBP]).rows
-    rows = {}
-    for file, (row,) in sizes[exact.name].items():
-        peers = sizes["webp"][file][0]["bytes"], _jpeg_xl_size(file)
-        changes = [peer and 100 * (row["bytes"] / peer - 1) for peer in peers]
-        rows[Path(file).stem] = [rates.get(file), *changes]
-    rows["mean"] = [None if None in x else fmean(x) for x in zip(*rows.values(), strict=True)]
-    print_table(
-        "Screenshots: BD-rate from 34 to 51 dB, and lossless sizes; negative is smaller.",
-        ["file", "lossy, AVIF", "lossless, WebP", "lossless, JPEG XL"],
-        ([name, *map(per_cent, changes)] for name, changes in rows.items()),
-    )
-
-
-def _jpeg_xl_size(file: str) -> int | None:
-    """At the default effort, if cjxl is installed."""
-    if not shutil.which("cjxl"):
-        return None
-    with tempfile.TemporaryDirectory() as folder:
-        stream = Path(folder, "stream.jxl")
-        subprocess.run(["cjxl", "-d", "0", file, stream], check=True, capture_output=True)
-        return stream.stat().st_size
 
 
 def _page() -> Samples:

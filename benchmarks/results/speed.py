@@ -13,6 +13,7 @@ from benchmarks.results.bench import Bench
 from lvqcodec.api.settings import Encoding
 from lvqcodec.errors import LvqError
 from lvqcodec.study.codec import Codec, Point
+from lvqcodec.study.own import combinations
 from lvqcodec.study.peers.clips import FfmpegPeer
 from lvqcodec.study.peers.pictures import PillowPeer
 from lvqcodec.study.rows import Row
@@ -46,7 +47,7 @@ def run(bench: Bench) -> None:
 def _picture(bench: Bench, original: Original) -> Iterator[Line]:
     avif = _best(original, PillowPeer("avif", [Point("quality", 45)]))
     jpeg2000 = _best(original, PillowPeer("jpeg2000", [Point("bpp", avif["bpp"])]))
-    for own in bench.line_up([Point("bytes", avif["bytes"])], [])[0]:
+    for own in combinations(Encoding(), [Point("bytes", avif["bytes"])], models=bench.models):
         ours = _best(original, own)
         yield _line(
             f"{own.name}: encode / AVIF speed 4", ours["encode_seconds"], avif["encode_seconds"]

@@ -1,7 +1,6 @@
 """The tuning for the eye: its sizes by SSIMULACRA 2, what it costs in PSNR, and coding again."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,35 +8,24 @@ import numpy as np
 
 import lvqcodec
 from benchmarks.papers.common import print_table
-from benchmarks.results.bench import Bench, names, print_bd_rates, print_means
+from benchmarks.results.bench import Bench
 from lvqcodec import media
-from lvqcodec.api.settings import Encoding
 from lvqcodec.coding.rate import psnr, squared_error
 from lvqcodec.metric.ssimulacra2 import ssimulacra2
 from lvqcodec.picture import Picture, Samples
-from lvqcodec.study.codec import Point, ladder
-from lvqcodec.study.curves import VISUAL_METRIC
-from lvqcodec.study.own import combinations
-from lvqcodec.study.peers import peer
+from lvqcodec.study.codec import Point
 from lvqcodec.study.peers.pictures import PillowPeer
-from lvqcodec.study.task import scratch
+from lvqcodec.study.programs import scratch
 
 _PICTURES, _PICTURES_AGAIN = 6, 3
-_QUALITIES = ladder("quality", 50, 60, 70, 78, 85)
+_OPTIONS = "--quality 50,60,70,78,85 --set tune=psnr,visual --metric ssimulacra2"
 _GENERATIONS = 10
 
 
 def run(bench: Bench) -> None:
-    usual, visual = combinations(Encoding(), _QUALITIES, options={"tune": ["psnr", "visual"]})
-    wanted = (name for name in ("avif", "jxl", "jpeg") if name not in bench.without)
-    peers = [peer(name, Encoding(), _QUALITIES, is_visual=True) for name in wanted]
-    comparison = bench.sweep("tuning", bench.found("kodak", _PICTURES), [usual, visual], peers)
-    looks = replace(comparison, metric=VISUAL_METRIC)
-    print_means("kodak", looks, names([visual]))
-    if peers:
-        print_bd_rates("kodak", looks, names([visual, usual]), names(peers))
-    for metric in VISUAL_METRIC, "ms_ssim", "psnr":
-        print_bd_rates("kodak", replace(comparison, metric=metric), names([visual]), names([usual]))
+    files, model = bench.found("kodak", _PICTURES), ["default"]
+    bench.sweep("tuning", files, _OPTIONS, "avif jxl jpeg", model)
+    bench.sweep("tuning", files, _OPTIONS, models=model)  # the same rows, against each other
     again = bench.found("kodak", _PICTURES_AGAIN)
     print_table(
         f"kodak, the mean of {len(again)}: coded once and {_GENERATIONS} more times.",

@@ -4,6 +4,14 @@ import click
 
 from lvqcodec.cli import options, terminal
 
+average = click.option(
+    "--average",
+    type=click.Choice(["samples", "frames"]),
+    default="samples",
+    help="A clip's PSNR: of all samples, or the mean of the frames' PSNR, as the standards give it."
+    "  [default: samples]",
+)
+
 
 @click.command()
 @click.argument("a", type=options.PATH)
@@ -13,6 +21,11 @@ from lvqcodec.cli import options, terminal
 @options.size
 @options.pix_fmt
 @click.option("--keep-hidden", is_flag=True, help="Count the colour of fully transparent pixels.")
+@click.option("--metric", type=click.Choice(["vmaf"]), help="Measure this too.")
+@average
+@click.option(
+    "--per-frame", type=options.PATH, metavar="FILE", help="Each frame's scores: .csv or .json."
+)
 @options.max_pixels
 @options.as_json
 def compare(
@@ -23,6 +36,9 @@ def compare(
     size: str | None,
     pix_fmt: str | None,
     keep_hidden: bool,
+    metric: str | None,
+    average: str,
+    per_frame: str | None,
     max_pixels: int | None,
     as_json: bool,
 ) -> None:
@@ -32,19 +48,29 @@ def compare(
     each plane and for all together; and the SSIMULACRA 2 score.
 
     \b
-    Example:
+    Examples:
       lvqcodec compare photo.png photo.lvq
+      lvqcodec compare clip.y4m clip.lvq --metric vmaf --average frames --per-frame frames.csv
     """
     from lvqcodec import limits
     from lvqcodec.api.reports import finite
     from lvqcodec.cli.text import titled_tables
     from lvqcodec.media import RawOptions
     from lvqcodec.study import compare as study
+    from lvqcodec.study import outputs
+    from lvqcodec.study.metrics import Method
     from lvqcodec.study.tables import scores_table
 
+    if per_frame:
+        outputs.text_format(per_frame)
+        outputs.check_output(per_frame, [a, b])
+    method = Method(average, metric == "vmaf", keep_hidden)
     with limits.at_most(max_pixels):
-        report = study.compare(a, b, RawOptions(size, pix_fmt), frames, model, keep_hidden)
+        scores = study.compare(a, b, RawOptions(size, pix_fmt), frames, model, method)
+    if per_frame:
+        outputs.save_frames(per_frame, scores.frames)
+    is_taken = terminal.is_standard_output(per_frame)
     if as_json:
-        terminal.show_json(finite(report), indent=2)
+        terminal.show_json(finite(scores.whole), err=is_taken, indent=2)
     else:
-        click.echo(titled_tables([scores_table(report)]))
+        click.echo(titled_tables([scores_table(scores.whole)]), err=is_taken)

@@ -10,7 +10,8 @@ from lvqcodec.api.batch import Outcome
 from lvqcodec.api.cluster import Cluster, connected
 from lvqcodec.errors import InputError
 from lvqcodec.study.own import OwnCodec
-from lvqcodec.study.task import Task, perform, scratch
+from lvqcodec.study.programs import scratch
+from lvqcodec.study.task import Task, perform
 
 
 def run_on_cluster(tasks: Sequence[Task], address: str) -> Iterator[tuple[Task, Outcome]]:

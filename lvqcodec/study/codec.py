@@ -12,10 +12,15 @@ class Point(NamedTuple):
     """One value of a codec's rate control, such as bpp=0.5 or crf=26."""
 
     control: str
-    value: float
+    value: float | str
 
     def __str__(self) -> str:
-        return self.control if self.value is True else f"{self.control}={self.value:.12g}"
+        return self.control if self.value is True else f"{self.control}={self.word}"
+
+    @property
+    def word(self) -> str:
+        """The value as a command takes it."""
+        return self.value if isinstance(self.value, str) else f"{self.value:.12g}"
 
 
 LOSSLESS = Point("lossless", True)

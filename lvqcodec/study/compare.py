@@ -8,14 +8,13 @@ from itertools import islice
 from lvqcodec import media
 from lvqcodec.api import clips, pictures
 from lvqcodec.api.files import holds_clip, naming
-from lvqcodec.api.reports import Report
 from lvqcodec.api.settings import Decoding, Excerpt, ModelName
 from lvqcodec.container import MAGIC, StreamReader
 from lvqcodec.errors import InputError, UsageError
 from lvqcodec.media import numbered, yuv
 from lvqcodec.picture import Frame, Picture
 from lvqcodec.study import alike
-from lvqcodec.study.metrics import Media, frames_of, measure
+from lvqcodec.study.metrics import Media, Method, Scores, frames_of, measure
 
 _CHANNELS = {1: "grey", 2: "grey and alpha", 3: "RGB", 4: "RGBA"}
 
@@ -26,8 +25,8 @@ def compare(
     raw: media.RawOptions,
     frames: int | None,
     model: ModelName | None,
-    keep_hidden: bool = False,
-) -> Report:
+    method: Method,
+) -> Scores:
     if first == second == "-":
         raise UsageError("A and B cannot both be standard input")
     with ExitStack() as stack:
@@ -45,7 +44,7 @@ def compare(
             b = alike.clip_like(b, a.format)
         if _layout(a) != _layout(b):
             raise InputError(f"cannot compare {first}, {_layout(a)}, with {second}, {_layout(b)}")
-        return measure(a, frames_of(b), keep_hidden)
+        return measure(a, frames_of(b), method)
 
 
 def _check_are_whole(pictures: dict[str, Picture]) -> None:

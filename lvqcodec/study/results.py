@@ -4,10 +4,9 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-from lvqcodec import media
-from lvqcodec.errors import InputError, OutputError, UsageError, warn
-from lvqcodec.media.writing import format_in_name
+from lvqcodec.errors import InputError, OutputError, warn
 from lvqcodec.study import rows
+from lvqcodec.study.outputs import save_text, text_format
 from lvqcodec.study.rows import Row
 from lvqcodec.study.task import Task
 
@@ -24,7 +23,7 @@ class Results:
         summarise: Callable[[Sequence[Row]], Mapping[str, object]],
     ) -> None:
         self._path, self._tasks, self._summarise = path, tasks, summarise
-        self._is_json = bool(path) and format_of(str(path)) == "json"
+        self._is_json = bool(path) and text_format(str(path)) == "json"
         self._is_file = path not in (None, "-") and not _is_special(Path(str(path)))
         self._done: dict[str, Row] = {}
         self._others: dict[object, Row] = {}
@@ -63,8 +62,7 @@ class Results:
             if self._is_json
             else rows.to_csv(every, self._titles)
         )
-        with media.open_output(self._path, text=True) as file:
-            file.write(data)
+        save_text(self._path, data)
 
     def _load(self) -> list[Row]:
         path = Path(str(self._path))
@@ -87,27 +85,24 @@ class Results:
         labelled = {_labels(task.labels): task for task in self._tasks}
         for place, row in enumerate(saved):
             task = tasks.get(rows.key_of(row)) or labelled.get(_labels(row))
-            if task and task.key == rows.key_of(row) and rows.is_intact(row):
+            if task and _serves(row, task):
                 self._done[task.key] = dict.fromkeys(rows.COLUMNS) | row | task.labels
             else:
                 self._others[task.key if task else place] = row
         if stale := sum(task.key in self._others for task in self.missing):
             warn(
                 f"measuring {stale} of the rows in {self._path} again: "
-                "their file, model, settings or figures have changed"
+                "their file, model, settings, measures or figures have changed"
             )
-
-
-def format_of(path: str) -> str:
-    format = "csv" if path in ("-", "/dev/stdout", "/dev/null") else format_in_name(path)
-    if format not in ("csv", "json"):
-        raise UsageError(f"cannot tell the format of results from {path}: end it in .csv or .json")
-    return format
 
 
 def _is_special(path: Path) -> bool:
     """Pipes and devices cannot be read back, and are written once, at the end."""
     return path.is_fifo() or path.is_char_device() or str(path) == "/dev/stdout"
+
+
+def _serves(row: Row, task: Task) -> bool:
+    return task.key == rows.key_of(row) and rows.is_intact(row) and not task.lacks_figures(row)
 
 
 def _labels(row: Row) -> tuple[str, ...]:

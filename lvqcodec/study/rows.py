@@ -4,9 +4,6 @@ A row's `id` is the key of its task and a checksum of its figures. So a file may
 spreadsheet: whatever that does to names does not matter, and a figure that it alters is noticed.
 """
 
-import codecs
-import csv
-import io
 import json
 import math
 import re
@@ -16,6 +13,7 @@ from typing import Any
 
 from lvqcodec.api.reports import finite
 from lvqcodec.errors import InputError
+from lvqcodec.study import spreadsheet
 
 Row = dict[str, Any]
 
@@ -28,13 +26,13 @@ DECIMALS: Mapping[str, int] = {
     "ssim": 6,
     "ms_ssim": 6,
     "ssimulacra2": 4,
+    "vmaf": 4,
     "max_error": 0,
     "encode_seconds": 4,
     "decode_seconds": 4,
 }
-COLUMNS = *LABELS, *DECIMALS, "settings", "id"
+COLUMNS = *LABELS, *DECIMALS, "average", "settings", "id"
 
-_FORMULA = re.compile(r"'*\s*[=+\-@]")
 _NUMBER = re.compile(r"-?\d+([.,]\d*)?(e[+-]?\d+)?|inf", re.IGNORECASE | re.ASCII)
 
 
@@ -56,7 +54,9 @@ def is_intact(row: Row) -> bool:
 
 
 def _checksum(row: Row) -> str:
-    figures = (row.get(column) for column in DECIMALS)
+    """VMAF counts only where it is measured, so rows from before that column stay intact."""
+    columns = [column for column in DECIMALS if column != "vmaf" or row.get(column) is not None]
+    figures = (row.get(column) for column in columns)
     texts = [f"{x:.6f}" if isinstance(x, int | float) else x for x in finite([*figures])]
     return f"{zlib.crc32(ascii(texts).encode()):08x}"
 
@@ -64,10 +64,8 @@ def _checksum(row: Row) -> str:
 def to_csv(rows: Sequence[Row], titles: Sequence[Sequence[str]] = ()) -> bytes:
     """Columns and title rows that the user has added are kept."""
     columns = list(dict.fromkeys([*COLUMNS, *(column for row in rows for column in row)]))
-    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
-    writer.writerows([*titles, columns])
-    writer.writerows([_cell(column, row.get(column)) for column in columns] for row in rows)
-    return text.getvalue().encode(errors="surrogateescape")
+    body = ([_cell(column, row.get(column)) for column in columns] for row in rows)
+    return spreadsheet.written([*titles, columns, *body])
 
 
 def from_csv(data: bytes) -> tuple[list[Row], list[list[str]]]:
@@ -75,24 +73,11 @@ def from_csv(data: bytes) -> tuple[list[Row], list[list[str]]]:
 
     Return the rows, and the title rows above their header.
     """
-    is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = data.decode(*(("utf-16", "replace") if is_wide else ("utf-8-sig", "surrogateescape")))
-    text = re.sub(r"\Asep=.\s*", "", text)
-    for separator in ",;\t|":
-        file = io.StringIO(text, newline="")
-        try:
-            reader = csv.reader(file, delimiter=separator, skipinitialspace=True)
-            lines = [line for line in reader if "".join(line).strip()]
-        except csv.Error:
-            continue
-        width = max(map(len, lines), default=0)
-        for start, header in enumerate(lines):
-            names = header + [""] * (width - len(header))
-            columns = [_column(name, place) for place, name in enumerate(names, 1)]
-            if {*LABELS, "id"} <= {*columns}:
-                body = lines[start + 1 :]
-                return [_parsed(zip(columns, line, strict=False)) for line in body], lines[:start]
-    raise InputError(f"none of its rows names the columns {', '.join(LABELS)} and id")
+    text = spreadsheet.text_of(data, "surrogateescape")
+    sheet = spreadsheet.read_sheet(text, _is_header, f"{', '.join(LABELS)} and id")
+    columns = _columns(sheet.header)
+    rows = [_parsed(zip(columns, cells, strict=False)) for cells in sheet.body.values()]
+    return rows, sheet.titles
 
 
 def to_json(rows: Sequence[Row], summary: Mapping[str, object]) -> bytes:
@@ -110,10 +95,17 @@ def from_json(data: bytes) -> list[Row]:
 
 
 def _cell(column: str, value: object) -> object:
-    """Put an apostrophe before a name that a spreadsheet would run as a formula."""
     if isinstance(value, float) and math.isfinite(value) and column in DECIMALS:
         return f"{value:.{DECIMALS[column]}f}"
-    return f"'{value}" if column in COLUMNS and _FORMULA.match(str(value)) else value
+    return spreadsheet.guarded(value) if column in COLUMNS and isinstance(value, str) else value
+
+
+def _is_header(names: Sequence[str]) -> bool:
+    return {*LABELS, "id"} <= {*_columns(names)}
+
+
+def _columns(names: Sequence[str]) -> list[str]:
+    return [_column(name, place) for place, name in enumerate(names, 1)]
 
 
 def _column(name: str, place: int) -> str:
@@ -128,5 +120,5 @@ def _parsed(cells: Iterable[tuple[str, str]]) -> Row:
             number = float(cell.replace(",", "."))
             row[column] = int(number) if number.is_integer() and not DECIMALS[column] else number
         elif cell.strip():
-            row[column] = cell.removeprefix("'") if _FORMULA.match(cell) else cell
+            row[column] = spreadsheet.unguarded(cell)
     return row

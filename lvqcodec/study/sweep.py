@@ -10,9 +10,11 @@ from lvqcodec.api import batch
 from lvqcodec.api.workers import worker_pool
 from lvqcodec.coding.threads import Progress, core_count, no_progress
 from lvqcodec.errors import UsageError, warn
+from lvqcodec.study import vmaf
 from lvqcodec.study.cluster import run_on_cluster
 from lvqcodec.study.codec import Codec
 from lvqcodec.study.curves import compressai_curves
+from lvqcodec.study.metrics import Method
 from lvqcodec.study.results import Results
 from lvqcodec.study.rows import Row
 from lvqcodec.study.task import Original, ReadOptions, Task, perform
@@ -27,12 +29,15 @@ class Sweep:
     """A CSV or JSON file. The rows that it holds are not measured again."""
     jobs: int | None = None
     scheduler: str | None = None
+    method: Method = field(default_factory=Method)
 
     def run(self, on_error: Callable[[str], None], progress: Progress = no_progress) -> list[Row]:
         """Return the rows of this sweep. What fails is told to `on_error`, and the rest goes on."""
         if self.scheduler is None:
             for codec in self.codecs:
                 codec.version()  # a missing peer is refused before any work
+            if self.method.vmaf:
+                vmaf.find_ffmpeg()
         log = _Messages(on_error)
         tasks = self._tasks(log)
         results = Results(self.output, tasks, compressai_curves)
@@ -64,7 +69,7 @@ class Sweep:
             if originals and not any(original.kind in codec.kinds for original in originals):
                 raise UsageError(f"{codec.name} codes {codec.kinds[0]}s, and none is given")
         tasks = (
-            Task(original, codec, point)
+            Task(original, codec, point, self.method)
             for original in originals
             for codec in self.codecs
             if original.kind in codec.kinds

@@ -13,12 +13,13 @@ from lvqcodec import __version__, media
 from lvqcodec.api import batch
 from lvqcodec.api.reports import Report
 from lvqcodec.api.settings import Excerpt
-from lvqcodec.errors import InputError, OutputError, printable, warn
+from lvqcodec.errors import InputError, printable, warn
 from lvqcodec.media import numbered
-from lvqcodec.media.scratch import folder as scratch_folder
 from lvqcodec.picture import Frame
 from lvqcodec.study.codec import Codec, Point
-from lvqcodec.study.metrics import Media, measure
+from lvqcodec.study.metrics import Media, Method, measure, psnr_by_plane
+from lvqcodec.study.programs import scratch
+from lvqcodec.study.rows import Row
 
 _MUCH_METADATA = 500  # bytes, from which on it shifts a small picture's curve enough to warn of
 
@@ -71,6 +72,7 @@ class Task:
     original: Original
     codec: Codec
     point: Point
+    method: Method = field(default_factory=Method)
 
     @property
     def labels(self) -> dict[str, str]:
@@ -82,8 +84,15 @@ class Task:
     def key(self) -> str:
         """A hash of all that the row depends on."""
         original, settings = self.original, self.codec.settings(self.point)
-        facts = self.labels, original.digest, original.reading, settings, __version__
+        facts: tuple[object, ...] = self.labels, original.digest, original.reading, settings
+        facts += (__version__,)
+        if original.kind == "clip" and self.method.average != Method.average:
+            facts += (self.method.average,)
         return hashlib.sha256(ascii(facts).encode()).hexdigest()[:12]
+
+    def lacks_figures(self, row: Row) -> bool:
+        """VMAF is no part of the key, since a row that has it serves every sweep."""
+        return self.method.vmaf and row.get("vmaf") is None
 
 
 def perform(task: Task) -> batch.Outcome:
@@ -98,27 +107,17 @@ def _row(task: Task) -> Report:
         with encoding.running():
             codec.encode(original, task.point, stream)
         with closing(codec.decode(original, stream)) as frames:  # Windows deletes no open file
-            scores = measure(original, decoding.timed(frames))
+            scores = measure(original, decoding.timed(frames), task.method).whole
         size = stream.stat().st_size
     row: Report = {**task.labels, "bytes": size}
     if isinstance(original, media.Clip):
         clip, bits = original.format, 8 * size / scores["frame_count"]
         row |= {"bpp": bits / (clip.width * clip.height), "kbps": bits * clip.fps / 1000}
-        row |= {f"psnr_{name}": plane["psnr"] for name, plane in scores["planes"].items()}
+        row |= psnr_by_plane(scores)
     else:
         row["bpp"] = 8 * size / (original.width * original.height)
     times = {"encode_seconds": encoding.seconds, "decode_seconds": decoding.seconds}
     return row | scores | times | {"settings": settings}
-
-
-@contextmanager
-def scratch() -> Iterator[Path]:
-    try:
-        with scratch_folder() as folder:
-            yield Path(folder)
-    except OSError as error:
-        reason = error.strerror or error
-        raise OutputError(f"cannot use scratch files: {reason}; try another TMPDIR") from error
 
 
 class _Stopwatch:

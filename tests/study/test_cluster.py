@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from lvqcodec.model import store
-from tests.study.helpers import read_rows, untimed, wait_for_rows, wait_until
+from tests.study.helpers import coarse_codec, read_rows, untimed, wait_for_rows, wait_until
 
 distributed = pytest.importorskip("distributed", reason="the extra `cluster` is not installed")
 
@@ -45,12 +45,14 @@ def test_with_a_worker_killed_midway_the_rows_equal_a_local_runs(lvq, start, tmp
         client.wait_for_workers(2, timeout=120)
 
     shutil.copy(Path(store.__file__).with_name("shipped") / "lvq-default.lvqm", "own.lvqm")
-    Path("b_32x32.yuv").write_bytes(bytes(range(256)) * 12)
-    call = "sweep a.png b_32x32.yuv --step 8,12,16,24,32,48 --model own.lvqm --against jpeg"
+    Path("b_48x48.yuv").write_bytes(bytes(range(256)) * 27)
+    call = "sweep a.png b_48x48.yuv --step 8,12,16,24,32,48 --model own.lvqm --against jpeg"
+    Path("coarse.toml").write_text(coarse_codec(rates="[2]"))
+    call += ",coarse.toml --metric vmaf"
     sweep = start(f"lvqcodec {call} -o rd.csv --scheduler {address}", tmp_path)
     wait_for_rows(2)
     victim.kill()
-    assert len(read_rows()) < 21
+    assert len(read_rows()) < 23
     assert sweep.wait(120) == 0
     lvq(f"{call} -o local.csv -j 1")
     assert untimed(read_rows()) == untimed(read_rows("local.csv"))

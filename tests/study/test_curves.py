@@ -39,4 +39,4 @@ def test_means_are_over_the_same_files_at_every_point():
 
 
 def test_the_overlap_is_the_share_of_the_qualities_that_both_curves_reach():
-    assert overlap([(1, 30), (2, 40)], [(1, 39), (2, 50)]) == pytest.approx(0.05)
+    assert overlap([(1, 30), (2, 40)], [(1, 39), (2, 50)]) == pytest.approx((39, 40, 0.05))

@@ -1,7 +1,7 @@
 """JPEG, WebP, JPEG 2000 and AVIF, through Pillow; and JPEG XL, through imagecodecs."""
 
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,7 +19,8 @@ Options = dict[str, Any]
 
 
 def _jpeg(point: Point) -> Options:
-    subsampling = "4:2:0" if point.value < 90 else "4:4:4"  # whole chroma pays only at high rates
+    # Whole chroma pays only at high rates.
+    subsampling = "4:2:0" if float(point.value) < 90 else "4:4:4"
     return {"quality": point.value, "optimize": True, "subsampling": subsampling}
 
 
@@ -52,44 +53,70 @@ class _Format(NamedTuple):
     library: str
     options: Callable[[Point], Options]
     points: Sequence[Point]
+    keys: Sequence[str]
+    """Those that the user may set. Pillow would pass over any other in silence."""
     visual: Options | None = None
     """What changes when it is tuned for the eye."""
 
 
 _RATES = ladder("bpp", 0.06, 0.125, 0.18, 0.25, 0.35, 0.5, 0.7, 1, 1.4, 2, 3, 4)
+_JPEG_KEYS = "subsampling", "optimize", "progressive"
 FORMATS: Mapping[str, _Format] = {
-    "jpeg": _Format("jpg", "libjpeg", _jpeg, ladder("quality", 5, 10, 20, 35, 55, 75, 85, 92, 97)),
+    "jpeg": _Format(
+        "jpg", "libjpeg", _jpeg, ladder("quality", 5, 10, 20, 35, 55, 75, 85, 92, 97), _JPEG_KEYS
+    ),
     "jpeg-psnr": _Format(
-        "jpg", "libjpeg", _jpeg_psnr, ladder("step", 160, 100, 64, 40, 25, 16, 10, 6)
+        "jpg", "libjpeg", _jpeg_psnr, ladder("step", 160, 100, 64, 40, 25, 16, 10, 6), _JPEG_KEYS
     ),
     "webp": _Format(
-        "webp", "libwebp", _webp, [*ladder("quality", 0, 10, 30, 55, 75, 88, 96), LOSSLESS]
+        "webp",
+        "libwebp",
+        _webp,
+        [*ladder("quality", 0, 10, 30, 55, 75, 88, 96), LOSSLESS],
+        ["method"],
     ),
-    "jpeg2000": _Format("jpg_2000", "OpenJPEG", _jpeg2000, [*_RATES, LOSSLESS]),
+    "jpeg2000": _Format(
+        "jpg_2000",
+        "OpenJPEG",
+        _jpeg2000,
+        [*_RATES, LOSSLESS],
+        ["irreversible", "mct", "num_resolutions"],
+    ),
     "avif": _Format(
         "avif",
         "libavif",
         _avif,
         ladder("quality", 8, 22, 36, 50, 64, 78, 92),
+        ["speed", "subsampling", "tune"],
         {"advanced": {"tune": "iq"}},
     ),
-    "png": _Format("zlib", "zlib", _png, [LOSSLESS]),
+    "png": _Format("zlib", "zlib", _png, [LOSSLESS], ["optimize", "compress_level"]),
 }
+_TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 JXL_POINTS = [*ladder("distance", 14, 9, 6, 4, 2.7, 1.8, 1.1, 0.6), LOSSLESS]
 
 
 @dataclass(frozen=True)
 class PillowPeer:
-    name: str
+    codec: str
     points: Sequence[Point]
     is_visual: bool = False
+    chosen: Mapping[str, str] = field(default_factory=dict)
     kinds = ("picture",)
+
+    @property
+    def name(self) -> str:
+        return f"{self.codec} {_spelled(self.chosen)}".strip()
+
+    @property
+    def keys(self) -> Sequence[str]:
+        return FORMATS[self.codec].keys
 
     def settings(self, point: Point) -> str:
         return _spelled(self._options(point))
 
     def version(self) -> str:
-        format = FORMATS[self.name]
+        format = FORMATS[self.codec]
         if not features.check(format.feature):
             raise LvqError(
                 f"the peer {self.name} needs a Pillow that is built with {format.library}"
@@ -111,9 +138,9 @@ class PillowPeer:
             options.pop("mct", None)
         try:
             Image.fromarray(picture.samples).save(
-                stream, self.name.removesuffix("-psnr"), **options
+                stream, self.codec.removesuffix("-psnr"), **options
             )
-        except (OSError, ValueError, RuntimeError) as error:
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise InputError(f"Pillow cannot code it: {error}") from error
 
     def decode(self, original: Media, stream: Path) -> Generator[Frame, None, None]:
@@ -124,13 +151,14 @@ class PillowPeer:
         yield from _frames_like(original, Picture(samples, picture.maximum))
 
     def _options(self, point: Point) -> Options:
-        format = FORMATS[self.name]
-        return format.options(point) | (format.visual if self.is_visual and format.visual else {})
+        format = FORMATS[self.codec]
+        visual = format.visual if self.is_visual and format.visual else {}
+        return format.options(point) | visual | _as_options(self.chosen)
 
     def _codable(self, original: Media) -> Picture:
         picture = _opaque(original, self.name)
         is_deep_grey = picture.maximum == 65535 and not picture.has_colour
-        if picture.maximum != 255 and not (is_deep_grey and self.name in ("jpeg2000", "png")):
+        if picture.maximum != 255 and not (is_deep_grey and self.codec in ("jpeg2000", "png")):
             raise InputError(f"this peer takes 8-bit samples, not ones up to {picture.maximum}")
         return picture
 
@@ -140,8 +168,13 @@ class JxlPeer:
     """It is always tuned for the eye."""
 
     points: Sequence[Point]
-    name = "jxl"
+    chosen: Mapping[str, str] = field(default_factory=dict)
+    keys = "effort", "decodingspeed"
     kinds = ("picture",)
+
+    @property
+    def name(self) -> str:
+        return f"jxl {_spelled(self.chosen)}".strip()
 
     def settings(self, point: Point) -> str:
         return _spelled(self._options(point))
@@ -162,7 +195,7 @@ class JxlPeer:
         samples = np.ascontiguousarray(picture.samples)
         try:
             stream.write_bytes(imagecodecs.jpegxl_encode(samples, **self._options(point)))
-        except (ValueError, RuntimeError) as error:
+        except (ValueError, TypeError, RuntimeError) as error:
             raise InputError(f"imagecodecs cannot code it: {error}") from error
 
     def decode(self, original: Media, stream: Path) -> Generator[Frame, None, None]:
@@ -172,13 +205,26 @@ class JxlPeer:
             samples = imagecodecs.jpegxl_decode(stream.read_bytes(), numthreads=1)
         yield from _frames_like(original, Picture(samples, np.iinfo(samples.dtype).max))
 
-    @staticmethod
-    def _options(point: Point) -> Options:
+    def _options(self, point: Point) -> Options:
         rate = {"lossless": True} if point == LOSSLESS else {"distance": point.value}
-        return {"lossless": False, **rate, "effort": 7, "usecontainer": False, "numthreads": 1}
+        usual = {"lossless": False, **rate, "effort": 7, "usecontainer": False, "numthreads": 1}
+        return usual | _as_options(self.chosen)
 
 
-def _spelled(options: Options) -> str:
+def _as_options(chosen: Mapping[str, str]) -> Options:
+    """Turn the user's words into what the libraries take."""
+    options: Options = {}
+    for key, word in chosen.items():
+        if key == "tune":
+            options["advanced"] = {"tune": word}
+        elif key == "subsampling":
+            options[key] = ":".join(word.replace(":", ""))
+        else:
+            options[key] = int(word) if word.isdecimal() else _TRUTHS.get(word.lower(), word)
+    return options
+
+
+def _spelled(options: Mapping[str, object]) -> str:
     return " ".join(f"{key}={value}" for key, value in options.items())
 
 
