@@ -52,6 +52,7 @@ def points(text: str) -> list[Row]:
     found, labels = [], {"file": ALL_FILES, "codec": ""}
     for number, line in lines.items():
         labels |= {name: spreadsheet.unguarded(line[name]) for name in _LABELS if line.get(name)}
+        labels["codec"] = " ".join(labels["codec"].split())  # or a stray space would split a curve
         try:
             if "".join(sheet.body[number][named:]).strip()[:1].isdigit():
                 raise InputError("the numbers outrun the headings: write decimals with a point")

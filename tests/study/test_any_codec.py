@@ -61,7 +61,11 @@ def test_no_shell_reads_the_words(lvq, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("step", "program", "words"),
     [
-        ("encode", "raise SystemExit('no licence')", "encode has failed, with status 1: no licence"),
+        (
+            "encode",
+            "raise SystemExit('no licence')",
+            "encode has failed, with status 1: no licence",
+        ),
         ("encode", "pass", "nothing in {stream}"),
         ("decode", "import sys; open(sys.argv[2], 'wb').write(bytes(9216))", "1 frames, not 2"),
     ],

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Generator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -105,7 +105,7 @@ class FfmpegPeer:
         if format.colour == "rgb":
             raise InputError("peers are not measured on RGB clips")
         with samples.open("wb") as file:
-            writer = media.ClipWriter(file, format, "yuv")
+            writer = media.ClipWriter(file, replace(format, tags=()), "yuv")
             for frame in original:
                 writer.write(frame)
         layout = pixel_format(format)
