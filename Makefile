@@ -5,6 +5,7 @@ PYTHON ?= python3
 VENV ?= .venv
 FUZZ_SECONDS ?= 600
 BIN := $(VENV)/bin
+DENO := $(abspath $(BIN))/deno
 BUILD_INPUTS := pyproject.toml setup.py \
 	$(shell find lvqcodec -name '*.pyx' -o -name '*.pxd' -o -name '*.[ch]')
 
@@ -24,8 +25,10 @@ demo: $(VENV)/installed
 	@echo '  $(BIN)/pip install pygame-ce && $(BIN)/lvqcodec view testdata/cat.png out/cat.lvq'
 
 include lvqdec/build.mk
+include web/build.mk
 
 test: $(VENV)/installed-dev lvqdec
+	@$(MAKE) --no-print-directory --jobs 2 web-files
 	$(BIN)/pytest -n 2
 
 lint: $(VENV)/installed-dev
@@ -33,6 +36,7 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	cd web && export DENO_NO_UPDATE_CHECK=1 && $(DENO) fmt --check && $(DENO) lint && $(DENO) check --no-remote src/*.js
 
 fuzz: $(VENV)/installed-dev
 	$(BIN)/python -m tests.fuzz --sanitize --jobs 2 --seconds $(FUZZ_SECONDS)
@@ -51,7 +55,6 @@ wheel-check: $(VENV)/installed-dev
 	.ci/check-wheel $(BIN)/python
 
 cross-check: $(VENV)/installed-dev
-	$(BIN)/python -m pip install --quiet ziglang
 	$(BIN)/python .ci/cross_check.py $(ARGS)
 
 bench: $(VENV)/installed-dev
@@ -61,7 +64,7 @@ papers: $(VENV)/installed-dev
 	$(BIN)/python -m benchmarks.papers "$(or $(DATA),$(error give DATA=folder))"
 
 clean:
-	rm -rf $(VENV) build dist out *.egg-info
+	rm -rf $(VENV) build dist web/dist out *.egg-info
 	find lvqcodec -name '*.so' -delete
 
 $(BIN)/python:
@@ -72,6 +75,10 @@ $(VENV)/installed: $(BUILD_INPUTS) | $(BIN)/python
 	@.ci/install $(BIN)/python
 	@touch $@
 
+$(VENV)/installed-web: $(BUILD_INPUTS) | $(BIN)/python
+	@.ci/install $(BIN)/python web
+	@touch $@ $(VENV)/installed
+
 $(VENV)/installed-dev: $(BUILD_INPUTS) | $(BIN)/python
 	@.ci/install $(BIN)/python dev
-	@touch $@ $(VENV)/installed
+	@touch $@ $(VENV)/installed $(VENV)/installed-web

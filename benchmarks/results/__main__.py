@@ -23,6 +23,7 @@ PARTS = {
     "speed": "speed:run",
     "720p": "hd:at_720p",
     "1080p": "hd:at_1080p",
+    "web": "web:run",
     "crop": "crop:run",
 }
 """The module and the function of each."""

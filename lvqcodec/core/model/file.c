@@ -17,6 +17,9 @@ struct Model {
     const char **settings; /* their names */
     Array *arrays;
     int setting_count, array_count;
+    Model *next_part;
+    AskForArray *ask;
+    void *asker;
 };
 
 /* The line of JSON, which has one fixed form. Its strings are ended in place. */
@@ -156,8 +159,23 @@ Model *lvq_model_from_file(Bytes file, bool checks_hash, LvqError *error) {
 }
 
 void lvq_model_free(Model *model) {
-    if (model) lvq_pool_free(&model->pool);
+    if (!model) return;
+    lvq_model_free(model->next_part);
+    lvq_pool_free(&model->pool);
     free(model);
+}
+
+void lvq_model_expect_parts(Model *model, AskForArray *ask, void *asker) {
+    model->ask = ask;
+    model->asker = asker;
+}
+
+bool lvq_model_add_part(Model *model, Bytes file, LvqError *error) {
+    Model *part = lvq_model_from_file(file, true, error);
+    if (!part) return false;
+    part->next_part = model->next_part;
+    model->next_part = part;
+    return true;
 }
 
 bool lvq_model_has_setting(const Model *model, const char *name) {
@@ -173,7 +191,7 @@ const Array *lvq_model_find(const Model *model, const char *prefix, const char *
         if (!strncmp(own, prefix, length) && own[length] == '.' && !strcmp(own + length + 1, name))
             return &model->arrays[n];
     }
-    return NULL;
+    return model->next_part ? lvq_model_find(model->next_part, prefix, name) : NULL;
 }
 
 const Array *lvq_model_array(const Model *model, const char *prefix, const char *name,
@@ -183,6 +201,7 @@ const Array *lvq_model_array(const Model *model, const char *prefix, const char 
     for (int axis = 0; fits && axis < axes; axis++)
         fits = shape[axis] == ANY || shape[axis] == array->shape[axis];
     if (fits) return array;
+    if (!array && model->ask) model->ask(model->asker, prefix);
     lvq_fail(error, LVQ_BAD_MODEL, "the model is damaged: its array %s.%s is missing or malformed",
              prefix, name);
     return NULL;

@@ -24,6 +24,13 @@ Model *lvq_model_from_file(Bytes file, bool checks_hash, LvqError *error);
 Model *lvq_model_from_body(Bytes body, LvqError *error);
 void lvq_model_free(Model *model);
 
+/* A page fetches a model in parts. Each is a model file with the arrays whose names begin with one
+ * word. The model starts without arrays, and tells `ask` the name of any that it lacks.
+ * Unlike all other models, such a one changes, and so is for one thread. */
+typedef void AskForArray(void *asker, const char *name);
+void lvq_model_expect_parts(Model *model, AskForArray *ask, void *asker);
+bool lvq_model_add_part(Model *model, Bytes file, LvqError *error);
+
 bool lvq_model_has_setting(const Model *model, const char *name);
 
 /* Return NULL if there is none whose name is these two joined by a dot. */

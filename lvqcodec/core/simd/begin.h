@@ -1,6 +1,6 @@
 /* Kernels are written once on the type Vec, and compiled twice. NAME.c puts them between this
  * header and end.h, and is the portable build. NAME_simd.c defines USE_SIMD and includes it, for
- * AVX2 or NEON. Each build offers its kernels in a table, whose name is IN_THIS_BUILD(table).
+ * AVX2, NEON or WebAssembly. Each build offers its kernels in a table named IN_THIS_BUILD(table).
  *
  * A Vec is 8 lanes, each one int32 or a pair of int16. portable.h says what each operation does. */
 #include <math.h>
@@ -47,6 +47,8 @@ enum { VEC = 8 };
 #include "avx2.h"
 #elif defined(USE_SIMD) && defined(IS_ARM64)
 #include "neon.h"
+#elif defined(USE_SIMD) && defined(IS_WASM_SIMD)
+#include "wasm.h"
 #else
 #include "portable.h"
 #endif

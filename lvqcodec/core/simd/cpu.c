@@ -33,7 +33,7 @@ static inline InstructionSet best_instruction_set(void) {
         return extended[2] >> AVX512VNNI & 1 ? ISA_AVX512_VNNI : ISA_AVX512;
 #endif
     return ISA_SIMD;
-#elif defined(IS_ARM64)
+#elif defined(IS_ARM64) || defined(IS_WASM_SIMD)
     return ISA_SIMD;
 #else
     return ISA_PORTABLE;
@@ -43,7 +43,11 @@ static inline InstructionSet best_instruction_set(void) {
 static InstructionSet chosen;
 
 static void choose(void) {
+#ifdef __wasm__
+    const char *asked = NULL; /* a page has no environment */
+#else
     const char *asked = getenv("LVQCODEC_ISA");
+#endif
     const int best = best_instruction_set();
     chosen = asked && *asked >= '0' && *asked < '0' + best ? *asked - '0' : best;
 }
