@@ -23,11 +23,12 @@ from lvqcodec.errors import (
 
 if TYPE_CHECKING:
     from lvqcodec import vq
+    from lvqcodec.api.audit import verify
     from lvqcodec.api.clips import Video, decode_video, encode_video
     from lvqcodec.api.header import Info, info
     from lvqcodec.api.pictures import decode, encode
 
-__version__ = "2.0.0"
+__version__ = "3.0.0"
 
 __all__ = [
     "Info",
@@ -46,6 +47,7 @@ __all__ = [
     "encode",
     "encode_video",
     "info",
+    "verify",
     "vq",
 ]
 
@@ -53,6 +55,7 @@ _HOMES = {
     **dict.fromkeys(["encode", "decode"], "api.pictures"),
     **dict.fromkeys(["encode_video", "decode_video", "Video"], "api.clips"),
     **dict.fromkeys(["info", "Info"], "api.header"),
+    "verify": "api.audit",
 }
 
 

@@ -10,6 +10,7 @@ from lvqcodec.errors import LimitError, UsageError
 MOST_PIXELS = 1 << 29
 """Of a picture: 536 megapixels."""
 MOST_SIDE = 1 << 20
+MOST_PAGES = 1 << 20
 MOST_FRAME_PIXELS = 1 << 26
 """Of a video frame: twice 8K."""
 MOST_FRAME_SIDE = 1 << 14
@@ -43,6 +44,11 @@ def check_size(width: int, height: int, name: str = "the picture") -> None:
 def check_frame_size(width: int, height: int, name: str = "the clip") -> None:
     """Refuse a video frame that is too large."""
     _check_area(width, height, name, MOST_FRAME_PIXELS, MOST_FRAME_SIDE)
+
+
+def check_pages(count: int, name: str = "the stack") -> None:
+    if count > MOST_PAGES:
+        raise LimitError(f"{name} has {count} pages, beyond the limit of {MOST_PAGES}")
 
 
 def check_metadata(size: int, name: str = "the picture") -> None:

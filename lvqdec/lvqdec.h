@@ -16,7 +16,8 @@ void write_bytes(FILE *file, const void *bytes, size_t size);
 void finish_output(FILE *file);
 void abandon_output(void);
 
-void write_pam(FILE *file, const LvqStream *stream, const LvqPlane *picture);
+/* As PAM, or as PFM if it has floats. Pages simply follow each other. */
+void write_picture(FILE *file, const LvqStream *stream, const LvqPlane *picture);
 void write_y4m_header(FILE *file, const LvqInfo *info);
 void write_y4m_frame(FILE *file, const LvqInfo *info, const LvqFrame *frame);
 

@@ -1,4 +1,5 @@
 /* lvqdec: from a .lvq stream to PAM or Y4M, without Python. */
+#define _FILE_OFFSET_BITS 64
 #include <errno.h>
 #include <stdarg.h>
 #include <stdlib.h>
@@ -6,21 +7,24 @@
 #ifdef _WIN32
 #include <fcntl.h>
 #include <io.h>
+#define fseeko _fseeki64
+#define ftello _ftelli64
 #else
 #include <unistd.h>
 #endif
 
 #include "lvqdec.h"
 
-static const char USAGE[] = "usage: lvqdec IN OUT [options]\n"
-                            "Decode a .lvq picture to PAM, or a clip to Y4M. \"-\" is a pipe.\n"
-                            "  --threads N     the default is one for each processor\n"
-                            "  --model FILE    a model that is not built in\n"
-                            "  --reduce N      halve both sides N times\n"
-                            "  --seek N        start at this frame, counted from 0\n"
-                            "  --frames N      stop after so many\n"
-                            "  --max-pixels N  refuse a larger picture or frame\n"
-                            "  --max-memory N  refuse a stream that may need more bytes\n";
+static const char USAGE[] =
+    "usage: lvqdec IN OUT [options]\n"
+    "Decode a .lvq picture to PAM or PFM, or a clip to Y4M. \"-\" is a pipe.\n"
+    "  --threads N     the default is one for each processor\n"
+    "  --model FILE    a model that is not built in\n"
+    "  --reduce N      halve both sides N times\n"
+    "  --seek N        start at this frame or page, counted from 0\n"
+    "  --frames N      stop after so many\n"
+    "  --max-pixels N  refuse a larger picture or frame\n"
+    "  --max-memory N  refuse a stream that may need more bytes\n";
 
 typedef struct {
     const char *input, *output;
@@ -55,7 +59,14 @@ static _Noreturn void fail_usage(const char *format, ...) {
     _Exit(2);
 }
 
-void warn(const char *message) { fprintf(stderr, "lvqdec: warning: %s\n", message); }
+/* Each page of a stack may have the same to say, which is said once. */
+void warn(const char *message) {
+    static const char *said[16];
+    size_t n = 0;
+    while (n + 1 < sizeof said / sizeof *said && said[n] && said[n] != message) n++;
+    if (said[n] != message) fprintf(stderr, "lvqdec: warning: %s\n", message);
+    said[n] = message;
+}
 
 void *allocate(size_t size) {
     void *memory = malloc(size);
@@ -75,6 +86,20 @@ static size_t read_file(void *file, void *buffer, size_t size) {
     const size_t count = fread(buffer, 1, size, file);
     if (ferror((FILE *)file)) fail("cannot read the input: %s", strerror(errno));
     return count;
+}
+
+static size_t read_file_at(void *file, uint64_t position, void *buffer, size_t size) {
+    if ((uint64_t)ftello(file) != position && fseeko(file, (int64_t)position, SEEK_SET))
+        fail("cannot read the input: %s", strerror(errno));
+    return read_file(file, buffer, size);
+}
+
+/* A file, unlike a pipe, can be sought in by its index. */
+static LvqStream *open_stream(LvqContext *context, FILE *file, LvqError *error) {
+    const bool is_seekable = file != stdin && !fseeko(file, 0, SEEK_END) && ftello(file) > 0;
+    return is_seekable
+               ? lvq_open_seekable(context, read_file_at, file, (uint64_t)ftello(file), error)
+               : lvq_open(context, read_file, file, error);
 }
 
 static FILE *open_input(const char *path) {
@@ -144,11 +169,16 @@ static uint64_t processor_count(void) {
     return count > 1 ? (uint64_t)count : 1;
 }
 
-static void check_suffix(const char *path, bool is_picture) {
+static void check_suffix(const char *path, const LvqInfo *info) {
     const char *suffix = strrchr(path, '.');
-    if (suffix && !strpbrk(suffix, "/\\") && strcmp(suffix, is_picture ? ".pam" : ".y4m"))
-        warn(is_picture ? "the output is PAM, whatever its name"
-                        : "the output is Y4M, whatever its name");
+    if (!suffix || strpbrk(suffix, "/\\")) return;
+    if (info->kind != LVQ_PICTURE) {
+        if (strcmp(suffix, ".y4m")) warn("the output is Y4M, whatever its name");
+    } else if (info->sample_type == LVQ_FLOAT) {
+        if (strcmp(suffix, ".pfm")) warn("the output is PFM, whatever its name");
+    } else if (strcmp(suffix, ".pam")) {
+        warn("the output is PAM, whatever its name");
+    }
 }
 
 static void decode(LvqStream *stream, const Command *command, FILE *input) {
@@ -157,7 +187,7 @@ static void decode(LvqStream *stream, const Command *command, FILE *input) {
     const LvqFrame *frame;
     LvqError error;
     FILE *output = open_output(command->output, input);
-    check_suffix(command->output, is_picture);
+    check_suffix(command->output, info);
     if (lvq_seek(stream, (int64_t)command->seek, &error)) fail("%s", error.message);
     for (uint64_t count = 0; count < command->frames; count++) {
         if (lvq_next(stream, &frame, &error)) {
@@ -166,10 +196,10 @@ static void decode(LvqStream *stream, const Command *command, FILE *input) {
                  (unsigned long long)(command->seek + count), error.message);
         }
         if (!frame && !count)
-            fail("%s has no frame %llu, counted from 0", command->input,
+            fail("%s has no %s %llu, counted from 0", command->input, is_picture ? "page" : "frame",
                  (unsigned long long)command->seek);
         if (!frame) break;
-        if (is_picture) write_pam(output, stream, frame->planes);
+        if (is_picture) write_picture(output, stream, frame->planes);
         if (!is_picture && !count) write_y4m_header(output, info);
         if (!is_picture) write_y4m_frame(output, info, frame);
     }
@@ -187,7 +217,7 @@ int main(int count, char **words) {
     lvq_set(context, LVQ_THREADS, processor_count(), &error);
     const Command command = read_command(context, words + (count > 0));
     FILE *input = open_input(command.input);
-    LvqStream *stream = lvq_open(context, read_file, input, &error);
+    LvqStream *stream = open_stream(context, input, &error);
     if (!stream)
         fail("%s: %s%s", command.input, error.message,
              error.status == LVQ_BAD_MODEL ? "; give its file with --model" : "");

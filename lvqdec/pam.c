@@ -51,17 +51,32 @@ static uint32_t orientation_of(const LvqStream *stream) {
 }
 
 static void warn_of_metadata(const LvqStream *stream) {
-    static const char *const NAMES[] = {"iCCP", "cICP", "gAMA", "cHRM",
-                                        "eXIf", "xmpk", "text", "pHYs"};
+    static const char *const NAMES[] = {"iCCP", "cICP", "gAMA", "cHRM", "eXIf",
+                                        "xmpk", "text", "pHYs", "iptc"};
     size_t size = 0;
     for (size_t n = 0; n < sizeof NAMES / sizeof *NAMES && !size; n++)
         lvq_metadata(stream, NAMES[n], &size);
     if (size)
-        warn("PAM cannot hold the picture's metadata, which are left out; the command lvqcodec "
-             "keeps them in PNG");
+        warn("the output cannot hold the picture's metadata, which are left out; the command "
+             "lvqcodec keeps them");
 }
 
-void write_pam(FILE *file, const LvqStream *stream, const LvqPlane *picture) {
+/* PFM has its rows from the bottom up, and a positive scale for big-endian floats. */
+static void write_pfm(FILE *file, const LvqPlane *picture) {
+    const size_t length = (size_t)picture->width * (size_t)picture->channels;
+    if (picture->channels % 2 == 0) fail("PFM cannot hold alpha: the command lvqcodec writes TIFF");
+    uint8_t *row = allocate(4 * length);
+    fprintf(file, "P%c\n%d %d\n1.0\n", picture->channels == 1 ? 'f' : 'F', picture->width,
+            picture->height);
+    for (int y = picture->height - 1; y >= 0; y--) {
+        const uint32_t *bits = (const uint32_t *)picture->samples + (size_t)y * length;
+        for (size_t i = 0; i < 4 * length; i++) row[i] = (uint8_t)(bits[i / 4] >> (24 - i % 4 * 8));
+        write_bytes(file, row, 4 * length);
+    }
+    free(row);
+}
+
+static void write_pam(FILE *file, const LvqStream *stream, const LvqPlane *picture) {
     static const char *const TUPLE_TYPES[] = {"GRAYSCALE", "GRAYSCALE_ALPHA", "RGB", "RGB_ALPHA"};
     const LvqInfo *info = lvq_info(stream);
     const uint32_t orientation = orientation_of(stream);
@@ -73,7 +88,8 @@ void write_pam(FILE *file, const LvqStream *stream, const LvqPlane *picture) {
     const size_t channels = (size_t)picture->channels,
                  row_bytes = width * channels * bytes_per_sample(info);
     uint8_t *row = allocate(row_bytes);
-    warn_of_metadata(stream);
+    if (info->sample_type == LVQ_SIGNED)
+        warn("PAM cannot hold signed samples, so half their range is added");
     fprintf(file, "P7\nWIDTH %d\nHEIGHT %d\nDEPTH %d\nMAXVAL %d\nTUPLTYPE %s\nENDHDR\n", width,
             height, picture->channels, info->maximum, TUPLE_TYPES[channels - 1]);
     for (int y = 0; y < height; y++) {
@@ -92,4 +108,10 @@ void write_pam(FILE *file, const LvqStream *stream, const LvqPlane *picture) {
         write_bytes(file, row, row_bytes);
     }
     free(row);
+}
+
+void write_picture(FILE *file, const LvqStream *stream, const LvqPlane *picture) {
+    warn_of_metadata(stream);
+    if (lvq_info(stream)->sample_type == LVQ_FLOAT) write_pfm(file, picture);
+    else write_pam(file, stream, picture);
 }

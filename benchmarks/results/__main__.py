@@ -25,6 +25,7 @@ PARTS = {
     "1080p": "hd:at_1080p",
     "web": "web:run",
     "crop": "crop:run",
+    "archives": "archives:run",
 }
 """The module and the function of each."""
 _OPTIONAL = "default fast jpeg webp jpeg2000 avif jxl png x264 x265 svt-av1"

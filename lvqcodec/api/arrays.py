@@ -5,27 +5,41 @@ from numbers import Integral
 from typing import Any, BinaryIO
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from lvqcodec.errors import UsageError
-from lvqcodec.picture import CHROMA_FACTORS, ClipFormat, Frame, Picture, Samples, sample_type
+from lvqcodec.picture import (
+    CHROMA_FACTORS,
+    FLOATING,
+    ClipFormat,
+    Frame,
+    Picture,
+    Samples,
+    sample_type,
+)
 
 Stream = bytes | bytearray | memoryview | BinaryIO
 """The bytes of a stream, or a binary file that is open at its start."""
 
-_PLAIN_MODES = "1", "L", "LA", "RGB", "RGBA", "I", "I;16", "I;16B", "I;16L"
+_PLAIN_MODES = "1", "L", "LA", "RGB", "RGBA", "I", "I;16", "I;16B", "I;16L", "F"
 
 
 def as_picture(array: ArrayLike, maximum: int | None) -> Picture:
     if (mode := getattr(array, "mode", "L")) not in _PLAIN_MODES and isinstance(mode, str):
         raise UsageError(f"an image in mode {mode} must be converted to L, RGB or RGBA first")
-    samples, maximum = as_samples(array, maximum)
+    samples = _as_array(array)
     if samples.shape[2:] not in [(), (1,), (2,), (3,), (4,)] or samples.ndim < 2:
         raise UsageError(
             "a picture has the shape (height, width) or (height, width, 1 to 4), "
-            f"not {samples.shape}"
+            f"not {samples.shape}" + "; a stack needs pages=True" * (samples.ndim > 2)
         )
-    return Picture(samples[..., 0] if samples.shape[2:] == (1,) else samples, maximum)
+    samples = samples[..., 0] if samples.shape[2:] == (1,) else samples
+    kind = samples.dtype.str[1:] if maximum is None and samples.size else None
+    if kind == "f4":
+        return Picture(np.ascontiguousarray(samples, sample_type(FLOATING)), FLOATING)
+    if kind in ("i1", "i2"):
+        return Picture.of_signed(samples)
+    return Picture(*as_samples(samples, maximum))
 
 
 def as_frame(planes: Any, maximum: int | None) -> tuple[Frame, int]:
@@ -54,14 +68,11 @@ def clip_format_of(planes: Any, depth: int | None, fps: object) -> ClipFormat:
 
 def as_samples(array: ArrayLike, maximum: int | None) -> tuple[Samples, int]:
     """Return the samples and the value of white, which is by default the most the type holds."""
-    try:
-        samples = np.asarray(array)
-    except ValueError as error:
-        raise UsageError(f"the samples do not form an array: {error}") from error
+    samples = _as_array(array)
     if samples.dtype.kind not in "bui" or not samples.size:
         raise UsageError(
             f"samples must be a non-empty array of integers, not {samples.dtype} {samples.shape}: "
-            "round them to uint8 or uint16"
+            "round them to uint8 or uint16; a picture may also be float32"
         )
     if maximum is None:
         maximum = {"b1": 1, "u1": 255, "u2": 65535}.get(samples.dtype.str[1:])
@@ -75,6 +86,13 @@ def as_samples(array: ArrayLike, maximum: int | None) -> tuple[Samples, int]:
     elif samples.min() < 0 or samples.max() > maximum:
         raise UsageError(f"samples run from {samples.min()} to {samples.max()}, not 0 to {maximum}")
     return np.ascontiguousarray(samples, sample_type(maximum)), int(maximum)
+
+
+def _as_array(array: ArrayLike) -> NDArray[Any]:
+    try:
+        return np.asarray(array)
+    except ValueError as error:
+        raise UsageError(f"the samples do not form an array: {error}") from error
 
 
 def as_file(stream: Stream) -> BinaryIO:

@@ -1,5 +1,6 @@
 """Between a user's frames and the clip coder: their range, their colour, the options."""
 
+import io
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -10,10 +11,12 @@ from lvqcodec import limits
 from lvqcodec.api import coded_clip
 from lvqcodec.api.settings import Encoding
 from lvqcodec.coding.rate import BEST_QUALITY, Rate, psnr, squared_error
-from lvqcodec.coding.threads import Progress, thread_count
-from lvqcodec.errors import warn
+from lvqcodec.coding.threads import Progress, no_progress, thread_count
+from lvqcodec.errors import TargetError, warn
 from lvqcodec.picture import ClipFormat, Frame
+from lvqcodec.presets import FASTEST_EFFORT
 from lvqcodec.schemes.parts.base import UNIT
+from lvqcodec.video.correction import correction_for
 from lvqcodec.video.encoder import encode_clip
 from lvqcodec.video.options import ClipOptions
 from lvqcodec.video.reports import EncodedClip
@@ -22,6 +25,7 @@ Recon = Callable[[Frame], object]
 
 _NARROW_SPAN = 1 << 14
 """16-bit samples within it are taken for shallower data. Wider would catch ordinary dark clips."""
+_PROBE_FRAMES = 12  # on which a bound is tried against no loss; more are surer and slower
 _FLAT_SPAN = 16  # within which frames say nothing of the data's depth
 
 
@@ -45,44 +49,96 @@ def encode(
     recon: Recon | None,
     progress: Progress,
 ) -> EncodedClip:
+    with limits.at_most(encoding.max_pixels):
+        limits.check_frame_size(clip.width, clip.height)
+    frames, encoding = settled(frames, clip, count, encoding)
+    return encode_settled(frames, clip, count, encoding, file, recon, progress)
+
+
+def settled(
+    frames: Iterable[Frame], clip: ClipFormat, count: int | None, encoding: Encoding
+) -> tuple[Iterable[Frame], Encoding]:
+    """Make the choices of rate that depend on the samples. A pipe gets its opening back."""
+    rate, is_live = encoding.rate.for_whole_numbers(clip.maximum), isinstance(frames, Iterator)
+    if rate.quality == BEST_QUALITY and encoding.open_scheme().can_be_lossless:
+        rate = Rate(lossless=True)
+    opening: list[Frame] = []
+    if rate.max_error and not encoding.open_scheme().can_be_lossless:
+        raise TargetError(
+            f"{encoding.open_scheme().name} cannot bound the error: use the scheme lvq"
+        )
+    if rate.max_error and not (is_live and encoding.low_delay):
+        opening = [_copied(f) for f in islice(frames, min(count or _PROBE_FRAMES, _PROBE_FRAMES))]
+        rate = _smaller_of([Rate(lossless=True), rate], opening, clip, encoding)
+    elif clip.depth == 16 and encoding.maximum is None and not (rate.lossless or rate.max_error):
+        opening = list(islice(frames, 1)) if is_live else []
+        rate = _rate_for_range(rate, opening or islice(frames, count))
+    return chain(opening, frames) if is_live else frames, replace(encoding, rate=rate)
+
+
+def _smaller_of(
+    rates: list[Rate], frames: list[Frame], clip: ClipFormat, encoding: Encoding
+) -> Rate:
+    """Where frames copy each other exactly, as on a screen, corrections cost more than no loss."""
+
+    def size_at(rate: Rate) -> int:
+        quick = replace(encoding, rate=rate, effort=FASTEST_EFFORT)
+        return encode_settled(
+            frames, clip, len(frames), quick, io.BytesIO(), None, no_progress
+        ).size
+
+    return min(rates, key=size_at)
+
+
+def _copied(frame: Frame) -> Frame:
+    """A frame's source may use its memory again."""
+    return tuple(plane.copy() for plane in frame)
+
+
+def encode_settled(
+    frames: Iterable[Frame],
+    clip: ClipFormat,
+    count: int | None,
+    encoding: Encoding,
+    file: BinaryIO,
+    recon: Recon | None,
+    progress: Progress,
+) -> EncodedClip:
     def write(data: bytes) -> None:
         file.write(data)
         file.flush()
 
-    with limits.at_most(encoding.max_pixels):
-        limits.check_frame_size(clip.width, clip.height)
     rate, is_live = encoding.rate, isinstance(frames, Iterator)
-    if rate.quality == BEST_QUALITY and encoding.open_scheme().can_be_lossless:
-        rate = Rate(lossless=True)
-    if clip.depth == 16 and encoding.maximum is None and not rate.lossless:
-        opening = list(islice(frames, 1)) if is_live else frames
-        rate = _rate_for_range(rate, islice(opening, count))
-        frames = chain(opening, frames) if is_live else frames
     if rate.psnr and clip.colour == "rgb":
         wanted = coded_clip.ict_psnr(rate.psnr, encoding.maximum or clip.maximum)
         rate = Rate(psnr=wanted, lossless=wanted is None)
     coded = coded_clip.coded_format(clip, rate.lossless, encoding.maximum)
     meter = None
-    if coded.colour == "ict":
-        frames, originals = tee(frames) if is_live else (frames, frames)
-        recon = meter = _RgbMeter(iter(originals), coded.maximum, recon)
+    if coded.colour == "ict" or rate.max_error:
+        frames, originals = tee(map(_copied, frames)) if is_live else (frames, frames)
+        meter = _Meter(iter(originals), coded, rate.max_error)
     if coded != clip:
         frames = Mapped(lambda frame: coded_clip.to_coded(frame, coded), frames)
         frames = iter(frames) if is_live else frames
 
-    def show(frame: Frame) -> None:
-        assert recon
-        recon(coded_clip.from_coded(frame, coded, clip))
+    def show(frame: Frame) -> bytes:
+        samples, correction = coded_clip.from_coded(frame, coded), b""
+        if meter:
+            correction, samples = meter.take(samples)
+        if recon:
+            recon(coded_clip.in_file_depth(samples, clip))
+        return correction
 
-    work = frames, coded, encoding.open_scheme(), rate, write, _options(encoding)
-    encoded = encode_clip(*work, count=count, recon=show if recon else None, progress=progress)
+    work = frames, coded, encoding.open_scheme(), rate, write, options_of(encoding, clip)
+    is_watched = bool(recon or meter)
+    encoded = encode_clip(*work, count=count, recon=show if is_watched else None, progress=progress)
     return meter.corrected(encoded, encoding.rate.psnr) if meter else encoded
 
 
-def _options(encoding: Encoding) -> ClipOptions:
+def options_of(encoding: Encoding, clip: ClipFormat) -> ClipOptions:
     return ClipOptions(
         low_delay=encoding.low_delay,
-        keyint=ClipOptions.keyint if encoding.keyint is None else encoding.keyint,
+        keyint=encoding.keyint_at(clip.fps) or ClipOptions.keyint,
         motion=encoding.motion or ClipOptions.motion,
         buffer=encoding.buffer,
         effort=encoding.effort,
@@ -108,21 +164,26 @@ def _rate_for_range(rate: Rate, frames: Iterable[Frame]) -> Rate:
     return Rate(step=rate.fixed_step / UNIT * max(high - low, 255) / 65535)
 
 
-class _RgbMeter:
-    """Measures decoded frames in RGB, where the clip coder sees only the transformed planes."""
+class _Meter:
+    """Corrects and measures frames as the user gets them, which the clip coder does not see."""
 
-    def __init__(self, originals: Iterator[Frame], maximum: int, recon: Recon | None) -> None:
-        self._originals, self._maximum, self._recon = originals, maximum, recon
+    def __init__(self, originals: Iterator[Frame], coded: ClipFormat, bound: float | None) -> None:
+        self._originals, self._coded, self._bound = originals, coded, bound
+        self._maximum = coded.maximum
         self._mean_squares: list[float] = []
 
-    def __call__(self, frame: Frame) -> None:
-        error = sum(map(squared_error, next(self._originals)[:3], frame))
-        self._mean_squares.append(error / (3 * frame[0].size))
-        if self._recon:
-            self._recon(frame)
+    def take(self, frame: Frame) -> tuple[bytes, Frame]:
+        """Return the correction of the next frame, and the frame after it."""
+        original = coded_clip.in_file_depth(next(self._originals), self._coded)
+        correction = b""
+        if self._bound:
+            correction, frame = correction_for(original, frame, self._maximum, int(self._bound))
+        error = sum(map(squared_error, original[:3], frame))
+        self._mean_squares.append(error / sum(plane.size for plane in frame[:3]))
+        return correction, frame
 
     def corrected(self, encoded: EncodedClip, wanted: float | None) -> EncodedClip:
-        loss = 10 * math.log10(coded_clip.ICT_ERROR_GAIN)
+        loss = 10 * math.log10(coded_clip.ICT_ERROR_GAIN) if self._coded.colour == "ict" else 0
         frames = [
             replace(f, psnr=psnr(error, self._maximum), prediction_gain=f.prediction_gain - loss)
             for f, error in zip(encoded.frames, self._mean_squares, strict=True)

@@ -12,7 +12,7 @@ from lvqcodec.api.settings import Decoding, Encoding, Excerpt
 from lvqcodec.coding.signature import signature_of
 from lvqcodec.coding.threads import Progress
 from lvqcodec.container import Header, StreamReader
-from lvqcodec.errors import StreamError
+from lvqcodec.errors import StreamError, warn
 from lvqcodec.media import tags
 
 
@@ -27,11 +27,13 @@ def encode(
     if encoding.strip:
         clip = replace(clip, format=tags.stripped(clip.format))
     part = clip.part(excerpt.seek, excerpt.frames)
-    frames, count = (iter(part), excerpt.frames) if part.count is None else (part, part.count)
+    _, limit = excerpt.at(clip.format.fps)
+    frames, count = (iter(part), limit) if part.count is None else (part, part.count)
     with recon.for_clip(clip.format) if recon else nullcontext() as show:
         encoded = clips.encode_with(frames, clip.format, count, encoding, file, show, progress)
-    coded = coded_format(clip.format, encoding.rate.lossless, encoding.maximum)
-    header = Header(signature_of(encoding.open_scheme()), coded)
+    bound = encoding.rate.for_whole_numbers(clip.format.maximum).max_error if encoded.step else None
+    coded = coded_format(clip.format, not encoded.step, encoding.maximum)
+    header = Header(signature_of(encoding.open_scheme()), coded, max_error=bound)
     return stream_report(header, encoded.size, encoded.step, len(encoded.frames)) | {
         "psnr": finite(encoded.psnr),
         "longest_wait": encoded.longest_wait,
@@ -58,11 +60,14 @@ def decode(
     losses: list[StreamError] = []
     on_loss = losses.append if decoding.salvage else None
     clip, frames = clips.decode_with(reader, decoding, excerpt, on_loss)
-    with output.for_clip(clip) as write:
+    if decoding.page is not None:
+        warn("the stream holds a clip: --page is ignored; --seek chooses a frame")
+    _, total = excerpt.at(clip.fps)
+    with output.for_clip(tags.stripped(clip) if decoding.strip else clip) as write:
         written = 0
         for written, frame in enumerate(frames, 1):
             write(frame)
-            progress(written, excerpt.frames)
+            progress(written, total)
         if losses and not written:
             raise losses[0]
     if losses:

@@ -4,6 +4,7 @@ import io
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import partial
 from itertools import chain, islice
 from numbers import Integral
 from typing import TYPE_CHECKING, BinaryIO
@@ -13,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from lvqcodec import limits
 from lvqcodec.api.arrays import Stream, as_file, as_frame, clip_format_of
-from lvqcodec.api.coded_clip import file_format, from_coded
+from lvqcodec.api.coded_clip import file_format, from_coded, in_file_depth
 from lvqcodec.api.settings import Decoding, Encoding, Excerpt, ModelName
 from lvqcodec.coding.planes import shrink
 from lvqcodec.coding.rate import Rate
@@ -21,11 +22,14 @@ from lvqcodec.coding.signature import scheme_of
 from lvqcodec.coding.threads import Progress, no_progress, thread_count
 from lvqcodec.container import StreamReader
 from lvqcodec.errors import StreamError, UsageError
-from lvqcodec.media import tags
-from lvqcodec.picture import ClipFormat, Frame
+from lvqcodec.media import convert, tags
+from lvqcodec.media.meaning import Crop
+from lvqcodec.picture import CHROMA_FACTORS, Box, ClipFormat, Frame
 from lvqcodec.presets import DEFAULT_EFFORT
 from lvqcodec.transform.lifting import low_shape
+from lvqcodec.video.correction import corrected
 from lvqcodec.video.decoder import decode_clip
+from lvqcodec.video.frame.base import CodedFrame
 
 if TYPE_CHECKING:
     from lvqcodec.video.reports import EncodedClip
@@ -47,6 +51,7 @@ def encode_video(
     psnr: float | None = None,
     step: float | None = None,
     lossless: bool = False,
+    max_error: float | None = None,
     scheme: str | None = None,
     options: Mapping[str, object] | None = None,
     model: ModelName | None = None,
@@ -84,7 +89,7 @@ def encode_video(
         raise UsageError(f"a clip is written to an open binary file, not to {type(file).__name__}")
     if count is not None and not (isinstance(count, Integral) and count >= 1):
         raise UsageError(f"count must be a whole number from 1 up, not {count!r}")
-    rate = Rate(bpp, bytes, kbps, psnr, step, lossless, quality)
+    rate = Rate(bpp, bytes, kbps, psnr, step, lossless, quality, max_error)
     encoding = Encoding(rate, scheme, options or {}, model, effort, threads)
     encoding = replace(encoding, low_delay=low_delay, keyint=keyint, motion=motion)
     encoding = replace(encoding, buffer=buffer, maximum=maximum, max_pixels=max_pixels)
@@ -172,20 +177,53 @@ def decode_with(
     excerpt: Excerpt,
     on_loss: Callable[[StreamError], None] | None = None,
 ) -> tuple[ClipFormat, Iterator[Frame]]:
-    coded, levels = reader.header.format, decoding.reduce
+    """Return the format of the frames as they are cropped and reduced, and their samples."""
+    clip, decoded = decode_frames(reader, decoding, excerpt, on_loss)
+    frames: Iterator[Frame] = (frame.samples for frame in decoded)
+    if box := decoding.crop:
+        whole = clip
+        clip = _cropped_format(whole, box)
+        crop = Crop(box.left, box.top, whole.width - box.right, whole.height - box.bottom)
+        frames = map(partial(convert.cropped_frame, crop=crop, result=clip), frames)
+    if not (levels := decoding.reduce):
+        return clip, frames
+    height, width = low_shape((clip.height, clip.width), levels)
+    reduced = (tuple(shrink(plane, clip.maximum, levels) for plane in frame) for frame in frames)
+    return replace(clip, width=width, height=height), reduced
+
+
+def decode_frames(
+    reader: StreamReader,
+    decoding: Decoding,
+    excerpt: Excerpt,
+    on_loss: Callable[[StreamError], None] | None = None,
+) -> tuple[ClipFormat, Iterator[CodedFrame]]:
+    """The samples of these frames are as a file has them."""
+    coded = reader.header.format
     if not isinstance(coded, ClipFormat):
         raise UsageError("the stream holds a picture, not a clip: use decode")
     with limits.at_most(decoding.max_pixels):
         limits.check_frame_size(coded.width, coded.height)
     clip, scheme = file_format(coded), scheme_of(reader.header.signature, decoding.model)
-    threads = thread_count(decoding.threads)
-    decoded = decode_clip(reader, scheme, seek=excerpt.seek, on_loss=on_loss, threads=threads)
-    frames = (from_coded(frame.samples, coded, clip) for frame in islice(decoded, excerpt.frames))
-    if not levels:
-        return clip, frames
-    height, width = low_shape((clip.height, clip.width), levels)
-    reduced = (tuple(shrink(plane, clip.maximum, levels) for plane in frame) for frame in frames)
-    return replace(clip, width=width, height=height), reduced
+    (seek, limit), threads = excerpt.at(coded.fps), thread_count(decoding.threads)
+
+    def finished(frame: CodedFrame) -> CodedFrame:
+        samples = corrected(from_coded(frame.samples, coded), frame.correction, coded.maximum)
+        return replace(frame, samples=in_file_depth(samples, clip))
+
+    decoded = decode_clip(reader, scheme, seek=seek, on_loss=on_loss, threads=threads)
+    return clip, map(finished, islice(decoded, limit))
+
+
+def _cropped_format(clip: ClipFormat, box: Box) -> ClipFormat:
+    box.check_within(clip.width, clip.height)
+    down, across = CHROMA_FACTORS.get(clip.chroma, (1, 1))
+    if box.top % down or box.left % across:
+        raise UsageError(
+            f"a crop of this clip must start on a chroma sample: at a multiple of {across} across "
+            f"and of {down} down"
+        )
+    return replace(clip, width=box.right - box.left, height=box.bottom - box.top)
 
 
 @dataclass(frozen=True)

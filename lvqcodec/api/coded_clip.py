@@ -53,7 +53,7 @@ def to_coded(frame: Frame, coded: ClipFormat) -> Frame:
     return tuple(plane.astype(sample_type(coded.maximum), copy=False) for plane in planes)
 
 
-def from_coded(frame: Frame, coded: ClipFormat, clip: ClipFormat) -> Frame:
+def from_coded(frame: Frame, coded: ClipFormat) -> Frame:
     """The inverse of `to_coded`, in integers."""
     planes: list[Any] = list(frame)
     if coded.colour == "rct":
@@ -64,7 +64,11 @@ def from_coded(frame: Frame, coded: ClipFormat, clip: ClipFormat) -> Frame:
         centred = np.stack(frame[:3]) - _zeros(coded)
         sums = np.einsum("ij,jyx->iyx", _INVERSE, centred) + (1 << _FRACTION_BITS - 1)
         planes[:3] = (sums >> _FRACTION_BITS).clip(0, coded.maximum)
-    return tuple(plane.astype(sample_type(clip.maximum), copy=False) for plane in planes)
+    return in_file_depth(tuple(planes), coded)
+
+
+def in_file_depth(frame: Frame, clip: ClipFormat) -> Frame:
+    return tuple(plane.astype(sample_type(clip.maximum), copy=False) for plane in frame)
 
 
 def ict_psnr(decibels: float, maximum: int) -> float | None:

@@ -1,7 +1,9 @@
 """What a stream or a model holds, and where a stream's bits went."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import asdict
+from statistics import median_low
 from typing import TYPE_CHECKING
 
 from lvqcodec import media
@@ -19,7 +21,7 @@ from lvqcodec.model.store import shipped_name
 from lvqcodec.schemes import scheme_class
 from lvqcodec.schemes.parts.base import UNIT, Scheme
 from lvqcodec.schemes.parts.volumes import VolumeScheme
-from lvqcodec.still.decoder import PictureStream
+from lvqcodec.still.pages import read_pages
 from lvqcodec.still.tile import typical_step
 
 if TYPE_CHECKING:
@@ -41,7 +43,7 @@ def describe(
             reader = StreamReader(source.file)
             if holds_clip(reader):
                 return _clip(reader, scheme_of(reader.header.signature, model), observe)
-            return _picture(reader, _scheme_if_at_hand(reader.header, model))
+            return _picture(reader, model)
 
 
 def describe_header(path: media.PathName) -> Report:
@@ -61,14 +63,21 @@ def _scheme_if_at_hand(header: Header, model: ModelName | None) -> Scheme | None
         return None
 
 
-def _picture(reader: StreamReader, scheme: Scheme | None) -> Report:
-    stream, ledger = PictureStream.read(reader), Ledger()
-    step = typical_step(stream.tiles[: stream.tiling.count]) / UNIT
-    parts = stream.sizes(scheme, ledger)
-    parts["container"] = reader.position - sum(parts.values())
-    return stream_report(reader.header, reader.position, step) | {
-        "tiles": stream.tiling.count,
-        "metadata": {name: len(data) for name, data in stream.metadata.items()},
+def _picture(reader: StreamReader, model: ModelName | None) -> Report:
+    ledger, parts, metadata = Ledger(), Counter[str](), Counter[str]()
+    steps, pixels, tiles = [], 0, 0
+    for page in read_pages(reader):
+        scheme = _scheme_if_at_hand(page.header, model)
+        steps.append(typical_step(page.tiles[: page.tiling.count]) / UNIT)
+        parts.update(page.sizes(scheme, ledger))
+        metadata.update({name: len(data) for name, data in page.metadata.items()})
+        pixels += page.format.width * page.format.height
+        tiles += page.tiling.count
+    parts["container"] = reader.position - parts.total()
+    step = median_low([step for step in steps if step] or [0])
+    return stream_report(reader.header, reader.position, step, pixels=pixels) | {
+        "tiles": tiles,
+        "metadata": dict(metadata),
         "bits": {"file": {name: 8 * size for name, size in parts.items() if size}} | _bits(ledger),
     }
 
@@ -87,7 +96,7 @@ def _clip(reader: StreamReader, scheme: Scheme, observe: Observer) -> Report:
     report = stream_report(reader.header, reader.position, 0, len(frames))
     del report["step"]  # a stream holds only those of its frames
     return report | {
-        "lossless": lossless,
+        "lossless": lossless and not reader.header.max_error,
         "motion": None if isinstance(scheme, VolumeScheme) else parameters.motion,
         "low_delay": parameters.low_delay,
         "bits": _bits(ledger),

@@ -25,7 +25,7 @@ from lvqcodec.errors import (
     warn,
 )
 from lvqcodec.media import scratch
-from lvqcodec.picture import ClipFormat, Picture
+from lvqcodec.picture import FLOATING, ClipFormat, Picture, Stack
 
 STREAM_EXTENSION = "lvq"
 
@@ -38,6 +38,7 @@ class FileEncoder:
     recon: str | None = None
     """Where to write what a decoder will get."""
     force: bool = False
+    keep_times: bool = False
 
     def __call__(self, source: str, output: str, progress: Progress = no_progress) -> Report:
         from lvqcodec.media import reading
@@ -50,7 +51,7 @@ class FileEncoder:
             raise UsageError("OUT and --recon cannot both be standard output")
         with (
             limits.at_most(self.encoding.max_pixels),
-            reading.open_with_source(source, self.raw) as (item, opened),
+            reading.open_with_source(source, self.raw, all_pages=True) as (item, opened),
         ):
             with naming(opened.name if opened else source):
                 report = self._encode(item, output, inputs, progress)
@@ -59,13 +60,15 @@ class FileEncoder:
                     f"the stream is larger than {opened.name}, which is already compressed: "
                     f"{report['bytes']} bytes against {opened.bytes_seen}"
                 )
+        if self.keep_times:
+            media.copy_times(source, output)
         if is_misnamed:
             warn(f"{output} holds an lvq stream, whatever its name says: end the name in .lvq")
         return {"input": source, "output": output} | report
 
     def _encode(
         self,
-        item: "Picture | media.Clip",
+        item: "Picture | Stack | media.Clip",
         output: str,
         inputs: list[media.PathName],
         progress: Progress,
@@ -83,6 +86,7 @@ class FileEncoder:
                 return clip_files.encode(item, *work)
             from lvqcodec.api import picture_files
 
+            assert isinstance(item, Stack)
             return picture_files.encode(item, *work)
 
     def _check_is_no_original(self, output: str) -> None:
@@ -103,12 +107,13 @@ class FileDecoder:
     excerpt: Excerpt = field(default_factory=Excerpt)
     keep_earlier: bool = False
     """Whether a different file of the output's name is kept under another."""
+    keep_times: bool = False
 
     def __call__(self, source: str, output: str, progress: Progress = no_progress) -> None:
         decoding = self.decoding
         media.check_distinct(output, inputs := _inputs(source, decoding))
         target = media.Destination(
-            output, decoding.format, decoding.pix_fmt, inputs, self.keep_earlier
+            output, decoding.format, decoding.pix_fmt, inputs, self.keep_earlier, decoding.quality
         )
         with open_stream(source) as reader:
             if holds_clip(reader):
@@ -118,16 +123,23 @@ class FileDecoder:
             else:
                 from lvqcodec.api import picture_files
 
-                picture_files.decode(reader, self.excerpt, decoding, target)
+                picture_files.decode(reader, self.excerpt, decoding, target, progress)
+        if self.keep_times:
+            media.copy_times(source, output)
 
     def format_for(self, source: str) -> str:
         """Name the format of a stream's output, where the user names no file."""
-        is_clip = False
+        usual = "png"
         with suppress(LvqError), open_stream(source) as reader:  # a bad file fails in its turn
-            is_clip = holds_clip(reader)
-        chosen = (self.decoding.format or "").strip(". ").lower()
-        is_raw = is_clip and self.decoding.pix_fmt
-        return chosen or ("yuv" if is_raw else media.output_format("-", video=is_clip))
+            format = reader.header.format
+            if isinstance(format, ClipFormat):
+                usual = "yuv" if self.decoding.pix_fmt else "y4m"
+            elif format.signed or format.maximum == FLOATING or self._has_pages(reader):
+                usual = "tiff"
+        return (self.decoding.format or "").strip(". ").lower() or usual
+
+    def _has_pages(self, reader: StreamReader) -> bool:
+        return reader.header.pages > 1 and self.decoding.page is None
 
 
 def output_beside(source: str, extension: Callable[[str], str], force: bool) -> str:

@@ -13,7 +13,10 @@ from lvqcodec.model.store import shipped_name
 
 @dataclass(frozen=True)
 class Info:
-    """The facts in a header. Those from `chroma` on are None for a picture."""
+    """The facts in a header. Those from `chroma` to `duration` are None for a picture.
+
+    Of a stack, they describe the first page.
+    """
 
     kind: str
     """Either "picture" or "clip"."""
@@ -21,6 +24,7 @@ class Info:
     height: int
     channels: int
     maximum: int
+    """0 for floating-point samples."""
     scheme: str
     options: dict[str, str]
     model: str | None
@@ -34,6 +38,16 @@ class Info:
     rotation: int | None = None
     """Degrees anticlockwise by which to turn the frames for showing them."""
     tags: tuple[str, ...] | None = None
+    frame_count: int | None = None
+    """None for a pipe. Of a stream that is cut, the frames before the cut."""
+    duration: float | None = None
+    """In seconds."""
+    pages: int | None = None
+    """This and the next are None for a clip."""
+    sample_type: str | None = None
+    """As NumPy names it."""
+    max_error: float | None = None
+    """No sample is further from its source."""
 
 
 def info(data: Stream) -> Info:
@@ -61,9 +75,10 @@ def info_of(header: Header) -> Info:
         options=dict(header.signature.options),
         model=shipped_name(scheme, model_hash) if model_hash else None,
         model_hash=model_hash.hex() if model_hash else None,
+        max_error=header.max_error,
     )
     if isinstance(format, PictureFormat):
-        return common
+        return replace(common, pages=header.pages, sample_type=format.type_name)
     clip = file_format(format)
     layout = replace(common, chroma=clip.chroma, colour=clip.colour, depth=clip.depth)
     return replace(layout, fps=clip.fps, rotation=tags.rotation(clip), tags=clip.tags)

@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 
@@ -63,17 +63,27 @@ def _inputs(
         if not (top := Path(path)).is_dir():
             yield path, PurePath(stem_of(path))
             continue
-        files = list(_walk(top, out_dir.resolve()))
-        taken = [file for file in files if wanted(file, _head(file))]
-        plan.passed_over += len(files) - len(taken)
-        stems = Counter(str(file.with_suffix("")).casefold() for file in taken)
+        files = list(files_in(top, out_dir.resolve()))
+        named = list(_named(top, files, wanted))
+        plan.passed_over += len(files) - len(named)
         base = PurePath(top.resolve().name if len(paths) > 1 else "")
-        for file in taken:  # a.jpg and a.png are told apart as a.jpg.lvq and a.png.lvq
-            is_alone = stems[str(file.with_suffix("")).casefold()] == 1
-            yield str(file), base / (file.with_suffix("") if is_alone else file).relative_to(top)
+        yield from ((file, base / name) for file, name in named)
 
 
-def _walk(folder: Path, out_dir: Path) -> Iterator[Path]:
+def named_inputs(folder: Path, wanted: Wanted) -> Iterator[tuple[str, PurePath]]:
+    """Yield each input in a folder, with its path below that and without the extension."""
+    return _named(folder, files_in(folder), wanted)
+
+
+def _named(top: Path, files: Iterable[Path], wanted: Wanted) -> Iterator[tuple[str, PurePath]]:
+    taken = [file for file in files if wanted(file, _head(file))]
+    stems = Counter(str(file.with_suffix("")).casefold() for file in taken)
+    for file in taken:  # a.jpg and a.png are told apart as a.jpg.lvq and a.png.lvq
+        is_alone = stems[str(file.with_suffix("")).casefold()] == 1
+        yield str(file), PurePath((file.with_suffix("") if is_alone else file).relative_to(top))
+
+
+def files_in(folder: Path, out_dir: Path | None = None) -> Iterator[Path]:
     """Yield the files in order, but nothing hidden, behind a link to a folder, or in `out_dir`."""
     try:
         entries = sorted(path for path in folder.iterdir() if not path.name.startswith("."))
@@ -83,7 +93,7 @@ def _walk(folder: Path, out_dir: Path) -> Iterator[Path]:
         if os.path.isfile(path):  # noqa: PTH113 (Path's would raise where we may not look)
             yield path
         elif os.path.isdir(path) and not path.is_symlink() and path.resolve() != out_dir:  # noqa: PTH112
-            yield from _walk(path, out_dir)
+            yield from files_in(path, out_dir)
 
 
 def _head(path: Path) -> bytes:

@@ -14,8 +14,13 @@ if TYPE_CHECKING:
 Report = dict[str, Any]
 
 
-def stream_report(header: Header, size: int, step: float, frames: int = 1) -> Report:
-    """Sum a stream up. Its step is in levels of an 8-bit sample, and 0 for lossless."""
+def stream_report(
+    header: Header, size: int, step: float, frames: int = 1, pixels: int | None = None
+) -> Report:
+    """Sum a stream up. Its step is in levels of an 8-bit sample, and 0 for lossless.
+
+    A stack's `pixels` are those of all its pages.
+    """
     signature, geometry = header.signature, header.format
     scheme, model_hash = scheme_name(signature), signature.model_hash
     report: Report = {
@@ -24,7 +29,12 @@ def stream_report(header: Header, size: int, step: float, frames: int = 1) -> Re
         "height": geometry.height,
     }
     if isinstance(geometry, PictureFormat):
-        report |= {"channels": geometry.channels, "maximum": geometry.maximum}
+        report |= {
+            "channels": geometry.channels,
+            "maximum": geometry.maximum or None,
+            "sample_type": geometry.type_name,
+            "pages": header.pages,
+        }
     else:
         report |= {
             "chroma": geometry.chroma,
@@ -41,9 +51,10 @@ def stream_report(header: Header, size: int, step: float, frames: int = 1) -> Re
         "model": model_hash and shipped_name(scheme, model_hash),
         "model_hash": model_hash and model_hash.hex(),
         "bytes": size,
-        "bpp": 8 * size / (geometry.width * geometry.height * frames),
-        "lossless": not step,
-        "step": step or None,
+        "bpp": 8 * size / (pixels or geometry.width * geometry.height * frames),
+        "lossless": not step and not header.max_error,
+        "step": None if header.max_error else step or None,
+        "max_error": header.max_error,
     }
 
 

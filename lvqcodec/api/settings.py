@@ -1,14 +1,17 @@
 """All the choices of an encode or a decode, as plain values that can go to another process."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from numbers import Integral
 from os import PathLike
 from pathlib import Path
 
 from lvqcodec.coding.rate import DEFAULT_QUALITY, Rate
 from lvqcodec.errors import UsageError
+from lvqcodec.media.times import Count, as_count, frames_in, start_frame
 from lvqcodec.model.store import read_model, shipped_names
+from lvqcodec.picture import Box
 from lvqcodec.presets import DEFAULT_EFFORT, PRESETS
 from lvqcodec.schemes import open_scheme
 from lvqcodec.schemes.parts.base import Scheme
@@ -30,20 +33,34 @@ class Encoding:
     strip: bool = False
     lossy_alpha: bool = False
     low_delay: bool = False
-    keyint: int | None = None
+    keyint: Count | None = None
     motion: str | None = None
     buffer: float | None = None
     maximum: int | None = None
     keep_hidden: bool = False
     max_pixels: int | None = None
+    jobs: int | None = None
+    """With this or the next, a clip is coded in pieces."""
+    scheduler: str | None = None
 
     def __post_init__(self) -> None:
         if not (isinstance(self.effort, Integral) and self.effort in PRESETS):
             raise UsageError(f"effort must be a whole number from 1 to 9, not {self.effort!r}")
+        if self.keyint is not None:
+            object.__setattr__(self, "keyint", as_count(self.keyint, "keyint", 1))
+        if self.jobs is not None and not (isinstance(self.jobs, Integral) and self.jobs >= 1):
+            raise UsageError(f"jobs must be a whole number from 1 up, not {self.jobs!r}")
         if self.maximum is not None and self.maximum not in range(1, 65536):
             raise UsageError(
                 f"maximum must be a whole number from 1 to 65535, not {self.maximum!r}"
             )
+
+    @property
+    def is_for_clips(self) -> bool:
+        return any((self.low_delay, self.keyint, self.motion, self.buffer))
+
+    def keyint_at(self, fps: Fraction) -> int | None:
+        return None if self.keyint is None else frames_in(self.keyint, fps)
 
     @property
     def can_be_tuned(self) -> bool:
@@ -71,18 +88,46 @@ class Decoding:
     salvage: bool = False
     max_pixels: int | None = None
     pix_fmt: str | None = None
+    page: int | None = None
+    crop: Box | None = None
+    quality: int | None = None
+    """Of an output in a lossy format."""
+    strip: bool = False
+
+    def __post_init__(self) -> None:
+        if self.page is not None and not (isinstance(self.page, Integral) and self.page >= 0):
+            raise UsageError(f"page must be a whole number from 0 up, not {self.page!r}")
+        if self.crop is not None:
+            object.__setattr__(self, "crop", _as_box(self.crop))
+
+
+def _as_box(crop: object) -> Box:
+    sides = list(crop) if isinstance(crop, Iterable) else []
+    if len(sides) == 4 and all(isinstance(side, Integral) for side in sides):
+        box = Box(*map(int, sides))
+        if 0 <= box.left < box.right and 0 <= box.top < box.bottom:
+            return box
+    raise UsageError(
+        f"crop must be (left, top, right, bottom) around at least one pixel, not {crop!r}"
+    )
 
 
 @dataclass(frozen=True)
 class Excerpt:
     """The frames of a clip that are wanted."""
 
-    seek: int = 0
-    frames: int | None = None
+    seek: Count = 0
+    frames: Count | None = None
 
     def __post_init__(self) -> None:
-        if not (isinstance(self.seek, Integral) and self.seek >= 0):
-            raise UsageError(f"seek must be a whole number from 0 up, not {self.seek!r}")
+        object.__setattr__(self, "seek", as_count(self.seek, "seek", 0) or 0)
+        if self.frames is not None:
+            object.__setattr__(self, "frames", as_count(self.frames, "frames", 1))
+
+    def at(self, fps: Fraction) -> tuple[int, int | None]:
+        """Return the first frame, and the most frames."""
+        limit = None if self.frames is None else frames_in(self.frames, fps)
+        return start_frame(self.seek, fps), limit
 
 
 def scheme_for(model: ModelName | None) -> str:

@@ -14,16 +14,30 @@ from lvqcodec.cli import options, terminal
 @click.option(
     "--format",
     metavar="NAME",
-    help="png, pgm, ppm, pnm, pbm, pam, tiff, bmp, webp, jpeg; y4m, yuv, mp4, mkv, mov, webm.  "
-    "[default: by extension]",
+    help="png, pgm, ppm, pnm, pbm, pam, tiff, bmp, webp, jpeg, avif, jxl; y4m, yuv, mp4, mkv, mov, "
+    "webm.  [default: by extension]",
 )
 @options.stream_model
 @click.option(
     "--reduce", type=options.Whole(0, 20), default=0, metavar="K", help="Give 1/2^K of the size."
 )
+@click.option("--page", type=options.Whole(0), metavar="N", help="Only this page, counted from 0.")
+@click.option(
+    "--crop",
+    callback=options.parse_crop,
+    metavar="WxH+X+Y",
+    help="Only this rectangle, which of a large picture is quicker.",
+)
+@click.option(
+    "--quality",
+    type=options.Whole(0, 100),
+    metavar="0..100",
+    help="Of a JPEG, WebP, AVIF, JPEG XL, MP4, MOV or WebM output, on that format's own scale.",
+)
+@options.strip
 @options.frames
 @options.seek
-@click.option("--salvage", is_flag=True, help="Clips: write all that a damaged stream still holds.")
+@click.option("--salvage", is_flag=True, help="Write all that a cut or damaged stream still holds.")
 @options.pix_fmt
 @options.max_pixels
 @options.threads
@@ -33,6 +47,7 @@ def decode(paths: Sequence[str], out_dir: str | None, quiet: bool, **choices: An
     """Turn a stream back into a picture or a clip.
 
     "-" is standard input or output. With no extension or --format, OUT is PNG or Y4M.
+    Only TIFF holds a stack, or signed or floating-point samples.
 
     \b
     Examples:
@@ -46,6 +61,7 @@ def decode(paths: Sequence[str], out_dir: str | None, quiet: bool, **choices: An
     from lvqcodec.api.settings import Decoding, Excerpt
 
     decoder = FileDecoder(options.build(Decoding, choices), options.build(Excerpt, choices))
+    decoder = replace(decoder, keep_times=choices["keep_times"])
     if out_dir is None:
         source, output = options.in_and_out(paths, choices, decoder.format_for)
         with terminal.progress_bar("frame", quiet) as progress:

@@ -48,6 +48,9 @@ def _scheme_options(names: Sequence[str]) -> Iterator[tuple[str, Sequence["Optio
     "--step", type=float, metavar="S", help="4 is fine, 40 coarse.  [default: 12 for a clip]"
 )
 @click.option("--lossless", is_flag=True, help="Keep every sample.")
+@click.option(
+    "--max-error", type=float, metavar="N", help="No sample is off by more than N of its levels."
+)
 @options.for_outputs
 @click.option("--recon", type=options.PATH, metavar="FILE", help="Also write the decoded result.")
 @click.option("--model", type=options.PATH, metavar="NAME|FILE", help="default, fast or your own.")
@@ -88,7 +91,7 @@ def _scheme_options(names: Sequence[str]) -> Iterator[tuple[str, Sequence["Optio
 def encode(
     paths: Sequence[str], out_dir: str | None, as_json: bool, quiet: bool, **choices: Any
 ) -> int:
-    """Code a picture or a clip.
+    """Code a picture, a stack of pages or a clip.
 
     IN is PNG, JPEG, TIFF, WebP, AVIF, HEIC, JPEG XL, JPEG 2000, PNM, BMP or GIF; or Y4M, raw YUV,
     MP4, MKV, MOV, WebM or numbered pictures (f%03d.png). "-" is standard input or output.
@@ -155,4 +158,5 @@ def _encoder(choices: dict[str, Any]) -> "FileEncoder":
         options.build(Excerpt, choices),
         choices["recon"],
         choices["force"],
+        choices["keep_times"],
     )

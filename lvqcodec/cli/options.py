@@ -33,6 +33,22 @@ class Whole(click.ParamType):  # type: ignore[type-arg]  # generic only in recen
         return self._range.convert(value, param, ctx)
 
 
+class Frames(click.ParamType):  # type: ignore[type-arg]
+    """A number of frames, or a time."""
+
+    name = "frames or time"
+
+    def __init__(self, least: int) -> None:
+        self._least = least
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if value == 0 == self._least:  # the default, which is worth no import
+            return 0
+        from lvqcodec.media.times import as_count
+
+        return as_count(value, param.opts[0] if param else "it", self._least)
+
+
 class CommandWithSettings(click.Command):
     """Its help has the options in groups and a line for each scheme, or else one scheme's own."""
 
@@ -90,6 +106,18 @@ def _parse_settings(_context: object, _option: object, pairs: Sequence[str]) -> 
     return dict(map(key_and_value, pairs))
 
 
+def parse_crop(_context: object, _option: object, text: str | None) -> tuple[int, ...] | None:
+    """Turn WxH+X+Y into left, top, right and bottom."""
+    if text is None:
+        return None
+    number = "([0-9]{1,9})"
+    found = re.fullmatch(rf"{number}[xX×]{number}(?:\+{number}\+{number})?", text.replace(" ", ""))
+    width, height, left, top = map(int, found.groups("0")) if found else (0, 0, 0, 0)
+    if not (width and height):
+        raise click.BadParameter(f"{text!r} is not WxH+X+Y, such as 300x200+100+150.")
+    return left, top, left + width, top + height
+
+
 def _complete_scheme(_context: object, _option: object, start: str) -> list[str]:
     from lvqcodec.schemes import scheme_names
 
@@ -126,6 +154,9 @@ _out_dir = click.option(
 )
 _skip_existing = click.option(
     "--skip-existing", is_flag=True, help="With --out-dir: leave out files whose output is there."
+)
+_keep_times = click.option(
+    "--keep-times", is_flag=True, help="Give each output the modification time of its input."
 )
 max_pixels = click.option(
     "--max-pixels",
@@ -187,12 +218,14 @@ def _together(*options: Callable[[Any], Any]) -> Callable[[Any], Any]:
 
 
 for_coding_clips = _together(low_delay, keyint, motion, frames, seek, size, pix_fmt, fps, _clip)
-for_outputs = _together(_output, _force, _out_dir, _skip_existing)
+for_outputs = _together(_output, _force, _out_dir, _skip_existing, _keep_times)
 
 
 def build(kind: Any, choices: Mapping[str, Any]) -> Any:
     """Make a dataclass of the options that have the names of its fields."""
-    return kind(**{field.name: choices[field.name] for field in fields(kind)})
+    return kind(
+        **{field.name: choices[field.name] for field in fields(kind) if field.name in choices}
+    )
 
 
 def in_and_out(

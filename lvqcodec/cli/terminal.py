@@ -12,6 +12,7 @@ import click
 
 from lvqcodec.errors import LvqWarning, printable
 
+_OVER_ANY_BAR = "\r\x1b[K"
 _BAR_DELAY = 0.5  # seconds: shorter makes quick work flicker, longer makes slow work seem stuck
 
 
@@ -23,9 +24,14 @@ def show_warning(message: object, *_where: object) -> None:
     _show_message(f"Warning: {message}")
 
 
+def show_result(line: str) -> None:
+    if _is_watched():
+        click.echo(_OVER_ANY_BAR, err=True, nl=False)
+    click.echo(printable(line))
+
+
 def _show_message(line: str) -> None:
-    over_any_bar = "\r\x1b[K" if _is_watched() else ""
-    click.echo(over_any_bar + printable(line), err=True)
+    click.echo(_OVER_ANY_BAR * _is_watched() + printable(line), err=True)
 
 
 def show_json(report: object, *, err: bool = False, indent: int | None = None) -> None:

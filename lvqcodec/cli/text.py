@@ -13,13 +13,43 @@ def summary(report: Report) -> str:
     parts = [f"{report['width']}x{report['height']}"]
     if report["kind"] == "clip":
         parts += [f"{report['frame_count']} frames", f"{report['kbps']:.2f} kbps"]
+    elif report["pages"] > 1:
+        parts.append(f"{report['pages']} pages")
     parts += [f"{report['bytes']} bytes", f"{report['bpp']:.4f} bpp"]
     parts.append("lossless" if report["psnr"] is None else f"PSNR {report['psnr']:.2f} dB")
     if report.get("quality") is not None:
         parts.append(f"quality {report['quality']:.1f}")
+    if report["max_error"]:
+        parts.append(f"no error above {report['max_error']:g}")
     if report["step"]:
         parts.append(f"step {report['step']:.4g}")
     return printable(f"{report['output']}: {', '.join(parts)}")
+
+
+def verdict(report: Report) -> str:
+    """Return the line that `verify` has for a file."""
+    stream, original = report["stream"], report["original"]
+    match report["status"]:
+        case "failed":
+            return (
+                report["reason"] if stream in report["reason"] else f"{stream}: {report['reason']}"
+            )
+        case "differs":
+            return f"{stream} differs from {original}: {report['reason']}"
+        case "no original":
+            return f"{stream} has no original"
+        case "no stream":
+            return f"{original} has no stream"
+    if not original:
+        return f"{stream}: ok"
+    if not report["largest_error"]:
+        return f"{stream}: ok, identical to {original}"
+    parts = [f"largest error {report['largest_error']:g}"]
+    if report["psnr"] is not None:
+        parts.insert(0, f"PSNR {report['psnr']:.2f} dB")
+    if "quality" in report:
+        parts.insert(0, f"quality {report['quality']:.1f}")
+    return f"{stream}: ok, lossy: {', '.join(parts)}"
 
 
 def description(report: Report) -> str:

@@ -34,6 +34,8 @@ class Rate:
     lossless: bool = False
     quality: float | None = None
     """A SSIMULACRA 2 score."""
+    max_error: float | None = None
+    """The most that any sample may be off, in its own levels."""
 
     def __post_init__(self) -> None:
         numbers = {k: v for k, v in vars(self).items() if k != "lossless" and v is not None}
@@ -42,11 +44,21 @@ class Rate:
         quality = numbers.pop("quality", 0)
         if not (isinstance(quality, Real) and 0 <= float(quality) <= BEST_QUALITY):
             raise UsageError(f"quality must be a number from 0 to {BEST_QUALITY}, not {quality!r}")
+        bound = numbers.pop("max_error", 0)
+        if not (isinstance(bound, Real) and 0 <= float(bound) < math.inf):
+            raise UsageError(f"max_error must be a finite number from 0 up, not {bound!r}")
         for name, value in numbers.items():
             if not (isinstance(value, Real) and 0 < float(value) < _MOST_NUMBER):
                 raise UsageError(f"{name} must be a positive number below 1e15, not {value!r}")
         if self.step and not FINEST <= self.step * UNIT <= COARSEST:
             raise UsageError(f"step must lie between {FINEST / UNIT:.3f} and {COARSEST // UNIT}")
+
+    def for_whole_numbers(self, maximum: int) -> "Rate":
+        """Round a bound on the error down. One that allows no error means lossless."""
+        if self.max_error is None:
+            return self
+        bound = min(math.floor(self.max_error), maximum)
+        return Rate(max_error=bound) if bound else Rate(lossless=True)
 
     @property
     def fixed_step(self) -> int:
@@ -73,6 +85,10 @@ def psnr(mean_square: float, maximum: int) -> float:
 def mean_square_at(decibels: float, maximum: int) -> float:
     """The inverse of `psnr`."""
     return maximum**2 * 10 ** (-decibels / 10)
+
+
+def largest_error(source: Samples, decoded: Samples) -> int:
+    return int((np.maximum(source, decoded) - np.minimum(source, decoded)).max())
 
 
 def squared_error(source: Samples, decoded: Samples) -> int:

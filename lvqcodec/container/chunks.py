@@ -11,7 +11,7 @@ from enum import IntEnum
 from lvqcodec.container.fields import varint
 
 MAGIC = b"\x8bLVQ"
-VERSIONS = 1, 2
+VERSIONS = 1, 2, 3
 """A stream has the lowest that can hold its header. New kinds of chunk need no new version."""
 MOST_CHUNK_BYTES = 1 << 31
 _CRC32_LENGTH = 1024  # from this length on, a payload gets a checksum of 32 bits in place of 16
@@ -28,10 +28,14 @@ class Kind(IntEnum):
     """The tag alone, with no length or checksum."""
     PACKED = 9
     """A tile of a picture as LZMA-compressed samples."""
+    INDEX = 11
     COMPOUND = 13
     """A tile of a picture with more than a scheme's data."""
+    PAGE = 17
+    """The header of a page that may be predicted from the one before."""
     KEY = 0x1672CD
-    """Frames that depend on no earlier ones. The tag is long so that a search can find it."""
+    """Frames, or the header of a page, that depend on no earlier ones. The tag is long so that a
+    search can find it."""
 
 
 def is_optional(tag: int) -> bool:
@@ -44,6 +48,8 @@ class Chunk:
     payload: bytes = b""
     frame: int = 0
     """Of a KEY chunk: the number of its first frame."""
+    missing: int = 0
+    """Of a chunk that is salvaged: the bytes that its payload lacks."""
 
     def to_bytes(self, place: int = 0) -> bytes:
         """Lay the chunk out. `place` counts the DATA chunks before it, since the last KEY."""

@@ -28,9 +28,12 @@ def read_varint(take: Callable[[int], bytes]) -> int:
     raise StreamError("the stream is damaged: it holds a malformed number")
 
 
-def string(text: str) -> bytes:
-    data = text.encode(errors="surrogateescape")
+def sized(data: bytes) -> bytes:
     return varint(len(data)) + data
+
+
+def string(text: str) -> bytes:
+    return sized(text.encode(errors="surrogateescape"))
 
 
 class Fields:
@@ -53,8 +56,11 @@ class Fields:
     def varint(self) -> int:
         return read_varint(self.take)
 
+    def sized(self) -> bytes:
+        return self.take(self.varint())
+
     def string(self) -> str:
-        return self.take(self.varint()).decode(errors="surrogateescape")
+        return self.sized().decode(errors="surrogateescape")
 
     def rest(self) -> bytes:
         return self.take(self.left)

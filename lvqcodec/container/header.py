@@ -1,16 +1,21 @@
 """The header: which scheme and model decode a stream, and to what geometry."""
 
+import math
+import struct
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from lvqcodec import limits
 from lvqcodec.container.fields import Fields, string, varint
 from lvqcodec.errors import StreamError
-from lvqcodec.picture import ClipFormat
+from lvqcodec.picture import FLOATING, ClipFormat
 
 _CLIP, _MODEL, _OPTIONS = 1, 2, 4
 _FLAG_BITS = 3
+_SIGNED, _PAGES, _BOUNDED, _TRIMMED = 1, 2, 4, 8  # the extensions of version 3
+_EXTENSIBLE_VERSION = 3
+_BOUND = struct.Struct(">d")
 _HASH_BYTES = 4
 _MOST_BYTES = 4 * limits.MOST_HEADER_BYTES
 _CHROMAS = "420", "422", "444", "411", "mono", "444alpha"
@@ -38,6 +43,20 @@ class PictureFormat:
     channels: int
     """1 for grey, 2 for grey and alpha, 3 for RGB, 4 for RGBA."""
     maximum: int
+    """Or FLOATING."""
+    signed: bool = False
+
+    @property
+    def type_name(self) -> str:
+        """As NumPy names it."""
+        if self.maximum == FLOATING:
+            return "float32"
+        return f"{'int' if self.signed else 'uint'}{8 if self.maximum < 256 else 16}"
+
+    @property
+    def layers(self) -> int:
+        """Alpha has tiles of its own, except among floats."""
+        return 2 if self.has_alpha and self.maximum != FLOATING else 1
 
     @property
     def has_alpha(self) -> bool:
@@ -50,12 +69,36 @@ class Header:
     format: PictureFormat | ClipFormat
     parameters: bytes = b""
     """What the picture or video coder needs besides, such as the step."""
+    pages: int = 1
+    max_error: float | None = None
+    """No decoded sample is further from its source. A clip's chunks then hold corrections."""
+    trimmed: bool = False
+    """Whether a clip's KEY chunks say which of the frames are hidden."""
 
     @property
     def version(self) -> int:
+        if self._extensions or self.format.maximum == FLOATING:
+            return _EXTENSIBLE_VERSION
         return 2 if isinstance(self.format, ClipFormat) and self.format.colour != "yuv" else 1
 
-    def to_bytes(self) -> bytes:
+    @property
+    def _extensions(self) -> int:
+        return (
+            _SIGNED * (isinstance(self.format, PictureFormat) and self.format.signed)
+            | _PAGES * (self.pages > 1)
+            | _BOUNDED * (self.max_error is not None)
+            | _TRIMMED * self.trimmed
+        )
+
+    def to_bytes(self, version: int | None = None) -> bytes:
+        """The header of a page has the version of its stream, and any other its own."""
+        if (version or self.version) < _EXTENSIBLE_VERSION:
+            return self._basic_bytes()
+        pages = varint(self.pages) if self.pages > 1 else b""
+        bound = b"" if self.max_error is None else _BOUND.pack(self.max_error)
+        return varint(self._extensions) + pages + bound + self._basic_bytes()
+
+    def _basic_bytes(self) -> bytes:
         signature, options = self.signature, self.signature.options
         flags = (
             _CLIP * isinstance(self.format, ClipFormat)
@@ -73,9 +116,33 @@ class Header:
         return b"".join([*parts, self.parameters])
 
     @classmethod
-    def from_bytes(cls, data: bytes) -> "Header":
+    def from_bytes(cls, data: bytes, version: int = 1) -> "Header":
         _require(len(data) <= _MOST_BYTES, "length")
         fields = Fields(data)
+        if version < _EXTENSIBLE_VERSION:
+            header = cls._from_basic_fields(fields)
+            _require(header.format.maximum != FLOATING, "maximum value")
+            return header
+        extensions = fields.varint()
+        if extensions >= 2 * _TRIMMED:
+            raise StreamError("the stream is damaged or needs a newer lvqcodec: unknown extension")
+        pages = fields.varint() if extensions & _PAGES else 1
+        limits.check_pages(pages, "the stream")
+        bound = _BOUND.unpack(fields.take(_BOUND.size))[0] if extensions & _BOUNDED else None
+        _require(pages > 0 and (bound is None or 0 < bound < math.inf), "extension")
+        header = cls._from_basic_fields(fields)
+        format = header.format
+        if isinstance(format, ClipFormat):
+            _require(not extensions & (_SIGNED | _PAGES), "extension")
+        else:
+            format = replace(format, signed=bool(extensions & _SIGNED))
+            _require(not extensions & _TRIMMED, "extension")
+            _require(not format.signed or format.maximum in (255, 65535), "extension")
+        trimmed = bool(extensions & _TRIMMED)
+        return replace(header, format=format, pages=pages, max_error=bound, trimmed=trimmed)
+
+    @classmethod
+    def _from_basic_fields(cls, fields: Fields) -> "Header":
         scheme, flags = divmod(fields.varint(), 1 << _FLAG_BITS)
         model_hash = fields.take(_HASH_BYTES) if flags & _MODEL else None
         option_count = fields.varint() if flags & _OPTIONS else 0
@@ -89,7 +156,7 @@ class Header:
 def _unpack_picture(fields: Fields, width: int, height: int) -> PictureFormat:
     limits.check_size(width, height)
     maximum, channels = divmod(fields.varint(), 4)
-    _require(0 < maximum ^ 255 < 1 << 16, "maximum value")
+    _require(maximum < 1 << 16, "maximum value")
     return PictureFormat(width, height, channels + 1, maximum ^ 255)
 
 

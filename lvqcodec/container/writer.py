@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from lvqcodec.container.chunks import MAGIC, Chunk, Kind
 from lvqcodec.container.header import Header
+from lvqcodec.container.index import SPACING, Entry, Index
 
 
 class StreamWriter:
@@ -14,15 +15,22 @@ class StreamWriter:
         """The bytes written so far."""
         self._write = write
         self._place = 0
+        self._index = Index()
         self._emit(
             MAGIC + bytes([header.version]) + Chunk(Kind.HEADER, header.to_bytes()).to_bytes()
         )
 
     def add(self, chunk: Chunk) -> None:
+        if chunk.kind == Kind.KEY:
+            self._index.offer(Entry(chunk.frame, self.size))
         self._emit(chunk.to_bytes(self._place))
         self._place = 0 if chunk.kind == Kind.KEY else self._place + (chunk.kind == Kind.DATA)
 
-    def finish(self) -> None:
+    def finish(self, count: int = 0) -> None:
+        """Given the count of its frames or pages, a long stream gets an index."""
+        if count and self.size >= SPACING:
+            self._index.count = count
+            self.add(Chunk(Kind.INDEX, self._index.to_bytes(self.size)))
         self.add(Chunk(Kind.END))
 
     def _emit(self, data: bytes) -> None:

@@ -50,22 +50,34 @@ typedef struct LvqStream LvqStream;
 /* Fills the buffer, and returns the count of bytes. It may give fewer, and gives 0 at the end. */
 typedef size_t LvqRead(void *source, void *buffer, size_t size);
 
+/* The same for a source that can be read anywhere, such as a file. */
+typedef size_t LvqReadAt(void *source, uint64_t position, void *buffer, size_t size);
+
 /* These return NULL if they fail. The source or the bytes must last until the stream is closed. */
 LvqStream *lvq_open(LvqContext *context, LvqRead *read, void *source, LvqError *error);
+LvqStream *lvq_open_seekable(LvqContext *context, LvqReadAt *read_at, void *source, uint64_t size,
+                             LvqError *error);
 LvqStream *lvq_open_memory(LvqContext *context, const void *bytes, size_t size, LvqError *error);
 void lvq_close(LvqStream *stream);
 
 /* A picture is one plane with its channels together: grey, grey and alpha, RGB or RGBA. */
 typedef enum { LVQ_PICTURE, LVQ_YUV_CLIP, LVQ_RGB_CLIP } LvqKind;
 
+/* Signed samples are given with half their range added, so that they go from 0 to the maximum. */
+typedef enum { LVQ_UNSIGNED, LVQ_SIGNED, LVQ_FLOAT } LvqSampleType;
+
+/* Pages may differ: once a page has been decoded, this describes that one. */
 typedef struct {
     LvqKind kind;
     int width, height; /* as reduced */
     int channels;      /* of a picture; or a clip's planes, of which a fourth is alpha */
-    int maximum;       /* up to 255, a sample is a uint8_t; above, a uint16_t */
+    int maximum;       /* up to 255, a sample is a uint8_t; above, a uint16_t; 0 for floats */
     int chroma_down, chroma_across; /* the factors of a clip's subsampling */
     int rate_frames, rate_seconds;  /* a clip's frame rate */
     const char *tags;               /* a clip's Y4M tags in UTF-8, each after a space */
+    LvqSampleType sample_type;
+    int64_t frame_count; /* or of pages; 0 for a clip whose index cannot be reached or is absent */
+    double max_error;    /* the bound that the encoder has kept, or 0 */
 } LvqInfo;
 
 const LvqInfo *lvq_info(const LvqStream *stream);
@@ -84,10 +96,10 @@ typedef struct {
     LvqPlane planes[4];
 } LvqFrame;
 
-/* Decode the picture or the next frame, which lasts until the next call. At the end it is NULL. */
+/* Decode the next page or frame, which lasts until the next call. At the end it is NULL. */
 LvqStatus lvq_next(LvqStream *stream, const LvqFrame **frame, LvqError *error);
 
-/* Make this frame the next one. Only a stream in memory can go back. */
+/* Make this page or frame the next one. A stream from lvq_open cannot go back. */
 LvqStatus lvq_seek(LvqStream *stream, int64_t number, LvqError *error);
 
 #ifdef __cplusplus

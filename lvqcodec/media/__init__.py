@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from lvqcodec.media.output import check_distinct, open_output
+from lvqcodec.media.output import check_distinct, copy_times, open_output
 from lvqcodec.media.source import InputFile, PathName, as_source, open_source
 from lvqcodec.media.writing import (
     CLIP_FORMATS,
@@ -16,6 +16,7 @@ from lvqcodec.media.writing import (
 
 if TYPE_CHECKING:
     from lvqcodec.media.clip import Clip
+    from lvqcodec.media.convert import unsigned
     from lvqcodec.media.reading import open_input, read_media, read_picture
     from lvqcodec.media.stripping import strip
     from lvqcodec.media.yuv import RawOptions
@@ -31,6 +32,7 @@ __all__ = [
     "RawOptions",
     "as_source",
     "check_distinct",
+    "copy_times",
     "open_input",
     "open_output",
     "open_source",
@@ -38,12 +40,13 @@ __all__ = [
     "read_media",
     "read_picture",
     "strip",
+    "unsigned",
     "write_picture",
 ]
 
 _HOMES = {
     **dict.fromkeys(["open_input", "read_media", "read_picture"], "reading"),
-    **{"Clip": "clip", "strip": "stripping", "RawOptions": "yuv"},
+    **{"Clip": "clip", "strip": "stripping", "unsigned": "convert", "RawOptions": "yuv"},
 }
 
 if not TYPE_CHECKING:

@@ -8,6 +8,7 @@ from itertools import chain, islice
 from lvqcodec.errors import InputError, UsageError, warn
 from lvqcodec.media.packing import PLANAR, Packing
 from lvqcodec.media.source import InputFile
+from lvqcodec.media.times import Count, frames_in, start_frame
 from lvqcodec.picture import ClipFormat, Frame
 
 MOST_RATE_DIVISOR = 1001
@@ -31,9 +32,10 @@ class Clip:
             raise InputError(self.flaw)
         return self.frames_from(0)
 
-    def part(self, start: int = 0, limit: int | None = None) -> "Clip":
-        """Return the clip from frame `start`, counted from 0, and of at most `limit` frames."""
-        count = self.count
+    def part(self, seek: Count = 0, frames: Count | None = None) -> "Clip":
+        """Return the clip from frame `seek`, counted from 0, and of at most so many frames."""
+        start, count = start_frame(seek, self.format.fps), self.count
+        limit = None if frames is None else frames_in(frames, self.format.fps)
         if count is not None:
             if self.flaw and (limit is None or start + limit > count):
                 raise InputError(self.flaw)

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from lvqcodec.errors import warn
+from lvqcodec.errors import InputError, warn
 from lvqcodec.media import metadata
 from lvqcodec.media.meaning import Crop
 from lvqcodec.picture import CHROMA_FACTORS, ClipFormat, Frame, Picture, Samples, sample_type
@@ -35,6 +35,16 @@ def raster(samples: Samples, byte_order: Literal["<", ">"]) -> Iterator[bytes]:
     """Yield the samples row by row, in pieces."""
     for rows in stripes(*samples.shape[:2]):
         yield samples[rows].astype(samples.dtype.newbyteorder(byte_order), copy=False).tobytes()
+
+
+def unsigned(picture: Picture, name: str) -> Picture:
+    """Take signed samples for unsigned ones of equal value."""
+    if not picture.signed:
+        return picture
+    if (values := picture.values).min() < 0:
+        raise InputError(f"{name} has negative samples, where they must count from 0")
+    warn(f"{name} has signed samples, which are read as unsigned ones of equal value")
+    return replace(picture, samples=values.view(sample_type(picture.maximum)), signed=False)
 
 
 def without_alpha(picture: Picture, format: str) -> Picture:

@@ -2,7 +2,7 @@
 
 import struct
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Protocol
 
 ORIENTATION = 0x0112
 
@@ -14,14 +14,21 @@ DESCRIPTIVE = (
 )
 """Document, description, make, model, page name, software, date, artist, computer, rating,
 copyright and ImageJ's notes, as against the tags that say how the samples are stored."""
-_LONG = 4
+LONG, LONG_8 = 4, 16
+_FRACTIONS = 5, 10
 _TYPE_BYTES = dict(enumerate([1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8, 4], 1)) | {16: 8, 17: 8, 18: 8}
 _POINTERS = {0: (_EXIF, _GPS), _EXIF: (_INTEROPERABILITY,)}
 """The tags of the directories within each directory; 0 stands for the first."""
 _TIFF, _BIG_TIFF = 42, 43
 _HEADER_BYTES = 8
 
-Buffer = bytes | bytearray | memoryview
+
+class Buffer(Protocol):
+    """Bytes, or a file that is read in slices."""
+
+    def __len__(self) -> int: ...
+
+    def __getitem__(self, span: slice, /) -> bytes | bytearray | memoryview: ...
 
 
 class Field(NamedTuple):
@@ -37,36 +44,65 @@ Directory = dict[int, "Field | Directory"]
 class Exif:
     order: Literal["<", ">"]
     fields: Directory
+    is_big: bool = False
+    """Whether it is written as BigTIFF, with offsets of 64 bits."""
 
     @classmethod
-    def read(cls, data: Buffer, *, descriptive: bool = True) -> "Exif":
-        """Read the first directory of Exif data or of a TIFF file. Damage is a ValueError."""
+    def read(cls, data: Buffer, *, descriptive: bool = True, offset: int | None = None) -> "Exif":
+        """Read a directory of Exif data or of a TIFF file, by default the first.
+
+        Damage is a ValueError.
+        """
         if data[:2] not in (b"II", b"MM"):
             raise ValueError("no TIFF header")
         reader = _DirectoryReader(data)
-        return cls(reader.order, reader.first(DESCRIPTIVE if descriptive else None))
+        return cls(reader.order, reader.page(offset, DESCRIPTIVE if descriptive else None))
+
+    def in_order(self, order: Literal["<", ">"]) -> "Exif":
+        return self if order == self.order else Exif(order, _swapped(self.fields))
 
     def to_bytes(self) -> bytes:
         return self.header(_HEADER_BYTES) + self.directory(_HEADER_BYTES)
 
     def header(self, offset: int) -> bytes:
         mark = b"II" if self.order == "<" else b"MM"
+        if self.is_big:
+            return mark + struct.pack(f"{self.order}HHHQ", _BIG_TIFF, 8, 0, offset)
         return mark + struct.pack(f"{self.order}HI", _TIFF, offset)
 
-    def directory(self, offset: int) -> bytes:
-        """Return the directory and its values, as they must be to lie at this even offset."""
-        table, values = struct.pack(f"{self.order}H", len(self.fields)), b""
-        end = offset + 2 + 12 * len(self.fields) + 4
+    def directory(self, offset: int, is_last: bool = True) -> bytes:
+        """Return the directory and its values, as they must be to lie at this even offset.
+
+        Unless it is the last, it points to another that follows at once.
+        """
+        count, pointer = ("Q", "Q") if self.is_big else ("H", "I")
+        pack_pointer = struct.Struct(self.order + pointer).pack
+        wide = struct.calcsize(pointer)
+        table, values = struct.pack(self.order + count, len(self.fields)), b""
+        end = offset + len(table) + (4 + 2 * wide) * len(self.fields) + wide
         for tag, field in sorted(self.fields.items()):
-            place = struct.pack(f"{self.order}I", end + len(values))
+            place = pack_pointer(end + len(values))
             if isinstance(field, dict):
-                values += Exif(self.order, field).directory(end + len(values))
-                field = Field(_LONG, 1, place)
-            elif len(field.data) > 4:
+                values += Exif(self.order, field, self.is_big).directory(end + len(values))
+                field = Field(LONG_8 if self.is_big else LONG, 1, place)
+            elif len(field.data) > wide:
                 values += field.data + bytes(len(field.data) % 2)
                 field = field._replace(data=place)
-            table += struct.pack(f"{self.order}HHI4s", tag, *field)
-        return table + bytes(4) + values
+            table += struct.pack(f"{self.order}HH{pointer}{wide}s", tag, *field)
+        return table + pack_pointer(0 if is_last else end + len(values)) + values
+
+
+def _swapped(fields: Directory) -> Directory:
+    """Give each number the other byte order. A fraction is two numbers."""
+    swapped: Directory = {}
+    for tag, field in fields.items():
+        if isinstance(field, dict):
+            swapped[tag] = _swapped(field)
+            continue
+        size = 4 if field.type in _FRACTIONS else _TYPE_BYTES[field.type]
+        numbers = (field.data[at : at + size][::-1] for at in range(0, len(field.data), size))
+        swapped[tag] = field._replace(data=b"".join(numbers))
+    return swapped
 
 
 def orientation(exif: bytes) -> int | None:
@@ -90,7 +126,7 @@ def _orientation_place(exif: bytes) -> slice | None:
     first = number(4, 4) + 2
     for entry in range(first, first + 12 * number(first - 2, 2), 12):
         if number(entry, 2) == ORIENTATION:
-            return slice(entry + 8, entry + (12 if number(entry + 2, 2) == _LONG else 10))
+            return slice(entry + 8, entry + (12 if number(entry + 2, 2) == LONG else 10))
     return None
 
 
@@ -105,8 +141,8 @@ class _DirectoryReader:
         self._wide = 8 if self._number(2, 2) == _BIG_TIFF else 4
         """The bytes of an offset."""
 
-    def first(self, wanted: tuple[int, ...] | None) -> Directory:
-        return self._directory(self._number(self._wide, self._wide), 0, wanted)
+    def page(self, offset: int | None, wanted: tuple[int, ...] | None) -> Directory:
+        return self._directory(offset or self._number(self._wide, self._wide), 0, wanted)
 
     def _directory(self, offset: int, own_tag: int, wanted: tuple[int, ...] | None) -> Directory:
         fields: Directory = {}

@@ -27,7 +27,7 @@ def format_of(picture: Picture, fps: Fraction, name: str) -> ClipFormat:
 
 def frame_of(picture: Picture, format: ClipFormat, name: str) -> Frame:
     """A picture may have fewer channels or bits than the first, as optimisers leave them."""
-    picture = convert.upright(picture)
+    picture = convert.unsigned(convert.upright(picture), name)
     if format.colour == "rgb":
         picture = convert.as_colour(picture)
     if format.chroma == "444alpha":

@@ -60,7 +60,9 @@ def picture_of(samples: NDArray[Any], depth: int, name: str) -> Picture:
 
 
 def floating_point(name: str) -> InputError:
-    return InputError(f"{name} has floating-point samples: convert them to 16 bits first")
+    return InputError(
+        f"{name} has floating-point samples: encode takes them as a TIFF of 32 bits a sample"
+    )
 
 
 class _Warner(logging.Handler):

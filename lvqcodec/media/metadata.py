@@ -17,6 +17,8 @@ XMP = "xmpk"
 """An XMP packet."""
 EXTENDED_XMP = "xmpx"
 """What did not fit into a JPEG's packet: each segment after its prefix, led by its length."""
+IPTC = "iptc"
+"""Captions, as the datasets of IPTC's Information Interchange Model."""
 TEXT = "text"
 """The four fields of each Note, in UTF-8, each followed by a zero byte."""
 RESOLUTION = "pHYs"
@@ -54,6 +56,7 @@ DESCRIPTIONS: Mapping[str, str] = {
     EXIF: "Exif",
     XMP: "XMP",
     EXTENDED_XMP: "extended XMP",
+    IPTC: "IPTC",
     TEXT: "text",
 }
 

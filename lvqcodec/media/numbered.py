@@ -11,10 +11,10 @@ from typing import BinaryIO
 
 from lvqcodec.errors import InputError, warn
 from lvqcodec.media.clip import Clip
-from lvqcodec.media.frames import format_of, frame_of, picture_of
+from lvqcodec.media.frames import format_of, frame_of
 from lvqcodec.media.output import open_outputs
 from lvqcodec.media.source import PathName
-from lvqcodec.picture import ClipFormat, Frame, Picture
+from lvqcodec.picture import Frame, Picture
 
 _NUMBER = re.compile(r"%(?:0([0-9]))?d")
 _FIRST_NUMBER = 1  # as in ffmpeg
@@ -60,15 +60,15 @@ def read(pattern: PathName, fps: Fraction, read_picture: Callable[[Path], Pictur
 
 @contextmanager
 def open_writer(
-    pattern: PathName, clip: ClipFormat, write_picture: Callable[[BinaryIO, Picture], None]
-) -> Iterator[Callable[[Frame], None]]:
-    """Give a function that writes the next frame. The files appear when the block succeeds."""
+    pattern: PathName, write_picture: Callable[[BinaryIO, Picture], None]
+) -> Iterator[Callable[[Picture], None]]:
+    """Give a function that writes the next picture. The files appear when the block succeeds."""
     numbers = count(_FIRST_NUMBER)
     with open_outputs(Path(pattern).parent) as open_file:
 
-        def write(frame: Frame) -> None:
+        def write(picture: Picture) -> None:
             with open_file(_name(pattern, next(numbers))) as file:
-                write_picture(file, picture_of(frame, clip))
+                write_picture(file, picture)
 
         yield write
     written = range(_FIRST_NUMBER, next(numbers))

@@ -78,6 +78,16 @@ def check_distinct(output: PathName, others: Iterable[PathName]) -> None:
             raise UsageError(f"{output} and {other} are the same file: choose another output")
 
 
+def copy_times(source: PathName, output: PathName) -> None:
+    """Give an output the times at which its input was last read and changed."""
+    if "-" in (source, output) or not (Path(source).is_file() and Path(output).is_file()):
+        warn("--keep-times needs one file for the input and one for the output, and is ignored")
+        return
+    with _writing(os.fspath(output)):
+        status = Path(source).stat()
+        os.utime(output, ns=(status.st_atime_ns, status.st_mtime_ns))
+
+
 def _identity(path: PathName, standard: Any) -> object:
     """Return what all names of a regular file share, or None for any other thing."""
     try:
@@ -97,6 +107,7 @@ class _Target:
 
     def __init__(self, file: BinaryIO) -> None:
         self.file = file
+        self.may_seek = False
 
     def write(self, data: Any) -> int:
         written = self.file.write(data)
@@ -111,6 +122,7 @@ class _Replacement(_Target):
         super().__init__(hidden.open("xb", buffering=0))
         self._hidden, self._final = hidden, final
         self._keep_partial, self._keep_earlier = keep_partial, keep_earlier
+        self.may_seek = not keep_partial
 
     def write(self, data: Any) -> int:
         written = self.file.write(data)
@@ -244,6 +256,14 @@ class _RawOutput(io.RawIOBase):
 
     def writable(self) -> bool:
         return True
+
+    def seekable(self) -> bool:
+        return self._target.may_seek
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        if not self.seekable():
+            raise io.UnsupportedOperation("the output is no file of our own")
+        return self._target.file.seek(offset, whence)
 
     def write(self, data: Any) -> int:
         with _writing(self.name):

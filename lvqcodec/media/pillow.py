@@ -11,24 +11,29 @@ from PIL import Image
 
 from lvqcodec import limits
 from lvqcodec.errors import OutputError, warn
-from lvqcodec.media import convert, libraries, metadata, profiles
-from lvqcodec.media.metadata import EXIF, EXIF_PREFIX, PROFILE, RESOLUTION, TEXT, XMP, Note
+from lvqcodec.media import convert, libraries, metadata, photoshop, profiles
+from lvqcodec.media.metadata import EXIF, EXIF_PREFIX, IPTC, PROFILE, RESOLUTION, TEXT, XMP, Note
 from lvqcodec.media.source import InputFile
 from lvqcodec.picture import Picture, Samples
 
+AVIF_QUALITY = 90
 _JPEG_SEGMENT = 65500
+_APP1, _APP13 = b"\xff\xe1", b"\xff\xed"
 _JFIF_DENSITY = slice(13, 18)  # its unit, and the dots across and down
 _HOLDS = {
-    "jpeg": (PROFILE, EXIF, XMP, metadata.EXTENDED_XMP, RESOLUTION, TEXT),
+    "jpeg": (PROFILE, EXIF, XMP, metadata.EXTENDED_XMP, IPTC, RESOLUTION, TEXT),
+    "avif": (PROFILE, EXIF, XMP),
     "webp": (PROFILE, EXIF, XMP),
     "bmp": (RESOLUTION,),
 }
-_MOST_SIDE = {"jpeg": 65500, "webp": 16383, "bmp": limits.MOST_SIDE}
+_MOST_SIDE = {"jpeg": 65500, "webp": 16383, "avif": 65536, "bmp": limits.MOST_SIDE}
 _SETTINGS: dict[str, dict[str, Any]] = {
     "jpeg": {"quality": 95, "subsampling": "4:4:4"},
     "webp": {"lossless": True, "exact": True},
+    "avif": {"quality": AVIF_QUALITY, "subsampling": "4:4:4"},
     "bmp": {"dpi": (0, 0)},  # or Pillow makes a resolution up
 }
+_FINE_CHROMA = 90  # from this quality on, chroma is not subsampled
 
 
 def read(source: InputFile, format: str) -> Picture:
@@ -39,17 +44,22 @@ def read(source: InputFile, format: str) -> Picture:
         return replace(to_picture(image, source.name), further="frames" if is_animated else None)
 
 
-def write(file: BinaryIO, picture: Picture, format: str) -> None:
+def write(file: BinaryIO, picture: Picture, format: str, quality: int | None = None) -> None:
     if max(picture.width, picture.height) > _MOST_SIDE[format]:
         raise OutputError(f"{format.upper()} holds at most {_MOST_SIDE[format]} pixels a side")
     if format == "bmp":
         picture = convert.upright(picture)
-    if format != "webp":
+    if format not in ("webp", "avif"):
         picture = convert.without_alpha(picture, format)
-    if format == "jpeg":
-        warn("JPEG is lossy, so the file only comes close to the decoded picture")
+    if format in ("jpeg", "avif") and quality is None:
+        warn(f"{format.upper()} is lossy, so the file only comes close to the decoded picture")
+    if format == "avif" and picture.has_alpha:
+        picture = convert.as_colour(picture)
     image = Image.fromarray(convert.rescaled(picture, 255, format).samples)
     options = _metadata_options(picture, format)
+    if quality is not None:
+        subsampling = "4:4:4" if quality >= _FINE_CHROMA else "4:2:0"
+        options |= {"quality": quality, "lossless": False, "subsampling": subsampling}
     encoded = io.BytesIO()
     try:
         image.save(encoded, format, **_SETTINGS[format] | options)
@@ -108,8 +118,7 @@ def metadata_of(image: Image.Image) -> dict[str, bytes]:
         del found[RESOLUTION]  # Pillow has made it up, or has it from Exif, which is kept
     if info.get("jfif_unit") == 0 and all(dots := info["jfif_density"]) and dots[0] != dots[1]:
         found[RESOLUTION] = metadata.pack_aspect(Fraction(dots[1], dots[0]))
-    if "photoshop" in info:
-        warn("IPTC and Photoshop data are not kept")
+    found[IPTC] = photoshop.iptc_among(info.get("photoshop", {}))
     return {name: data for name, data in found.items() if data and isinstance(data, bytes)}
 
 
@@ -150,11 +159,15 @@ def _metadata_options(picture: Picture, format: str) -> dict[str, Any]:
         held.pop(RESOLUTION, None)
     has_aspect = format == "jpeg" and _bare_aspect(picture)
     metadata.warn_of_lost(picture.metadata, [*held, *[RESOLUTION] * bool(has_aspect)], format)
+    segments = _xmp_segments(held.get(metadata.EXTENDED_XMP, b""))
+    if IPTC in held:
+        segments += _segment(_APP13, photoshop.JPEG_PREFIX + photoshop.resource_of(held[IPTC]))
     options = {
         PROFILE: ("icc_profile", held.get(PROFILE)),
         EXIF: ("exif", EXIF_PREFIX + held.get(EXIF, b"")),
         XMP: ("xmp", held.get(XMP)),
-        metadata.EXTENDED_XMP: ("extra", _xmp_segments(held.get(metadata.EXTENDED_XMP, b""))),
+        metadata.EXTENDED_XMP: ("extra", segments),
+        IPTC: ("extra", segments),
         RESOLUTION: ("dpi", dpi),
         TEXT: ("comment", "".join(comments).encode("latin-1", "replace")),
     }
@@ -172,6 +185,10 @@ def _bare_aspect(picture: Picture) -> Fraction | None:
 def _xmp_segments(extension: bytes) -> bytes:
     segments, parts = [], io.BytesIO(extension)
     while length := int.from_bytes(parts.read(2)):
-        body = (metadata.EXTENDED_XMP_PREFIX + parts.read(length))[:65533]
-        segments.append(b"\xff\xe1" + (len(body) + 2).to_bytes(2) + body)
+        segments.append(_segment(_APP1, metadata.EXTENDED_XMP_PREFIX + parts.read(length)))
     return b"".join(segments)
+
+
+def _segment(marker: bytes, body: bytes) -> bytes:
+    body = body[:65533]
+    return marker + (len(body) + 2).to_bytes(2) + body

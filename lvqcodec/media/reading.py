@@ -18,7 +18,7 @@ from lvqcodec.media.clip import Clip
 from lvqcodec.media.source import InputFile, PathName, as_source, open_source
 from lvqcodec.media.writing import CLIP_FORMATS, PICTURE_FORMATS, RAW_FORMATS, format_in_name
 from lvqcodec.media.yuv import RawOptions
-from lvqcodec.picture import ClipFormat, Picture
+from lvqcodec.picture import ClipFormat, Picture, Stack
 
 _SIGNATURES = {
     "y4m": y4m.MAGIC,
@@ -40,7 +40,7 @@ _UNCOMPRESSED = None, "y4m", "pnm", "bmp"
 _TO_PNG = "convert it to PNG first"
 _TO_Y4M = "pipe it in with ffmpeg -i FILE -f yuv4mpegpipe -"
 _FOREIGN = {
-    rb"P[Ff]\s|v/1\x01|#\?R": "has floating-point samples: convert them to 16 bits first",
+    rb"P[Ff]\s|v/1\x01|#\?R": "has floating-point samples: convert it to a 32-bit TIFF first",
     rb"\x1f\x8b\x08|PK\x03\x04|\xfd7zXZ|BZh": "is a compressed archive: unpack it first",
     rb"\x8bLVM": "is an lvqcodec model, not a picture or clip",
     rb".LVQ": "is an lvq stream: decode it first",
@@ -62,7 +62,7 @@ _FOREIGN = {
     rb"(....)?G@[\0\x11][\x10-\x1f]|\0?\0\0\x01": f"is an MPEG or H.26x stream: {_TO_Y4M}",
 }
 _RAW_EXTENSIONS = "yuv", "raw", "i420", "gray", "y", "qcif", "cif", *RAW_FORMATS
-_OTHER_EXTENSIONS = "gif", "apng", "avif", "heic", "heif", "jp2", "j2k", "jxl", "avi", "m4v", "ivf"
+_OTHER_EXTENSIONS = "gif", "apng", "heic", "heif", "jp2", "j2k", "avi", "m4v", "ivf"
 _NO_OPTIONS = RawOptions()
 
 
@@ -70,19 +70,30 @@ _NO_OPTIONS = RawOptions()
 def open_input(path: PathName, raw: RawOptions = _NO_OPTIONS) -> Iterator[Picture | Clip]:
     """Read a picture, or open a clip for the length of the block."""
     with open_with_source(path, raw) as (found, _):
+        assert not isinstance(found, Stack)
         yield found
 
 
 @contextmanager
 def open_with_source(
-    path: PathName, raw: RawOptions
-) -> Iterator[tuple[Picture | Clip, InputFile | None]]:
-    """Also give the file that it comes from, unless there is one for each frame."""
+    path: PathName, raw: RawOptions, all_pages: bool = False
+) -> Iterator[tuple[Picture | Stack | Clip, InputFile | None]]:
+    """Also give the file that it comes from, unless there is one for each frame.
+
+    With `all_pages` any picture comes as a stack, and may have floating-point samples.
+    """
     if numbered.is_pattern(path):
         yield _with_options(numbered.read(path, ClipFormat.fps, read_picture), raw), None
         return
     with open_source(path) as source:
-        yield read_media(source, raw), source
+        if all_pages and _format(source.head) == "tiff" and not _is_raw(source.name, "tiff", raw):
+            from lvqcodec.media.tiff.reader import read_stack
+
+            _warn_of_raw_options(source, raw)
+            yield read_stack(source), source
+        else:
+            found = read_media(source, raw)
+            yield Stack.of(found) if all_pages and isinstance(found, Picture) else found, source
 
 
 def read_picture(path: PathName) -> Picture:
@@ -116,9 +127,13 @@ def read_media(source: InputFile, raw: RawOptions = _NO_OPTIONS) -> Picture | Cl
     elif picture.further:
         warn(f"{source.name} has several frames or pages: only the first is read")
     limits.check_metadata(sum(map(len, picture.metadata.values())), source.name)
+    _warn_of_raw_options(source, raw)
+    return picture
+
+
+def _warn_of_raw_options(source: InputFile, raw: RawOptions) -> None:
     if raw.size or raw.pix_fmt or raw.fps:
         warn(f"{source.name} is a picture: --size, --pix-fmt and --fps are ignored")
-    return picture
 
 
 def is_compressed(source: InputFile) -> bool:
@@ -159,9 +174,8 @@ def _read_picture(source: InputFile, format: str) -> Picture:
     shared = {"gif": "pillow", "webp": "pillow", "avif": "heif", "heic": "heif"}
     if format in shared:
         return import_module(f"lvqcodec.media.{shared[format]}").read(source, format)
-    return import_module(f"lvqcodec.media.{'png.reader' if format == 'png' else format}").read(
-        source
-    )
+    module = f"{format}.reader" if format in ("png", "tiff") else format
+    return import_module(f"lvqcodec.media.{module}").read(source)
 
 
 def _with_options(clip: Clip, raw: RawOptions) -> Clip:

@@ -23,7 +23,7 @@ def strip(picture: Picture, lossless: bool = False) -> Picture:
     meaning = metadata.meaning_of(picture.metadata)
     kept = {_MARKS[fact] for fact in meaning.notable if fact in _MARKS}
     if meaning.profile and profiles.changes_colours(meaning.profile):
-        if lossless:
+        if lossless or picture.signed or picture.is_floating:
             warn("the colour profile is kept, since without it exact samples would look different")
             kept.add(metadata.PROFILE)
         else:

@@ -6,18 +6,19 @@ from functools import partial
 from pathlib import PurePath
 from typing import BinaryIO, NamedTuple
 
-from lvqcodec.errors import UsageError, warn
+from lvqcodec.errors import OutputError, UsageError, warn
 from lvqcodec.media.output import open_output
 from lvqcodec.media.source import PathName
 from lvqcodec.picture import ClipFormat, Frame, Picture
 
 _NETPBM = ("pgm", "ppm", "pnm", "pbm", "pam")
-PICTURE_FORMATS = ("png", *_NETPBM, "tiff", "bmp", "webp", "jpeg")
+PICTURE_FORMATS = ("png", *_NETPBM, "tiff", "bmp", "webp", "jpeg", "avif", "jxl")
+_WITH_QUALITY = "jpeg", "webp", "avif", "jxl"
 VIDEO_FILE_FORMATS = ("mp4", "mkv", "mov", "webm")
 RAW_FORMATS = ("nv12", "nv21", "yv12", "yuyv", "yuy2", "uyvy", "p010")
 """Extensions that name a pixel format."""
 CLIP_FORMATS = ("y4m", "yuv", *VIDEO_FILE_FORMATS, *RAW_FORMATS)
-_ALIASES = {"jpg": "jpeg", "tif": "tiff"}
+_ALIASES = {"jpg": "jpeg", "tif": "tiff", "jpegxl": "jxl"}
 
 
 class Destination(NamedTuple):
@@ -28,30 +29,64 @@ class Destination(NamedTuple):
     pix_fmt: str | None = None
     inputs: Sequence[PathName] = ()
     keep_earlier: bool = False
+    quality: int | None = None
+    """Of a lossy format, from 0 to 100."""
+
+    @property
+    def holds_pages(self) -> bool:
+        from lvqcodec.media import numbered
+
+        return output_format(self.path, self.format) == "tiff" or numbered.is_pattern(self.path)
+
+    def warn_of_pages(self, count: int) -> None:
+        warn(
+            f"{output_format(self.path, self.format).upper()} holds one page, so {count - 1} more "
+            "are left out: write TIFF or p%03d.png, or choose one with --page"
+        )
 
     @contextmanager
-    def for_picture(self) -> Iterator[Callable[[Picture], None]]:
+    def for_pages(self, count: int = 1) -> Iterator[Callable[[Picture], None]]:
+        """Give a function that writes the next page. Most formats take only the first."""
         format = output_format(self.path, self.format)
+        write_one = self._picture_writer(format)
+        if count > 1 and self.holds_pages:
+            from lvqcodec.media import numbered
+            from lvqcodec.media.tiff import description, writer
+
+            if numbered.is_pattern(self.path):
+                with numbered.open_writer(self.path, write_one) as write:
+                    yield lambda page: write(description.without_layout(page))
+            else:
+                with self._open() as file, writer.open_writer(file) as write:
+                    yield write
+            return
+        if count > 1:
+            self.warn_of_pages(count)
         with self._open() as file:
-            yield lambda picture: write_picture(file, picture, format)
+            writers = iter([partial(write_one, file)])
+            yield lambda page: next(writers, _leave_out)(page)
 
     @contextmanager
     def for_clip(self, clip: ClipFormat) -> Iterator[Callable[[Frame], None]]:
         """Give a function that writes the next frame."""
         format = self.clip_format()
         if format in PICTURE_FORMATS:
-            from lvqcodec.media import numbered
+            from lvqcodec.media import frames, numbered
 
-            with numbered.open_writer(
-                self.path, clip, partial(write_picture, format=format)
-            ) as write:
-                yield write
+            with numbered.open_writer(self.path, self._picture_writer(format)) as write_next:
+                yield lambda frame: write_next(frames.picture_of(frame, clip))
         elif format in VIDEO_FILE_FORMATS:
             from lvqcodec.media import ffmpeg
 
-            with self._open() as file, ffmpeg.open_writer(file, clip, format) as write:
+            if format == "mkv":
+                self._warn_of_quality(format)
+            with (
+                self._open() as file,
+                ffmpeg.open_writer(file, clip, format, self.quality) as write,
+            ):
                 yield write
         else:
+            self._warn_of_quality(format)
             with self._open() as file:
                 yield ClipWriter(file, clip, format, self._pixel_format(format)).write
 
@@ -62,6 +97,15 @@ class Destination(NamedTuple):
             raise UsageError(f"--pix-fmt is for raw YUV, not {format.upper()}: write .yuv")
         return format
 
+    def _picture_writer(self, format: str) -> Callable[[BinaryIO, Picture], None]:
+        if format not in _WITH_QUALITY:
+            self._warn_of_quality(format)
+        return partial(write_picture, format=format, quality=self.quality)
+
+    def _warn_of_quality(self, format: str) -> None:
+        if self.quality is not None:
+            warn(f"{format.upper()} keeps every sample, so --quality is ignored")
+
     def _pixel_format(self, format: str) -> str | None:
         from lvqcodec.media import yuv
 
@@ -70,6 +114,10 @@ class Destination(NamedTuple):
 
     def _open(self) -> AbstractContextManager[BinaryIO]:
         return open_output(self.path, self.inputs, keep_earlier=self.keep_earlier)
+
+
+def _leave_out(_page: Picture) -> None:
+    pass
 
 
 def output_format(path: PathName, chosen: str | None = None, *, video: bool = False) -> str:
@@ -92,9 +140,16 @@ def format_in_name(path: PathName) -> str:
     return _canonical(PurePath(path).suffix)
 
 
-def write_picture(file: BinaryIO, picture: Picture, format: str) -> None:
+def write_picture(
+    file: BinaryIO, picture: Picture, format: str, quality: int | None = None
+) -> None:
     """Write in one of PICTURE_FORMATS, with a warning for all that it cannot hold."""
     format = output_format("-", format)
+    if picture.is_floating and format != "tiff":
+        raise OutputError(f"{format.upper()} cannot hold floating-point samples: write TIFF")
+    if picture.signed and format != "tiff":
+        added = (picture.maximum + 1) // 2
+        warn(f"{format.upper()} cannot hold signed samples, so {added} is added; TIFF can")
     if format in _NETPBM:
         from lvqcodec.media import pnm
 
@@ -104,13 +159,18 @@ def write_picture(file: BinaryIO, picture: Picture, format: str) -> None:
 
         writer.write(file, picture)
     elif format == "tiff":
-        from lvqcodec.media import tiff
+        from lvqcodec.media.tiff import writer as tiff
 
-        tiff.write(file, picture)
+        with tiff.open_writer(file) as write:
+            write(picture)
+    elif format in ("avif", "jxl"):
+        from lvqcodec.media.avif_and_jxl import write_avif, write_jpegxl
+
+        (write_avif if format == "avif" else write_jpegxl)(file, picture, quality)
     else:
         from lvqcodec.media import pillow
 
-        pillow.write(file, picture, format)
+        pillow.write(file, picture, format, quality if format in _WITH_QUALITY else None)
 
 
 class ClipWriter:

@@ -3,7 +3,7 @@
 import io
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -35,7 +35,7 @@ def register() -> None:
 
 
 class LvqPlugin(PluginV3):
-    """With no index, a picture is read as one array and a clip as a stack of its frames."""
+    """With no index, a picture is read as one array, and pages or frames along a first axis."""
 
     def __init__(self, request: Request) -> None:
         super().__init__(request)
@@ -76,7 +76,9 @@ class LvqPlugin(PluginV3):
         shape = format.height, format.width
         channels = format.channels if isinstance(format, PictureFormat) else len(format.shapes)
         image = (*shape, channels) if channels > 1 else shape
-        kind = np.dtype(sample_type(format.maximum))
+        kind = np.dtype(
+            format.type_name if isinstance(format, PictureFormat) else sample_type(format.maximum)
+        )
         if not self._is_stack(index):
             return ImageProperties(image, kind)
         count = self._count(model)
@@ -94,6 +96,8 @@ class LvqPlugin(PluginV3):
         Three axes are a stack of grey frames if the last is too long for channels. Several calls
         make one clip, which is written on closing.
         """
+        if keywords.get("pages"):
+            is_batch = False
         if is_batch is None:
             is_batch = np.ndim(ndimage[0]) == 3 or np.shape(ndimage[0])[1:] > (4,)
         frames = [np.array(image) for image in (ndimage if is_batch else [ndimage])]
@@ -123,13 +127,13 @@ class LvqPlugin(PluginV3):
         return StreamReader(io.BytesIO(self._data))
 
     def _is_stack(self, index: Any) -> bool:
-        return index is ... or (
-            index is None and isinstance(self._reader().header.format, ClipFormat)
-        )
+        header = self._reader().header
+        has_several = isinstance(header.format, ClipFormat) or header.pages > 1
+        return index is ... or (index is None and has_several)
 
     def _count(self, model: ModelName | None) -> int:
         if isinstance(self._reader().header.format, PictureFormat):
-            return 1
+            return self._reader().header.pages
         return sum(
             1 for _ in clips.decode_with(self._reader(), Decoding(model=model), Excerpt())[1]
         )
@@ -139,8 +143,9 @@ class LvqPlugin(PluginV3):
         if isinstance(reader.header.format, ClipFormat):
             clip, frames = clips.decode_with(reader, decoding, Excerpt(start))
             yield from (to_rgb(frame, clip) for frame in frames)
-        elif start == 0:
-            yield pictures.decode_with(reader, decoding).samples
+        else:
+            only = replace(decoding, page=start or None)  # all pages are wanted only from the first
+            yield from (page.values for _, page in pictures.decode_pages(reader, only))
 
 
 class LvqGuess(LvqPlugin):

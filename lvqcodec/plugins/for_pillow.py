@@ -13,16 +13,17 @@ from lvqcodec.api.arrays import as_picture
 from lvqcodec.api.files import holds_clip
 from lvqcodec.api.settings import Decoding, Encoding
 from lvqcodec.coding.rate import Rate
-from lvqcodec.container import MAGIC, StreamReader
+from lvqcodec.container import MAGIC, PictureFormat, StreamReader
 from lvqcodec.errors import LvqError, StreamError
 from lvqcodec.media import convert, metadata, pillow
-from lvqcodec.picture import Picture
+from lvqcodec.picture import FLOATING, Picture
 from lvqcodec.plugins.frames import encode_frames
-from lvqcodec.still.decoder import PictureStream
+from lvqcodec.still.pages import read_pages
 
 _FORMAT = "LVQ"
 _MODES = {1: "L", 2: "LA", 3: "RGB", 4: "RGBA"}
 _DEEP_GREY = "I;16"
+_WIDE_TYPES = {"I": "=i4", "F": "=f4"}
 _CODING_KEYS = "scheme", "options", "model", "effort", "threads", "max_pixels"
 _ENCODING_KEYS = *_CODING_KEYS, "lossy_alpha", "keep_hidden"
 _RATE_KEYS = [field.name for field in fields(Rate)]
@@ -44,18 +45,44 @@ class LvqImageFile(ImageFile.ImageFile):
     format_description = "lvqcodec picture"
 
     def _open(self) -> None:
-        file: Any = self.fp
+        self._file: Any = self.fp
+        self._show(0)
+
+    def _show(self, number: int) -> None:
+        self._file.seek(0)
         with _as_os_errors():
-            if holds_clip(reader := StreamReader(file)):
+            if holds_clip(reader := StreamReader(self._file)):
                 raise StreamError("the stream holds a clip: use imageio or lvqcodec.decode_video")
-            stream = PictureStream.read(reader)
-        format = stream.format
-        self._size = format.width, format.height
-        self._mode = _MODES[format.channels]
-        if format.channels == 1 and (format.maximum == 1 or format.maximum > 255):
-            self._mode = "1" if format.maximum == 1 else _DEEP_GREY
-        self.info |= _info(stream.metadata)
-        self.tile = [ImageFile._Tile(_FORMAT, (0, 0, *self.size), 0, ())]
+            page = next(page for page in read_pages(reader, number) if page.number == number)
+            self._mode = _mode_of(page.format)
+        self.n_frames, self.is_animated = reader.header.pages, reader.header.pages > 1
+        self._size = self._full_size = page.format.width, page.format.height
+        self._page = number
+        self.info = _info(page.metadata)
+        self.tile = [ImageFile._Tile(_FORMAT, (0, 0, *self.size), 0, (number, 0))]
+        self._close_exclusive_fp_after_loading = not self.is_animated
+
+    def tell(self) -> int:
+        return self._page
+
+    def seek(self, frame: int) -> None:
+        """Turn to a page of a stack."""
+        if self._seek_check(frame):
+            self.fp, self._im = self._file, None
+            self._show(frame)
+
+    def draft(
+        self, mode: str | None, size: tuple[int, int] | None
+    ) -> tuple[str, tuple[int, int, float, float]] | None:
+        """Have `load` halve the picture as often as leaves it at least this size."""
+        if not (size and self.tile and self.size == self._full_size) or self.mode in ("1", "F"):
+            return None
+        width, height = self.size
+        factor = min(width // max(size[0], 1), height // max(size[1], 1))
+        reduce = max(factor.bit_length() - 1, 0)
+        self._size = -(-width >> reduce), -(-height >> reduce)
+        self.tile = [ImageFile._Tile(_FORMAT, (0, 0, *self.size), 0, (self._page, reduce))]
+        return self.mode, (0, 0, width / (1 << reduce), height / (1 << reduce))
 
     def load_seek(self, position: int) -> None:
         """That this exists tells ImageFile.Parser to gather the whole stream before decoding."""
@@ -63,14 +90,28 @@ class LvqImageFile(ImageFile.ImageFile):
         file.seek(position)
 
 
+def _mode_of(format: PictureFormat) -> str:
+    if format.signed or format.maximum == FLOATING:
+        if format.channels > 1:
+            raise StreamError(f"Pillow has no mode for colour in {format.type_name}: use imageio")
+        return "I" if format.signed else "F"
+    if format.channels == 1 and (format.maximum == 1 or format.maximum > 255):
+        return "1" if format.maximum == 1 else _DEEP_GREY
+    return _MODES[format.channels]
+
+
 class _PillowDecoder(ImageFile.PyDecoder):
     _pulls_fd = True
 
     def decode(self, buffer: object) -> tuple[int, int]:
         file: Any = self.fd
+        page, reduce = self.args
+        decoding = Decoding(page=page, reduce=reduce)
         with _as_os_errors():
-            picture = pictures.decode_with(StreamReader(file), Decoding())
-        if self.mode == "1":
+            _, picture = next(pictures.decode_pages(StreamReader(file), decoding))
+        if self.mode in _WIDE_TYPES:
+            self.set_as_raw(picture.values.astype(_WIDE_TYPES[self.mode]).tobytes())
+        elif self.mode == "1":
             self.set_as_raw(picture.samples.tobytes(), "1;8")
         else:
             maximum = 65535 if self.mode == _DEEP_GREY else 255
@@ -112,7 +153,11 @@ def _picture(image: Image.Image) -> Picture:
     if not isinstance(annotated.info.get("comment"), bytes):  # PNG's is text
         annotated.info.pop("comment", None)
     if image.mode == "F" or image.mode.startswith("I"):
-        deep = as_picture(pillow.to_array(image), given.get("maximum", 65535))
+        samples: Any = pillow.to_array(image)
+        maximum = given.get("maximum", None if image.mode == "F" else 65535)
+        if image.mode == "I" and -(1 << 15) <= samples.min() < 0 and samples.max() < 1 << 15:
+            samples, maximum = samples.astype(np.int16), None
+        deep = as_picture(samples, maximum)
         return replace(deep, metadata=pillow.metadata_of(annotated))
     return pillow.to_picture(annotated, "the image")
 

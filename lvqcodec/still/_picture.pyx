@@ -23,6 +23,7 @@ cdef extern from "picture/picture.h" nogil:
     ctypedef struct TileChunk:
         int kind
         Bytes payload
+        size_t missing
     ctypedef struct TileReaders:
         PlaneReader scheme
         c_bool (*unpack)(void *, Bytes, const Image *, LvqError *) noexcept nogil
@@ -32,6 +33,7 @@ cdef extern from "picture/picture.h" nogil:
         const TileChunk *tiles
         TileReaders readers
         int reduce, threads
+        const Image *earlier
     bint lvq_read_tiling(Bytes parameters, Shape shape, Tiling *tiling, LvqError *error)
     int tile_count(const Tiling *tiling)
     Shape lvq_tile_shape(const Tiling *tiling, int number)
@@ -74,26 +76,36 @@ cdef c_bool unpack_tile(void *context, Bytes payload, const Image *tile, LvqErro
         return False
 
 
-def decode(format, tiling, list tiles, SchemeReader reader not None, unpack, int reduce, int threads):
+def decode(
+    format, tiling, list tiles, SchemeReader reader not None, unpack, int reduce, int threads, earlier=None
+):
     """Return the samples, and the bytes that the screen content coder has read."""
     cdef PictureJob job
     cdef LvqError error
     cdef size_t screen_bytes
     cdef bint is_decoded
     job.tiling, job.reduce, job.threads = tiling_of(tiling), reduce, threads
-    if len(tiles) != tile_count(&job.tiling) * (1 + format.has_alpha) or not 0 <= reduce <= MOST_REDUCE:
+    if len(tiles) != tile_count(&job.tiling) * format.layers or not 0 <= reduce <= MOST_REDUCE:
         raise ValueError("the core cannot do such a job")
     unpacker = unpack, reader
     job.readers.scheme, job.readers.unpack, job.readers.unpacker = reader.c, unpack_tile, <void *>unpacker
     shape = [-(-side >> reduce) for side in tiling.shape] + [format.channels] * (format.channels > 1)
     samples = np.empty(shape, sample_type(format.maximum))
     cdef Image picture = image_of(samples, format.maximum)
+    cdef Image reference
+    job.earlier = NULL
+    if earlier is not None:
+        if reduce or earlier.shape != samples.shape:
+            raise ValueError("the earlier page does not fit")
+        reference = image_of(earlier, format.maximum)
+        job.earlier = &reference
     cdef TileChunk *chunks = <TileChunk *>calloc(len(tiles), sizeof(TileChunk))
     if not chunks:
         raise MemoryError
     try:
         for n, tile in enumerate(tiles):
             chunks[n].kind, chunks[n].payload = tile.kind, bytes_of(tile.payload)
+            chunks[n].missing = tile.missing
         job.tiles = chunks
         with nogil:
             is_decoded = lvq_decode_picture(&job, &picture, &screen_bytes, &error)

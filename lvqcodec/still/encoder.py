@@ -10,18 +10,19 @@ import numpy as np
 
 from lvqcodec import limits
 from lvqcodec.coding.planes import WHITE, interleave, with_channels
-from lvqcodec.coding.rate import BEST_QUALITY, Rate, mean_square_at, psnr
+from lvqcodec.coding.rate import BEST_QUALITY, Rate, mean_square_at, psnr, squared_error
 from lvqcodec.coding.search import Goal, Trial
 from lvqcodec.coding.signature import signature_of
 from lvqcodec.coding.steps import LAST_RESORTS, storable
-from lvqcodec.coding.threads import Progress, no_progress
+from lvqcodec.coding.threads import Progress, in_order, no_progress
 from lvqcodec.container import Chunk, Header, Kind, PictureFormat, StreamReader, StreamWriter
 from lvqcodec.errors import TargetError, UsageError, warn
 from lvqcodec.metric.ssimulacra2 import score_of
-from lvqcodec.picture import Picture, Samples
+from lvqcodec.picture import Picture, Samples, sample_type
 from lvqcodec.presets import DEFAULT_PRESET, Preset
 from lvqcodec.schemes.parts.base import LOSSLESS, UNIT, Scheme
 from lvqcodec.still.estimate import Curve, value_at
+from lvqcodec.still.floats import encode_floats, float_psnr
 from lvqcodec.still.levels import is_grey, is_linear_light, narrow_range
 from lvqcodec.still.metadata import pack_metadata
 from lvqcodec.still.quality import Viewing, find_quality
@@ -30,7 +31,7 @@ from lvqcodec.still.source import Source
 from lvqcodec.still.tile import typical_step
 from lvqcodec.still.tile_encoder import CodedTile, TileEncoder
 from lvqcodec.still.tile_pool import Coded, TilePool, finest_step, summed
-from lvqcodec.still.tiling import Tiling
+from lvqcodec.still.tiling import Tiling, Window
 
 _WINDOW = 0.01  # how far under its ceiling a result may lie; a narrower one takes more trials
 _SMALL_FILE = 2000  # below this, the window is wider than _WINDOW
@@ -65,20 +66,39 @@ def encode_picture(
     lossy_alpha: bool = False,
     keep_hidden: bool = False,
     progress: Progress = no_progress,
+    is_page: bool = False,
+    earlier: Samples | None = None,
 ) -> EncodedPicture:
-    """Lossy coding leaves out the colour of fully transparent pixels, unless `keep_hidden`."""
+    """Lossy coding leaves out the colour of fully transparent pixels, unless `keep_hidden`.
+
+    A page is to become part of a stack. `earlier` is the one before, if that may predict it.
+    """
     limits.check_size(picture.width, picture.height)
     if rate.kbps:
         raise UsageError("--kbps is for clips: give a picture --bpp or --bytes")
-    pool = TilePool(TileEncoder(scheme, preset), threads, progress)
-    layers = _layers(picture, keep_hidden)
+    if picture.is_floating:
+        return _encode_floating(picture, scheme, rate, earlier, threads, progress)
+    rate = rate.for_whole_numbers(picture.maximum)
+    has_dpcm = is_page or picture.signed or rate.max_error is not None
+    pool = TilePool(TileEncoder(scheme, preset, has_dpcm=has_dpcm), threads, progress)
+    layers = _layers(picture, keep_hidden, earlier)
     encoder = _Encoder(picture, layers, pool, lossy_alpha)
+    if rate.max_error:
+        if not scheme.can_be_lossless:
+            raise TargetError(f"{scheme.name} cannot bound the error: use the scheme lvq")
+        return encoder.bounded(int(rate.max_error))
     if rate.lossless:
         if not scheme.can_be_lossless:
             raise _never_lossless(scheme.name, encoder.at_step(finest_step(layers[0])).psnr)
         return encoder.exact
     if used := narrow_range(layers[0].samples, picture.maximum, layers[0].visible):
-        rate = _rate_for_range(rate, layers[0].sample_map, *used)
+        if picture.signed:
+            warn(
+                "signed samples count from the least to the most that their type holds: "
+                "--max-error counts in their own levels"
+            )
+        else:
+            rate = _rate_for_range(rate, layers[0].sample_map, *used)
     if rate.quality is not None:
         return encoder.looking(rate.quality, Viewing(layers, used))
     if (budget := rate.budget(picture.width * picture.height)) is not None:
@@ -87,6 +107,43 @@ def encode_picture(
     if lossy.step == LOSSLESS:
         return lossy
     return encoder.exactly_within(len(lossy.data)) or lossy
+
+
+def _encode_floating(
+    picture: Picture,
+    scheme: Scheme,
+    rate: Rate,
+    earlier: Samples | None,
+    threads: int,
+    progress: Progress,
+) -> EncodedPicture:
+    if not (rate.lossless or rate.max_error is not None):
+        raise UsageError("floating-point samples have no white: give --lossless or --max-error")
+    bound = float(rate.max_error or 0)
+    tiling = replace(Tiling.plan((picture.height, picture.width)), overlap=0)
+
+    def encode(box: Window) -> CodedTile:
+        return encode_floats(picture.samples[box], bound, None if earlier is None else earlier[box])
+
+    tiles, decoded = [], np.empty_like(picture.samples)
+    for box, tile in zip(tiling.boxes(), in_order(encode, tiling.boxes(), threads), strict=True):
+        tiles.append(tile)
+        decoded[box] = tile.decoded
+        progress(len(tiles), tiling.count)
+    data = _stream(picture, scheme, tiling, tiles, bound or None)
+    quality = float_psnr(picture.samples, decoded)
+    return EncodedPicture(data, replace(picture, samples=decoded), LOSSLESS, quality)
+
+
+def measure(picture: Picture, decoded: Samples, maximum: int) -> tuple[float, float]:
+    """Return the mean square error and the SSIMULACRA 2 score, as the encoder takes them."""
+    picture = replace(
+        picture, samples=picture.samples.astype(sample_type(maximum)), maximum=maximum
+    )
+    layers = _layers(picture, keep_hidden=False)
+    parts = list(_colour_and_alpha(decoded.astype(sample_type(maximum))))[: len(layers)]
+    viewing = Viewing(layers, narrow_range(layers[0].samples, maximum, layers[0].visible))
+    return layers[0].error(parts[0]) / max(layers[0].count, 1), score_of(viewing.loss(parts))
 
 
 def has_narrow_range(picture: Picture, keep_hidden: bool) -> bool:
@@ -140,6 +197,21 @@ class _Encoder:
 
     def at_step(self, step: int) -> EncodedPicture:
         return self._finish(self._pool.code(self._tiles, step))
+
+    def bounded(self, bound: int) -> EncodedPicture:
+        """Tiles do not overlap here, and hidden colour keeps the bound too."""
+        picture, tiling = self._picture, replace(self._tiling, overlap=0)
+        layers = [*(replace(each, bound=bound) for each in self._lossy_layers), *self._exact_layers]
+        tiles = self._pool.code(_cut(layers, tiling), LOSSLESS).result
+        parts = (tile.decoded for tile in tiles)
+        decoded = [tiling.join(parts) for _ in layers]
+        mean_square = squared_error(layers[0].samples, decoded[0]) / decoded[0].size
+        return EncodedPicture(
+            _stream(picture, self._scheme, tiling, tiles, bound),
+            replace(picture, samples=interleave(decoded)),
+            LOSSLESS,
+            psnr(mean_square, picture.maximum),
+        )
 
     def within(self, budget: int) -> EncodedPicture:
         if exact := self.exactly_within(budget):
@@ -290,26 +362,45 @@ class _Encoder:
         )
 
     def _stream(self, tiling: Tiling, tiles: Sequence[CodedTile]) -> bytes:
-        picture = self._picture
-        geometry = PictureFormat(picture.width, picture.height, picture.channels, picture.maximum)
-        header = Header(signature_of(self._scheme), geometry, tiling.to_bytes())
-        parts: list[bytes] = []
-        writer = StreamWriter(parts.append, header)
-        if picture.metadata:
-            writer.add(Chunk(Kind.METADATA, pack_metadata(picture.metadata)))
-        for tile in tiles:
-            writer.add(tile.chunk)
-        writer.finish()
-        return b"".join(parts)
+        return _stream(self._picture, self._scheme, tiling, tiles)
 
 
-def _layers(picture: Picture, keep_hidden: bool) -> list[Source]:
-    samples = with_channels(picture.samples)
-    colour, alpha = samples[..., :3] if picture.has_colour else samples[..., 0], samples[..., -1]
+def _stream(
+    picture: Picture,
+    scheme: Scheme,
+    tiling: Tiling,
+    tiles: Sequence[CodedTile],
+    bound: float | None = None,
+) -> bytes:
+    geometry = PictureFormat(
+        picture.width, picture.height, picture.channels, picture.maximum, picture.signed
+    )
+    header = Header(signature_of(scheme), geometry, tiling.to_bytes(), max_error=bound)
+    parts: list[bytes] = []
+    writer = StreamWriter(parts.append, header)
+    if picture.metadata:
+        writer.add(Chunk(Kind.METADATA, pack_metadata(picture.metadata)))
+    for tile in tiles:
+        writer.add(tile.chunk)
+    writer.finish()
+    return b"".join(parts)
+
+
+def _layers(picture: Picture, keep_hidden: bool, earlier: Samples | None = None) -> list[Source]:
+    colour, alpha = _colour_and_alpha(picture.samples)
+    colour_before, alpha_before = (None, None) if earlier is None else _colour_and_alpha(earlier)
     visible = alpha > 0 if picture.has_alpha and not keep_hidden else None
     grey, curve = is_grey(colour, visible), is_linear_light(picture.metadata)
-    layers = [Source(colour, SampleMap(picture.maximum, grey, curve), visible)]
-    return [*layers, Source(alpha, SampleMap(picture.maximum))] if picture.has_alpha else layers
+    layers = [Source(colour, SampleMap(picture.maximum, grey, curve), visible, colour_before)]
+    if picture.has_alpha:
+        layers.append(Source(alpha, SampleMap(picture.maximum), earlier=alpha_before))
+    return layers
+
+
+def _colour_and_alpha(samples: Samples) -> tuple[Samples, Samples]:
+    """The second means nothing if there is no alpha."""
+    channels = with_channels(samples)
+    return channels[..., :3] if channels.shape[2] >= 3 else channels[..., 0], channels[..., -1]
 
 
 def _cut(layers: Sequence[Source], tiling: Tiling) -> list[Source]:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from lvqcodec.coding.planes import WHITE, Mask, from_planes, to_planes, where
 from lvqcodec.coding.screen.encoder import RD_LAMBDA, CodedPixels, PixelEncoder
 from lvqcodec.coding.screen.survey import BLOCK
-from lvqcodec.picture import Samples
+from lvqcodec.picture import Samples, sample_type
 from lvqcodec.schemes.parts.base import LOSSLESS, Job, Scheme
 from lvqcodec.still.blocks import block_sums
 from lvqcodec.still.inpainting import inpaint
@@ -36,7 +36,7 @@ class Coding:
 
     @property
     def size(self) -> int:
-        return len(self.parts.screen_data) + len(self.parts.scheme_data)
+        return len(self.parts.screen_data) + len(self.parts.scheme_data) + len(self.parts.dpcm_data)
 
 
 @dataclass(frozen=True)
@@ -65,6 +65,9 @@ class LayerEncoder:
             return Coding(partition, replace(parts, scheme_data=data), samples)
         if layers == Layers.SCHEME:
             data, decoded = self._scheme_layer(samples)
+            return Coding(partition, replace(parts, scheme_data=data), decoded)
+        if layers == Layers.PREDICTED_SCHEME:
+            data, decoded = self._difference_layer(samples)
             return Coding(partition, replace(parts, scheme_data=data), decoded)
         pixels = pixels or self.screen_layer(partition)
         parts = replace(parts, screen_data=pixels.data)
@@ -105,6 +108,15 @@ class LayerEncoder:
             return where(holes, samples, samples[holes].mean(0).astype(samples.dtype))
         visible = self.tile.visible
         return inpaint(samples, holes if visible is None else holes & visible[screen.box])
+
+    def _difference_layer(self, samples: Samples) -> tuple[bytes, Samples]:
+        """Code what the page before lacks, about the middle of the range."""
+        assert self.tile.earlier is not None
+        offsets = self.tile.earlier.astype(np.int32) - (self._maximum + 1) // 2
+        kind = sample_type(self._maximum)
+        difference = (samples - offsets).clip(0, self._maximum).astype(kind)
+        data, decoded = self._scheme_layer(difference)
+        return data, (decoded + offsets).clip(0, self._maximum).astype(kind)
 
     def _scheme_layer(self, samples: Samples) -> tuple[bytes, Samples]:
         is_exact, axes = self.job.step == LOSSLESS, self.scheme.has_visual_axes

@@ -8,7 +8,7 @@ import numpy as np
 from lvqcodec.coding.planes import Mask
 from lvqcodec.picture import Samples
 from lvqcodec.still.blocks import to_pixels
-from lvqcodec.still.tiling import Box
+from lvqcodec.still.tiling import Window
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +23,7 @@ class ScreenLayer:
         return cls(to_pixels(samples, shape), to_pixels(holes, shape))
 
     @cached_property
-    def box(self) -> Box | None:
+    def box(self) -> Window | None:
         """The scheme's layer covers only this, the smallest rectangle around the holes."""
         rows, columns = (np.flatnonzero(self.holes.any(axis)).tolist() for axis in (1, 0))
         return (slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)) if rows else None

@@ -13,7 +13,7 @@ from lvqcodec.picture import Samples
 from lvqcodec.still.blocks import block_sums
 from lvqcodec.still.inpainting import inpaint
 from lvqcodec.still.sample_map import SampleMap
-from lvqcodec.still.tiling import Box
+from lvqcodec.still.tiling import Window
 
 _GLANCE_BLOCKS = 300  # that a first look takes in; more would be surer, and slow photographs down
 _MOST_STRIDE = 31
@@ -32,11 +32,32 @@ class Source:
     sample_map: SampleMap
     visible: Mask | None = None
     """The pixels whose errors count, unless all do."""
+    earlier: Samples | None = None
+    """The same part of the page before, as decoded."""
+    bound: int = 0
+    """How far a sample may be off where the step is LOSSLESS."""
 
-    def crop(self, box: Box) -> "Source":
+    def crop(self, box: Window) -> "Source":
         is_whole = self.visible is None or self.visible[box].all()
         visible = None if is_whole or self.visible is None else self.visible[box]
-        return Source(self.samples[box], self.sample_map, visible)
+        earlier = None if self.earlier is None else self.earlier[box]
+        return Source(self.samples[box], self.sample_map, visible, earlier, self.bound)
+
+    @property
+    def may_be_predicted(self) -> bool:
+        """The page before predicts only samples that are coded as they are."""
+        return self.earlier is not None and not self.sample_map.flags
+
+    @cached_property
+    def is_like_earlier(self) -> bool:
+        """Whether the difference from the page before is smoother than the samples are."""
+        if self.earlier is None or not self.may_be_predicted:
+            return False
+        rows = self.coded[::BLOCK].astype(np.int32)
+        difference = rows - self.earlier[::BLOCK]
+        return bool(
+            np.abs(np.diff(difference, axis=1)).sum() <= np.abs(np.diff(rows, axis=1)).sum()
+        )
 
     @property
     def count(self) -> int:

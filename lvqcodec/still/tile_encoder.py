@@ -1,6 +1,6 @@
 """One tile of colour or alpha to one chunk, in the partition of least distortion and rate."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,9 +11,10 @@ from lvqcodec.picture import Samples
 from lvqcodec.presets import DEFAULT_PRESET, Preset
 from lvqcodec.schemes.parts.base import LOSSLESS, Job, Scheme
 from lvqcodec.still import segmentation
+from lvqcodec.still.bounded import dpcm_codings, snapped
 from lvqcodec.still.estimate import block_costs
 from lvqcodec.still.layer_encoder import Coding, LayerEncoder, Partition
-from lvqcodec.still.levels import exact_map
+from lvqcodec.still.levels import exact_map, is_grey
 from lvqcodec.still.sample_map import SampleMap
 from lvqcodec.still.source import Source
 from lvqcodec.still.tile import Layers
@@ -46,6 +47,8 @@ class TileEncoder:
     scheme: Scheme
     preset: Preset = DEFAULT_PRESET
     threads: int = 1
+    has_dpcm: bool = False
+    """Whether the stream is of a version that has DPCM."""
 
     @property
     def mixes(self) -> bool:
@@ -58,20 +61,37 @@ class TileEncoder:
         """Search for a partition, unless one is given."""
         job = Job([], step, preset=self.preset, lambda_scale=lambda_scale, threads=self.threads)
         if step == LOSSLESS:
-            coding = _code_exactly(LayerEncoder(_exact_source(tile), self.scheme, job))
-            return CodedTile(coding.parts.to_chunk(), tile.samples, coding.partition)
+            return self._within_bound(tile, job)
         encoder = LayerEncoder(tile, self.scheme, job)
         if not self.mixes:
             partition = Partition(Layers.SCHEME)
         coding = encoder.code(partition) if partition else _search(encoder)
+        if not partition and tile.is_like_earlier:
+            coding = min(coding, encoder.code(Partition(Layers.PREDICTED_SCHEME)), key=encoder.cost)
         decoded = tile.sample_map.undo(coding.decoded)
         return CodedTile(coding.parts.to_chunk(), decoded, coding.partition, tile.error(decoded))
 
+    def _within_bound(self, tile: Source, job: Job) -> CodedTile:
+        """Code exactly, or as nearly as the tile's bound asks, in the smallest way."""
+        maximum = tile.sample_map.maximum
+        samples = snapped(tile.samples, tile.bound, maximum) if tile.bound else tile.samples
+        codings = [_code_exactly(LayerEncoder(_exact_source(samples, maximum), self.scheme, job))]
+        if self.has_dpcm:
+            # Under a bound, grey in three channels would not stay grey by itself.
+            plain = SampleMap(maximum, grey=tile.bound > 0 and is_grey(tile.samples))
+            codings += dpcm_codings(replace(tile, sample_map=plain, visible=None), self.scheme, job)
+        best = min(codings, key=_payload_size)
+        decoded = best.parts.sample_map.undo(best.decoded) if tile.bound else tile.samples
+        return CodedTile(best.parts.to_chunk(), decoded, best.partition)
 
-def _exact_source(tile: Source) -> Source:
-    maximum = tile.sample_map.maximum
-    is_screen = Source(tile.samples, SampleMap(maximum)).is_screen
-    return Source(tile.samples, exact_map(tile.samples, maximum, is_screen))
+
+def _payload_size(coding: Coding) -> int:
+    return len(coding.parts.to_chunk().payload)
+
+
+def _exact_source(samples: Samples, maximum: int) -> Source:
+    is_screen = Source(samples, SampleMap(maximum)).is_screen
+    return Source(samples, exact_map(samples, maximum, is_screen))
 
 
 def _code_exactly(encoder: LayerEncoder) -> Coding:
@@ -85,7 +105,7 @@ def _code_exactly(encoder: LayerEncoder) -> Coding:
         data = PixelEncoder(probe, encoder.tile.sample_map.coded_maximum).encode().data
         if len(data) < _HARDLY_SMALLER * probe.nbytes:
             codings.append(encoder.code(Partition(Layers.SCREEN)))
-    return min(codings, key=lambda coding: len(coding.parts.to_chunk().payload))
+    return min(codings, key=_payload_size)
 
 
 def _search(encoder: LayerEncoder) -> Coding:

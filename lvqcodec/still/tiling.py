@@ -5,11 +5,11 @@ fades from one to the other.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from lvqcodec.container import varint
-from lvqcodec.picture import Samples, Shape
+from lvqcodec.picture import Box, Samples, Shape
 from lvqcodec.still import _picture
 from lvqcodec.still._picture import GRID_LEVELS
 from lvqcodec.transform.lifting import low_shape
@@ -19,7 +19,7 @@ _SCREEN_SCALE = 1.75  # on that, for screen content, where each tile must learn 
 _OVERLAP = 8  # a wider one hides seams better, and codes more samples twice
 _LEAST_SIDE = 96  # a thinner tile takes about as much memory, for the margins of its maps
 
-Box = tuple[slice, slice]
+Window = tuple[slice, slice]
 
 
 @dataclass(frozen=True)
@@ -55,9 +55,34 @@ class Tiling:
     def count(self) -> int:
         return len(self._starts(0)) * len(self._starts(1))
 
-    def boxes(self) -> list[Box]:
+    def boxes(self) -> list[Window]:
         """Return the rows and columns of each tile, in raster order."""
         return [(rows, columns) for rows in self._spans(0) for columns in self._spans(1)]
+
+    def area_around(self, box: Box) -> Box:
+        """Return what is covered by the tiles that reach into a box."""
+        rows = [span for span in self._spans(0) if span.stop > box.top and span.start < box.bottom]
+        columns = [s for s in self._spans(1) if s.stop > box.left and s.start < box.right]
+        return Box(columns[0].start, rows[0].start, columns[-1].stop, rows[-1].stop)
+
+    def part(self, area: Box) -> tuple["Tiling", list[int | None]]:
+        """Tile an area that whole tiles cover, and give each of its tiles' numbers here.
+
+        Where a further tile only begins within the area's last overlap, it has None.
+        """
+        part = replace(self, shape=(area.bottom - area.top, area.right - area.left))
+        rows = self._numbers(0, area.top, area.bottom)
+        columns = self._numbers(1, area.left, area.right)
+        across = len(self._starts(1))
+        return part, [
+            None if row is None or column is None else row * across + column
+            for row in rows
+            for column in columns
+        ]
+
+    def _numbers(self, axis: int, start: int, stop: int) -> list[int | None]:
+        spans = enumerate(self._spans(axis))
+        return [n if span.stop <= stop else None for n, span in spans if start <= span.start < stop]
 
     def join(self, tiles: Iterator[Samples]) -> Samples:
         """Put the next `count` tiles together, as a decoder does."""

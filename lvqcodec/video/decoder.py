@@ -1,7 +1,9 @@
 """A stream to frames, one at a time."""
 
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import closing
+from dataclasses import replace
 
 from lvqcodec import limits
 from lvqcodec.container import Chunk, Kind, StreamReader
@@ -11,6 +13,7 @@ from lvqcodec.picture import ClipFormat
 from lvqcodec.schemes.parts.base import Scheme
 from lvqcodec.video.chunks import ChunkDecoder, chunk_decoder
 from lvqcodec.video.frame.base import CodedFrame
+from lvqcodec.video.framing import SAME_CORRECTION, Framing
 
 
 def decode_clip(
@@ -65,6 +68,10 @@ class _Decoder:
         self._started = False
         self._may_jump = False
         self._ahead: Chunk | StreamError | None = None
+        self._corrections = deque[bytes]()
+        self._correction = b""
+        self._hidden = 0
+        self._shown: int | None = None
 
     def seek(self, frame: int) -> None:
         self._stream.seek(frame)
@@ -80,14 +87,44 @@ class _Decoder:
     def frames(self) -> Iterator[CodedFrame]:
         while chunk := self._next_chunk():
             self._enter(chunk)
-            self._chunks.send(chunk)
+            self._send(chunk)
             self._read_ahead()
             while frame := self._chunks.receive(self.time):
-                self.time += 1
-                yield frame
+                frame = self._with_correction(frame)
+                if self._shows_next():
+                    self.time += 1
+                    yield frame
                 self._read_ahead()
         if not self.time:
             raise StreamError("the stream is damaged: it holds no frames")
+
+    def _send(self, chunk: Chunk) -> None:
+        framing = Framing.of(chunk, self._stream.header)
+        if chunk.kind == Kind.KEY:
+            self._hidden, self._shown = framing.hidden, framing.shown
+            self._corrections.clear()
+            self._correction = b""
+        self._corrections += framing.corrections
+        self._chunks.send(replace(chunk, payload=framing.coded))
+
+    def _with_correction(self, frame: CodedFrame) -> CodedFrame:
+        if not self._stream.header.max_error:
+            return frame
+        if not self._corrections:
+            raise StreamError("the stream is damaged: a frame lacks its correction")
+        if (correction := self._corrections.popleft()) != SAME_CORRECTION:
+            self._correction = correction
+        return replace(frame, correction=self._correction)
+
+    def _shows_next(self) -> bool:
+        """Count a decoded frame against those that its KEY hides and shows."""
+        if self._hidden:
+            self._hidden -= 1
+            return False
+        if self._shown is None:
+            return True
+        self._shown -= 1
+        return self._shown >= 0
 
     def _read_ahead(self) -> None:
         """Read on, but neither wait for a pipe nor pass a key frame. Damage is met in its turn."""
@@ -98,7 +135,7 @@ class _Decoder:
         except StreamError as error:
             self._ahead = error
         if isinstance(self._ahead, Chunk) and self._ahead.kind == Kind.DATA:
-            self._chunks.send(self._ahead)
+            self._send(self._ahead)
             self._ahead = None
 
     def _next_chunk(self) -> Chunk | None:

@@ -8,21 +8,25 @@ from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
-from typing import BinaryIO, cast
+from typing import Any, BinaryIO, cast
 
 import numpy as np
 
 from lvqcodec import limits
+from lvqcodec.coding.planes import WHITE
 from lvqcodec.coding.rate import Rate, psnr
+from lvqcodec.coding.steps import storable
 from lvqcodec.coding.threads import Progress, no_progress
-from lvqcodec.container import StreamReader, empty_size
+from lvqcodec.container import Chunk, Kind, StreamReader, empty_size, most_index_bytes
 from lvqcodec.errors import InputError, TargetError, UsageError, warn
 from lvqcodec.picture import ClipFormat, Frame, sample_type
 from lvqcodec.presets import FASTEST_EFFORT
 from lvqcodec.schemes.parts.base import LOSSLESS, UNIT, Scheme
 from lvqcodec.schemes.parts.volumes import VolumeScheme
+from lvqcodec.video.correction import STEP_PER_BIN
 from lvqcodec.video.decoder import decode_clip
 from lvqcodec.video.frame.base import COLOURS
+from lvqcodec.video.framing import SAME_CORRECTION, Framing
 from lvqcodec.video.gop.lookahead import longest_gop
 from lvqcodec.video.gop.temporal import check_options
 from lvqcodec.video.motion import motion_class
@@ -34,7 +38,8 @@ from lvqcodec.video.rate.passes import EncoderContext, FixedStep, RateController
 from lvqcodec.video.reports import EncodedClip
 
 Write = Callable[[bytes], object]
-Recon = Callable[[Frame], object] | None
+Recon = Callable[[Frame], Any] | None
+"""Takes each frame as decoded. Under a bound on the error, it returns that frame's correction."""
 
 _PIECE = 1 << 20
 _SHORT = 0.9  # of its budget: a smaller file gets a warning
@@ -74,6 +79,9 @@ def encode_clip(
         )
         context = EncoderContext(scheme, clip, options, pool, lambda done: progress(done, count))
         target = target_of(rate, context, count, one_pass)
+        if target and target.measure == "size" and count:
+            room = most_index_bytes(target.per_frame.ceiling * count)
+            target = replace(target, overhead=target.overhead + room)
         controller = _controller(rate, target, context, count)
         if target and count and not live and (rate.bytes or not one_pass):
             passes = MultiPass(context, checked, count, stack)
@@ -81,7 +89,7 @@ def encode_clip(
             _judge(spooled.log, target, rate, context, is_final=True, is_smallest=True)
             _release(spooled, scheme, write, recon)
             return _summary(spooled.log, rate, context)
-        log = _in_one_pass(context, checked(), controller, write, recon, live)
+        log = _in_one_pass(context, checked(), controller, write, recon, live, rate.max_error)
         if target:
             _judge(log, target, rate, context, is_final=not live or bool(rate.bytes))
         return _summary(log, rate, context)
@@ -90,6 +98,9 @@ def encode_clip(
 def _controller(
     rate: Rate, target: Target | None, context: EncoderContext, count: int | None
 ) -> RateController:
+    if rate.max_error:
+        width = (2 * rate.max_error + 1) * WHITE / context.clip.maximum
+        return FixedStep(storable(STEP_PER_BIN * width))
     if not target:
         return FixedStep(LOSSLESS if rate.lossless else rate.fixed_step)
     step, options = first_guess(target, context), context.options
@@ -148,25 +159,41 @@ def _in_one_pass(
     write: Write,
     recon: Recon,
     live: bool,
+    max_error: float | None,
 ) -> StreamLog:
     unwritten: deque[Frame] = deque()
+    latest = b""  # correction
 
     def remembered(frames: Iterable[Frame]) -> Iterator[Frame]:
         for frame in frames:
             unwritten.append(frame)
             yield frame
 
+    def with_corrections(chunk: Chunk, frames: list[Frame]) -> Chunk:
+        nonlocal latest
+        assert recon
+        corrections = []
+        for correction in map(recon, frames):
+            is_same = correction and correction == latest and chunk.kind != Kind.KEY
+            corrections.append(SAME_CORRECTION if is_same else correction)
+            latest = correction
+        return Framing(chunk.payload, tuple(corrections)).to_chunk(chunk.kind, chunk.frame, header)
+
     def run(context: EncoderContext, frames: Iterable[Frame], controller: RateController) -> None:
         for trial in context.run(frames, controller, len(log.reports)):
-            log.add(trial)
-            for _ in trial.result.reports:
+            coded = trial.result
+            if max_error:
+                coded = replace(coded, chunk=with_corrections(coded.chunk, coded.frames), frames=[])
+            log.add(replace(trial, result=coded))
+            for _ in coded.reports:
                 unwritten.popleft()
-            while recon and trial.result.frames:
-                recon(trial.result.frames.pop(0))
+            while recon and coded.frames:
+                recon(coded.frames.pop(0))
 
     first = next(frames)  # a clip without frames fails before anything is written
     context = replace(context, keeps_frames=recon is not None)
-    log = StreamLog(write, context.header)
+    header = replace(context.header, max_error=max_error)
+    log = StreamLog(write, header)
     try:
         run(context, remembered(chain([first], frames)), controller)
     except (KeyboardInterrupt, SystemExit, InputError):
@@ -174,7 +201,7 @@ def _in_one_pass(
             hasty = replace(context, options=replace(context.options, effort=FASTEST_EFFORT))
             run(hasty, list(unwritten), FixedStep(controller.step))
         raise
-    log.writer.finish()
+    log.writer.finish(len(log.reports))
     return log
 
 

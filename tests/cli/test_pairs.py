@@ -8,6 +8,7 @@ from pathlib import Path
 import click
 import numpy as np
 import pytest
+import tifffile
 from PIL import Image
 
 from lvqcodec.cli import run
@@ -22,6 +23,7 @@ RATES = {
     "--psnr": ["41"],
     "--step": ["30"],
     "--lossless": [],
+    "--max-error": ["2"],
 }
 FOR_BOTH = {
     "--effort": ["1", "3", "7"],
@@ -31,6 +33,7 @@ FOR_BOTH = {
     "--maximum": ["255"],
     "--max-pixels": ["9999"],
     "--strip": [],
+    "--keep-times": [],
 }
 FOR_PICTURES = {"--lossy-alpha": [], "--keep-hidden": []}
 FOR_CLIPS = {
@@ -77,7 +80,15 @@ def animation(photo):
     return "in.gif"
 
 
+def stack(pages):
+    tifffile.imwrite("in.tif", pages, photometric="minisblack")
+    return "in.tif"
+
+
 PICTURES = {
+    "stack": lambda photo: stack(np.stack([photo[n : n + 24, :30, 1] for n in range(5)])),
+    "signed": lambda photo: stack(photo[:24, :30, 1].astype(np.int16) - 99),
+    "floats": lambda photo: stack(np.float32(photo[:24, :30, 1]) / 3),
     "colour": lambda photo: picture(photo[:35, :47]),
     "tall": lambda photo: picture(photo[:70, :19]),
     "deep": lambda photo: picture(photo[:32, :40, 1].astype(np.uint16) * 257),
@@ -136,6 +147,8 @@ def attempt(source, line, suffix, capture):
     assert "--kbps" not in line or "--buffer" in line or report["kbps"] <= 150
     assert "--psnr 41" not in line or (report["psnr"] or 99) >= 41 or b"short of" in err
     assert "--lossless" not in line or report["psnr"] is None
+    if "--max-error" in line and not {"--seek", "--frames", "--fps", "--strip"} & set(line.split()):
+        assert run(["verify", "c.lvq", "--against", source]) == 0
 
 
 def test_no_option_is_left_out():
@@ -149,7 +162,7 @@ def test_a_picture_is_coded_as_asked_or_refused(
     tmp_path, monkeypatch, capfdbinary, photo, kind, line
 ):
     monkeypatch.chdir(tmp_path)
-    attempt(PICTURES[kind](photo), line, "png", capfdbinary)
+    attempt(PICTURES[kind](photo), line, "tif", capfdbinary)
 
 
 @pytest.mark.parametrize(("kind", "line"), list(covering(CLIPS, FOR_BOTH | FOR_CLIPS)))

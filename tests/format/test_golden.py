@@ -1,4 +1,4 @@
-"""Streams and models of format version 1. They are never made again: a failure here is a break."""
+"""Streams and models of every format version. None is made again: a failure here is a break."""
 
 import hashlib
 import io
@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import lvqcodec
-from lvqcodec.api.pictures import decode_with
+from lvqcodec.api.pictures import decode_pages
 from lvqcodec.api.settings import Decoding
 from lvqcodec.container import Kind, PictureFormat, StreamReader
 from lvqcodec.model.store import load_model, read_model, shipped_name, shipped_names
@@ -31,9 +31,12 @@ def checksum(name, model=None):
     """Hash the shapes and big-endian samples of all that is decoded, and a picture's metadata."""
     digest, model = hashlib.sha256(), model and GOLDEN / model
     if isinstance(reader(name).header.format, PictureFormat):
-        picture = decode_with(reader(name), Decoding(model=model))
-        digest.update(repr((picture.maximum, sorted(picture.metadata.items()))).encode())
-        arrays = [picture.samples]
+        arrays = []
+        for _, page in decode_pages(reader(name), Decoding(model=model)):
+            digest.update(repr((page.maximum, sorted(page.metadata.items()))).encode())
+            arrays.append(
+                page.values.astype("<f4").view("<u2") if page.is_floating else page.values
+            )
     else:
         video = lvqcodec.decode_video((GOLDEN / name).read_bytes(), model=model)
         digest.update(f"{video.chroma} {video.depth} {video.fps}".encode())
@@ -61,7 +64,8 @@ def test_every_scheme_and_every_shipped_model_has_a_golden_stream():
 
 def test_every_kind_of_chunk_is_in_a_golden_stream():
     kinds = {chunk.kind for name in STREAMS for chunk in reader(name)}
-    assert kinds == set(Kind) - {Kind.HEADER, Kind.END}  # those two are in all
+    assert kinds == set(Kind) - {Kind.HEADER, Kind.END, Kind.INDEX}  # which no reader yields
+    assert any(reader(name).index for name in STREAMS)
 
 
 def test_every_kind_of_model_has_a_golden_file_of_its_own():

@@ -35,7 +35,13 @@ def is_for_python(name):
     return not is_picture(name) and StreamFeatures(stream.header.parameters).motion != "blocks"
 
 
-READABLE = [name for name in STREAMS if not is_for_python(name)]
+def is_beyond_pam(name):
+    """The command lvqcodec writes these only as TIFF."""
+    header = reader(name).header
+    return header.pages > 1 or not header.format.maximum
+
+
+READABLE = [name for name in STREAMS if not (is_for_python(name) or is_beyond_pam(name))]
 
 
 def model_of(name):
@@ -70,7 +76,7 @@ def test_a_golden_stream_gives_the_same_file_in_each_instruction_set(name):
         assert agree(GOLDEN / name, suffix, *model_of(name), env=environment)
 
 
-@pytest.mark.parametrize("name", sorted(set(STREAMS) - set(READABLE)))
+@pytest.mark.parametrize("name", [name for name in STREAMS if is_for_python(name)])
 def test_what_needs_python_is_refused_by_name(name, tmp_path):
     done = lvqdec(GOLDEN / name, tmp_path / "out")
     assert done.returncode == 1 and b"the command lvqcodec opens it" in done.stderr
@@ -158,3 +164,27 @@ def test_limits_and_mistakes_get_a_message(words, status, message, tmp_path):
 def test_the_input_is_never_overwritten(tmp_path):
     (path := tmp_path / "a.lvq").write_bytes(data := lvqcodec.encode(np.zeros((4, 4), np.uint8)))
     assert lvqdec(path, path).returncode == 1 and path.read_bytes() == data
+
+
+def netpbm_of(page):
+    """Give what follows the header: PFM for floats, and else PAM."""
+    if page.dtype == np.float32:
+        return page[::-1].astype(">f4").tobytes()
+    unsigned = page.astype(int) - min(np.iinfo(page.dtype).min, 0)
+    return unsigned.astype(f">u{page.itemsize}").tobytes()
+
+
+@pytest.mark.parametrize("name", [name for name in STREAMS if is_beyond_pam(name)])
+def test_pages_follow_each_other_and_can_be_sought(name):
+    data, alone = (GOLDEN / name).read_bytes(), []
+    for number in range(reader(name).header.pages):
+        alone.append(lvqdec(GOLDEN / name, "-", "--seek", number, "--frames", 1).stdout)
+        assert alone[-1].endswith(netpbm_of(lvqcodec.decode(data, page=number)))
+    assert lvqdec("-", "-", input=data).stdout == b"".join(alone)
+
+
+def test_a_reduced_page_is_that_of_python():
+    name = "pages-lossy.lvq"
+    page = lvqcodec.decode((GOLDEN / name).read_bytes(), page=1, reduce=1)
+    done = lvqdec(GOLDEN / name, "-", "--seek", 1, "--frames", 1, "--reduce", 1)
+    assert done.stdout.endswith(netpbm_of(page))

@@ -98,7 +98,7 @@ def test_the_preview_in_a_raw_file_is_not_taken_for_the_picture():
         read(by_tifffile(noise().samples, extratags=[(50706, "B", 4, (1, 4, 0, 0))]))
 
 
-@pytest.mark.parametrize("kind", [np.int8, np.int16, np.int32, np.uint32])
+@pytest.mark.parametrize("kind", [np.int32, np.uint32])
 def test_wider_types_with_ordinary_values_are_read_with_a_warning(kind):
     samples = noise(1, 127).samples
     with pytest.warns(LvqWarning, match="signed or 32-bit"):
@@ -111,8 +111,7 @@ def test_wider_types_with_ordinary_values_are_read_with_a_warning(kind):
         (np.zeros((2, 2), np.float32), "floating-point"),
         (np.zeros((2, 2, 3), np.float32), "floating-point"),
         (np.zeros((2, 2), np.float64), "floating-point"),
-        (np.full((2, 2), -1, np.int8), "negative"),
-        (np.full((2, 2), -1, np.int16), "negative"),
+        (np.full((2, 2), -1, np.int32), "negative"),
         (np.full((2, 2), 65536, np.uint32), "more than 16 bits"),
     ],
 )

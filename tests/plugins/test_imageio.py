@@ -72,3 +72,10 @@ def test_any_format_is_read_from_a_pipe(photo, choice):
     os.close(sink)
     with os.fdopen(source, "rb") as pipe:
         assert np.array_equal(iio.imread(pipe), photo[:8, :8])
+
+
+def test_a_stack_is_read_whole_or_by_index(photo):
+    pages = np.float32(photo[:12, :10, :].transpose(2, 0, 1))
+    data = iio.imwrite("<bytes>", pages, extension=".lvq", pages=True)
+    assert np.array_equal(iio.imread(data), pages) and iio.improps(data).dtype == np.float32
+    assert np.array_equal(iio.imread(data, index=-1), pages[2])

@@ -54,8 +54,8 @@ def test_refusals_are_pillows_kinds_of_error():
         Image.open(io.BytesIO(saved(Image.new("L", (8, 8)))[:-3]))
     with pytest.raises(ValueError, match="0 to 100"):
         saved(Image.new("L", (8, 8)), quality=180)
-    with pytest.raises(ValueError, match="integers"):
-        saved(Image.new("F", (8, 8)))
+    with pytest.raises(ValueError, match="no white"):
+        saved(Image.new("F", (8, 8)), quality=80)
 
 
 def test_save_all_the_parser_and_the_limit_on_pixels(photo, monkeypatch):
@@ -69,3 +69,23 @@ def test_save_all_the_parser_and_the_limit_on_pixels(photo, monkeypatch):
     monkeypatch.setattr(Image, "MAX_IMAGE_PIXELS", 100)
     with pytest.raises(Image.DecompressionBombError):
         Image.open(io.BytesIO(data))
+
+
+def test_a_thumbnail_comes_from_the_reduced_decode(photo):
+    data = lvqcodec.encode(photo, step=8)
+    image = Image.open(io.BytesIO(data))
+    assert image.draft(None, (35, 30)) == ("RGB", (0, 0, 40, 32))
+    assert np.array_equal(image, lvqcodec.decode(data, reduce=2))
+    (small := Image.open(io.BytesIO(data))).thumbnail((20, 20))
+    wanted = Image.fromarray(photo).resize((20, 16))
+    assert small.size == (20, 16) and np.abs(np.asarray(small, float) - wanted).mean() < 12
+
+
+def test_pages_are_frames_in_their_own_modes(photo):
+    pages = [photo[:9, :8], np.float32(photo[:5, :6, 0]) / 3, -photo[:4, :4, 0].astype(np.int16)]
+    image = Image.open(io.BytesIO(lvqcodec.encode(pages, pages=True, lossless=True)))
+    assert image.n_frames == 3
+    for number, mode in (1, "F"), (2, "I"), (0, "RGB"):
+        image.seek(number)
+        assert image.mode == mode and np.array_equal(image, pages[number])
+        assert np.array_equal(Image.open(io.BytesIO(saved(image.copy(), lossless=True))), image)

@@ -15,7 +15,7 @@ from lvqcodec.coding.screen.encoder import PixelEncoder
 from lvqcodec.container import Kind, StreamReader
 from lvqcodec.errors import StreamError
 from lvqcodec.still import segmentation, tiling
-from lvqcodec.still.decoder import PictureStream
+from lvqcodec.still.pages import read_pages
 from lvqcodec.still.source import Source
 from lvqcodec.still.tile import Layers
 from tests.coding.screen.pages import PAPER, text
@@ -29,7 +29,7 @@ def encode(samples, **options):
 
 
 def stream(data):
-    return PictureStream.read(StreamReader(io.BytesIO(data)))
+    return next(read_pages(StreamReader(io.BytesIO(data))))
 
 
 def layers(data):
@@ -150,7 +150,10 @@ def test_noise_is_stored_unless_it_repeats():
         assert np.array_equal(decode(data), samples)
 
 
-@pytest.mark.parametrize(("body", "words"), [(b"\x28", "newer"), (b"\x20abc", "wrong length")])
+@pytest.mark.parametrize(
+    ("body", "words"),
+    [(b"\x48", "newer"), (b"\x20abc", "wrong length"), (b"\x38", "lacks the page")],
+)
 def test_an_impossible_tile_is_refused(body, words):
     with pytest.raises(StreamError, match=words):
         decode_compound(body, (2, 2))

@@ -60,7 +60,7 @@ def test_a_picture_is_shown_by_its_depth_and_marks(
 ):
     array = np.full((2, 2, len(samples)), samples, np.uint8 if maximum < 256 else np.uint16)
     path = tmp_path / ("a.pgm" if maximum == 1000 else "a.png")
-    with media.Destination(path).for_picture() as write:
+    with media.Destination(path).for_pages() as write:
         write(Picture(array.squeeze(), maximum, marks))
     assert shown(opened(path))[0, 0].tolist() == pytest.approx(expected, abs=1)
 

@@ -4,6 +4,7 @@
  * failure is remembered in the coder, which goes on giving valid values: check once, at the end. */
 #pragma once
 #include <math.h>
+#include <stdbool.h>
 #include <stdint.h>
 #include <stdlib.h>
 
@@ -21,6 +22,7 @@ typedef struct {
     size_t input_size;
     uint32_t *output; /* a writer's words, or a draft's start and frequency of each symbol */
     size_t count, capacity;
+    bool is_cut; /* the input is only the beginning of what was written */
 } RangeCoder;
 
 static inline uint32_t input_word(const RangeCoder *coder, size_t number) {
@@ -32,8 +34,13 @@ static inline uint32_t input_word(const RangeCoder *coder, size_t number) {
 
 static inline void start_coder(RangeCoder *coder, Direction direction, const uint8_t *input,
                                size_t size) {
-    *coder = (RangeCoder){direction, SOUND, 0, UINT64_MAX, 0, input, size, NULL, 0, 0};
+    *coder = (RangeCoder){direction, SOUND, 0, UINT64_MAX, 0, input, size, NULL, 0, 0, false};
     coder->low = (uint64_t)input_word(coder, 0) << 32 | input_word(coder, 1);
+}
+
+/* Say whether a reader has come to the cut, so that its latest symbols may be wrong. */
+static inline bool has_run_out(const RangeCoder *coder) {
+    return coder->is_cut && 4 * (coder->shifts + 2) > coder->input_size;
 }
 
 /* The information that has been coded so far. For reports and the encoder's decisions only. */

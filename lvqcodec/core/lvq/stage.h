@@ -142,7 +142,12 @@ static void code_pass(const Stage *stage, int number) {
     } else if (is_exact) {
         memset(room->points, 0, pass.size * sizeof *room->points);
     }
-    code_points(job, room, &cuts, stage->number ? stage->finer : MOST_LEVELS);
+    if (!has_run_out(job->coder))
+        code_points(job, room, &cuts, stage->number ? stage->finer : MOST_LEVELS);
+    if (has_run_out(job->coder)) { /* beyond a cut, coefficients get their means alone */
+        memset(room->points, 0, pass.size * sizeof *room->points);
+        job->coder->failure = SOUND;
+    }
     if (!is_exact) enter_points(&pass, &cuts);
     else
         enter_ranks(&pass, stage->number ? band_grid(&pass, workspace->projections, MAP_BAND)

@@ -1,7 +1,9 @@
-/* Samples as files hold them: bytes up to a maximum value of 255, and uint16_t above. */
+/* Samples as files hold them: bytes up to a maximum value of 255, uint16_t above, or floats. */
 #pragma once
 #include "base/numbers.h"
 #include "base/pool.h"
+
+enum { FLOATING = 0 }; /* in the place of a maximum value */
 
 /* A pixel's channels lie together. It may be a view of some pixels or channels of a larger one. */
 typedef struct {
@@ -11,7 +13,9 @@ typedef struct {
     ptrdiff_t row_pitch, pixel_pitch; /* in samples */
 } Image;
 
-static inline size_t sample_bytes(int maximum) { return maximum > 255 ? 2 : 1; }
+static inline size_t sample_bytes(int maximum) {
+    return maximum == FLOATING ? 4 : maximum > 255 ? 2 : 1;
+}
 
 static inline Image image_at(void *samples, Shape shape, int channels, int maximum) {
     return (Image){samples, shape, channels, maximum, (ptrdiff_t)shape.width * channels, channels};
@@ -27,6 +31,7 @@ static inline ptrdiff_t place_in(const Image *image, int y, int x) {
     return y * image->row_pitch + x * image->pixel_pitch;
 }
 
+/* These two are not for floats. */
 static inline int sample_at(const Image *image, ptrdiff_t place) {
     return image->maximum > 255 ? ((const uint16_t *)image->samples)[place]
                                 : ((const uint8_t *)image->samples)[place];

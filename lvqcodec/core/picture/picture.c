@@ -14,6 +14,7 @@ typedef struct {
     int levels; /* by which the tiles are reduced */
     Tiling reduced;
     const TileChunk *chunks; /* of the layer */
+    int first_channel;       /* of the layer */
     int first;               /* the number of the first of the tiles in hand */
     TileDecoder decoders[MOST_THREADS];
     Image tiles[MOST_THREADS];
@@ -22,8 +23,15 @@ typedef struct {
 static void decode_one(void *context, int slot) {
     Work *work = context;
     const int number = work->first + slot;
-    lvq_decode_tile(&work->decoders[slot], work->chunks[number],
-                    lvq_tile_shape(&work->job->tiling, number), work->levels, &work->tiles[slot]);
+    const PictureJob *job = work->job;
+    const Shape corner = lvq_tile_corner(&job->tiling, number);
+    const Shape shape = lvq_tile_shape(&job->tiling, number);
+    const Image *tile = &work->tiles[slot];
+    TileDecoder *decoder = &work->decoders[slot];
+    if (job->earlier)
+        decoder->earlier = channels_of(part_of(*job->earlier, corner.height, corner.width, shape),
+                                       work->first_channel, tile->channels);
+    lvq_decode_tile(decoder, work->chunks[number], shape, work->levels, tile);
 }
 
 static bool decode_some(Work *work, int count, LvqError *error) {
@@ -63,7 +71,10 @@ static bool decode_layer(Work *work, const Image *layer, Pool *pool, LvqError *e
 }
 
 static bool decode_layers(Work *work, const Image *picture, Pool *pool, LvqError *error) {
-    const int further = work->job->reduce - work->levels, colours = picture->channels < 3 ? 1 : 3;
+    const int further = work->job->reduce - work->levels;
+    const int colours = picture->maximum == FLOATING ? picture->channels
+                        : picture->channels < 3      ? 1
+                                                     : 3;
     const Image joined =
         further ? new_image(pool, work->reduced.shape, picture->channels, picture->maximum)
                 : *picture;
@@ -73,12 +84,17 @@ static bool decode_layers(Work *work, const Image *picture, Pool *pool, LvqError
     work->chunks = work->job->tiles;
     if (!decode_layer(work, &colour, pool, error)) return false;
     work->chunks += tile_count(&work->reduced);
+    work->first_channel = colours;
     if (picture->channels > colours && !decode_layer(work, &alpha, pool, error)) return false;
     return !further || lvq_shrink(&joined, further, picture) || fail_no_memory(error);
 }
 
 bool lvq_decode_picture(const PictureJob *job, const Image *picture, size_t *screen_bytes,
                         LvqError *error) {
+    if (picture->maximum == FLOATING && job->reduce)
+        return lvq_fail(error, LVQ_BAD_CALL, "floating-point samples cannot be reduced");
+    if (picture->maximum == FLOATING && job->tiling.overlap)
+        return fail_damaged(error, "its tiles are impossible");
     const int worth = (int)(area_of(job->tiling.shape) / PIXELS_PER_THREAD);
     Work work = {job, lvq_team_start(imin(job->threads, worth)), imin(job->reduce, GRID_LEVELS)};
     Pool pool = {0};

@@ -10,6 +10,8 @@ typedef struct {
     const TileChunk *tiles; /* those of colour, and then those of alpha */
     TileReaders readers;
     int reduce, threads;
+    /* The page before, if it may predict this one, which must then be like it and not reduced. */
+    const Image *earlier;
 } PictureJob;
 
 /* `picture` has 1 to 4 channels, and the tiling's shape halved `reduce` times. `screen_bytes` is

@@ -1,5 +1,7 @@
 #include "picture/tile.h"
 
+#include "picture/dpcm.h"
+#include "picture/floats.h"
 #include "picture/sample_map.h"
 #include "picture/samples.h"
 #include "picture/shrink.h"
@@ -12,6 +14,10 @@ typedef enum {
     UNDER_PIXEL_MASK,
     UNDER_BLOCK_MASK,
     STORED,
+    BY_DPCM,
+    CORRECTED,
+    PREDICTED_DPCM,
+    PREDICTED_SCHEME,
     LAYER_KINDS
 } Layers;
 
@@ -25,8 +31,14 @@ typedef struct {
     int32_t step;
     Layers layers;
     SampleMap map;
-    Bytes screen_data, scheme_data;
+    Bytes screen_data, scheme_data, dpcm_data;
+    bool is_cut;
+    size_t missing; /* of the scheme's data */
 } TileParts;
+
+static bool is_predicted(Layers layers) {
+    return layers == PREDICTED_DPCM || layers == PREDICTED_SCHEME;
+}
 
 static bool read_parts(TileChunk chunk, const Image *tile, Pool *pool, TileParts *parts,
                        LvqError *error) {
@@ -38,13 +50,21 @@ static bool read_parts(TileChunk chunk, const Image *tile, Pool *pool, TileParts
         return lvq_fail(error, LVQ_UNSUPPORTED,
                         "the stream has a tile of an unknown form: try a newer lvqcodec");
     parts->layers = (Layers)(flags >> MAP_FLAG_BITS);
+    const bool is_dpcm = parts->layers == BY_DPCM || parts->layers == PREDICTED_DPCM;
+    const bool may_have_map = tile->maximum != FLOATING && !is_predicted(parts->layers);
+    if ((tile->maximum == FLOATING && !is_dpcm) || (flags % (1 << MAP_FLAG_BITS) && !may_have_map))
+        return fail_damaged(error, "a tile has an impossible form");
     if (!lvq_read_sample_map(flags % (1 << MAP_FLAG_BITS), &fields, tile->channels, tile->maximum,
                              pool, &parts->map, error))
         return false;
     if (parts->layers == BY_SCREEN) parts->screen_data = take_bytes(&fields, fields.rest.size);
     if (parts->layers == UNDER_PIXEL_MASK || parts->layers == UNDER_BLOCK_MASK)
         parts->screen_data = take_string(&fields);
-    parts->scheme_data = fields.rest;
+    parts->scheme_data = parts->layers == CORRECTED ? take_string(&fields) : fields.rest;
+    parts->dpcm_data = fields.rest;
+    parts->is_cut = chunk.missing > 0;
+    const size_t after = parts->layers == CORRECTED ? fields.rest.size : 0;
+    parts->missing = chunk.missing > after ? chunk.missing - after : 0;
     return check_fields(&fields, error);
 }
 
@@ -62,7 +82,10 @@ static bool read_scheme_layer(TileDecoder *decoder, const TileParts *parts, Shap
             return fail_no_memory(&decoder->error);
     }
     RangeCoder coder;
-    start_coder(&coder, READING, parts->scheme_data.data, parts->scheme_data.size);
+    const Bytes data = parts->scheme_data;
+    const size_t lost = parts->missing < data.size ? parts->missing : data.size;
+    start_coder(&coder, READING, data.data, data.size - lost);
+    coder.is_cut = lost > 0;
     if (!scheme->read(scheme->scheme, &coder, &job, &decoder->memory, &decoder->error))
         return false;
     const Matrix *axes = scheme->has_visual_axes ? &FROM_VISUAL_AXES : &FROM_ORTHONORMAL_AXES;
@@ -128,9 +151,25 @@ static bool read_both_layers(TileDecoder *decoder, const TileParts *parts, const
     return true;
 }
 
+/* The scheme has coded the difference from the earlier page, about the middle of the range. */
+static void add_earlier_page(const Image *earlier, const Image *tile) {
+    const int middle = (tile->maximum + 1) / 2;
+    for (int y = 0; y < tile->shape.height; y++)
+        for (int x = 0; x < tile->shape.width; x++)
+            for (int k = 0; k < tile->channels; k++) {
+                const ptrdiff_t place = place_in(tile, y, x) + k;
+                const int sum =
+                    sample_at(earlier, place_in(earlier, y, x) + k) + sample_at(tile, place);
+                set_sample(tile, place, clipped(sum - middle, 0, tile->maximum));
+            }
+}
+
 static bool read_layers(TileDecoder *decoder, const TileParts *parts, Shape shape, int unread,
                         const Image *coded, Pool *pool) {
     decoder->screen_bytes += parts->screen_data.size;
+    const Image *earlier = is_predicted(parts->layers) ? &decoder->earlier : NULL;
+    if (earlier && !earlier->samples)
+        return fail_damaged(&decoder->error, "a tile lacks the page that predicts it");
     switch (parts->layers) {
     case BY_SCHEME:
         return read_scheme_layer(decoder, parts, shape, unread, coded, pool);
@@ -139,6 +178,17 @@ static bool read_layers(TileDecoder *decoder, const TileParts *parts, Shape shap
                fail_no_memory(&decoder->error);
     case STORED:
         return read_stored(parts->scheme_data, coded, &decoder->error);
+    case BY_DPCM:
+    case PREDICTED_DPCM:
+        return (coded->maximum == FLOATING ? lvq_read_floats : lvq_read_dpcm)(
+            parts->dpcm_data, earlier, coded, &decoder->error);
+    case CORRECTED:
+        return read_scheme_layer(decoder, parts, shape, 0, coded, pool) &&
+               (parts->is_cut || lvq_read_dpcm(parts->dpcm_data, coded, coded, &decoder->error));
+    case PREDICTED_SCHEME:
+        if (!read_scheme_layer(decoder, parts, shape, 0, coded, pool)) return false;
+        add_earlier_page(earlier, coded);
+        return true;
     default:
         return read_both_layers(decoder, parts, coded, pool);
     }
@@ -157,25 +207,28 @@ static bool decode_tile(TileDecoder *decoder, TileChunk chunk, Shape shape, int 
     const TileReaders *readers = decoder->readers;
     LvqError *error = &decoder->error;
     TileParts parts = {.layers = STORED, .map = {tile->channels, tile->maximum}};
+    if (chunk.missing && !chunk.payload.size) return true;
+    if (chunk.kind == PACKED_CHUNK && tile->maximum == FLOATING)
+        return fail_damaged(error, "a tile has an impossible form");
     if (chunk.kind == PACKED_CHUNK && !readers->unpack)
         return lvq_fail(error, LVQ_UNSUPPORTED,
                         "the stream has LZMA tiles, which this library does not read: the command "
                         "lvqcodec opens it");
     if (chunk.kind != PACKED_CHUNK && !read_parts(chunk, tile, pool, &parts, error)) return false;
     const int unread = unread_levels(&parts, &readers->scheme, reduce);
-    const bool has_map = parts.map.tables[0] || parts.map.coded_channels != tile->channels;
+    const bool is_mapped = parts.map.tables[0] || parts.map.coded_channels != tile->channels;
     const Image mapped =
         reduce > unread ? new_image(pool, low_shape(shape, unread), tile->channels, tile->maximum)
                         : *tile;
     const Image coded =
-        has_map ? new_image(pool, mapped.shape, parts.map.coded_channels, parts.map.coded_maximum)
-                : mapped;
+        is_mapped ? new_image(pool, mapped.shape, parts.map.coded_channels, parts.map.coded_maximum)
+                  : mapped;
     if (pool->has_failed) return fail_no_memory(error);
     const bool is_read = chunk.kind == PACKED_CHUNK
                              ? readers->unpack(readers->unpacker, chunk.payload, &coded, error)
                              : read_layers(decoder, &parts, shape, unread, &coded, pool);
     if (!is_read) return false;
-    if (has_map) lvq_undo_sample_map(&parts.map, &coded, &mapped);
+    if (is_mapped) lvq_undo_sample_map(&parts.map, &coded, &mapped);
     return reduce == unread || lvq_shrink(&mapped, reduce - unread, tile) || fail_no_memory(error);
 }
 

@@ -9,6 +9,9 @@ enum { DATA_CHUNK = 0, PACKED_CHUNK = 9, COMPOUND_CHUNK = 13 };
 typedef struct {
     int kind;
     Bytes payload;
+    /* For salvage: so many bytes at the end only stand in for lost ones. An empty tile that has any
+     * is passed over. */
+    size_t missing;
 } TileChunk;
 
 /* What reads the parts of tiles that the core may not know. */
@@ -23,11 +26,13 @@ typedef struct {
 typedef struct {
     const TileReaders *readers;
     Team *team;
+    Image earlier; /* the tile's part of the page before; it has no samples if there is none */
     SchemeMemory *memory;
     size_t screen_bytes; /* counts those that have gone to the screen content coder */
     LvqError error;
 } TileDecoder;
 
-/* `tile` has one channel or three, and the given shape halved `reduce` times. */
+/* `tile` has one channel or three, or up to four of floats, and the given shape halved `reduce`
+ * times. */
 bool lvq_decode_tile(TileDecoder *decoder, TileChunk chunk, Shape shape, int reduce,
                      const Image *tile);

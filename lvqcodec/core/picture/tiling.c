@@ -20,13 +20,13 @@ bool lvq_read_tiling(Bytes parameters, Shape shape, Tiling *tiling, LvqError *er
            fail_damaged(error, "its tiles are beyond the limit");
 }
 
-static Shape corner_of(const Tiling *t, int number) {
+Shape lvq_tile_corner(const Tiling *t, int number) {
     return (Shape){number / tiles_across(t) * t->pitch.height,
                    number % tiles_across(t) * t->pitch.width};
 }
 
 Shape lvq_tile_shape(const Tiling *t, int number) {
-    const Shape corner = corner_of(t, number);
+    const Shape corner = lvq_tile_corner(t, number);
     return (Shape){imin(t->pitch.height + t->overlap, t->shape.height - corner.height),
                    imin(t->pitch.width + t->overlap, t->shape.width - corner.width)};
 }
@@ -68,7 +68,7 @@ static void lay_across(Image from, Image to, int overlap) {
 
 void lvq_join_tile(const Tiling *tiling, int number, const Image *tile, const Image *seam,
                    const Image *picture) {
-    const Shape corner = corner_of(tiling, number);
+    const Shape corner = lvq_tile_corner(tiling, number);
     const int top = corner.height, left = corner.width, overlap = left ? tiling->overlap : 0;
     const Shape upper = {top ? imin(tiling->overlap, tile->shape.height) : 0, tile->shape.width};
     const Shape lower = {tile->shape.height - upper.height, tile->shape.width};

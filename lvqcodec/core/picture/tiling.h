@@ -29,6 +29,7 @@ static inline int tile_count(const Tiling *t) {
 }
 
 /* Tiles are numbered in raster order. */
+Shape lvq_tile_corner(const Tiling *tiling, int number);
 Shape lvq_tile_shape(const Tiling *tiling, int number);
 
 /* Of the picture halved up to GRID_LEVELS times. */

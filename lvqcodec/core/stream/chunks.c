@@ -5,7 +5,7 @@
 
 #include "picture/tile.h"
 
-enum { NEWEST_VERSION = 2, CRC32_LENGTH = 1024, FIRST_PIECE = 1 << 20 };
+enum { NEWEST_VERSION = 3, CRC32_LENGTH = 1024, FIRST_PIECE = 1 << 20 };
 
 /* A fuzzer could never guess a checksum, and so would test little else. */
 #ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
@@ -20,9 +20,11 @@ static size_t read_some(ChunkReader *reader, uint8_t *buffer, size_t size) {
         for (size_t more = 1; more && count < size; count += more)
             more = reader->read(reader->source, buffer + count, size - count);
     } else {
-        const size_t left = reader->memory.size - (size_t)reader->position;
-        count = size < left ? size : left;
-        if (count) memcpy(buffer, reader->memory.data + reader->position, count);
+        const uint64_t left = reader->size > reader->position ? reader->size - reader->position : 0;
+        count = size < left ? size : (size_t)left;
+        if (count && reader->read_at)
+            count = reader->read_at(reader->source, reader->position, buffer, count);
+        else if (count) memcpy(buffer, reader->memory + reader->position, count);
     }
     reader->position += count;
     return count;
@@ -128,6 +130,7 @@ static bool read_signature(ChunkReader *reader, LvqError *error) {
     if (memcmp(magic, "\x8bLVQ", size))
         return lvq_fail(error, LVQ_DAMAGED, "it is not an lvq stream");
     if (!read_all(reader, &version, 1, error)) return false;
+    reader->version = version;
     if (version >= 1 && version <= NEWEST_VERSION) return true;
     return lvq_fail(error, LVQ_UNSUPPORTED,
                     "the stream is of format version %d, and this library reads up to version %d: "
@@ -160,7 +163,8 @@ static bool finish_chunk(ChunkReader *reader, Chunk *chunk, LvqError *error) {
 
 static bool is_known(uint64_t kind) {
     return kind == DATA_CHUNK || kind == METADATA_CHUNK || kind == END_CHUNK ||
-           kind == PACKED_CHUNK || kind == COMPOUND_CHUNK || kind == KEY_CHUNK;
+           kind == PACKED_CHUNK || kind == COMPOUND_CHUNK || kind == PAGE_CHUNK ||
+           kind == KEY_CHUNK;
 }
 
 Chunk *lvq_read_chunk(ChunkReader *reader, LvqError *error) {
@@ -179,6 +183,37 @@ Chunk *lvq_read_chunk(ChunkReader *reader, LvqError *error) {
     if (finish_chunk(reader, chunk, error)) return chunk;
     free(chunk);
     return NULL;
+}
+
+Chunk *lvq_peek_chunk(const ChunkReader *reader, uint64_t position, int kind) {
+    ChunkReader scout = *reader;
+    LvqError error;
+    uint64_t found;
+    scout.position = position;
+    if (!read_varint(&scout, &(Head){.size = 0}, &found, &error) || found != (uint64_t)kind)
+        return NULL;
+    scout.position = position;
+    Chunk *chunk = read_any_chunk(&scout, &found, &error);
+    if (chunk) chunk->kind = kind;
+    if (chunk && finish_chunk(&scout, chunk, &error)) return chunk;
+    free(chunk);
+    return NULL;
+}
+
+/* Its body ends with its position. A checksum of either size and END follow that. */
+Chunk *lvq_find_index(const ChunkReader *reader) {
+    enum { POSITION_BYTES = 6 };
+    Chunk *index = NULL;
+    for (uint64_t checksum = 2; !reader->read && !index && checksum <= 4; checksum += 2) {
+        ChunkReader scout = *reader;
+        uint8_t bytes[POSITION_BYTES] = {0};
+        uint64_t position = 0;
+        scout.position = reader->size - 1 - checksum - POSITION_BYTES;
+        read_some(&scout, bytes, POSITION_BYTES);
+        for (int n = 0; n < POSITION_BYTES; n++) position = position << 8 | bytes[n];
+        index = lvq_peek_chunk(reader, position, INDEX_CHUNK);
+    }
+    return index;
 }
 
 void lvq_free_chunks(Chunk *first) {

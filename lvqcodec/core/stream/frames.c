@@ -1,79 +1,114 @@
 #include "stream/frames.h"
 
+#include <string.h>
+
 #include "picture/tile.h"
 
-/* Queue one more chunk. Return false after the end or after damage. */
-static bool read_on(FrameSource *source) {
-    if (source->damage.status || (source->first && source->last->kind == END_CHUNK)) return false;
-    Chunk *chunk;
-    while ((chunk = lvq_read_chunk(source->reader, &source->damage)) && chunk->kind != DATA_CHUNK &&
+static bool next_is(FrameSource *source, int kind) {
+    const Chunk *chunk;
+    while ((chunk = lvq_peek(source->queue)) && chunk->kind != DATA_CHUNK &&
            chunk->kind != KEY_CHUNK && chunk->kind != END_CHUNK)
-        free(chunk);
-    if (!chunk) return false;
-    *(source->first ? &source->last->next : &source->first) = chunk;
-    source->last = chunk;
+        free(lvq_take(source->queue));
+    return chunk && chunk->kind == kind;
+}
+
+static void forget_corrections(FrameSource *source) {
+    lvq_free_chunks(source->sent);
+    free((void *)source->correction.data);
+    source->sent = NULL;
+    source->correction = (Bytes){0};
+}
+
+static bool enter_key(FrameSource *source, int64_t number, Fields *fields, LvqError *error) {
+    if (source->may_jump ? number < source->number : number != source->number)
+        return lvq_fail(error, LVQ_DAMAGED, "the stream is damaged: frame %lld is out of its place",
+                        (long long)number);
+    source->number = number;
+    source->has_key = true;
+    source->may_jump = false;
+    source->hidden = source->is_trimmed ? take_varint(fields) : 0;
+    source->shown = source->is_trimmed ? take_varint(fields) : 0;
+    if (!source->shown) source->shown = UINT64_MAX;
+    forget_corrections(source);
     return true;
 }
 
-static void drop_first(FrameSource *source) {
-    Chunk *chunk = source->first;
-    source->first = chunk->next;
-    free(chunk);
+static bool send_chunk(FrameSource *source, Chunk *chunk, LvqError *error) {
+    Fields fields = {chunk->payload};
+    const bool is_key = chunk->kind == KEY_CHUNK;
+    if (is_key && !enter_key(source, chunk->frame, &fields, error)) return false;
+    if (!source->has_key) return fail_damaged(error, "a key frame is missing");
+    chunk->payload = source->has_corrections ? take_string(&fields) : (Bytes){0};
+    return check_fields(&fields, error) &&
+           lvq_clip_send(source->decoder, fields.rest, is_key, error);
 }
 
-static bool send_first(FrameSource *source, LvqError *error) {
-    const Chunk *chunk = source->first;
-    if (chunk->kind == KEY_CHUNK) {
-        if (source->may_jump ? chunk->frame < source->number : chunk->frame != source->number)
-            return lvq_fail(error, LVQ_DAMAGED,
-                            "the stream is damaged: frame %lld is out of its place",
-                            (long long)chunk->frame);
-        source->number = chunk->frame;
-        source->has_key = true;
-        source->may_jump = false;
-    }
-    if (!source->has_key) return fail_damaged(error, "a key frame is missing");
-    const bool is_sent =
-        lvq_clip_send(source->decoder, chunk->payload, chunk->kind == KEY_CHUNK, error);
-    drop_first(source);
+static bool send_next(FrameSource *source, LvqError *error) {
+    Chunk *chunk = lvq_take(source->queue), **end = &source->sent;
+    const bool is_sent = send_chunk(source, chunk, error);
+    while (*end) end = &(*end)->next;
+    if (is_sent && chunk->payload.size) *end = chunk;
+    else free(chunk);
     return is_sent;
 }
 
-static bool next_is(FrameSource *source, int kind) {
-    return (source->first || read_on(source)) && source->first->kind == kind;
+static bool take_correction(FrameSource *source, LvqError *error) {
+    if (source->sent && !source->sent->payload.size) {
+        Chunk *used = source->sent;
+        source->sent = used->next;
+        free(used);
+    }
+    if (!source->sent) return fail_damaged(error, "a frame lacks its correction");
+    Fields fields = {source->sent->payload};
+    const Bytes taken = take_string(&fields);
+    source->sent->payload = fields.rest;
+    if (taken.size == 1 && !taken.data[0]) return true; /* the latest once more */
+    uint8_t *copy = realloc((void *)source->correction.data, taken.size + 1);
+    if (!copy) return fail_no_memory(error);
+    if (taken.size) memcpy(copy, taken.data, taken.size);
+    source->correction = (Bytes){copy, taken.size};
+    return check_fields(&fields, error);
 }
 
-bool lvq_next_frame(FrameSource *source, const FramePlanes **planes, LvqError *error) {
-    for (*planes = NULL;;) {
+/* Count a decoded frame, and say whether it is one to give. */
+static bool passes(FrameSource *source) {
+    if (source->hidden) return source->hidden--, false;
+    if (!source->shown) return false;
+    source->shown--;
+    return source->number++ >= source->wanted;
+}
+
+bool lvq_next_frame(FrameSource *source, SourceFrame *given, LvqError *error) {
+    for (*given = (SourceFrame){0};;) {
         DecodedFrame frame = {0};
         if (source->has_key) {
             if (lvq_clip_has_room(source->decoder) && next_is(source, DATA_CHUNK) &&
-                !send_first(source, error))
+                !send_next(source, error))
                 return false;
             if (!lvq_clip_receive(source->decoder, &frame, error)) return false;
         }
         if (frame.state) {
-            if (source->number++ < source->wanted) continue;
-            *planes = &frame.state->planes;
+            if (source->has_corrections && !take_correction(source, error)) return false;
+            if (!passes(source)) continue;
+            *given = (SourceFrame){&frame.state->planes, source->correction};
             return true;
         }
         if (next_is(source, END_CHUNK))
             return source->number > 0 || fail_damaged(error, "it holds no frames");
-        if (!source->first) *error = source->damage;
-        if (!source->first || !send_first(source, error)) return false;
+        if (!source->queue->first) *error = source->queue->damage;
+        if (!source->queue->first || !send_next(source, error)) return false;
     }
 }
 
 void lvq_skip_to_frame(FrameSource *source, int64_t wanted) {
     source->wanted = wanted;
-    if (wanted == source->number || !(source->first || read_on(source))) return;
-    for (const Chunk *chunk = source->first; chunk; chunk = chunk->next) {
-        if (chunk->kind == KEY_CHUNK && chunk->frame <= wanted) {
-            while (source->first != chunk) drop_first(source);
-            source->has_key = false;
-            source->may_jump = true;
-        }
-        if (chunk->kind == KEY_CHUNK && chunk->frame >= wanted) return;
-        if (!chunk->next) read_on(source);
-    }
+    if (wanted == source->number || !lvq_skip_to_key(source->queue, wanted)) return;
+    source->has_key = false;
+    source->may_jump = true;
+}
+
+void lvq_reset_frames(FrameSource *source) {
+    forget_corrections(source);
+    *source =
+        (FrameSource){source->queue, source->decoder, source->is_trimmed, source->has_corrections};
 }

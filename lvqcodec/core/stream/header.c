@@ -1,12 +1,16 @@
 #include "stream/header.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/inflate.h"
+#include "picture/image.h"
 
 enum { CLIP_FLAG = 1, MODEL_FLAG = 2, OPTIONS_FLAG = 4, FLAG_BITS = 3, EXTERNAL_SCHEME = 15 };
+enum { EXTENSIBLE_VERSION = 3, SIGNED = 1, PAGES = 2, BOUNDED = 4, TRIMMED = 8 };
 enum {
+    MOST_PAGES = 1 << 20,
     MOST_HEADER_BYTES = 1 << 18,
     MOST_PICTURE_PIXELS = 1 << 29,
     MOST_PICTURE_SIDE = 1 << 20,
@@ -113,7 +117,7 @@ static bool read_size(Fields *fields, bool is_clip, Header *header, LvqError *er
 
 static bool read_picture(Fields *fields, Header *header, LvqError *error) {
     const uint64_t number = take_varint(fields), maximum = number / 4 ^ 255;
-    if (!maximum || maximum > UINT16_MAX) return fail_impossible(error, "maximum value");
+    if (maximum > UINT16_MAX) return fail_impossible(error, "maximum value");
     header->info.maximum = header->maximum = (int)maximum;
     header->info.channels = (int)(number % 4) + 1;
     return true;
@@ -177,8 +181,53 @@ static bool read_clip(Fields *fields, Header *header, Pool *pool, LvqError *erro
     return read_tags(fields, header, pool, error);
 }
 
-bool lvq_read_header(Bytes payload, Header *header, Pool *pool, LvqError *error) {
+/* What stands first in a header from version 3 on. */
+typedef struct {
+    uint64_t flags, pages;
+    double max_error;
+} Extensions;
+
+static bool read_extensions(Fields *fields, Extensions *extensions, LvqError *error) {
+    extensions->flags = take_varint(fields);
+    if (extensions->flags >= 2 * TRIMMED)
+        return lvq_fail(error, LVQ_UNSUPPORTED,
+                        "the stream is damaged or needs a newer decoder: unknown extension");
+    if (extensions->flags & PAGES) extensions->pages = take_varint(fields);
+    if (extensions->pages > MOST_PAGES)
+        return lvq_fail(error, LVQ_TOO_LARGE, "the stream is beyond the limit of %d pages",
+                        MOST_PAGES);
+    if (extensions->flags & BOUNDED) {
+        const uint64_t high = take_number(fields, 4), bits = high << 32 | take_number(fields, 4);
+        memcpy(&extensions->max_error, &bits, sizeof bits);
+        if (!(extensions->max_error > 0 && isfinite(extensions->max_error)))
+            return fail_impossible(error, "extension");
+    }
+    return extensions->pages || fail_impossible(error, "extension");
+}
+
+static bool apply_extensions(const Extensions *extensions, int version, Header *header,
+                             LvqError *error) {
+    LvqInfo *info = &header->info;
+    const bool is_picture = info->kind == LVQ_PICTURE, is_signed = extensions->flags & SIGNED;
+    if (header->maximum == FLOATING && version < EXTENSIBLE_VERSION)
+        return fail_impossible(error, "maximum value");
+    if (extensions->flags & (is_picture ? TRIMMED : SIGNED | PAGES) ||
+        (is_signed && header->maximum != UINT8_MAX && header->maximum != UINT16_MAX))
+        return fail_impossible(error, "extension");
+    header->is_trimmed = extensions->flags & TRIMMED;
+    info->sample_type = is_signed                     ? LVQ_SIGNED
+                        : header->maximum == FLOATING ? LVQ_FLOAT
+                                                      : LVQ_UNSIGNED;
+    info->frame_count = is_picture ? (int64_t)extensions->pages : 0;
+    info->max_error = extensions->max_error;
+    return true;
+}
+
+bool lvq_read_header(Bytes payload, int version, Header *header, Pool *pool, LvqError *error) {
     Fields fields = {payload, NULL};
+    Extensions extensions = {.pages = 1};
+    if (version >= EXTENSIBLE_VERSION && !read_extensions(&fields, &extensions, error))
+        return false;
     const uint64_t first = take_varint(&fields);
     const bool is_clip = first & CLIP_FLAG;
     *header = (Header){0};
@@ -189,7 +238,7 @@ bool lvq_read_header(Bytes payload, Header *header, Pool *pool, LvqError *error)
     if (!(is_clip ? read_clip(&fields, header, pool, error) : read_picture(&fields, header, error)))
         return false;
     header->parameters = fields.rest;
-    return check_fields(&fields, error);
+    return check_fields(&fields, error) && apply_extensions(&extensions, version, header, error);
 }
 
 static bool inflate_metadata(Bytes *entries, Pool *pool, LvqError *error) {

@@ -7,7 +7,7 @@ typedef enum { YUV_COLOUR, IRREVERSIBLE_RGB, REVERSIBLE_RGB } ClipColour;
 
 typedef struct {
     uint32_t model_hash;
-    bool is_visual;
+    bool is_visual, is_trimmed;
     Shape shape;
     int maximum; /* as coded; that in `info` is the source file's, which may be higher */
     ClipColour colour;
@@ -16,7 +16,7 @@ typedef struct {
 } Header;
 
 /* The header points into the payload and the pool. A scheme other than `lvq` is refused by name. */
-bool lvq_read_header(Bytes payload, Header *header, Pool *pool, LvqError *error);
+bool lvq_read_header(Bytes payload, int version, Header *header, Pool *pool, LvqError *error);
 
 /* Unpack a METADATA chunk into the pool, and check its entries. */
 bool lvq_read_metadata(Bytes payload, Bytes *entries, Pool *pool, LvqError *error);

@@ -1,26 +1,31 @@
 /* The streams of lvq.h. */
 #include <string.h>
 
-#include "lvq/scheme.h"
-#include "picture/picture.h"
+#include "picture/dpcm.h"
 #include "picture/shrink.h"
-#include "stream/context.h"
 #include "stream/frames.h"
 #include "stream/output.h"
+#include "stream/pages.h"
+
+/* The steps from a decoded plane to the one that is given. Each is taken when first needed. */
+typedef struct {
+    Image rgb[COLOUR_PLANES], corrected[MOST_PLANES], widened[MOST_PLANES], reduced[MOST_PLANES];
+    Pool pool;
+} Room;
 
 struct LvqStream {
-    ChunkReader reader, reader_after_header;
-    Chunk *chunks; /* the header's, and all of a picture's */
+    LvqContext *context;
+    LvqContext settings; /* as they were when it was opened */
+    ChunkQueue queue;
+    Chunk *header_chunk;
     Pool pool;
     Header header;
     LvqInfo info;
-    int reduce;
+    Page page, earlier_page;
     Scheme scheme;
-    Bytes metadata;
-    PictureJob picture;
     FrameSource clip;
     FrameFormat format;
-    Image coded, converted[MOST_PLANES], reduced[MOST_PLANES]; /* each is taken when first needed */
+    Room room;
     LvqFrame frame;
     int64_t next_number;
     LvqError failure; /* which stays until a seek */
@@ -33,46 +38,49 @@ static bool check_memory(const LvqContext *context, uint64_t bytes, LvqError *er
                     (unsigned long long)bytes, (unsigned long long)context->max_memory);
 }
 
-/* Keep the chunks up to END in the order of the stream, and count the tiles among them. */
-static bool read_picture_chunks(LvqStream *stream, int wanted, LvqError *error) {
-    int tiles = 0;
-    bool has_metadata = false;
-    for (Chunk *chunk = stream->chunks;
-         (chunk = chunk->next = lvq_read_chunk(&stream->reader, error));) {
-        if (chunk->kind == END_CHUNK)
-            return tiles == wanted ||
-                   lvq_fail(error, LVQ_DAMAGED, "the stream is damaged: it has %d of %d tiles",
-                            tiles, wanted);
-        if (chunk->kind == METADATA_CHUNK && !has_metadata) {
-            has_metadata = true;
-            if (!lvq_read_metadata(chunk->payload, &stream->metadata, &stream->pool, error))
-                return false;
-        } else if (chunk->kind == METADATA_CHUNK || chunk->kind == KEY_CHUNK || tiles++ == wanted) {
-            return fail_damaged(error, "it has a chunk too many");
-        }
-    }
-    return false;
+/* Describe what this header announces, unless that is too large. */
+static bool take_info(LvqStream *stream, const Header *header, LvqError *error) {
+    const LvqContext *settings = &stream->settings;
+    const int64_t count = stream->info.frame_count;
+    if (area_of(header->shape) > settings->max_pixels)
+        return lvq_fail(error, LVQ_TOO_LARGE,
+                        "the stream is %dx%d, beyond the limit of %llu pixels", header->shape.width,
+                        header->shape.height, (unsigned long long)settings->max_pixels);
+    stream->info = header->info;
+    stream->info.width = halved(header->shape.width, settings->reduce);
+    stream->info.height = halved(header->shape.height, settings->reduce);
+    stream->info.frame_count = count;
+    return true;
 }
 
-static bool open_picture(LvqStream *stream, const LvqContext *context, LvqError *error) {
-    PictureJob *job = &stream->picture;
-    *job = (PictureJob){.readers.scheme = lvq_plane_reader(&stream->scheme),
-                        .reduce = stream->reduce,
-                        .threads = context->threads};
-    if (!lvq_read_tiling(stream->header.parameters, stream->header.shape, &job->tiling, error))
-        return false;
-    const int count = tile_count(&job->tiling) * (stream->info.channels % 2 ? 1 : 2);
-    if (!read_picture_chunks(stream, count, error)) return false;
-    TileChunk *tile;
-    if (!TAKE(&stream->pool, tile, (size_t)count)) return fail_no_memory(error);
-    job->tiles = tile;
-    for (const Chunk *chunk = stream->chunks->next; chunk->kind != END_CHUNK; chunk = chunk->next)
-        if (chunk->kind != METADATA_CHUNK) *tile++ = (TileChunk){chunk->kind, chunk->payload};
-    Bytes file_maximum = lvq_find_metadata(stream->metadata, "fMAX");
+static void clear_room(Room *room) {
+    lvq_pool_free(&room->pool);
+    *room = (Room){0};
+}
+
+/* Turn to the page that has just been read. */
+static bool enter_page(LvqStream *stream, LvqError *error) {
+    Page *page = &stream->page;
+    const int64_t count = stream->info.frame_count;
+    const bool is_last = lvq_peek(&stream->queue)->kind == END_CHUNK;
+    if (page->number + 1 >= count && !is_last)
+        return fail_damaged(error, "it has a chunk too many");
+    if (!take_info(stream, &page->header, error)) return false;
+    Bytes file_maximum = lvq_find_metadata(page->metadata, "fMAX");
     if (file_maximum.size > 2) file_maximum.size = 2;
-    stream->info.maximum = imax(stream->info.maximum, (int)big_endian(file_maximum));
-    return check_memory(
-        context, lvq_picture_memory(job, stream->info.channels, stream->info.maximum), error);
+    if (stream->info.sample_type == LVQ_UNSIGNED)
+        stream->info.maximum = imax(stream->info.maximum, (int)big_endian(file_maximum));
+    clear_room(&stream->room);
+    page->job.threads = stream->settings.threads;
+    const uint64_t memory =
+        lvq_picture_memory(&page->job, stream->info.channels, stream->info.maximum);
+    return check_memory(&stream->settings, count > 1 ? 2 * memory : memory, error);
+}
+
+static bool open_pages(LvqStream *stream, LvqError *error) {
+    lvq_free_page(&stream->page);
+    return lvq_read_first_page(&stream->queue, &stream->header, &stream->page, error) &&
+           enter_page(stream, error);
 }
 
 static bool open_clip(LvqStream *stream, LvqContext *context, LvqError *error) {
@@ -96,36 +104,35 @@ static bool open_clip(LvqStream *stream, LvqContext *context, LvqError *error) {
     if (!check_memory(context, lvq_clip_memory(&setup), error)) return false;
     if (needs_trained_arrays(&setup.features) && !(setup.trained = lvq_clip_arrays(context, error)))
         return false;
-    stream->reader_after_header = stream->reader;
-    stream->clip =
-        (FrameSource){.reader = &stream->reader, .decoder = lvq_clip_open(&setup, error)};
+    stream->clip = (FrameSource){&stream->queue, lvq_clip_open(&setup, error), header->is_trimmed,
+                                 header->info.max_error > 0};
     return stream->clip.decoder;
 }
 
 static bool start(LvqStream *stream, LvqContext *context, LvqError *error) {
     Header *header = &stream->header;
-    stream->chunks = lvq_read_header_chunk(&stream->reader, error);
-    if (!stream->chunks || !lvq_read_header(stream->chunks->payload, header, &stream->pool, error))
+    ChunkReader *reader = &stream->queue.reader;
+    stream->context = context;
+    stream->settings = *context;
+    stream->header_chunk = lvq_read_header_chunk(reader, error);
+    if (!stream->header_chunk || !lvq_read_header(stream->header_chunk->payload, reader->version,
+                                                  header, &stream->pool, error))
         return false;
-    if (area_of(header->shape) > context->max_pixels)
-        return lvq_fail(error, LVQ_TOO_LARGE,
-                        "the stream is %dx%d, beyond the limit of %llu pixels", header->shape.width,
-                        header->shape.height, (unsigned long long)context->max_pixels);
-    stream->reduce = context->reduce;
-    stream->info = header->info;
-    stream->info.width = halved(header->shape.width, stream->reduce);
-    stream->info.height = halved(header->shape.height, stream->reduce);
+    const int64_t indexed = lvq_start_queue(&stream->queue);
+    stream->info.frame_count =
+        header->info.kind == LVQ_PICTURE ? header->info.frame_count : indexed;
+    if (!take_info(stream, header, error)) return false;
     stream->scheme =
         (Scheme){lvq_find_modes(context, header->model_hash, error), header->is_visual};
     if (!stream->scheme.modes) return false;
-    return header->info.kind == LVQ_PICTURE ? open_picture(stream, context, error)
+    return header->info.kind == LVQ_PICTURE ? open_pages(stream, error)
                                             : open_clip(stream, context, error);
 }
 
 static LvqStream *open_stream(LvqContext *context, const ChunkReader *reader, LvqError *error) {
     LvqStream *stream = calloc(1, sizeof *stream);
     if (!stream) return fail_no_memory(error), NULL;
-    stream->reader = *reader;
+    stream->queue.reader = *reader;
     if (start(stream, context, error)) return stream;
     lvq_close(stream);
     return NULL;
@@ -135,15 +142,25 @@ LvqStream *lvq_open(LvqContext *context, LvqRead *read, void *source, LvqError *
     return open_stream(context, &(ChunkReader){.read = read, .source = source}, error);
 }
 
+LvqStream *lvq_open_seekable(LvqContext *context, LvqReadAt *read_at, void *source, uint64_t size,
+                             LvqError *error) {
+    const ChunkReader reader = {.read_at = read_at, .source = source, .size = size};
+    return open_stream(context, &reader, error);
+}
+
 LvqStream *lvq_open_memory(LvqContext *context, const void *bytes, size_t size, LvqError *error) {
-    return open_stream(context, &(ChunkReader){.memory = {bytes, size}}, error);
+    return open_stream(context, &(ChunkReader){.memory = bytes, .size = size}, error);
 }
 
 void lvq_close(LvqStream *stream) {
     if (!stream) return;
     lvq_clip_close(stream->clip.decoder);
-    lvq_free_chunks(stream->clip.first);
-    lvq_free_chunks(stream->chunks);
+    lvq_reset_frames(&stream->clip);
+    lvq_free_page(&stream->page);
+    lvq_free_page(&stream->earlier_page);
+    lvq_close_queue(&stream->queue);
+    clear_room(&stream->room);
+    free(stream->header_chunk);
     lvq_pool_free(&stream->pool);
     free(stream);
 }
@@ -151,24 +168,24 @@ void lvq_close(LvqStream *stream) {
 const LvqInfo *lvq_info(const LvqStream *stream) { return &stream->info; }
 
 const void *lvq_metadata(const LvqStream *stream, const char *name, size_t *size) {
-    const Bytes found = lvq_find_metadata(stream->metadata, name);
+    const Bytes found = lvq_find_metadata(stream->page.metadata, name);
     *size = found.size;
     return found.data;
 }
 
 static bool make_room(LvqStream *stream, Image *image, Shape shape, int channels, int maximum) {
-    if (!image->samples) *image = new_image(&stream->pool, shape, channels, maximum);
+    if (!image->samples) *image = new_image(&stream->room.pool, shape, channels, maximum);
     return image->samples || fail_no_memory(&stream->failure);
 }
 
 /* Bring an image to the file's type of sample, and by so many halvings to the wanted size. */
 static bool show_plane(LvqStream *stream, int number, Image image, int halvings) {
     const int maximum = stream->info.maximum;
-    Image *converted = &stream->converted[number], *reduced = &stream->reduced[number];
+    Image *widened = &stream->room.widened[number], *reduced = &stream->room.reduced[number];
     if (sample_bytes(image.maximum) != sample_bytes(maximum)) {
-        if (!make_room(stream, converted, image.shape, image.channels, maximum)) return false;
-        lvq_widen(&image, converted);
-        image = *converted;
+        if (!make_room(stream, widened, image.shape, image.channels, maximum)) return false;
+        lvq_widen(&image, widened);
+        image = *widened;
     }
     image.maximum = maximum;
     if (halvings) {
@@ -182,35 +199,76 @@ static bool show_plane(LvqStream *stream, int number, Image image, int halvings)
     return true;
 }
 
-/* These two leave the frame without planes at the end. */
+/* Read the next page, or with `may_jump` the one whose KEY is next. */
+static bool turn_page(LvqStream *stream, bool may_jump) {
+    LvqError *error = &stream->failure;
+    const int64_t number = stream->page.number + 1;
+    lvq_free_page(&stream->earlier_page);
+    stream->earlier_page = stream->page;
+    stream->page = (Page){0};
+    if (!lvq_read_later_page(&stream->queue, number, &stream->page, error)) return false;
+    if (may_jump ? stream->page.number < number : stream->page.number != number)
+        return fail_damaged(error, "a page is out of its place");
+    return enter_page(stream, error);
+}
+
+static bool decode_page(LvqStream *stream, int reduce) {
+    return stream->page.samples.samples ||
+           lvq_decode_page(stream->context, &stream->page, &stream->earlier_page, reduce,
+                           stream->settings.threads, &stream->failure);
+}
+
+/* This and decode_frame leave the frame without planes at the end. */
 static bool decode_picture(LvqStream *stream) {
-    const Shape shape = {stream->info.height, stream->info.width};
-    size_t screen_bytes;
-    if (stream->next_number) return true;
-    return make_room(stream, &stream->coded, shape, stream->info.channels,
-                     stream->header.maximum) &&
-           lvq_decode_picture(&stream->picture, &stream->coded, &screen_bytes, &stream->failure) &&
-           show_plane(stream, 0, stream->coded, 0);
+    const int64_t wanted = stream->next_number;
+    const int reduce = stream->settings.reduce;
+    /* One page may predict the next, so a stack is decoded whole and then reduced. */
+    const int left_out = stream->info.frame_count > 1 ? 0 : reduce;
+    if (wanted >= stream->info.frame_count) return true;
+    if (wanted > stream->page.number && lvq_skip_to_key(&stream->queue, wanted) &&
+        !turn_page(stream, true))
+        return false;
+    while (stream->page.number < wanted)
+        if (!decode_page(stream, 0) || !turn_page(stream, false)) return false;
+    if (reduce && stream->info.sample_type == LVQ_FLOAT)
+        return lvq_fail(&stream->failure, LVQ_BAD_CALL, "floating-point samples cannot be reduced");
+    return decode_page(stream, left_out) &&
+           show_plane(stream, 0, stream->page.samples, reduce - left_out);
+}
+
+/* Bring a plane within the bound on the error. No data means that it is there already. */
+static bool correct_plane(LvqStream *stream, int number, Fields *correction, Image *plane) {
+    const Bytes data = take_string(correction);
+    Image *corrected = &stream->room.corrected[number];
+    if (!data.size) return check_fields(correction, &stream->failure);
+    if (!make_room(stream, corrected, plane->shape, 1, plane->maximum) ||
+        !lvq_read_dpcm(data, plane, corrected, &stream->failure))
+        return false;
+    *plane = *corrected;
+    return true;
 }
 
 static bool decode_frame(LvqStream *stream) {
     const FrameFormat *format = &stream->format;
-    const FramePlanes *planes;
-    Image images[MOST_PLANES];
-    if (!lvq_next_frame(&stream->clip, &planes, &stream->failure)) return false;
-    if (!planes) return true;
+    const int maximum = stream->header.maximum;
+    SourceFrame frame;
+    Image images[MOST_PLANES], *rgb = stream->room.rgb;
+    if (!lvq_next_frame(&stream->clip, &frame, &stream->failure)) return false;
+    if (!frame.planes) return true;
     for (int n = 0; n < format->plane_count; n++)
-        images[n] = image_at(planes->samples[n], format->shapes[n], 1, stream->header.maximum);
+        images[n] = image_at(frame.planes->samples[n], format->shapes[n], 1, maximum);
     if (stream->header.colour != YUV_COLOUR) {
         for (int n = 0; n < COLOUR_PLANES; n++)
-            if (!make_room(stream, &stream->converted[n], format->shapes[n], 1,
-                           stream->info.maximum))
-                return false;
-        lvq_planes_to_rgb(images, stream->header.colour, stream->converted);
-        memcpy(images, stream->converted, COLOUR_PLANES * sizeof *images);
+            if (!make_room(stream, &rgb[n], format->shapes[n], 1, maximum)) return false;
+        lvq_planes_to_rgb(images, stream->header.colour, rgb);
+        memcpy(images, rgb, COLOUR_PLANES * sizeof *images);
     }
-    for (int n = 0; n < format->plane_count; n++)
-        if (!show_plane(stream, n, images[n], stream->reduce)) return false;
+    Fields correction = {frame.correction};
+    for (int n = 0; n < format->plane_count; n++) {
+        if (correction.rest.size && !correct_plane(stream, n, &correction, &images[n]))
+            return false;
+        if (!show_plane(stream, n, images[n], stream->settings.reduce)) return false;
+    }
     return true;
 }
 
@@ -230,20 +288,22 @@ LvqStatus lvq_next(LvqStream *stream, const LvqFrame **frame, LvqError *error) {
 
 LvqStatus lvq_seek(LvqStream *stream, int64_t number, LvqError *error) {
     FrameSource *clip = &stream->clip;
-    const bool must_rewind =
-        clip->decoder && (number < stream->next_number || stream->failure.status);
+    const bool is_behind = number < (clip->decoder ? stream->next_number : stream->page.number);
+    const bool may_have_moved = clip->decoder || stream->info.frame_count > 1;
+    const bool must_rewind = is_behind || (stream->failure.status && may_have_moved);
     if (number < 0 || number > INT64_MAX / 2)
         return lvq_fail(error, LVQ_BAD_CALL, "there is no frame %lld", (long long)number),
                LVQ_BAD_CALL;
-    if (must_rewind && stream->reader.read)
-        return lvq_fail(error, LVQ_BAD_CALL, "only a stream in memory can go back"), LVQ_BAD_CALL;
+    if (must_rewind && stream->queue.reader.read)
+        return lvq_fail(error, LVQ_BAD_CALL, "a stream from lvq_open cannot go back"), LVQ_BAD_CALL;
+    stream->failure.status = LVQ_OK;
     if (must_rewind) {
-        lvq_free_chunks(clip->first);
-        stream->reader = stream->reader_after_header;
-        *clip = (FrameSource){.reader = clip->reader, .decoder = clip->decoder};
+        lvq_rewind(&stream->queue);
+        lvq_reset_frames(clip);
+        if (!clip->decoder && !open_pages(stream, &stream->failure))
+            return (*error = stream->failure).status;
     }
     if (clip->decoder) lvq_skip_to_frame(clip, number);
-    stream->failure.status = LVQ_OK;
     stream->next_number = number;
     return LVQ_OK;
 }

@@ -1,5 +1,6 @@
 """Writing a video file. MKV gets FFV1, which is exact; the others get what players expect."""
 
+import re
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator
@@ -22,6 +23,8 @@ _ENCODERS = {
     "mkv": ("ffv1",),
 }
 """The first that ffmpeg has is taken. The settings lose far less than a lossy stream has lost."""
+_WORST_SETTINGS = {"libx264": 45, "mpeg4": 31, "libvpx-vp9": 63, "libvpx": 63}
+"""The CRF or the quantiser at a quality of 0. That of 100 has the setting above."""
 _EXACT = "mkv"
 _HOLD_ROTATION = "mp4", "mov"
 _ALL_HOLD = "primaries", "transfer", "matrix", "range", "aspect", "orientation", "date", "place"
@@ -33,9 +36,13 @@ _FIELDS = {"top": ("tff", "tt"), "bottom": ("bff", "bb")}
 
 
 @contextmanager
-def open_writer(file: BinaryIO, clip: ClipFormat, format: str) -> Iterator[Callable[[Frame], None]]:
+def open_writer(
+    file: BinaryIO, clip: ClipFormat, format: str, quality: int | None = None
+) -> Iterator[Callable[[Frame], None]]:
     """Give a function that writes the next frame. `file` is filled when the block succeeds."""
     encoder, stored = _encoder(format), _stored_format(clip, format)
+    if quality is not None:
+        encoder = _at_quality(encoder, quality)
     packing = program.raw_layout(stored)[1]
     holds = _holds(stored, format, encoder)
     meaning = tags.meaning_of(stored).within(holds, f"the {format.upper()} file")
@@ -69,6 +76,14 @@ def _encoder(format: str) -> str:
         if encoder.split()[0] in program.answer("-encoders"):
             return encoder
     raise _failure(format, f"it lacks {_ENCODERS[format][0].split()[0]}")
+
+
+def _at_quality(encoder: str, quality: int) -> str:
+    def setting(best: re.Match[str]) -> str:
+        worst = _WORST_SETTINGS[encoder.split()[0]]
+        return f"{best[1]} {round(worst + (int(best[2]) - worst) * quality / 100)}"
+
+    return re.sub(r"(-crf|-q:v) ([0-9]+)", setting, encoder)
 
 
 def _stored_format(clip: ClipFormat, format: str) -> ClipFormat:

@@ -9,14 +9,24 @@ import numpy as np
 
 from lvqcodec import limits
 from lvqcodec.errors import warn
-from lvqcodec.media import metadata
-from lvqcodec.media.metadata import BACKGROUND, EXIF, PROFILE, SIGNIFICANT_BITS, TEXT, XMP, Note
+from lvqcodec.media import metadata, photoshop
+from lvqcodec.media.metadata import (
+    BACKGROUND,
+    EXIF,
+    IPTC,
+    PROFILE,
+    SIGNIFICANT_BITS,
+    TEXT,
+    XMP,
+    Note,
+)
 from lvqcodec.media.png.chunks import Chunk
 from lvqcodec.picture import Picture
 
 _XMP_KEYWORD = "XML:com.adobe.xmp"
 _EXIF_KEYWORDS = "Raw profile type exif", "Raw profile type APP1"  # before PNG had eXIf
-_VERBATIM = metadata.DESCRIPTIONS.keys() - {PROFILE, TEXT, XMP, metadata.EXTENDED_XMP}
+_IPTC_KEYWORD = "Raw profile type iptc"
+_VERBATIM = metadata.DESCRIPTIONS.keys() - {PROFILE, TEXT, XMP, IPTC, metadata.EXTENDED_XMP}
 
 
 class Ancillary:
@@ -65,8 +75,10 @@ class Ancillary:
     def _add_note(self, note: Note) -> None:
         if note.keyword == _XMP_KEYWORD:
             self._found[XMP] = note.text.encode()
-        elif note.keyword in _EXIF_KEYWORDS:  # a name, a length, then hexadecimal digits
-            data = bytes.fromhex("".join(note.text.split()[2:])).removeprefix(metadata.EXIF_PREFIX)
+        elif note.keyword == _IPTC_KEYWORD and (iptc := photoshop.iptc_in(_raw_profile(note))):
+            self._found[IPTC] = iptc
+        elif note.keyword in _EXIF_KEYWORDS:
+            data = _raw_profile(note).removeprefix(metadata.EXIF_PREFIX)
             if data.startswith((b"II", b"MM")):
                 self._found.setdefault(EXIF, data)
             else:
@@ -92,6 +104,8 @@ def chunks_of(picture: Picture) -> Iterator[Chunk]:
             yield name, b"ICC profile\0\0" + zlib.compress(data)
         elif name == XMP:
             yield _note_chunk(Note(_XMP_KEYWORD, data.decode(errors="replace")))
+        elif name == IPTC:
+            yield _note_chunk(Note(_IPTC_KEYWORD, f"\niptc\n{len(data):8}\n{data.hex()}\n"))
         elif name == TEXT:
             yield from map(_note_chunk, metadata.unpack_notes(data))
         elif name == BACKGROUND and len(data) == 6:
@@ -104,6 +118,11 @@ def chunks_of(picture: Picture) -> Iterator[Chunk]:
         else:
             kept.discard(name)
     metadata.warn_of_lost(picture.metadata, kept, "png")
+
+
+def _raw_profile(note: Note) -> bytes:
+    """ImageMagick's form: a name, a length, then hexadecimal digits."""
+    return bytes.fromhex("".join(note.text.split()[2:]))
 
 
 def _note_chunk(note: Note) -> Chunk:

@@ -71,6 +71,8 @@ class CodedFrame:
     motion: Motion | None = None
     prediction: Frame | None = None
     """Encoder only."""
+    correction: bytes = b""
+    """Decoder only: what brings the samples within the stream's bound on the error."""
 
 
 def kind_of(refs: ReferenceSet) -> FrameKind:

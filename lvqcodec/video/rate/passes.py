@@ -131,7 +131,7 @@ class EncoderContext:
         log = StreamLog(write, self.header)
         for trial in self.run(frames, controller):
             log.add(trial)
-        log.writer.finish()
+        log.writer.finish(len(log.reports))
         return log
 
     def run(
