@@ -1,4 +1,5 @@
 /* What lvq.wasm offers to library.js: lvq.h in plain numbers, and models that come in parts. */
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -70,13 +71,15 @@ EXPORT(close) void close_stream(LvqStream *stream) { lvq_close(stream); }
 /* The facts of LvqInfo, as JSON. */
 EXPORT(info) const char *info_of(const LvqStream *stream) {
     static const char *const KINDS[] = {"picture", "yuv", "rgb"};
+    static const char *const TYPES[] = {"unsigned", "signed", "float"};
     static char text[512];
     const LvqInfo *info = lvq_info(stream);
     snprintf(text, sizeof text,
              "{\"kind\":\"%s\",\"width\":%d,\"height\":%d,\"channels\":%d,\"maximum\":%d,"
-             "\"subsampling\":[%d,%d],\"rate\":[%d,%d]}",
+             "\"sampleType\":\"%s\",\"pages\":%d,\"subsampling\":[%d,%d],\"rate\":[%d,%d]}",
              KINDS[info->kind], info->width, info->height, info->channels, info->maximum,
-             info->chroma_down, info->chroma_across, info->rate_frames, info->rate_seconds);
+             TYPES[info->sample_type], (int)info->frame_count, info->chroma_down,
+             info->chroma_across, info->rate_frames, info->rate_seconds);
     return text;
 }
 
@@ -105,8 +108,9 @@ EXPORT(plane) const LvqPlane *plane(int number) {
     return frame && number < frame->plane_count ? &frame->planes[number] : NULL;
 }
 
-static int gop_length(Bytes payload, const Features *features) {
-    const Bytes data = features->substreams ? take_string(&(Fields){payload}) : payload;
+/* The fields are those after a chunk's corrections. */
+static int gop_length(Fields fields, const Features *features) {
+    const Bytes data = features->substreams ? take_string(&fields) : fields.rest;
     RangeCoder coder;
     GopCoder gops;
     GopHeader header = {0};
@@ -116,21 +120,36 @@ static int gop_length(Bytes payload, const Features *features) {
     return header.length;
 }
 
+static double count_in_chunks(ChunkReader *reader, const Header *header, const Features *features) {
+    double key = 0, coded = 0, hidden = 0, shown = 0; /* the last three count since that KEY */
+    Chunk *chunk;
+    for (; (chunk = lvq_read_chunk(reader, &error)) && chunk->kind != END_CHUNK; free(chunk)) {
+        Fields fields = {chunk->payload};
+        if (chunk->kind == KEY_CHUNK) {
+            key = (double)chunk->frame, coded = 1;
+            hidden = header->is_trimmed ? (double)take_varint(&fields) : 0;
+            shown = header->is_trimmed ? (double)take_varint(&fields) : 0;
+        } else if (chunk->kind == DATA_CHUNK) {
+            if (header->info.max_error > 0) take_string(&fields);
+            coded += gop_length(fields, features);
+        }
+    }
+    free(chunk);
+    return key + fmin(fmax(coded - hidden, 0), shown ? shown : INFINITY);
+}
+
 /* Count a clip's frames without decoding them, as far as its chunks are there and sound. */
 EXPORT(countFrames) double count_frames(void *source) {
     ChunkReader reader = {.read = read_source, .source = source};
     Pool pool = {0};
     Header header;
     Features features;
-    int64_t count = 0;
-    Chunk *first = lvq_read_header_chunk(&reader, &error), *chunk = NULL;
-    if (first && lvq_read_header(first->payload, &header, &pool, &error) &&
-        lvq_read_features(header.parameters, &features, &error))
-        for (; (chunk = lvq_read_chunk(&reader, &error)) && chunk->kind != END_CHUNK; free(chunk)) {
-            if (chunk->kind == KEY_CHUNK) count = chunk->frame + 1;
-            if (chunk->kind == DATA_CHUNK) count += gop_length(chunk->payload, &features);
-        }
-    free(chunk), free(first);
+    Chunk *first = lvq_read_header_chunk(&reader, &error);
+    const bool is_clip = first &&
+                         lvq_read_header(first->payload, reader.version, &header, &pool, &error) &&
+                         lvq_read_features(header.parameters, &features, &error);
+    const double count = is_clip ? count_in_chunks(&reader, &header, &features) : 0;
+    free(first);
     lvq_pool_free(&pool);
-    return (double)count;
+    return count;
 }

@@ -111,7 +111,6 @@ def test_a_failure_is_told_in_its_place_and_the_next_file_works(page, tmp_path, 
     if (GOLDEN / f"{name}.lvq").exists():
         shutil.copy(GOLDEN / f"{name}.lvq", tmp_path)
     page.open("")
-    page.wait("customElements.get('lvq-video')")
     script = """
     const image = document.body.appendChild(new Image());
     Object.assign(image, { alt: "A cat", src: given });

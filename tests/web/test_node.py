@@ -10,11 +10,11 @@ import pytest
 from PIL import Image
 
 import lvqcodec
-from lvqcodec.api.pictures import decode_with
+from lvqcodec.api.pictures import decode_pages
 from lvqcodec.api.settings import Decoding
 from lvqcodec.model.store import load_model
 from tests.format.test_golden import GOLDEN, STREAMS, reader
-from tests.library.test_lvqdec import READABLE, is_picture
+from tests.library.test_lvqdec import is_for_python, is_picture
 from tests.web.helpers import DIST, damaged, encoded, needs_dist
 
 pytestmark = [
@@ -23,6 +23,7 @@ pytestmark = [
     pytest.mark.filterwarnings("ignore::lvqcodec.errors.LvqWarning"),
 ]
 
+READABLE = [name for name in STREAMS if not is_for_python(name)]
 CLIP = GOLDEN / "extended-edited.lvq"
 PRELUDE = """
 import { createHash } from "node:crypto";
@@ -69,8 +70,12 @@ def golden():
     for (const [name, path, modelPath, isPicture] of given) {
       const options = { model: modelPath && read(modelPath) };
       if (isPicture) {
-        const { width, height, channels, maximum, samples } = await decode(read(path), options);
-        found[name] = [width, height, channels, maximum, hash(samples)];
+        found[name] = [];
+        for (let page = 0, count = 1; page < count; page++) {
+          const p = await decode(read(path), { ...options, page });
+          found[name].push([p.width, p.height, p.channels, p.maximum, hash(p.samples)]);
+          count = p.pages;
+        }
       } else {
         const clip = await decodeClip(read(path), options);
         found[name] = [clip.width, clip.height, clip.fps, clip.frameCount, await hashes(clip)];
@@ -83,8 +88,10 @@ def golden():
 @pytest.mark.parametrize("name", READABLE)
 def test_a_golden_stream_has_the_samples_that_python_finds(golden, name):
     if is_picture(name):
-        p = decode_with(reader(name), Decoding(model=model_of(name)))
-        assert golden[name] == [p.width, p.height, p.channels, p.maximum, hashed(p.samples)]
+        pages = [page for _, page in decode_pages(reader(name), Decoding(model=model_of(name)))]
+        assert golden[name] == [
+            [p.width, p.height, p.channels, p.maximum >> p.signed, hashed(p.values)] for p in pages
+        ]
     else:
         format, frames = reader(name).header.format, frame_hashes(GOLDEN / name)
         assert golden[name] == [format.width, format.height, float(format.fps), len(frames), frames]

@@ -177,3 +177,13 @@ def test_an_rgb_clip_keeps_its_alpha(page, tmp_path):
     assert (shown[..., 3] == expected[..., 3]).all() and expected[..., 3].min() < 255
     error = np.abs(shown - expected)[..., :3] * expected[..., 3:] / 255  # a canvas premultiplies
     assert error.max() <= 1
+
+
+@pytest.mark.parametrize(("tag", "width"), [("A3:2", 48), ("A0:0", 32), ("A99999:1", 32)])
+def test_pixels_that_are_not_square_are_stretched(page, tmp_path, tag, width):
+    header = f"YUV4MPEG2 W32 H24 F25:1 Cmono {tag}\nFRAME\n"
+    (tmp_path / "a.y4m").write_bytes(header.encode() + bytes(32 * 24))
+    command("encode", tmp_path / "a.y4m", tmp_path / "a.lvq", "--model=fast", "--quiet")
+    page.open('<lvq-video src="a.lvq"></lvq-video>')
+    page.wait(f"{VIDEO}.videoWidth")
+    assert page.find("lvq-video").size == {"width": width, "height": 24}

@@ -4,13 +4,14 @@ import base64
 
 import numpy as np
 import pytest
+import tifffile
 from PIL import Image, ImageOps, PngImagePlugin
 from selenium.webdriver import Keys
 
 import lvqcodec
 from tests.format.test_golden import GOLDEN
 from tests.study.helpers import wait_until
-from tests.web.helpers import damaged, encoded, needs_dist
+from tests.web.helpers import command, damaged, encoded, needs_dist
 
 pytestmark = needs_dist
 
@@ -124,3 +125,19 @@ def test_a_clip_is_set_beside_another_at_the_same_frame(page, drop):
     page.find("lvq-video").send_keys(Keys.END)
     page.wait("$('.original').currentTime > 0")
     assert page.run("return $('.original').currentTime == $('lvq-video').currentTime")
+
+
+@pytest.mark.parametrize("kind", [np.int16, np.float32])
+def test_a_page_of_a_stack_is_shown_from_its_least_value_to_its_most(
+    page, drop, tmp_path, photo, kind
+):
+    stack = (np.moveaxis(photo[:40, :56], 2, 0)[:2].astype(int) * 7 - 900).astype(kind)
+    tifffile.imwrite(tmp_path / "a.tif", stack)
+    command("encode", tmp_path / "a.tif", tmp_path / "a.lvq", "--lossless", "--model=fast", "-q")
+    drop(tmp_path / "a.lvq")
+    page.run("$('#sheet img').id = 'first'")
+    page.find("#page").send_keys(Keys.UP)
+    page.wait("!$('#first') && $('#stage').ariaBusy == 'false'")
+    expected = 255.0 * (stack[1] - stack[1].min()) / np.ptp(stack[1])
+    assert np.abs(page.pixels("$('#sheet img')")[..., 0] - expected).max() <= 1
+    assert "2 pages" in page.find("#facts").text

@@ -2,6 +2,7 @@
 
 /** @import { Info } from "./library.js" */
 /** @import { Addresses } from "./worker.js" */
+import { METADATA } from "./media.js";
 import { notesIn } from "./png.js";
 import { Remote } from "./remote.js";
 
@@ -12,6 +13,7 @@ import { Remote } from "./remote.js";
  * @property {"picture" | "clip"} kind
  * @property {number} width as it is shown
  * @property {number} height
+ * @property {number} [pages]
  * @property {HTMLElement} element
  * @property {() => [string, string][]} facts
  * @property {() => Promise<Blob>} png
@@ -23,22 +25,11 @@ const MAGIC = "139,76,86,81";
 const CHANNELS = ["grey", "grey and alpha", "RGB", "RGB and alpha"];
 /** @type {Record<string, string>} By the factors down and across. */
 const SUBSAMPLINGS = { "2,2": "4:2:0", "1,2": "4:2:2", "1,1": "4:4:4", "1,4": "4:1:1" };
-/** @type {Record<string, string>} */
-const METADATA_NAMES = {
-  iCCP: "colour profile",
-  cICP: "colour codes",
-  sRGB: "sRGB mark",
-  gAMA: "gamma",
-  cHRM: "chromaticities",
-  mDCV: "mastering display",
-  cLLI: "light levels",
-  eXIf: "Exif",
-  xmpk: "XMP",
-  xmpx: "extended XMP",
-  text: "notes",
-  pHYs: "resolution",
-  bKGD: "background",
-  sBIT: "significant bits",
+/** @type {Record<string, string>} By the type of their array. */
+const STRETCHED = {
+  Int8Array: "signed 8-bit",
+  Int16Array: "signed 16-bit",
+  Float32Array: "32-bit floats",
 };
 
 /** @param {File} file A damaged one is still known by its name. */
@@ -51,10 +42,11 @@ export async function isStream(file) {
  * @param {File} file
  * @param {string} model
  */
-export function exhibitOf(file, model) {
+export function exhibitOf(file, model, page = 0) {
   return exhibit(file, async (url, keep) => {
     const info = await Remote.forPicture().call("info", { url, model });
-    return (info.kind === "picture" ? picture : clip)({ url, model }, info, file.size, keep);
+    if (info.kind === "picture") return picture({ url, model, page }, file.size, keep);
+    return clip({ url, model }, info, file.size, keep);
   });
 }
 
@@ -138,31 +130,36 @@ async function exhibit(file, open) {
   }
 }
 
-/** @type {(addresses: Addresses, info: Info, bytes: number, keep: Keep) => Promise<Content>} */
-async function picture(addresses, { channels, maximum }, bytes, keep) {
-  const { blob, width, height, orientation, metadata } = await Remote.forPicture().call(
-    "picture",
-    addresses,
-  );
+/** @type {(request: Addresses & {page: number}, bytes: number, keep: Keep) => Promise<Content>} */
+async function picture(request, bytes, keep) {
+  const decoded = await Remote.forPicture().call("picture", request);
+  const { width, height, channels, pages, orientation, metadata } = decoded;
   const element = keep(new Image());
   element.alt = "The decoded picture";
-  element.src = URL.createObjectURL(blob);
+  element.src = URL.createObjectURL(decoded.blob);
   await ready(element, "load").finally(() => URL.revokeObjectURL(element.src));
 
-  const tags = Object.entries(metadata).map(([name, { length }]) =>
-    `${METADATA_NAMES[name]}, ${counted(length)}`
-  );
+  const carried = Object.entries(METADATA).filter(([name]) => metadata[name]);
+  const tags = carried.map(([name, words]) => `${words}, ${counted(metadata[name].length)}`);
+  const rate = pages > 1
+    ? `${pages} pages`
+    : `${(8 * bytes / (width * height)).toFixed(3)} bits a pixel`;
+  const samples = STRETCHED[decoded.type] ?? depth(decoded.maximum);
   /** @type {[string, string][]} */
   const facts = [
-    ["Size", `${counted(bytes)}\n${(8 * bytes / (width * height)).toFixed(3)} bits a pixel`],
-    ["Picture", `${width}×${height}, ${CHANNELS[channels - 1]}, ${depth(maximum)}`],
+    ["Size", `${counted(bytes)}\n${rate}`],
+    ["Picture", `${width}×${height}, ${CHANNELS[channels - 1]}, ${samples}`],
     ["Tags", tags.join("\n") || "none"],
   ];
+  if (STRETCHED[decoded.type]) facts.push(["Shown and saved", "from its least value to its most"]);
   if (orientation > 1) facts.push(["Orientation", `${orientation}, shown upright`]);
   for (const { keyword, text } of notesIn(metadata.text)) facts.push([keyword, text]);
-  const png = async () =>
-    (await Remote.forPicture().call("picture", { ...addresses, compressed: true })).blob;
-  return { kind: "picture", width, height, element, facts: () => [...facts], png };
+
+  const png = async () => {
+    const { blob } = await Remote.forPicture().call("picture", { ...request, compressed: true });
+    return blob;
+  };
+  return { kind: "picture", width, height, pages, element, facts: () => facts, png };
 }
 
 /** @type {(addresses: Addresses, info: Info, bytes: number, keep: Keep) => Promise<Content>} */

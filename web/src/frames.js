@@ -23,6 +23,7 @@ const SITINGS = {
   bottomleft: [1, 0],
   bottom: [1, 0.5],
 };
+const MOST_ASPECT = 16; // of a pixel; beyond it, the tag is taken for a mistake
 const ORIENTATIONS = [1, 8, 3, 6]; // by quarter turns anticlockwise
 // Of H.273's numbers, these are shown as sRGB, as players do.
 const USUAL_PRIMARIES = [1, 2, 5, 6, 7];
@@ -51,12 +52,11 @@ export class FramePainter {
   /** The size at which it is shown: upright, and stretched if its pixels are not square. */
   get shownSize() {
     const [across, down] = this.#numbers("A");
+    const aspect = across / down;
+    const isSound = aspect >= 1 / MOST_ASPECT && aspect <= MOST_ASPECT;
+    const width = Math.max(Math.round(this.#clip.width * (isSound ? aspect : 1)), 1);
     const { height } = this.#clip;
-    const width = Math.max(Math.round(this.#clip.width * (across / down || 1)), 1);
-    const stretched = Number.isFinite(width) ? width : this.#clip.width;
-    return isTransposed(this.#orientation)
-      ? { width: height, height: stretched }
-      : { width: stretched, height };
+    return isTransposed(this.#orientation) ? { width: height, height: width } : { width, height };
   }
 
   /** @param {Samples[]} planes */

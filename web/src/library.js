@@ -10,6 +10,8 @@ import { LvqError } from "./error.js";
  * @property {number} height
  * @property {number} channels
  * @property {number} maximum
+ * @property {"unsigned" | "signed" | "float"} sampleType
+ * @property {number} pages of a picture
  * @property {[number, number]} subsampling down and across
  * @property {[number, number]} rate frames and seconds
  * @property {string[]} tags
@@ -261,17 +263,20 @@ export class Stream {
   }
 
   /**
-   * Decode the planes of the next frame. At the end there are none.
+   * Decode the planes of the next frame. At the end there are none. Floats come as
+   * their bytes.
    * @returns {Samples[]}
    */
   next() {
     const library = this.#library;
     library.check("next", this.#address);
-    const Type = this.info().maximum > 255 ? Uint16Array : Uint8Array;
+    const { maximum, sampleType } = this.info();
+    const Type = maximum > 255 ? Uint16Array : Uint8Array;
+    const sampleBytes = sampleType === "float" ? 4 : Type.BYTES_PER_ELEMENT;
     const planes = [];
     for (let plane; (plane = library.call("plane", planes.length));) {
       const [address, width, height, channels] = library.words(plane, 4);
-      const size = width * height * channels * Type.BYTES_PER_ELEMENT;
+      const size = width * height * channels * sampleBytes;
       planes.push(new Type(library.bytes(address, size).slice().buffer));
     }
     return planes;

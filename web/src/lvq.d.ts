@@ -15,15 +15,22 @@ export interface Options {
   maxPixels?: number;
 }
 
+export interface PictureOptions extends Options {
+  /** Of a stack or a document, counted from 0. */
+  page?: number;
+}
+
 export interface Picture {
   width: number;
   height: number;
   /** 1 to 4: grey, grey and alpha, RGB, RGBA. */
   channels: number;
-  /** The value of white. */
+  /** The value of white; 0 for floats. */
   maximum: number;
   /** Row after row, with each pixel's channels together, and not yet turned. */
-  samples: Samples;
+  samples: Samples | Int8Array | Int16Array | Float32Array;
+  /** How many the file has. */
+  pages: number;
   /** How to turn the samples upright, as Exif numbers it: 1 is as they are. */
   orientation: number;
   /** Under the names that the format gives them, such as `iCCP` and `eXIf`. */
@@ -66,7 +73,7 @@ export class LvqError extends Error {
   code: ErrorCode;
 }
 
-export function decode(source: Source, options?: Options): Promise<Picture>;
+export function decode(source: Source, options?: PictureOptions): Promise<Picture>;
 export function decodeClip(source: Source, options?: Options): Promise<Clip>;
 
 /** <lvq-video>. Its members, attributes and events mean what those of <video> do. */

@@ -2,14 +2,14 @@
 
 /** @import * as Public from "./lvq.d.ts" */
 import { clipOf, pictureOf } from "./media.js";
+import "./page.js";
 import { Reader } from "./reader.js";
 
 export { LvqError } from "./error.js";
 
 /** @type {typeof Public.decode} */
-export const decode = async (source, options) => pictureOf(await Reader.open(source, options));
+export const decode = async (source, options) =>
+  pictureOf(await Reader.open(source, options), options?.page);
 
 /** @type {typeof Public.decodeClip} */
 export const decodeClip = async (source, options) => clipOf(await Reader.open(source, options));
-
-if (globalThis.document) import("./page.js");

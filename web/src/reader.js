@@ -103,14 +103,15 @@ export class Reader {
   }
 
   /**
-   * Give those of a picture's metadata that it has.
+   * Describe the page that has been decoded last, with those of these metadata that it has.
    * @param {string[]} names
-   * @returns {Promise<Record<string, Uint8Array>>}
    */
-  metadata(names) {
+  describe(names) {
     return this.#attempt((stream) => {
       const entries = names.map((name) => [name, stream.metadata(name)]);
-      return Object.fromEntries(entries.filter(([, value]) => value));
+      /** @type {Record<string, Uint8Array>} */
+      const metadata = Object.fromEntries(entries.filter(([, value]) => value));
+      return { ...stream.info(), metadata };
     });
   }
 

@@ -27,8 +27,11 @@ const ICONS = {
   loop: "M2 8V3h9V1l4 3-4 3V5H4v3zM14 8v5H5v2l-4-3 4-3v2h7V8z",
 };
 
-/** @implements {LvqVideoElement} */
-export class LvqVideo extends HTMLElement {
+/**
+ * Where there are no elements, as in Node, it is declared and never used.
+ * @implements {LvqVideoElement}
+ */
+export class LvqVideo extends (globalThis.HTMLElement ?? Object) {
   static observedAttributes = ["src", "model", "controls", "loop", "width", "height"];
 
   /** @type {Player | undefined} */

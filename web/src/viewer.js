@@ -65,13 +65,14 @@ async function take(files) {
 }
 
 /** @param {File} file */
-async function show(file) {
+async function show(file, page = 0) {
   stream = file;
   shown?.close();
   original?.close();
   shown = original = undefined;
   refresh();
-  shown = await exhibitOf(file, model);
+  shown = await exhibitOf(file, model, page);
+  Object.assign(input("page"), { max: (shown.pages ?? 1) - 1, value: page });
   refresh();
   zoom.show(shown.width, shown.height);
   shown.element.addEventListener("durationchange", refresh);
@@ -112,6 +113,7 @@ function refresh() {
   byId("hint").hidden = Boolean(shown);
   sheet.hidden = input("compare").disabled = input("save").disabled = !shown;
   byId("comparison").hidden = !original;
+  if (shown) byId("pages").hidden = (shown.pages ?? 1) === 1;
   document.title = shown ? `${shown.name} – lvq viewer` : "lvq viewer";
   const facts = shown?.facts() ?? [];
   if (shown && original) {
@@ -153,6 +155,11 @@ onChoice("compare", "chosen-original", ([file]) => {
   if (file) enqueue(file.name, () => compare(file));
 });
 byId("save").onclick = () => enqueue(shown?.name ?? "", save);
+input("page").onchange = () => {
+  const [file, page] = [stream, input("page").valueAsNumber];
+  tell("");
+  if (file) enqueue(file.name, () => show(file, page));
+};
 
 const divide = () => sheet.style.setProperty("--divide", `${input("divide").value}%`);
 input("divide").oninput = divide;

@@ -1,6 +1,7 @@
 // Decoding off the main thread. remote.js is the other end.
 
-/** @import { Clip } from "./lvq.d.ts" */
+/** @import { Clip, Picture } from "./lvq.d.ts" */
+/** @import { Raster } from "./orientation.js" */
 import { LvqError } from "./error.js";
 import { FramePainter } from "./frames.js";
 import { clipOf, pictureOf } from "./media.js";
@@ -25,12 +26,18 @@ const services = {
     return reader.info;
   },
 
-  /** @param {Addresses & {compressed?: boolean}} request */
-  async picture({ compressed, ...addresses }) {
-    const { samples, ...facts } = await pictureOf(await open(addresses));
-    const raster = upright({ samples, ...facts }, facts.orientation);
+  /** @param {Addresses & {page?: number, compressed?: boolean}} request */
+  async picture({ page, compressed, ...addresses }) {
+    const { samples, ...facts } = await pictureOf(await open(addresses), page);
+    const raster = upright(visible({ samples, ...facts }), facts.orientation);
     const blob = await png(raster, metadataUpright(facts.metadata), { compressed });
-    return { ...facts, width: raster.width, height: raster.height, blob };
+    return {
+      ...facts,
+      width: raster.width,
+      height: raster.height,
+      type: samples.constructor.name,
+      blob,
+    };
   },
 
   /** @param {Addresses} addresses */
@@ -60,6 +67,29 @@ const services = {
     return planes.length ? playing.painter.bitmap(planes) : null;
   },
 };
+
+/**
+ * Signed and floating-point samples have no black and white, so their own range stands for those.
+ * @param {Picture} picture
+ * @returns {Raster}
+ */
+function visible({ width, height, channels, maximum, samples }) {
+  if (samples instanceof Uint8Array || samples instanceof Uint16Array) {
+    return { width, height, channels, maximum, samples };
+  }
+  /** @param {number} at */
+  const isAlpha = (at) => channels % 2 === 0 && at % channels === channels - 1;
+  let [least, most] = [Infinity, -Infinity];
+  samples.forEach((value, at) => {
+    if (isAlpha(at) || !Number.isFinite(value)) return;
+    [least, most] = [Math.min(least, value), Math.max(most, value)];
+  });
+  const stretched = Uint16Array.from(samples, (value, at) => {
+    const share = isAlpha(at) ? value / (maximum || 1) : (value - least) / (most - least);
+    return Math.round(65535 * Math.min(Math.max(share, 0), 1));
+  });
+  return { width, height, channels, maximum: 65535, samples: stretched };
+}
 
 /** @param {Addresses} addresses */
 async function open({ url, model }) {
