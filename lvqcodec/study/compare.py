@@ -93,4 +93,9 @@ def _layout(item: Media) -> str:
     if isinstance(item, media.Clip):
         return f"a {yuv.describe(item.format)} clip"
     size, channels = f"{item.width}x{item.height}", _CHANNELS[item.channels]
-    return f"a {size} {channels} picture with samples up to {item.maximum}"
+    samples = (
+        f"signed samples up to {item.maximum // 2}"
+        if item.signed
+        else f"samples up to {item.maximum}"
+    )
+    return f"a {size} {channels} picture with {samples}"

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import tifffile
 from PIL import Image
 from scipy.signal import fftconvolve
 from skimage.metrics import structural_similarity
@@ -94,3 +95,9 @@ def test_what_cannot_be_compared_is_refused(lvq):
     assert compared(lvq, "a.y4m short.lvq --frames 2")["frame_count"] == 2
     Path("cut.lvq").write_bytes(Path("short.lvq").read_bytes()[:-20])
     assert "cut.lvq: " in lvq("compare a.y4m cut.lvq", 1).err
+
+
+def test_signed_samples_are_not_taken_for_unsigned_ones(lvq):
+    tifffile.imwrite("s.tif", np.zeros((8, 8), np.int16))
+    tifffile.imwrite("u.tif", np.full((8, 8), 32768, np.uint16))
+    assert "signed samples up to 32767" in lvq("compare s.tif u.tif", 1).err
