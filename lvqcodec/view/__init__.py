@@ -1,6 +1,6 @@
 """A window that shows a picture or plays a clip, or two of them for comparison.
 
-Only `window`, `panel` and `controls` need pygame. All reading is on the threads of `read_ahead`.
+Only `window`, `canvas`, `panel` and `controls` need pygame. All reading is in `read_ahead`.
 """
 
 import os

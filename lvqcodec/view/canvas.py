@@ -5,29 +5,51 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
+import pygame
 from PIL import Image
 
-from lvqcodec.view.scene import Pyramid
+from lvqcodec.view.painter import Painter
+from lvqcodec.view.scene import Pyramid, Scene
 from lvqcodec.view.state import Arrangement, State
 from lvqcodec.view.viewport import Size, Viewport
 
 CHECKS = 153, 204
 CHECK_SIZE = 8
+_PIXEL_MASKS = 0xFF0000, 0xFF00, 0xFF, 0
 
 
-def paint(state: State) -> Image.Image:
-    """Return the RGB image that fills the viewport's `visible` box."""
+def paint(state: State) -> pygame.Surface:
+    """Return what fills the viewport's `visible` box."""
     scene, viewport = state.scene, state.viewport
     if state.mode is Arrangement.DIFFERENCE and scene.difference:
         gain = 255 * scene.difference.unit * state.gain
         tones = [min(round(level * gain), 255) for level in range(256)]
-        return _resampled(scene.difference.images, viewport, tones * 3)
-    image = _resampled(scene.images[state.mode is Arrangement.B], viewport)
-    if state.mode is Arrangement.SPLIT:
-        left = state.divider - viewport.visible()[0]
-        second = _resampled(scene.images[1], viewport)
-        image.paste(second.crop((left, 0, *second.size)), (left, 0))
-    return image
+        return _surface(_resampled(scene.difference.images, viewport, tones * 3))
+    if state.mode is not Arrangement.SPLIT:
+        return _side(scene, int(state.mode is Arrangement.B), viewport)
+    first, second = (_side(scene, number, viewport) for number in (0, 1))
+    left = state.divider - viewport.visible()[0]
+    first.blit(second, (left, 0), (left, 0, *second.size))
+    return first
+
+
+def _side(scene: Scene, number: int, viewport: Viewport) -> pygame.Surface:
+    if not isinstance(images := scene.images[number], Painter):
+        return _surface(_resampled(images, viewport))
+    left, top, right, bottom = viewport.visible()
+    surface = _kept_surface((right - left, bottom - top), number)
+    images.paint(scene.frames[number], viewport, pygame.surfarray.pixels2d(surface).T)
+    return surface
+
+
+@lru_cache(2)
+def _kept_surface(size: Size, _number: int) -> pygame.Surface:
+    """Fresh memory for each frame would take about as long as painting it."""
+    return pygame.Surface(size, 0, 32, _PIXEL_MASKS)
+
+
+def _surface(image: Image.Image) -> pygame.Surface:
+    return pygame.image.frombytes(image.tobytes(), image.size, "RGB")
 
 
 def _resampled(pyramid: Pyramid, viewport: Viewport, tones: Sequence[int] = ()) -> Image.Image:

@@ -37,6 +37,7 @@ def status(state: State) -> str:
         index, count = state.scene.index, state.frames.count
         place = f"frame {index}" + (f" of 0 to {count - 1}" if count else "")
         parts[:0] = place, f"{index / state.fps:.2f} s"
+        parts += [f"{state.dropped} dropped"] * bool(state.dropped)
         parts += ["paused"] * (not state.is_playing)
         parts += ["decoding..."] * (not 0 <= state.frames.wanted - index <= state.is_playing)
     return ", ".join(parts)

@@ -11,10 +11,12 @@ from PIL import Image
 
 from lvqcodec.errors import warn
 from lvqcodec.media import convert, metadata, rgb, tags
-from lvqcodec.media.meaning import SITINGS, UNSPECIFIED
+from lvqcodec.media.meaning import UNSPECIFIED
 from lvqcodec.picture import CHROMA_FACTORS, ClipFormat, Frame, Picture, Samples
 from lvqcodec.view import light
 from lvqcodec.view.inputs import Input
+from lvqcodec.view.painter import Painter
+from lvqcodec.view.viewport import Viewport
 
 Converter = Callable[[Frame], Image.Image]
 
@@ -27,11 +29,26 @@ def converter(source: Input) -> Converter:
     format = source.format
     if isinstance(format, Picture):
         return lambda _: _picture_image(format)
-    meaning = tags.meaning_of(format)
-    space = light.by_codes(meaning.primaries or UNSPECIFIED, meaning.transfer or UNSPECIFIED)
-    return lambda frame: _clip_image(frame, format, space).rotate(
-        90 * source.quarter_turns, expand=True
-    )
+    space = _space_of(format)
+    painter = Painter(format) if _is_ordinary(format) else None
+
+    def image(frame: Frame) -> Image.Image:
+        if not painter:
+            return _in_colour(_image(Picture(rgb.as_shown(frame, format), format.maximum), space))
+        size = format.width, format.height
+        pixels = np.empty(format.shapes[0], np.uint32)
+        painter.paint(frame, Viewport(size, size), pixels)
+        return Image.frombytes("RGB", size, pixels.astype("<u4").tobytes(), "raw", "BGRX")
+
+    return lambda frame: image(frame).rotate(90 * source.quarter_turns, expand=True)
+
+
+def painter_for(source: Input) -> Painter | None:
+    """Return None unless these frames can be shown without an image being made of each."""
+    format = source.format
+    if isinstance(format, ClipFormat) and _is_ordinary(format) and not source.quarter_turns:
+        return Painter(format)
+    return None
 
 
 def at_full_size(plane: Samples, clip: ClipFormat) -> Samples:
@@ -42,24 +59,13 @@ def at_full_size(plane: Samples, clip: ClipFormat) -> Samples:
     return plane.repeat(across, 1).repeat(down, 0)[: clip.height, : clip.width]
 
 
-def _clip_image(frame: Frame, clip: ClipFormat, space: light.Space | None) -> Image.Image:
-    if clip.depth == 8 and clip.colour == "yuv" and len(frame) == 3 and not space:
-        planes = [Image.fromarray(frame[0]), *(_smooth(plane, clip) for plane in frame[1:])]
-        return Image.merge("RGB", planes).convert("RGB", tuple(rgb.to_rgb_matrix(clip).flat))
-    return _in_colour(_image(Picture(rgb.as_shown(frame, clip), clip.maximum), space))
+def _space_of(clip: ClipFormat) -> light.Space | None:
+    meaning = tags.meaning_of(clip)
+    return light.by_codes(meaning.primaries or UNSPECIFIED, meaning.transfer or UNSPECIFIED)
 
 
-def _smooth(chroma: Samples, clip: ClipFormat) -> Image.Image:
-    """Do what `rgb.upsampled` does, at the speed that playing needs."""
-    if not (siting := tags.meaning_of(clip).siting):
-        return Image.fromarray(chroma)
-    factors, size = np.array(CHROMA_FACTORS[clip.chroma]), np.array(clip.shapes[0])
-    first = np.array(SITINGS[siting]) * (factors - 1)
-    top, left = start = 1.5 - (first + 0.5) / factors  # in the plane with its border of one sample
-    bottom, right = start + size / factors
-    padded = Image.fromarray(np.pad(chroma, 1, "edge"))
-    box = left, top, right, bottom
-    return padded.resize((clip.width, clip.height), Image.Resampling.BILINEAR, box)
+def _is_ordinary(clip: ClipFormat) -> bool:
+    return clip.colour == "yuv" and len(clip.shapes) == 3 and not _space_of(clip)
 
 
 def _picture_image(picture: Picture) -> Image.Image:

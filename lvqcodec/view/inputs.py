@@ -78,14 +78,27 @@ class Input:
             ratio = metadata.meaning_of(self.format.metadata).aspect or Fraction(1)
         return 1 / ratio if self.quarter_turns % 2 else ratio
 
+    def next_on_way(self, index: int) -> int:
+        """Return the frame at which `approach` will leave this input."""
+        if index == self.index:
+            return index
+        start = self._fresh_start(index)
+        return self.index + 1 if start is None else start
+
+    def _fresh_start(self, index: int) -> int | None:
+        """Return where to start reading for this frame, or None to read on."""
+        start = index if self.keys is None else self.keys[bisect_right(self.keys, index) - 1]
+        must_start = self._rest is None or index < self.index or start > self.index + _FAR
+        return start if must_start else None
+
     def approach(self, index: int) -> bool:
         """Read at most one frame on the way to this one, and say whether it is now `frame`."""
         if index == self.index:
             return True
-        start = index if self.keys is None else self.keys[bisect_right(self.keys, index) - 1]
-        if self._rest is None or index < self.index or start > self.index + _FAR:
+        if (start := self._fresh_start(index)) is not None:
             self.close()
             self._rest, self.index = self.frames_from(start), start - 1
+        assert self._rest
         rest, self._rest = self._rest, None  # it is of no use after an error
         if (frame := next(rest, None)) is None:
             self.count = self.index + 1

@@ -1,7 +1,9 @@
 """Reading on a thread, into a cache around the frame that is wanted. Asking never waits."""
 
+import math
 import sys
 import threading
+import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from contextvars import copy_context
@@ -9,9 +11,8 @@ from dataclasses import replace
 
 from lvqcodec.coding.rate import psnr
 from lvqcodec.errors import InputError, LvqError
-from lvqcodec.view.colour import converter
 from lvqcodec.view.inputs import Input, Reading, open_input, open_inputs
-from lvqcodec.view.scene import Scene, make_scene
+from lvqcodec.view.scene import Scene, SceneMaker
 
 LAST = sys.maxsize // 2
 """Seeking it finds the last frame."""
@@ -37,6 +38,8 @@ class ReadAhead:
         self._capacity, self._run_up = _FEWEST_CACHED, 0
         self._measured: set[int] = set()
         self._squares = self._samples = 0
+        self._is_following = False
+        """Whether a clock has moved `wanted` on, so that a late frame is better than none."""
         self._is_closed = False
         self._changed = threading.Condition()
         self._threads: list[threading.Thread] = []
@@ -66,20 +69,29 @@ class ReadAhead:
         with self._changed:
             return self._scenes.get(index)
 
+    def latest(self, after: int) -> Scene | None:
+        """Return the last frame that is ready, of those after this one up to the wanted one."""
+        with self._changed:
+            ready = [index for index in self._scenes if after < index <= self.wanted]
+            return self._scenes[max(ready)] if ready else None
+
     def mean_psnr(self, maximum: int) -> tuple[float, int]:
         """Return the PSNR of all the frames that were read so far, and their number."""
         with self._changed:
             return psnr(self._squares / max(self._samples, 1), maximum), len(self._measured)
 
-    def seek(self, index: int) -> None:
-        """Want this frame, or the nearest that there is. A pipe has only what is in the cache."""
+    def seek(self, index: int, is_following: bool = False) -> None:
+        """Want this frame, or the nearest that there is. A pipe has only what is in the cache.
+
+        To follow a clock, also keep frames that are read on the way to it.
+        """
         with self._changed:
             if self._has_pipe:
                 index = min(index, max(self._scenes, default=-1) + 1)
             index = max(min(index, (self.count or LAST + 1) - 1), self.first)
             is_step_back = index < self.wanted <= index + _RUN_UP and index not in self._scenes
             self._run_up = min(_RUN_UP, self._ahead - 1, index) if is_step_back else 0
-            self.wanted = index
+            self.wanted, self._is_following = index, is_following
             self._changed.notify_all()
 
     def wait(self, seconds: float) -> Scene | None:
@@ -119,15 +131,34 @@ class ReadAhead:
             self._end_at(0, error)
 
     def _serve(self) -> None:
-        converters = [*map(converter, self.inputs)]
+        maker = SceneMaker(self.inputs)
         for source in self.inputs:
             if source.flaw and (self._limit or LAST) > (source.count or 0):
                 self._end_at(source.count or 0, InputError(source.flaw))
             if source.count is None and source.file and source.file.path:
                 self._start(self._count, source, source.file.path)
+        spare_at = -math.inf  # late frames get no more than half the time, or none would be due
         while (index := self._await_need()) is not None:
-            if all(self._approach(source, index) for source in self.inputs):
-                self._keep(make_scene(self.inputs, converters))
+            stop = self._next_stop(index)
+            if self._reach(stop) and (stop == index or time.monotonic() >= spare_at):
+                start = time.monotonic()
+                self._keep(maker.make())
+                spare_at = 2 * time.monotonic() - start
+
+    def _next_stop(self, index: int) -> int:
+        """Return the first frame worth showing on the way to this one."""
+        if not self._is_following:
+            return index
+        decoded = [source for source in self.inputs if source.keys is not None]
+        return max((source.next_on_way(index) for source in decoded), default=index)
+
+    def _reach(self, index: int) -> bool:
+        """Say whether all inputs are at this frame. A seek may not wait long, but a clock does."""
+        while not all(self._approach(source, index) for source in self.inputs):
+            has_ended = self.count is not None and index >= self.count
+            if has_ended or self._is_closed or not self._is_following:
+                return False
+        return True
 
     def _approach(self, source: Input, index: int) -> bool:
         try:
@@ -151,7 +182,7 @@ class ReadAhead:
         with self._changed:
             while not self._is_closed and not self.has_failed:
                 if self.count is not None and self.wanted >= self.count:
-                    self.seek(self.wanted)
+                    self.seek(self.wanted, self._is_following)
                 end = min(self.wanted + self._ahead, self.count or LAST + 1)
                 for index in range(self.wanted - self._run_up, end):
                     if index not in self._scenes:

@@ -9,8 +9,9 @@ from PIL import Image
 
 from lvqcodec.coding.rate import squared_error
 from lvqcodec.picture import CHROMA_FACTORS, ClipFormat, Frame, Picture, Samples
-from lvqcodec.view.colour import Converter, at_full_size
+from lvqcodec.view.colour import Converter, at_full_size, converter, painter_for
 from lvqcodec.view.inputs import Input
+from lvqcodec.view.painter import Painter
 
 Pyramid = Sequence[Image.Image]
 """An image and its halvings, so that drawing takes a time that depends on the window alone."""
@@ -36,22 +37,37 @@ class Difference:
 class Scene:
     index: int
     frames: Sequence[Frame]
-    images: Sequence[Pyramid]
+    images: Sequence[Pyramid | Painter]
+    """For each frame its image, or else what paints it when it is shown."""
     difference: Difference | None
 
     @property
     def nbytes(self) -> int:
-        pyramids = [*self.images, self.difference.images if self.difference else []]
+        pyramids = [images for images in self.images if not isinstance(images, Painter)]
+        pyramids += [self.difference.images] if self.difference else []
         pixels = sum(image.width * image.height for pyramid in pyramids for image in pyramid)
         return 4 * pixels + sum(plane.nbytes for frame in self.frames for plane in frame)
 
 
-def make_scene(inputs: Sequence[Input], converters: Sequence[Converter]) -> Scene:
-    """Make the scene of the frames at which the inputs stand."""
-    frames = [source.frame for source in inputs]
-    images = [convert(frame) for convert, frame in zip(converters, frames, strict=True)]
-    difference = _difference(inputs, images) if inputs[1:] else None
-    return Scene(inputs[0].index, frames, [*map(_pyramid, images)], difference)
+class SceneMaker:
+    def __init__(self, inputs: Sequence[Input]) -> None:
+        self._inputs = inputs
+        self._converters: list[Converter] = [*map(converter, inputs)]
+        self._compares_colours = _layout(inputs[0]) != _layout(inputs[-1])
+        self._painters = [None if self._compares_colours else painter_for(each) for each in inputs]
+
+    def make(self) -> Scene:
+        """Make the scene of the frames at which the inputs stand."""
+        frames = [source.frame for source in self._inputs]
+        images = [
+            painter or _pyramid(convert(frame))
+            for painter, convert, frame in zip(
+                self._painters, self._converters, frames, strict=True
+            )
+        ]
+        full_size = [pyramid[0] for pyramid in images if not isinstance(pyramid, Painter)]
+        difference = _difference(self._inputs, full_size) if frames[1:] else None
+        return Scene(self._inputs[0].index, frames, images, difference)
 
 
 def samples_at(source: Input, frame: Frame, x: int, y: int) -> list[int]:
@@ -79,7 +95,10 @@ def _layout(source: Input) -> object:
 
 
 def _difference(inputs: Sequence[Input], images: Sequence[Image.Image]) -> Difference:
-    """Measure as `compare` does: alpha counts only towards the largest error."""
+    """Measure as `compare` does: alpha counts only towards the largest error.
+
+    The images are needed only if the files' samples are of unlike kinds.
+    """
     first, second = inputs
     is_of_samples = _layout(first) == _layout(second)
     clip = first.format if is_of_samples and isinstance(first.format, ClipFormat) else None

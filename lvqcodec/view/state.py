@@ -10,7 +10,6 @@ from lvqcodec.view.scene import Scene
 from lvqcodec.view.viewport import Point, Viewport
 
 _GAIN = 8  # of the difference at first: errors of 32 levels are then white
-_MOST_LAG = 0.25  # seconds that playing makes up for by skipping frames; after more it goes on
 
 
 class Arrangement(Enum):
@@ -33,8 +32,10 @@ class State:
     is_playing: bool = False
     has_panel: bool = True
     pointer: Point | None = None
+    dropped: int = 0
+    """The frames that playing has passed over."""
     _due: float | None = None
-    """When the next frame is to be shown."""
+    """When the frame after the wanted one is to be shown; None while the clock stands."""
     _before_difference: Arrangement = Arrangement.SPLIT
 
     def __post_init__(self) -> None:
@@ -85,9 +86,9 @@ class State:
         self.gain = int(min(max(self.gain * factor, 1), max(1 << maximum.bit_length(), _GAIN)))
 
     def toggle_playing(self) -> None:
-        self.is_playing, self._due = not self.is_playing, None
-        if not self.is_playing and self.frames.wanted == self.scene.index + 1:
+        if self.is_playing and self._due is not None:
             self.frames.seek(self.scene.index)  # stop at what is seen, not at what is awaited
+        self.is_playing, self._due = not self.is_playing, None
 
     def step(self, frames: int) -> None:
         self.seek((self.scene.index if self.is_playing else self.frames.wanted) + frames)
@@ -102,18 +103,18 @@ class State:
         self._due = None
 
     def advance(self, now: float) -> None:
-        """Take the frame that is due. If decoding is slower than the clip, the clock waits."""
-        while scene := self.frames.scene(self.frames.wanted):
+        """Take the latest frame that is due and ready. The clock waits for a seek alone."""
+        if self.is_playing and self._due is not None and now >= self._due:
+            steps = int((now - self._due) * self.fps) + 1
+            self._due += steps / self.fps
+            self._play_on(steps)
+        if self.is_playing and self._due is not None:
+            if scene := self.frames.latest(self.scene.index):
+                self.dropped += scene.index - self.scene.index - 1
+                self.scene = scene
+        elif scene := self.frames.scene(self.frames.wanted):
             self.scene = scene
-            if not self.is_playing:
-                return
-            if self._due is None or now > self._due + _MOST_LAG:
-                self._due = now + 1 / self.fps
-            if now < self._due:
-                return
-            self._due += max(1 / self.fps, 1e-3)
-            self._play_on()
-        self._due = None
+            self._due = now + 1 / self.fps if self.is_playing else None
 
     def time_to_next_frame(self, now: float) -> float | None:
         """In seconds: 0 while the decoder is awaited, and None if no other frame is wanted."""
@@ -121,11 +122,14 @@ class State:
             return 0
         return max((self._due or now) - now, 0) if self.is_playing else None
 
-    def _play_on(self) -> None:
-        """Loop, unless the beginning has gone by in a pipe."""
+    def _play_on(self, steps: int) -> None:
+        """Loop once the last frame has been seen, unless the beginning has gone by in a pipe."""
         if self.scene.index + 1 != self.frames.count:
-            self.frames.seek(self.scene.index + 1)
-        elif self.frames.first == 0:
+            self.frames.seek(self.frames.wanted + steps, is_following=True)
+        elif self.frames.first:
+            self.is_playing, self._due = False, None
+        elif scene := self.frames.scene(0):
             self.frames.seek(0)
+            self.scene = scene
         else:
-            self.is_playing = False
+            self.seek(0)

@@ -119,7 +119,8 @@ class Window:
         height -= self._panel.height(state, controls.bindings, width)
         viewport.area = max(width, 1), max(height, 1)
         controls.timeline = self._panel.timeline(state)
-        screen.fill(BACKGROUND)
+        if viewport.visible() != (0, 0, *viewport.area):
+            screen.fill(BACKGROUND)
         screen.blit(self._picture(state), viewport.visible()[:2])
         self._panel.draw(screen, state, controls.bindings)
         pygame.display.flip()
@@ -135,8 +136,7 @@ class Window:
         place = state.viewport.area, state.viewport.origin, state.viewport.scale
         choices = state.scene.index, state.mode, state.split, state.gain, place
         if not self._painted or self._painted[0] != choices:
-            image = canvas.paint(state)
-            self._painted = choices, pygame.image.frombuffer(image.tobytes(), image.size, "RGB")
+            self._painted = choices, canvas.paint(state)
         return self._painted[1]
 
 

@@ -9,11 +9,12 @@ from PIL import Image, ImageCms, ImageOps
 from lvqcodec import media
 from lvqcodec.errors import LvqWarning
 from lvqcodec.picture import Picture
+from lvqcodec.view.colour import converter
 from lvqcodec.view.scene import samples_at
 
 
 def shown(frames):
-    return np.asarray(frames.scene(0).images[0][0])
+    return np.asarray(converter(frames.inputs[0])(frames.scene(0).frames[0]))
 
 
 def flat(values, dtype=np.uint8):

@@ -9,6 +9,7 @@ from lvqcodec import limits
 from lvqcodec.errors import InputError, LimitError, StreamError
 from lvqcodec.media import RawOptions
 from lvqcodec.study.compare import compare
+from lvqcodec.study.metrics import Method
 from lvqcodec.view import read_ahead
 from lvqcodec.view.read_ahead import LAST
 
@@ -116,7 +117,7 @@ def test_quality_is_what_compare_reports(opened, tmp_path, write_y4m, modes):
         for path, mode in zip(paths, modes.split(), strict=True):
             samples = random.integers(0, 3, 400, np.uint8) * 100
             Image.frombytes(mode, (9, 9), samples.tobytes()).save(path)
-    frames, report = opened(*paths), compare(*map(str, paths), RawOptions(), None, None)
+    frames, report = opened(*paths), compare(*map(str, paths), RawOptions(), None, None, Method())
     differences = []
     for index in range(frames.count):
         frames.seek(index)

@@ -7,11 +7,12 @@ import pytest
 from PIL import Image
 
 from lvqcodec import cli
-from lvqcodec.view import canvas, caption
+from lvqcodec.view import caption
 from lvqcodec.view.inputs import Reading
 from lvqcodec.view.read_ahead import ReadAhead
 
 pygame = pytest.importorskip("pygame", reason="the extra `view` is not installed")
+canvas = pytest.importorskip("lvqcodec.view.canvas")
 window = pytest.importorskip("lvqcodec.view.window")
 
 RED, BLUE = (200, 0, 0), (197, 0, 10)

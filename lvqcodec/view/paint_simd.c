@@ -1,0 +1,2 @@
+#define USE_SIMD
+#include "paint.c"
