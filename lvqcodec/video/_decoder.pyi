@@ -13,6 +13,7 @@ SUBSTREAMS_FLAG: int
 
 class StreamFeatures:
     low_delay: bool
+    substreams: bool
     needs_trained_arrays: bool
     motion: str
     def __init__(self, parameters: bytes) -> None: ...

@@ -83,12 +83,13 @@ cdef class StreamFeatures:
     """What a header's parameters say."""
 
     cdef Features c
-    cdef readonly bint low_delay, needs_trained_arrays
+    cdef readonly bint low_delay, substreams, needs_trained_arrays
     cdef readonly str motion
 
     def __init__(self, bytes parameters):
         self.c = features_of(parameters)
         self.low_delay, self.needs_trained_arrays = self.c.low_delay, needs_trained_arrays(&self.c)
+        self.substreams = self.c.substreams
         self.motion = "regions" if self.c.region_motion else "blocks"
 
 

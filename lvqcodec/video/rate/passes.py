@@ -106,6 +106,8 @@ class EncoderContext:
     progress: Callable[[int], None]
     """Told how many frames the pass has coded."""
     keeps_frames: bool = False
+    tally: Callable[[int, int], object] = lambda frame, size: None
+    """Told the first frame and the bytes of each chunk that a pass keeps."""
 
     @property
     def header(self) -> Header:
@@ -142,6 +144,7 @@ class EncoderContext:
         for gop in coder.plan(frames, self.options, lambda: controller.step, self.pool):
             trial = controller.code(gop, partial(self._attempt, coder, gop.moved(start)))
             coder = trial.result.coder
+            self.tally(trial.result.chunk.frame, trial.size)
             yield trial
 
     def _attempt(
