@@ -24,9 +24,9 @@ from lvqcodec.errors import (
 if TYPE_CHECKING:
     from lvqcodec import vq
     from lvqcodec.api.audit import verify
-    from lvqcodec.api.clips import Video, decode_video, encode_video
     from lvqcodec.api.header import Info, info
     from lvqcodec.api.pictures import decode, encode
+    from lvqcodec.api.video import Video, decode_video, encode_video
 
 __version__ = "3.0.0"
 
@@ -53,7 +53,7 @@ __all__ = [
 
 _HOMES = {
     **dict.fromkeys(["encode", "decode"], "api.pictures"),
-    **dict.fromkeys(["encode_video", "decode_video", "Video"], "api.clips"),
+    **dict.fromkeys(["encode_video", "decode_video", "Video"], "api.video"),
     **dict.fromkeys(["info", "Info"], "api.header"),
     "verify": "api.audit",
 }

@@ -26,6 +26,7 @@ PARTS = {
     "web": "web:run",
     "crop": "crop:run",
     "archives": "archives:run",
+    "pieces": "pieces:run",
 }
 """The module and the function of each."""
 _OPTIONAL = "default fast jpeg webp jpeg2000 avif jxl png x264 x265 svt-av1"

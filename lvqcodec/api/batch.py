@@ -2,10 +2,11 @@
 
 import warnings
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from lvqcodec.api.reports import Report
+from lvqcodec.api.settings import Encoding
 from lvqcodec.api.workers import worker_pool
 from lvqcodec.coding.threads import thread_count
 from lvqcodec.errors import LvqError, LvqWarning, printable
@@ -26,6 +27,17 @@ def share_cores(wanted: int | None, files: int) -> tuple[int, int]:
     """Return the number of processes, and the threads that each may use."""
     cores, files = thread_count(wanted), max(files, 1)
     return min(cores, files), max(cores // files, 1)
+
+
+def share_out(encoding: Encoding, files: int) -> tuple[int, Encoding]:
+    """Return the number of processes, and how each is to code its files."""
+    if encoding.scheduler is not None:
+        return 1, encoding
+    if encoding.jobs is not None:
+        processes, jobs = share_cores(encoding.jobs, files)
+        return processes, replace(encoding, jobs=jobs, threads=encoding.threads or 1)
+    processes, threads = share_cores(encoding.threads, files)
+    return processes, replace(encoding, threads=threads)
 
 
 def run(convert: Convert, outputs: dict[str, str], processes: int) -> Iterator[Outcome]:

@@ -11,7 +11,7 @@ from lvqcodec import limits
 from lvqcodec.api import coded_clip
 from lvqcodec.api.settings import Encoding
 from lvqcodec.coding.rate import BEST_QUALITY, Rate, psnr, squared_error
-from lvqcodec.coding.threads import Progress, no_progress, thread_count
+from lvqcodec.coding.threads import ClipProgress, no_progress, thread_count
 from lvqcodec.errors import TargetError, warn
 from lvqcodec.picture import ClipFormat, Frame
 from lvqcodec.presets import FASTEST_EFFORT
@@ -40,25 +40,12 @@ class Mapped:
         return map(self.function, self.frames)
 
 
-def encode(
-    frames: Iterable[Frame],
-    clip: ClipFormat,
-    count: int | None,
-    encoding: Encoding,
-    file: BinaryIO,
-    recon: Recon | None,
-    progress: Progress,
-) -> EncodedClip:
-    with limits.at_most(encoding.max_pixels):
-        limits.check_frame_size(clip.width, clip.height)
-    frames, encoding = settled(frames, clip, count, encoding)
-    return encode_settled(frames, clip, count, encoding, file, recon, progress)
-
-
 def settled(
     frames: Iterable[Frame], clip: ClipFormat, count: int | None, encoding: Encoding
 ) -> tuple[Iterable[Frame], Encoding]:
     """Make the choices of rate that depend on the samples. A pipe gets its opening back."""
+    with limits.at_most(encoding.max_pixels):
+        limits.check_frame_size(clip.width, clip.height)
     rate, is_live = encoding.rate.for_whole_numbers(clip.maximum), isinstance(frames, Iterator)
     if rate.quality == BEST_QUALITY and encoding.open_scheme().can_be_lossless:
         rate = Rate(lossless=True)
@@ -102,7 +89,7 @@ def encode_settled(
     encoding: Encoding,
     file: BinaryIO,
     recon: Recon | None,
-    progress: Progress,
+    progress: ClipProgress,
 ) -> EncodedClip:
     def write(data: bytes) -> None:
         file.write(data)

@@ -10,7 +10,7 @@ from lvqcodec.api.coded_clip import coded_format
 from lvqcodec.api.reports import Report, finite, frame_report, stream_report
 from lvqcodec.api.settings import Decoding, Encoding, Excerpt
 from lvqcodec.coding.signature import signature_of
-from lvqcodec.coding.threads import Progress
+from lvqcodec.coding.threads import ClipProgress, Progress
 from lvqcodec.container import Header, StreamReader
 from lvqcodec.errors import StreamError, warn
 from lvqcodec.media import tags
@@ -22,7 +22,7 @@ def encode(
     encoding: Encoding,
     file: BinaryIO,
     recon: media.Destination | None,
-    progress: Progress,
+    progress: ClipProgress,
 ) -> Report:
     if encoding.strip:
         clip = replace(clip, format=tags.stripped(clip.format))
@@ -62,7 +62,9 @@ def decode(
     clip, frames = clips.decode_with(reader, decoding, excerpt, on_loss)
     if decoding.page is not None:
         warn("the stream holds a clip: --page is ignored; --seek chooses a frame")
-    _, total = excerpt.at(clip.fps)
+    start, total = excerpt.at(clip.fps)
+    if reader.index:
+        total = min(reader.index.count - start, total or reader.index.count)
     with output.for_clip(tags.stripped(clip) if decoding.strip else clip) as write:
         written = 0
         for written, frame in enumerate(frames, 1):

@@ -8,16 +8,18 @@ from typing import TYPE_CHECKING
 
 from lvqcodec import media
 from lvqcodec.api.files import holds_clip, naming, open_stream
-from lvqcodec.api.header import info_of
+from lvqcodec.api.header import info_with_length
 from lvqcodec.api.reports import Report, frame_report, stream_report
 from lvqcodec.api.settings import ModelName
 from lvqcodec.coding.signature import scheme_of
 from lvqcodec.container import Header, StreamReader
 from lvqcodec.entropy import Ledger
 from lvqcodec.errors import ModelError, UsageError, warn
+from lvqcodec.media.times import Count, start_frame
 from lvqcodec.model import file as model_file
 from lvqcodec.model.file import Model
 from lvqcodec.model.store import shipped_name
+from lvqcodec.picture import ClipFormat
 from lvqcodec.schemes import scheme_class
 from lvqcodec.schemes.parts.base import UNIT, Scheme
 from lvqcodec.schemes.parts.volumes import VolumeScheme
@@ -48,9 +50,20 @@ def describe(
 
 def describe_header(path: media.PathName) -> Report:
     with open_stream(path) as reader:
-        facts = asdict(info_of(reader.header))
+        facts = asdict(info_with_length(reader))
     facts["fps"] = facts["fps"] and float(facts["fps"])
     return {key: value for key, value in facts.items() if value is not None or "model" in key}
+
+
+def frame_at(path: media.PathName, seek: Count) -> int:
+    """Turn a time into the number of a frame, by the rate of the clip in this file."""
+    if isinstance(seek, int):
+        return seek
+    if path == "-":
+        raise UsageError("in a pipe, --seek takes the number of a frame here, not a time")
+    with open_stream(path) as reader:
+        format = reader.header.format
+    return start_frame(seek, format.fps) if isinstance(format, ClipFormat) else 0
 
 
 def _scheme_if_at_hand(header: Header, model: ModelName | None) -> Scheme | None:

@@ -12,7 +12,7 @@ from pathlib import Path
 from lvqcodec import limits, media
 from lvqcodec.api.reports import Report
 from lvqcodec.api.settings import Decoding, Encoding, Excerpt
-from lvqcodec.coding.threads import Progress, no_progress
+from lvqcodec.coding.threads import ClipProgress, Progress, no_progress
 from lvqcodec.container import MAGIC, StreamReader
 from lvqcodec.errors import (
     LimitError,
@@ -40,13 +40,12 @@ class FileEncoder:
     force: bool = False
     keep_times: bool = False
 
-    def __call__(self, source: str, output: str, progress: Progress = no_progress) -> Report:
+    def __call__(self, source: str, output: str, progress: ClipProgress = no_progress) -> Report:
         from lvqcodec.media import reading
 
         inputs = _inputs(source, self.encoding)
         media.check_distinct(output, inputs)
-        if is_misnamed := reading.is_named_like_media(output):
-            self._check_is_no_original(output)
+        check_is_no_original(output, self.force)
         if output == self.recon == "-":
             raise UsageError("OUT and --recon cannot both be standard output")
         with (
@@ -62,7 +61,7 @@ class FileEncoder:
                 )
         if self.keep_times:
             media.copy_times(source, output)
-        if is_misnamed:
+        if reading.is_named_like_media(output):
             warn(f"{output} holds an lvq stream, whatever its name says: end the name in .lvq")
         return {"input": source, "output": output} | report
 
@@ -71,9 +70,10 @@ class FileEncoder:
         item: "Picture | Stack | media.Clip",
         output: str,
         inputs: list[media.PathName],
-        progress: Progress,
+        progress: ClipProgress,
     ) -> Report:
         is_recording = isinstance(item, media.Clip) and item.count is None
+        is_recording &= not self.encoding.is_in_pieces  # which are kept in their own way
         recon = media.Destination(self.recon, inputs=[*inputs, output]) if self.recon else None
         with (
             scratch.recording(Path(output)) if is_recording else nullcontext(),
@@ -89,16 +89,19 @@ class FileEncoder:
             assert isinstance(item, Stack)
             return picture_files.encode(item, *work)
 
-    def _check_is_no_original(self, output: str) -> None:
-        """`encode *.png` on two files would otherwise replace the second with a stream."""
-        if self.force or not Path(output).is_file():
-            return
-        with suppress(LvqError), open_stream(output):
-            return
-        raise UsageError(
-            f"{output} is named like a picture or clip, so no stream will replace it: "
-            "name OUT .lvq, or use --out-dir for several inputs"
-        )
+
+def check_is_no_original(output: str, force: bool) -> None:
+    """`encode *.png` on two files would otherwise replace the second with a stream."""
+    from lvqcodec.media.reading import is_named_like_media
+
+    if force or not (is_named_like_media(output) and Path(output).is_file()):
+        return
+    with suppress(LvqError), open_stream(output):
+        return
+    raise UsageError(
+        f"{output} is named like a picture or clip, so no stream will replace it: "
+        "name OUT .lvq, or use --out-dir for several inputs"
+    )
 
 
 @dataclass(frozen=True)

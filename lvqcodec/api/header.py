@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from os import PathLike
 
 from lvqcodec.api.arrays import Stream, as_file
 from lvqcodec.api.coded_clip import file_format
 from lvqcodec.coding.signature import scheme_name
 from lvqcodec.container import Header, PictureFormat, StreamReader
-from lvqcodec.media import tags
+from lvqcodec.media import PathName, open_source, tags
 from lvqcodec.model.store import shipped_name
 
 
@@ -50,16 +51,32 @@ class Info:
     """No sample is further from its source."""
 
 
-def info(data: Stream) -> Info:
-    """Read a stream's header alone, which takes no time or memory to speak of.
+def info(data: Stream | PathName) -> Info:
+    """Read a stream's header, and decode nothing.
+
+    A clip's length comes from its index. Without one its chunks are read, unless it is a pipe.
 
     Args:
-        data: The stream or its beginning, as bytes or as an open binary file.
+        data: The stream or its beginning, as bytes, as a path or as an open binary file.
 
     Raises:
         LvqError: StreamError if it is no stream, or its header is cut or damaged.
     """
-    return info_of(StreamReader(as_file(data)).header)
+    if isinstance(data, str | PathLike):
+        with open_source(data) as source:
+            return info(source.file)
+    reader = StreamReader(as_file(data))
+    return info_with_length(reader) if reader.is_seekable else info_of(reader.header)
+
+
+def info_with_length(reader: StreamReader) -> Info:
+    facts = info_of(reader.header)
+    if facts.fps is None:
+        return facts
+    from lvqcodec.video.editing import count_frames  # which a picture need not wait for
+
+    count = count_frames(reader)
+    return replace(facts, frame_count=count, duration=float(count / facts.fps))
 
 
 def info_of(header: Header) -> Info:

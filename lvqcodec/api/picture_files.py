@@ -12,6 +12,7 @@ from lvqcodec.coding.threads import Progress
 from lvqcodec.container import StreamReader
 from lvqcodec.errors import StreamError, warn
 from lvqcodec.picture import Picture, Stack
+from lvqcodec.still.pages import first_metadata
 
 
 def encode(
@@ -55,11 +56,12 @@ def decode(
         output.warn_of_pages(count)
         decoding, count = replace(decoding, page=0), 1
     is_part = count < reader.header.pages or bool(decoding.crop or decoding.reduce)
+    first = first_metadata(reader) if decoding.page else {}
     losses: list[StreamError] = []
     written = 0
     with output.for_pages(count) as write:
         for written, (_, page) in enumerate(pictures.decode_pages(reader, decoding, losses), 1):
-            write(_prepared(page, decoding.strip, is_part))
+            write(_prepared(page, decoding.strip, is_part, first))
             progress(written, count)
         if not written:
             raise losses[0]
@@ -68,11 +70,12 @@ def decode(
         raise StreamError(f"{losses[0]}; {saved} saved")
 
 
-def _prepared(page: Picture, strip: bool, is_part: bool) -> Picture:
+def _prepared(page: Picture, strip: bool, is_part: bool, first: dict[str, bytes]) -> Picture:
+    """`first` is the metadata of page 0, if a later one is taken alone."""
     if strip:
         return media.strip(page)
     if is_part:
-        from lvqcodec.media.tiff.description import without_layout
+        from lvqcodec.media.tiff.description import with_calibration, without_layout
 
-        return without_layout(page)
+        return without_layout(with_calibration(page, first))
     return page

@@ -43,6 +43,7 @@ def stream_report(
             "fps": float(geometry.fps),
             "tags": list(geometry.tags),
             "frame_count": frames,
+            "duration": float(frames / geometry.fps),
             "kbps": float(8 * size * geometry.fps / 1000 / frames),
         }
     return report | {

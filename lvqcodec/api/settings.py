@@ -50,6 +50,10 @@ class Encoding:
             object.__setattr__(self, "keyint", as_count(self.keyint, "keyint", 1))
         if self.jobs is not None and not (isinstance(self.jobs, Integral) and self.jobs >= 1):
             raise UsageError(f"jobs must be a whole number from 1 up, not {self.jobs!r}")
+        if self.jobs is not None and self.scheduler is not None:
+            raise UsageError(
+                "the scheduler's workers take the place of --jobs: give one of the two"
+            )
         if self.maximum is not None and self.maximum not in range(1, 65536):
             raise UsageError(
                 f"maximum must be a whole number from 1 to 65535, not {self.maximum!r}"
@@ -58,6 +62,10 @@ class Encoding:
     @property
     def is_for_clips(self) -> bool:
         return any((self.low_delay, self.keyint, self.motion, self.buffer))
+
+    @property
+    def is_in_pieces(self) -> bool:
+        return self.jobs is not None or self.scheduler is not None
 
     def keyint_at(self, fps: Fraction) -> int | None:
         return None if self.keyint is None else frames_in(self.keyint, fps)

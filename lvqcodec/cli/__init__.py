@@ -13,7 +13,7 @@ from lvqcodec import __version__
 from lvqcodec.cli import signals, terminal
 from lvqcodec.errors import LvqError, UsageError, is_closed_pipe
 
-COMMANDS = "encode", "decode", "verify", "info", "compare", "view", "sweep", "train"
+COMMANDS = "encode", "decode", "verify", "cut", "join", "info", "compare", "view", "sweep", "train"
 """Each is the function of that name in the module of that name."""
 
 _BAD_DATA, _BAD_CALL, _INTERRUPTED, _CLOSED_PIPE = 1, 2, 130, 141

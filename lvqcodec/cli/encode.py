@@ -86,6 +86,13 @@ def _scheme_options(names: Sequence[str]) -> Iterator[tuple[str, Sequence["Optio
     metavar="SECONDS",
     help="With --kbps: the longest that a frame may wait for a line of that rate.",
 )
+@click.option(
+    "--jobs",
+    type=options.Whole(1, 1024),
+    metavar="N",
+    help="Code in pieces on N processes. If interrupted, the same command goes on.",
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Code the same pieces on this Dask cluster.")
 @options.as_json
 @options.quiet
 def encode(
@@ -135,8 +142,8 @@ def encode(
 
     skip = choices["skip_existing"]
     plan = make_plan(paths, out_dir, lambda _: STREAM_EXTENSION, seems_to_be_media, skip)
-    processes, threads = batch.share_cores(encoder.encoding.threads, len(plan.outputs))
-    encoder = replace(encoder, encoding=replace(encoder.encoding, threads=threads))
+    processes, encoding = batch.share_out(encoder.encoding, len(plan.outputs))
+    encoder = replace(encoder, encoding=encoding)
     return convert_all(encoder, plan, processes, quiet, show)
 
 

@@ -1,8 +1,13 @@
 """`lvqcodec info`."""
 
+from typing import TYPE_CHECKING
+
 import click
 
 from lvqcodec.cli import options, terminal
+
+if TYPE_CHECKING:
+    from lvqcodec.media.times import Count
 
 
 @click.command()
@@ -15,14 +20,16 @@ from lvqcodec.cli import options, terminal
     help="Draw a model, or a clip's first predicted frame with its motion: .png, .svg or .pdf.",
 )
 @options.seek
-@click.option("--header", is_flag=True, help="Read a stream's header alone, and decode nothing.")
+@click.option(
+    "--header", is_flag=True, help="Give the header and a clip's length, and decode nothing."
+)
 @options.max_pixels
 @options.as_json
 def info(
     file: str,
     model: str | None,
     plot: str | None,
-    seek: int,
+    seek: "Count",
     header: bool,
     max_pixels: int | None,
     as_json: bool,
@@ -35,7 +42,7 @@ def info(
       lvqcodec info clip.lvq --plot motion.png --seek 20
     """
     from lvqcodec import limits
-    from lvqcodec.api.describe import describe, describe_header
+    from lvqcodec.api.describe import describe, describe_header, frame_at
     from lvqcodec.cli.text import description
 
     click.get_current_context().with_resource(limits.at_most(max_pixels))
@@ -44,7 +51,7 @@ def info(
     if plot is not None:
         from lvqcodec.study.info_plot import describe_and_plot
 
-        report = describe_and_plot(file, model, plot, seek)
+        report = describe_and_plot(file, model, plot, frame_at(file, seek))
     elif seek:
         raise click.UsageError("--seek chooses the frame that --plot draws: give both")
     else:

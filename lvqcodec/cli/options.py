@@ -187,19 +187,23 @@ threads = click.option(
     metavar="N",
     help="Cores to use; the result does not depend on it.  [default: all, up to 4]",
 )
-frames = click.option("--frames", type=Whole(1), metavar="N", help="Clips: at most so many frames.")
+frames = click.option(
+    "--frames", type=Frames(1), metavar="N|TIME", help="Clips: at most so many frames, or 10s."
+)
 seek = click.option(
     "--seek",
-    type=Whole(0),
+    type=Frames(0),
     default=0,
-    metavar="N",
-    help="Clips: start at this frame, counted from 0.",
+    metavar="N|TIME",
+    help="Clips: start at this frame, counted from 0, or at a time such as 1:30.",
 )
 strip = click.option("--strip", is_flag=True, help="Leave out metadata, but keep the look.")
 low_delay = click.option(
     "--low-delay", is_flag=True, help="Write each frame before reading the next."
 )
-keyint = click.option("--keyint", type=Whole(1), metavar="N", help="A key frame at least every N.")
+keyint = click.option(
+    "--keyint", type=Frames(1), metavar="N|TIME", help="A key frame at least every N frames, or 2s."
+)
 motion = click.option(
     "--motion", type=click.Choice(["blocks", "regions"]), help="The motion model."
 )
@@ -218,6 +222,12 @@ def _together(*options: Callable[[Any], Any]) -> Callable[[Any], Any]:
 
 
 for_coding_clips = _together(low_delay, keyint, motion, frames, seek, size, pix_fmt, fps, _clip)
+for_editing = _together(
+    click.option("-o", "--output", type=PATH, metavar="OUT", help="The new stream."),
+    click.option("--force", is_flag=True, help="Replace an OUT that is a picture or clip."),
+    as_json,
+    quiet,
+)
 for_outputs = _together(_output, _force, _out_dir, _skip_existing, _keep_times)
 
 

@@ -4,13 +4,17 @@ import io
 import os
 import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from lvqcodec.errors import LvqWarning, printable
+
+if TYPE_CHECKING:
+    from lvqcodec.coding.threads import ClipProgress
 
 _OVER_ANY_BAR = "\r\x1b[K"
 _BAR_DELAY = 0.5  # seconds: shorter makes quick work flicker, longer makes slow work seem stuck
@@ -40,6 +44,16 @@ def show_json(report: object, *, err: bool = False, indent: int | None = None) -
     click.echo(json.dumps(report, indent=indent), err=err)
 
 
+def show_edit(report: Mapping[str, Any], as_json: bool, quiet: bool) -> None:
+    """Say what `cut` or `join` has written."""
+    aside = is_standard_output(report["output"])
+    if as_json:
+        show_json(report, err=aside)
+    elif not quiet:
+        line = "{output}: {frame_count} frames, {duration:.2f} s, {bytes} bytes".format(**report)
+        click.echo(printable(line), err=aside)
+
+
 @contextmanager
 def warnings_as_lines() -> Iterator[None]:
     with warnings.catch_warnings():
@@ -49,16 +63,19 @@ def warnings_as_lines() -> Iterator[None]:
 
 
 @contextmanager
-def progress_bar(unit: str, quiet: bool = False) -> Iterator[Callable[[int, int | None], None]]:
+def progress_bar(unit: str, quiet: bool = False) -> Iterator["ClipProgress"]:
     """Give a Progress that draws a bar if the work takes long and a terminal is there to see it."""
     if quiet or not _is_watched():
-        yield lambda done, total: None
+        yield lambda done, total, size=None: None
         return
     from tqdm import tqdm  # type: ignore[import-untyped]
 
     with tqdm(unit=unit, delay=_BAR_DELAY, leave=False, dynamic_ncols=True) as bar:
 
-        def advance(done: int, total: int | None) -> None:
+        def advance(done: int, total: int | None, size: int | None = None, /) -> None:
+            if size is not None:
+                bar.unit = "frame"
+                bar.set_postfix_str(tqdm.format_sizeof(size, "B"), refresh=False)
             if done < bar.n:  # another pass
                 bar.n = bar.last_print_n = 0
             bar.total = total or None

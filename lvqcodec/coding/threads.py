@@ -4,7 +4,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from numbers import Integral
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 from lvqcodec.errors import UsageError
 
@@ -14,10 +14,17 @@ R = TypeVar("R")
 Progress = Callable[[int, int | None], None]
 """Called with the work done and, if it is known, the work in all."""
 
+
+class ClipProgress(Protocol):
+    """A Progress in frames, which may also be told the bytes that those have come to."""
+
+    def __call__(self, done: int, total: int | None, size: int | None = None, /) -> None: ...
+
+
 _MOST_BY_DEFAULT = 4  # each thread holds a tile or a frame, so memory grows with their number
 
 
-def no_progress(done: int, total: int | None) -> None:
+def no_progress(done: int, total: int | None, size: int | None = None, /) -> None:
     """The Progress that shows nothing."""
 
 

@@ -72,6 +72,16 @@ class StreamReader:
             raise StopIteration
         return item
 
+    def peek(self) -> Chunk | None:
+        """Show the next chunk. None stands for the end, or for a flaw that is met in its turn."""
+        if not self._ahead:
+            try:
+                self._ahead.extend(filter(None, [self._next_known()]))
+            except StreamError as error:
+                self._ahead.append(error)
+        upcoming = self._ahead[0] if self._ahead else None
+        return upcoming if isinstance(upcoming, Chunk) else None
+
     def seek(self, frame: int) -> None:
         """Drop, without decoding them, all chunks before the last KEY that is not after `frame`.
 

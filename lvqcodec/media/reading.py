@@ -13,7 +13,7 @@ from pathlib import Path, PurePath
 
 from lvqcodec import limits
 from lvqcodec.errors import InputError, warn
-from lvqcodec.media import numbered, pnm, y4m, yuv
+from lvqcodec.media import numbered, pnm, tags, y4m, yuv
 from lvqcodec.media.clip import Clip
 from lvqcodec.media.source import InputFile, PathName, as_source, open_source
 from lvqcodec.media.writing import CLIP_FORMATS, PICTURE_FORMATS, RAW_FORMATS, format_in_name
@@ -189,8 +189,7 @@ def _with_options(clip: Clip, raw: RawOptions) -> Clip:
         )
     if raw.fps is None:
         return clip
-    tags = tuple(tag for tag in format.tags if not tag.startswith("F"))
-    return replace(clip, format=replace(format, fps=yuv.parse_fps(raw.fps), tags=tags))
+    return replace(clip, format=tags.at_rate(format, yuv.parse_fps(raw.fps)))
 
 
 def _what_else(head: bytes) -> str:

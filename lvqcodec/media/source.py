@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, cast
 
 from lvqcodec.errors import InputError, UsageError
 
@@ -38,6 +38,21 @@ class InputFile:
     def bytes_seen(self) -> int:
         """Its size; of a pipe, what has arrived so far."""
         return self.size or self.file.raw.tell()
+
+    def seekable_file(self) -> BinaryIO:
+        """Give the file, or of a pipe a copy that lasts as long as this is open."""
+        if self.size:
+            return self.file
+        import shutil  # these two are slow to import
+        import tempfile
+
+        spool = self.resources.enter_context(tempfile.SpooledTemporaryFile(_PIECE))  # noqa: SIM115
+        try:
+            shutil.copyfileobj(self.file, spool)
+        except OSError as error:
+            raise InputError(f"cannot keep {self.name} in a temporary file: {error}") from error
+        spool.seek(0)
+        return cast(BinaryIO, spool)
 
     def read(self, count: int, onto: bytearray | None = None) -> bytearray:
         """Read until there are `count` bytes or no more, taking memory only as they arrive."""

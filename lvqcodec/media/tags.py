@@ -88,6 +88,10 @@ def with_colour(format: ClipFormat, matrix: int, range: str) -> ClipFormat:
     return replace(format, tags=(*others, _RANGE_TAGS[range], codes))
 
 
+def at_rate(format: ClipFormat, fps: Fraction) -> ClipFormat:
+    return replace(format, fps=fps, tags=without(format, "F"))
+
+
 def stripped(format: ClipFormat) -> ClipFormat:
     """Leave out when and where the clip was recorded."""
     return replace(format, tags=without(format, _DATE, _PLACE))

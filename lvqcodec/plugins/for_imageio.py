@@ -20,6 +20,7 @@ from lvqcodec.errors import UsageError
 from lvqcodec.media.rgb import to_rgb
 from lvqcodec.picture import ClipFormat, Samples, sample_type
 from lvqcodec.plugins.frames import encode_frames
+from lvqcodec.video.editing import count_frames
 
 _NAME, _GUESS, _EXTENSION = "lvq", "lvq-guess", ".lvq"
 _CLIP_KEYWORDS = {"fps", "depth", "kbps", "low_delay", "keyint", "motion", "buffer", "colour"}
@@ -58,7 +59,7 @@ class LvqPlugin(PluginV3):
         if self._is_stack(index):
             frames: list[Any] = list(self.iter(model=model))
             return np.stack(frames)
-        start = (index or 0) + (self._count(model) if index and index < 0 else 0)
+        start = (index or 0) + (self._count() if index and index < 0 else 0)
         with suppress(UsageError, StopIteration):  # both say that the stream ends before it
             return next(self._images(start, model))
         raise IndexError(f"the stream has no image {index}")
@@ -81,7 +82,7 @@ class LvqPlugin(PluginV3):
         )
         if not self._is_stack(index):
             return ImageProperties(image, kind)
-        count = self._count(model)
+        count = self._count()
         return ImageProperties((count, *image), kind, count, is_batch=True)
 
     def metadata(self, index: Any = None, exclude_applied: bool = True) -> dict[str, Any]:
@@ -131,12 +132,10 @@ class LvqPlugin(PluginV3):
         has_several = isinstance(header.format, ClipFormat) or header.pages > 1
         return index is ... or (index is None and has_several)
 
-    def _count(self, model: ModelName | None) -> int:
-        if isinstance(self._reader().header.format, PictureFormat):
-            return self._reader().header.pages
-        return sum(
-            1 for _ in clips.decode_with(self._reader(), Decoding(model=model), Excerpt())[1]
-        )
+    def _count(self) -> int:
+        reader = self._reader()
+        is_clip = isinstance(reader.header.format, ClipFormat)
+        return count_frames(reader) if is_clip else reader.header.pages
 
     def _images(self, start: int, model: ModelName | None) -> Iterator[Samples]:
         reader, decoding = self._reader(), Decoding(model=model)

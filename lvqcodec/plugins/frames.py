@@ -4,8 +4,8 @@ import io
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from lvqcodec.api import clips
 from lvqcodec.api.arrays import as_picture
+from lvqcodec.api.video import encode_video
 from lvqcodec.errors import UsageError
 from lvqcodec.media.rgb import from_rgb
 from lvqcodec.picture import ClipFormat
@@ -27,5 +27,5 @@ def encode_frames(images: Sequence[Any], keywords: Mapping[str, Any]) -> bytes:
     colour = "rgb" if is_exact_colour else keywords.get("colour", "yuv")
     format = ClipFormat(first.width, first.height, chroma, depth, colour=colour)
     frames = [from_rgb(picture.samples, format) for picture in checked]
-    clips.encode_video(frames, file := io.BytesIO(), **{**keywords, "colour": colour})
+    encode_video(frames, file := io.BytesIO(), **{**keywords, "colour": colour})
     return file.getvalue()

@@ -54,6 +54,12 @@ def read_pages(
         yield page.closed(may_lack=bool(losses))
 
 
+def first_metadata(reader: StreamReader) -> dict[str, bytes]:
+    """Look at the metadata of page 0, which comes first if there is any, and take nothing."""
+    chunk = reader.peek()
+    return unpack_metadata(chunk.payload) if chunk and chunk.kind == Kind.METADATA else {}
+
+
 @dataclass
 class _OpenPage:
     number: int

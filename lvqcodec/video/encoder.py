@@ -16,7 +16,7 @@ from lvqcodec import limits
 from lvqcodec.coding.planes import WHITE
 from lvqcodec.coding.rate import Rate, psnr
 from lvqcodec.coding.steps import storable
-from lvqcodec.coding.threads import Progress, no_progress
+from lvqcodec.coding.threads import ClipProgress, no_progress
 from lvqcodec.container import Chunk, Kind, StreamReader, empty_size, most_index_bytes
 from lvqcodec.errors import InputError, TargetError, UsageError, warn
 from lvqcodec.picture import ClipFormat, Frame, sample_type
@@ -56,7 +56,7 @@ def encode_clip(
     *,
     count: int | None = None,
     recon: Recon = None,
-    progress: Progress = no_progress,
+    progress: ClipProgress = no_progress,
 ) -> EncodedClip:
     """Hand a stream to `write` as it is made, and each frame as decoded to `recon`.
 
@@ -69,7 +69,7 @@ def encode_clip(
     one_pass = live or count is None or options.low_delay or options.buffer is not None
 
     def checked() -> Iterator[Frame]:
-        return _checked(islice(frames, count), clip)
+        return checked_frames(islice(frames, count), clip)
 
     with ExitStack() as stack:
         pool = (
@@ -77,7 +77,8 @@ def encode_clip(
             if options.threads > 1
             else None
         )
-        context = EncoderContext(scheme, clip, options, pool, lambda done: progress(done, count))
+        meter = _Meter(progress, count)
+        context = EncoderContext(scheme, clip, options, pool, meter.advance, tally=meter.add)
         target = target_of(rate, context, count, one_pass)
         if target and target.measure == "size" and count:
             room = most_index_bytes(target.per_frame.ceiling * count)
@@ -93,6 +94,19 @@ def encode_clip(
         if target:
             _judge(log, target, rate, context, is_final=not live or bool(rate.bytes))
         return _summary(log, rate, context)
+
+
+class _Meter:
+    """Tells the progress how far the present pass has come, in frames and in bytes."""
+
+    def __init__(self, progress: ClipProgress, count: int | None) -> None:
+        self._progress, self._count, self._size = progress, count, 0
+
+    def advance(self, done: int) -> None:
+        self._progress(done, self._count, self._size)
+
+    def add(self, frame: int, size: int) -> None:
+        self._size = self._size + size if frame else size
 
 
 def _controller(
@@ -136,7 +150,7 @@ def _check_call(clip: ClipFormat, scheme: Scheme, rate: Rate, options: ClipOptio
             raise TargetError(f"{scheme.name} cannot keep a clip's alpha exact: use the scheme lvq")
 
 
-def _checked(frames: Iterable[Frame], clip: ClipFormat) -> Iterator[Frame]:
+def checked_frames(frames: Iterable[Frame], clip: ClipFormat) -> Iterator[Frame]:
     """Copy each frame too: it may wait long, and its owner may reuse the memory."""
     kind, time = sample_type(clip.maximum), -1
     for time, frame in enumerate(frames):

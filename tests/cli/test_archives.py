@@ -42,10 +42,12 @@ def test_a_stack_comes_back_whole_with_its_calibration(lvq, volume, kind, layout
 
 
 @pytest.mark.parametrize("page", [0, 4])
-def test_a_page_alone_does_not_claim_to_be_the_stack(lvq, volume, page, caplog):
+def test_a_page_alone_keeps_its_unit_and_does_not_claim_to_be_the_stack(lvq, volume, page, caplog):
     tifffile.imwrite("a.tif", volume, imagej=True, metadata={"axes": "ZYX", "unit": "um"})
     lvq("encode a.tif c.lvq --lossless --model fast"), lvq(f"decode c.lvq p.tif --page {page}")
     assert np.array_equal(tifffile.imread("p.tif"), volume[page]) and not caplog.records
+    with tifffile.TiffFile("p.tif") as alone:
+        assert alone.imagej_metadata["unit"] == "um"
 
 
 def test_pages_keep_their_own_size_kind_and_notes(lvq, photo):

@@ -38,17 +38,19 @@ FOR_BOTH = {
 FOR_PICTURES = {"--lossy-alpha": [], "--keep-hidden": []}
 FOR_CLIPS = {
     "--low-delay": [],
-    "--keyint": ["3"],
+    "--keyint": ["3", "0.1s"],
     "--motion": ["regions"],
     "--buffer": ["0.3"],
     "--seek": ["1"],
     "--frames": ["3"],
     "--fps": ["12.5"],
+    "--jobs": ["1"],
 }
 """The values of each option that are tried, beside leaving it out."""
 ELSEWHERE = {
     *("--recon", "--json", "--clip"),  # every call has them, or every call on a clip
     *("--scheme", "--set"),  # tests/schemes tries each option of each scheme
+    "--scheduler",  # tests/api/test_pieces.py starts a cluster
     *("--size", "--pix-fmt"),  # they say how to read a file
     *("--output", "--out-dir", "--skip-existing", "--force", "--quiet"),  # and where to write
 }

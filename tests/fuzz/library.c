@@ -11,6 +11,10 @@ static void touch(const LvqInfo *info, const LvqFrame *frame) {
     for (int n = 0; n < frame->plane_count; n++) {
         const LvqPlane *plane = &frame->planes[n];
         for (int i = 0; i < plane->width * plane->height * plane->channels; i++) {
+            if (info->sample_type == LVQ_FLOAT) {
+                sink += ((const uint32_t *)plane->samples)[i];
+                continue;
+            }
             const int sample = info->maximum > 255 ? ((const uint16_t *)plane->samples)[i]
                                                    : ((const uint8_t *)plane->samples)[i];
             if (sample > info->maximum) abort();

@@ -8,6 +8,7 @@ from functools import partial
 from unittest import mock
 
 from lvqcodec import limits, media
+from lvqcodec.api import editing
 from lvqcodec.api.describe import describe
 from lvqcodec.api.files import FileDecoder
 from lvqcodec.api.settings import Decoding, Encoding, Excerpt
@@ -77,13 +78,17 @@ def _stream(seed, chance, folder):
     path.write_bytes(mutate.damage_stream(chance, seed.data))
     if chance.randrange(8) == 0:
         read = partial(describe, path, seed.model)
+    elif seed.is_clip and chance.randrange(8) == 0:
+        read = partial(editing.cut, str(path), os.devnull, Excerpt(chance.randrange(4), 2))
     elif seed.is_clip:
         decoding = Decoding(model=seed.model, threads=1, salvage=chance.randrange(3) == 0)
         decoder = FileDecoder(decoding, Excerpt(seek=chance.choice([0, 0, 2])))
         read = partial(decoder, str(path), os.devnull)
     else:
         format, reduce = chance.choice(["png", "pnm", "tiff", "jpeg"]), chance.choice([0, 0, 1, 6])
-        decoder = FileDecoder(Decoding(format, seed.model, reduce, threads=1))
+        decoding = Decoding(format, seed.model, reduce, threads=1, salvage=chance.randrange(3) == 0)
+        page, crop = chance.choice([None, None, 0, 1, 9]), chance.choice([None, None, (1, 1, 5, 4)])
+        decoder = FileDecoder(replace(decoding, page=page, crop=crop))
         read = partial(decoder, str(path), os.devnull)
 
     def use():

@@ -1,6 +1,7 @@
 """The text by which ImageJ, tifffile and OME say how a file's pages form a volume."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 
 from lvqcodec.media.exif import RESOLUTION_TAGS, Exif, Field
@@ -26,6 +27,22 @@ def resolution_in(metadata: dict[str, bytes]) -> dict[str, bytes]:
         if fields := {tag: field for tag, field in exif.fields.items() if tag in RESOLUTION_TAGS}:
             shared[EXIF] = replace(exif, fields=fields).to_bytes()
     return shared
+
+
+def with_calibration(picture: Picture, first: Mapping[str, bytes]) -> Picture:
+    """Give a later page what ImageJ says of all pages in the metadata of the first."""
+    try:
+        whole = Exif.read(first.get(EXIF, b""))
+        own = (
+            Exif.read(picture.metadata[EXIF]) if EXIF in picture.metadata else Exif(whole.order, {})
+        )
+    except ValueError:
+        return picture
+    field = whole.fields.get(_DESCRIPTION)
+    if not (isinstance(field, Field) and field.data.startswith(_IMAGEJ)):
+        return picture
+    own.fields.setdefault(_DESCRIPTION, field)
+    return replace(picture, metadata={**picture.metadata, EXIF: own.to_bytes()})
 
 
 def without_layout(picture: Picture) -> Picture:

@@ -1,13 +1,11 @@
 """Reading the pages of a TIFF file one at a time."""
 
-import shutil
 import struct
-import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any, BinaryIO, cast
+from typing import Any, BinaryIO
 
 import numpy as np
 import tifffile
@@ -39,7 +37,6 @@ _COLOUR_CHANNELS = {
     PHOTOMETRIC.SEPARATED: 4,
 }
 _PLAIN = PHOTOMETRIC.MINISBLACK, PHOTOMETRIC.RGB
-_IN_MEMORY = 1 << 26  # bytes of a pipe; the rest goes to a temporary file
 _PILLOW_MODES = {PHOTOMETRIC.SEPARATED: "CMYK", PHOTOMETRIC.CIELAB: "LAB"}
 _LIBTIFF_FLIPS = {2: (1,), 3: (0, 1), 4: (0,), 6: (1,), 7: (0, 1), 8: (0,)}
 """The axes along which libtiff's RGB reader mirrors a picture of each orientation."""
@@ -58,23 +55,11 @@ def read(source: InputFile) -> Picture:
 
 def read_stack(source: InputFile) -> Stack:
     """The pages can be read for as long as the source is open."""
-    file = _seekable(source)
+    file = source.seekable_file()
     with libraries.reading(source.name, "tiff"):
         tiff = source.resources.enter_context(tifffile.TiffFile(file, name="input.tif"))
         reader = _Reader(tiff, _FileBytes(file, tiff.filehandle.size), source.name)
         return Stack(reader.count(), reader.pages())
-
-
-def _seekable(source: InputFile) -> BinaryIO:
-    if source.size:
-        return source.file
-    spool = source.resources.enter_context(tempfile.SpooledTemporaryFile(_IN_MEMORY))  # noqa: SIM115
-    try:
-        shutil.copyfileobj(source.file, spool)
-    except OSError as error:
-        raise InputError(f"cannot keep {source.name} in a temporary file: {error}") from error
-    spool.seek(0)
-    return cast(BinaryIO, spool)
 
 
 @dataclass(frozen=True)
