@@ -16,6 +16,7 @@ from lvqcodec.api.settings import Decoding, Excerpt
 from lvqcodec.container import MAGIC, Kind, StreamReader
 from lvqcodec.errors import InputError, StreamError
 from lvqcodec.media import convert, metadata, numbered, tags
+from lvqcodec.media.times import Count
 from lvqcodec.picture import ClipFormat, Frame, Picture
 
 _FAR = 32  # frames: a shorter way ahead is read through, since starting anew has its cost too
@@ -27,7 +28,7 @@ class Reading:
 
     raw: media.RawOptions = field(default_factory=media.RawOptions)
     decoding: Decoding = field(default_factory=Decoding)
-    frames: int | None = None
+    frames: Count | None = None
 
 
 @dataclass

@@ -11,6 +11,8 @@ from dataclasses import replace
 
 from lvqcodec.coding.rate import psnr
 from lvqcodec.errors import InputError, LvqError
+from lvqcodec.media.times import frames_in
+from lvqcodec.picture import ClipFormat
 from lvqcodec.view.inputs import Input, Reading, open_input, open_inputs
 from lvqcodec.view.scene import Scene, SceneMaker
 
@@ -33,7 +35,8 @@ class ReadAhead:
         self.wanted = 0
         self.error: Exception | None = None
         """What has cut the clip short, or left nothing to show."""
-        self._reading, self._limit = reading, reading.frames
+        self._reading = reading
+        self._limit: int | None = None
         self._scenes: dict[int, Scene] = {}
         self._capacity, self._run_up = _FEWEST_CACHED, 0
         self._measured: set[int] = set()
@@ -126,9 +129,15 @@ class ReadAhead:
         try:
             with ExitStack() as stack:
                 self.inputs = open_inputs(self.paths, self._reading, stack)
+                self._limit = self._wanted_frames()
                 self._serve()
         except Exception as error:  # for the main thread to raise
             self._end_at(0, error)
+
+    def _wanted_frames(self) -> int | None:
+        """A time counts at the rate of the first file."""
+        fps = getattr(self.inputs[0].format, "fps", ClipFormat.fps)
+        return None if self._reading.frames is None else frames_in(self._reading.frames, fps)
 
     def _serve(self) -> None:
         maker = SceneMaker(self.inputs)
