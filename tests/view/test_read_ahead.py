@@ -122,5 +122,8 @@ def test_quality_is_what_compare_reports(opened, tmp_path, write_y4m, modes):
     for index in range(frames.count):
         frames.seek(index)
         differences.append(frames.wait(60).difference)
-    assert frames.mean_psnr(differences[0].maximum) == (pytest.approx(report["psnr"]), frames.count)
-    assert max(difference.largest for difference in differences) == report["max_error"]
+    assert frames.mean_psnr(differences[0].maximum) == (
+        pytest.approx(report.whole["psnr"]),
+        frames.count,
+    )
+    assert max(difference.largest for difference in differences) == report.whole["max_error"]
