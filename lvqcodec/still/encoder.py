@@ -23,9 +23,10 @@ from lvqcodec.presets import DEFAULT_PRESET, Preset
 from lvqcodec.schemes.parts.base import LOSSLESS, UNIT, Scheme
 from lvqcodec.still.estimate import Curve, value_at
 from lvqcodec.still.floats import encode_floats, float_psnr
+from lvqcodec.still.generations import was_coded_before
 from lvqcodec.still.levels import is_grey, is_linear_light, narrow_range
 from lvqcodec.still.metadata import pack_metadata
-from lvqcodec.still.quality import Viewing, find_quality
+from lvqcodec.still.quality import Viewing, find_quality, for_later_generation
 from lvqcodec.still.sample_map import SampleMap
 from lvqcodec.still.source import Source
 from lvqcodec.still.tile import typical_step
@@ -268,8 +269,11 @@ class _Encoder:
 
         if quality < BEST_QUALITY or not self._scheme.can_be_lossless:
             finest = finest_step(self._layers[0])
-            is_rough = self._tiling.count > 1 or self._pool.has_screen(self._tiles)
-            coded, score = find_quality(trial, quality, viewing.span, finest, is_rough).result
+            has_screen = self._pool.has_screen(self._tiles)
+            is_rough, aim = self._tiling.count > 1 or has_screen, quality
+            if not has_screen and was_coded_before(self._layers[0].samples, self._picture.maximum):
+                aim = for_later_generation(quality)
+            coded, score = find_quality(trial, aim, viewing.span, finest, is_rough).result
             if score >= quality:
                 lossy = replace(self._finish(coded), quality=score)
                 if not self.exactly_within(len(lossy.data)):

@@ -25,6 +25,7 @@ _ROUGH_WINDOW = 0.1  # for tiles, whose trials take long, and screen content, wh
 _PATIENCE = Patience(trials=12, close_steps=1.015)
 _ROUGH_PATIENCE = Patience(trials=8, close_steps=1.015, varies_lambda=False)
 _DEEPEST = 65535
+_LATER_LOSS = 0.5  # of the usual one; more lets generations decay, less makes their files grow
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,14 @@ class Viewing:
     def _ends(self) -> tuple[int, int]:
         black, white = self._curve.apply(np.array(self.used or (0, self._curve.maximum), np.uint16))
         return int(black), int(white)
+
+
+def for_later_generation(quality: float) -> float:
+    """Return the score to aim at in a picture that has been coded before.
+
+    It is smoother than its original, so the same score would allow a coarser step each time.
+    """
+    return ssimulacra2.score_of(_LATER_LOSS * ssimulacra2.loss_at(quality))
 
 
 def find_quality(

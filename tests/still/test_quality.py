@@ -7,6 +7,7 @@ from lvqcodec.coding.planes import from_planes, to_planes
 from lvqcodec.metric.ssimulacra2 import ssimulacra2
 from lvqcodec.model.store import load_model
 from lvqcodec.still import tiling
+from lvqcodec.still.generations import was_coded_before
 from tests.coding.screen import pages
 
 
@@ -119,3 +120,20 @@ def test_a_quality_off_the_scale_is_refused(photo, quality):
 def test_the_visual_axes_are_inverse():
     rgb = np.random.default_rng(0).integers(1 << 16, size=(40, 40, 3), dtype=np.uint16)
     assert np.array_equal(from_planes(to_planes(rgb, 65535, False, True), 65535, False, True), rgb)
+
+
+@pytest.mark.parametrize("kind", ["colour", "grey", "deep"])
+def test_a_decoded_picture_is_told_from_an_original(cat, kind):
+    source = KINDS[kind](cat)
+    maximum = np.iinfo(source.dtype).max
+    assert not was_coded_before(source, maximum)
+    assert was_coded_before(lvqcodec.decode(lvqcodec.encode(source)), maximum)
+
+
+def test_eleven_generations_keep_a_score_of_45_and_do_not_grow(cat):
+    picture, sizes = cat, []
+    for _ in range(11):
+        sizes.append(len(data := lvqcodec.encode(picture, quality=75)))
+        picture = lvqcodec.decode(data)
+    assert ssimulacra2(cat, picture, 255) >= 45
+    assert max(sizes) < 1.15 * sizes[0]
