@@ -56,6 +56,7 @@ _EXPONENT = 0.6276336467831387
 _BACKGROUNDS = 0.1, 0.9  # a picture with alpha is seen on both, and the worse counts
 _BAND_PIXELS = 1 << 16  # measured at once: more leave the cache, fewer repeat more rows
 _LEAST_BAND = 32
+_MOST_KEPT = 1 << 21  # pixels of a halved picture; a larger one is made again, band by band
 
 
 def ssimulacra2(source: Samples, decoded: Samples, maximum: int) -> float:
@@ -110,20 +111,21 @@ def _norms(pictures: list[Rows], shape: Shape) -> NDArray[np.float64]:
     """Return them by plane, scale and term."""
     norms: list[NDArray[np.float64]] = []
     for _ in range(SCALES):
-        means, halves = _compare(pictures, shape)
+        means, pictures = _compare(pictures, shape)
         norms.append(np.hstack([means[:, :3], np.sqrt(np.sqrt(means[:, 3:]))]))
         if min(shape) < LEAST_SIDE:
             break
-        pictures, shape = [partial(_rows_of, half) for half in halves], halves[0][0].shape
+        shape = _half_of(shape)
     return np.stack(norms, axis=1)
 
 
-def _compare(pictures: list[Rows], shape: Shape) -> tuple[NDArray[np.float64], list[Floats]]:
+def _compare(pictures: list[Rows], shape: Shape) -> tuple[NDArray[np.float64], list[Rows]]:
     """Return each plane's mean terms at one scale, and the pictures at the next."""
     height, width = shape
     band = max(_BAND_PIXELS // width, _LEAST_BAND) & ~1
     sums = np.zeros((3, WEIGHTS.shape[1]))
-    halves = [np.empty((3, -(-height // 2), -(-width // 2)), np.float32) for _ in pictures]
+    is_kept = height * width <= 4 * _MOST_KEPT
+    halves = [np.empty((3, *_half_of(shape)), np.float32) for _ in pictures if is_kept]
     for top in range(0, height, band):
         wanted = np.arange(top - RADIUS, min(top + band, height) + RADIUS)
         lights = [rows(wanted.clip(0, height - 1)) for rows in pictures]
@@ -131,9 +133,20 @@ def _compare(pictures: list[Rows], shape: Shape) -> tuple[NDArray[np.float64], l
         outside = (wanted < 0) | (wanted >= height)
         source[:, outside] = decoded[:, outside] = 0
         sums += [term_sums(*planes) for planes in zip(source, decoded, strict=True)]
-        for half, light in zip(halves, lights, strict=True):
+        for half, light in zip(halves, lights, strict=False):
             half[:, top // 2 : (top + band) // 2] = halved(light[:, RADIUS:-RADIUS])
-    return sums / (height * width), halves
+    if is_kept:
+        return sums / (height * width), [partial(_rows_of, half) for half in halves]
+    return sums / (height * width), [partial(_halved_rows, rows, height) for rows in pictures]
+
+
+def _half_of(shape: Shape) -> Shape:
+    return -(-shape[0] // 2), -(-shape[1] // 2)
+
+
+def _halved_rows(picture: Rows, height: int, rows: NDArray[np.intp]) -> Floats:
+    pairs = 2 * rows[:, None] + np.arange(2)
+    return halved(picture(np.minimum(pairs.ravel(), height - 1)))
 
 
 def _rows_of(light: Floats, rows: NDArray[np.intp]) -> Floats:

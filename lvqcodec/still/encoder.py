@@ -2,9 +2,9 @@
 
 import io
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -261,21 +261,31 @@ class _Encoder:
 
     def looking(self, quality: float, viewing: Viewing) -> EncodedPicture:
         """Reach a SSIMULACRA 2 score, measured on the picture as a decoder will join it."""
+        has_screen = self._pool.has_screen(self._tiles)
+        latest: dict[tuple[int, float], Coded] = {}
 
-        def trial(step: int, lambda_scale: float) -> Trial[tuple[Coded, float]]:
-            coded = self._pool.code(self._tiles, step, lambda_scale)
+        def code(step: int, lambda_scale: float) -> Coded:
+            """Keep only the latest: it is as large as the picture, and mostly the best."""
+            if (step, lambda_scale) not in latest:
+                latest.clear()
+                latest[step, lambda_scale] = self._pool.code(self._tiles, step, lambda_scale)
+            return latest[step, lambda_scale]
+
+        def trial(step: int, lambda_scale: float) -> Trial[tuple[Callable[[], Coded], float]]:
+            coded = code(step, lambda_scale)
             loss = viewing.loss(self._joined(coded))
-            return Trial(coded.size, loss, (coded, score_of(loss)))
+            # The loss of screen content jumps, so there any trial may stay the best.
+            again = (lambda: coded) if has_screen else partial(code, step, lambda_scale)
+            return Trial(coded.size, loss, (again, score_of(loss)))
 
         if quality < BEST_QUALITY or not self._scheme.can_be_lossless:
             finest = finest_step(self._layers[0])
-            has_screen = self._pool.has_screen(self._tiles)
             is_rough, aim = self._tiling.count > 1 or has_screen, quality
             if not has_screen and was_coded_before(self._layers[0].samples, self._picture.maximum):
                 aim = for_later_generation(quality)
-            coded, score = find_quality(trial, aim, viewing.span, finest, is_rough).result
+            again, score = find_quality(trial, aim, viewing.span, finest, is_rough).result
             if score >= quality:
-                lossy = replace(self._finish(coded), quality=score)
+                lossy = replace(self._finish(again()), quality=score)
                 if not self.exactly_within(len(lossy.data)):
                     return lossy
             elif not self._scheme.can_be_lossless:

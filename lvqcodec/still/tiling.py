@@ -16,6 +16,8 @@ from lvqcodec.transform.lifting import low_shape
 
 TILE_SIDE = 1536  # larger tiles code a little better, but take more memory and fewer threads
 _SCREEN_SCALE = 1.75  # on that, for screen content, where each tile must learn the letters anew
+_LARGE = 4  # tiles of that side; a larger picture takes much memory itself, and gets smaller tiles
+_LARGE_SCALE = 2 / 3
 _OVERLAP = 8  # a wider one hides seams better, and codes more samples twice
 _LEAST_SIDE = 96  # a thinner tile takes about as much memory, for the margins of its maps
 
@@ -33,8 +35,9 @@ class Tiling:
     @classmethod
     def plan(cls, shape: Shape, is_screen: bool = False) -> "Tiling":
         """Choose equal tiles of at most about TILE_SIDE² pixels, as few as possible."""
-        side = round(TILE_SIDE * _SCREEN_SCALE) if is_screen else TILE_SIDE
         height, width = (max(length, _LEAST_SIDE) for length in shape)
+        is_large = height * width > _LARGE * TILE_SIDE**2
+        side = round(TILE_SIDE * (_SCREEN_SCALE if is_screen else _LARGE_SCALE if is_large else 1))
         area = side**2
         if height * width <= area:
             return cls(shape, shape)

@@ -105,3 +105,10 @@ def test_the_weights_of_a_transposed_picture_are_the_transposed_weights():
     brightness, error = rng.normal(0, [[[0.1]], [[0.005]]], (2, 32, 48)).astype(np.float32)
     expected = error_weights(brightness, error, 4).T
     assert error_weights(brightness.T, error.T, 4) == pytest.approx(expected, rel=1e-3)
+
+
+def test_a_picture_too_large_to_keep_halved_has_the_same_score(photo, monkeypatch):
+    source = photo[:-1, :-3]
+    kept = ssimulacra2(source, degraded(source), 255)
+    monkeypatch.setattr(module, "_MOST_KEPT", 500)
+    assert ssimulacra2(source, degraded(source), 255) == kept

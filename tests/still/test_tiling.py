@@ -14,14 +14,15 @@ def small_tiles(monkeypatch):
     monkeypatch.setattr(tiling, "TILE_SIDE", 64)
 
 
-@pytest.mark.parametrize("shape", [(4000, 6000), (1, 1 << 20), (1 << 20, 3), (1537, 1536)])
-def test_planned_tiles_are_few_small_and_storable(shape):
+@pytest.mark.parametrize(
+    ("shape", "side"),
+    [((4000, 6000), 1024), ((1, 1 << 20), 1024), ((1 << 20, 3), 1024), ((1537, 1536), 1536)],
+)
+def test_planned_tiles_are_few_small_and_storable(shape, side):
     plan = Tiling.plan(shape)
     areas = [(y.stop - y.start) * (x.stop - x.start) for y, x in plan.boxes()]
-    assert max(areas) < 1.1 * tiling.TILE_SIDE**2
-    assert (
-        len(areas) <= 1 + 1.5 * np.prod(np.maximum(shape, tiling._LEAST_SIDE)) / tiling.TILE_SIDE**2
-    )
+    assert max(areas) < 1.1 * side**2
+    assert len(areas) <= 1 + 1.5 * np.prod(np.maximum(shape, tiling._LEAST_SIDE)) / side**2
     assert Tiling.from_bytes(plan.to_bytes(), shape) == plan
 
 
