@@ -41,10 +41,22 @@ def unsigned(picture: Picture, name: str) -> Picture:
     """Take signed samples for unsigned ones of equal value."""
     if not picture.signed:
         return picture
-    if (values := picture.values).min() < 0:
+    if picture.values.min() < 0:
         raise InputError(f"{name} has negative samples, where they must count from 0")
     warn(f"{name} has signed samples, which are read as unsigned ones of equal value")
-    return replace(picture, samples=values.view(sample_type(picture.maximum)), signed=False)
+    return without_sign(picture, name, shifts=False)
+
+
+def without_sign(picture: Picture, format: str, shifts: bool) -> Picture:
+    """Add half the range, or else keep the values, of which none may then be negative."""
+    if not picture.signed:
+        return picture
+    if not shifts:
+        samples = picture.values.view(sample_type(picture.maximum))
+        return replace(picture, samples=samples, signed=False)
+    added = (picture.maximum + 1) // 2
+    warn(f"{format.upper()} cannot hold signed samples, so {added} is added; TIFF can")
+    return replace(picture, signed=False)
 
 
 def without_alpha(picture: Picture, format: str) -> Picture:

@@ -50,12 +50,18 @@ class Destination(NamedTuple):
         format = output_format(self.path, self.format)
         write_one = self._picture_writer(format)
         if count > 1 and self.holds_pages:
-            from lvqcodec.media import numbered
+            from lvqcodec.media import convert, numbered
             from lvqcodec.media.tiff import description, writer
 
             if numbered.is_pattern(self.path):
                 with numbered.open_writer(self.path, write_one) as write:
-                    yield lambda page: write(description.without_layout(page))
+
+                    def write_alone(page: Picture) -> None:
+                        if format != "tiff":  # all pages alike, so that their values compare
+                            page = convert.without_sign(page, format, shifts=True)
+                        write(description.without_layout(page))
+
+                    yield write_alone
             else:
                 with self._open() as file, writer.open_writer(file) as write:
                     yield write
@@ -148,8 +154,9 @@ def write_picture(
     if picture.is_floating and format != "tiff":
         raise OutputError(f"{format.upper()} cannot hold floating-point samples: write TIFF")
     if picture.signed and format != "tiff":
-        added = (picture.maximum + 1) // 2
-        warn(f"{format.upper()} cannot hold signed samples, so {added} is added; TIFF can")
+        from lvqcodec.media import convert
+
+        picture = convert.without_sign(picture, format, shifts=picture.values.min() < 0)
     if format in _NETPBM:
         from lvqcodec.media import pnm
 

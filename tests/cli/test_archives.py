@@ -82,6 +82,14 @@ def test_a_cut_stack_is_refused_and_not_shortened(lvq, volume, share):
     assert not Path("c.lvq").exists()
 
 
+@pytest.mark.parametrize(("least", "added"), [(0, 0), (-1, 32768)])
+def test_png_gets_signed_values_as_they_are_unless_one_is_negative(lvq, least, added):
+    samples = np.array([[least, 7, 4000]], np.int16)
+    Path("c.lvq").write_bytes(lvqcodec.encode(samples))
+    assert bool(lvq("decode c.lvq b.png").err) == bool(added)
+    assert np.array_equal(Image.open("b.png"), samples.astype(int) + added)
+
+
 def test_floats_go_only_to_tiff(lvq):
     Path("c.lvq").write_bytes(lvqcodec.encode(np.ones((4, 4), np.float32)))
     assert "write TIFF" in lvq("decode c.lvq b.png", 1).err
