@@ -187,7 +187,9 @@ def decode_pages(
     """
     open_scheme = partial(scheme_of, model=decoding.model)
     threads = thread_count(decoding.threads)
-    decoder = PageDecoder(open_scheme, decoding.reduce, threads, decoding.crop, decoding.max_pixels)
+    decoder = PageDecoder(
+        open_scheme, decoding.reduce, threads, decoding.crop, decoding.max_pixels, decoding.is_draft
+    )
     on_loss = losses.append if decoding.salvage and losses is not None else None
     try:
         for coded, picture in decoder.pages(reader, decoding.page, on_loss):

@@ -101,6 +101,8 @@ class Decoding:
     quality: int | None = None
     """Of an output in a lossy format."""
     strip: bool = False
+    is_draft: bool = False
+    """Whether a lossless picture may be reduced with no filter, which is quicker."""
 
     def __post_init__(self) -> None:
         if self.page is not None and not (isinstance(self.page, Integral) and self.page >= 0):

@@ -106,7 +106,7 @@ class _PillowDecoder(ImageFile.PyDecoder):
     def decode(self, buffer: object) -> tuple[int, int]:
         file: Any = self.fd
         page, reduce = self.args
-        decoding = Decoding(page=page, reduce=reduce)
+        decoding = Decoding(page=page, reduce=reduce, is_draft=True)
         with _as_os_errors():
             _, picture = next(pictures.decode_pages(StreamReader(file), decoding))
         if self.mode in _WIDE_TYPES:

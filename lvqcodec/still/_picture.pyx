@@ -28,6 +28,7 @@ cdef extern from "picture/picture.h" nogil:
         PlaneReader scheme
         c_bool (*unpack)(void *, Bytes, const Image *, LvqError *) noexcept nogil
         void *unpacker
+        bint is_draft
     ctypedef struct PictureJob:
         Tiling tiling
         const TileChunk *tiles
@@ -77,7 +78,8 @@ cdef c_bool unpack_tile(void *context, Bytes payload, const Image *tile, LvqErro
 
 
 def decode(
-    format, tiling, list tiles, SchemeReader reader not None, unpack, int reduce, int threads, earlier=None
+    format, tiling, list tiles, SchemeReader reader not None, unpack, int reduce, int threads, earlier=None,
+    bint is_draft=False,
 ):
     """Return the samples, and the bytes that the screen content coder has read."""
     cdef PictureJob job
@@ -93,7 +95,7 @@ def decode(
     samples = np.empty(shape, sample_type(format.maximum))
     cdef Image picture = image_of(samples, format.maximum)
     cdef Image reference
-    job.earlier = NULL
+    job.earlier, job.readers.is_draft = NULL, is_draft
     if earlier is not None:
         if reduce or earlier.shape != samples.shape:
             raise ValueError("the earlier page does not fit")

@@ -50,6 +50,7 @@ class PictureStream:
         reduce: int = 0,
         threads: int = 1,
         earlier: Samples | None = None,
+        is_draft: bool = False,
     ) -> Samples:
         """Decode a box at 1/2^reduce of its size. `earlier` is its area of the page before."""
         area = self.area_for(box, reduce)
@@ -61,7 +62,7 @@ class PictureStream:
         ]
         before: Any = None if earlier is None else np.ascontiguousarray(earlier)
         work = self.format, tiling, tiles, scheme.plane_reader(), _unpack
-        samples, _ = _picture.decode(*work, int(reduce), threads, before)
+        samples, _ = _picture.decode(*work, int(reduce), threads, before, is_draft)
         return box.halved(reduce).within(area.halved(reduce)).part_of(samples)
 
     def sizes(self, scheme: Scheme | None, ledger: Ledger) -> dict[str, int]:

@@ -128,6 +128,7 @@ class PageDecoder:
     threads: int = 1
     crop: Box | None = None
     max_pixels: int | None = None
+    is_draft: bool = False
 
     def __post_init__(self) -> None:
         check_reduce(self.reduce)
@@ -186,6 +187,7 @@ class PageDecoder:
             reduce=reduce,
             threads=self.threads,
             earlier=earlier,
+            is_draft=self.is_draft,
         )
         if any(tile.missing for tile in page.tiles):
             return salvaged(page, decode, stops_at_cuts=scheme.has_compiled_core)

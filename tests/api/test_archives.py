@@ -18,6 +18,7 @@ from lvqcodec.coding.rate import Rate
 from lvqcodec.container import Kind, StreamReader
 from lvqcodec.picture import Picture, Stack
 from lvqcodec.still import _picture, tiling
+from lvqcodec.video.framing import SAME_CORRECTION, Framing
 from tests.coding.screen.pages import text
 
 EXACT = {"lossless": True}
@@ -45,6 +46,7 @@ def slices(photo):
 def small_tiles(monkeypatch):
     monkeypatch.setattr(tiling, "TILE_SIDE", 64)
     monkeypatch.setattr(tiling, "_SCREEN_SCALE", 1)
+    monkeypatch.setattr(tiling, "_LARGE_SCALE", 1)
 
 
 @pytest.fixture
@@ -180,12 +182,18 @@ def test_a_bound_holds_for_clips(photo, colour, depth, once):
     assert np.array_equal(next(lvqcodec.decode_video(file.getvalue(), seek=5)), decoded[5])
 
 
-def test_under_a_bound_repeats_cost_nothing_and_exact_copies_stay_exact(photo):
+def test_under_a_bound_a_repeat_takes_the_correction_before(photo):
+    frames = [photo[:32, :48, 1], photo[50:82, :48, 1], photo[50:82, :48, 1], photo[:32, 60:108, 1]]
+    lvqcodec.encode_video(frames, file := io.BytesIO(), effort=1, max_error=3)
+    reader = StreamReader(io.BytesIO(file.getvalue()))
+    corrections = [each for c in reader for each in Framing.of(c, reader.header).corrections]
+    assert [each == SAME_CORRECTION for each in corrections] == [False, False, True, False]
+
+
+def test_under_a_bound_frames_that_copy_each_other_cost_no_more_than_without_loss(photo):
     def size(frames, **rate):
         return lvqcodec.encode_video(frames, io.BytesIO(), effort=1, **rate)
 
-    first, second = photo[:32, :48, 1], photo[50:82, :48, 1]
-    assert size([first, *[second] * 9], max_error=3) < size([first, second], max_error=3) + 40
     scrolling = [photo[n : n + 32, :48, 1] for n in range(9)]
     assert size(scrolling, max_error=1) <= size(scrolling, lossless=True)
 

@@ -81,6 +81,12 @@ def test_a_thumbnail_comes_from_the_reduced_decode(photo):
     assert small.size == (20, 16) and np.abs(np.asarray(small, float) - wanted).mean() < 12
 
 
+def test_a_draft_of_a_lossless_picture_reads_only_the_samples_that_it_gives(photo):
+    image = Image.open(io.BytesIO(lvqcodec.encode(photo[:125, :157], lossless=True)))
+    image.draft(None, (35, 30))
+    assert np.array_equal(image, photo[:125:4, :157:4])
+
+
 def test_pages_are_frames_in_their_own_modes(photo):
     pages = [photo[:9, :8], np.float32(photo[:5, :6, 0]) / 3, -photo[:4, :4, 0].astype(np.int16)]
     image = Image.open(io.BytesIO(lvqcodec.encode(pages, pages=True, lossless=True)))

@@ -195,10 +195,10 @@ static bool read_layers(TileDecoder *decoder, const TileParts *parts, Shape shap
 }
 
 /* Count the finest levels that the scheme need not read. */
-static int unread_levels(const TileParts *parts, const PlaneReader *scheme, int reduce) {
+static int unread_levels(const TileParts *parts, const TileReaders *readers, int reduce) {
     if (parts->layers != BY_SCHEME) return 0;
-    return clipped(parts->step == LOSSLESS ? reduce - EXACT_FILTERED : reduce, 0,
-                   scheme->reducible);
+    const int filtered = parts->step == LOSSLESS && !readers->is_draft ? EXACT_FILTERED : 0;
+    return clipped(reduce - filtered, 0, readers->scheme.reducible);
 }
 
 /* The samples go from `coded` through the map to `mapped`, and from there are shrunk to `tile`. */
@@ -215,7 +215,7 @@ static bool decode_tile(TileDecoder *decoder, TileChunk chunk, Shape shape, int 
                         "the stream has LZMA tiles, which this library does not read: the command "
                         "lvqcodec opens it");
     if (chunk.kind != PACKED_CHUNK && !read_parts(chunk, tile, pool, &parts, error)) return false;
-    const int unread = unread_levels(&parts, &readers->scheme, reduce);
+    const int unread = unread_levels(&parts, readers, reduce);
     const bool is_mapped = parts.map.tables[0] || parts.map.coded_channels != tile->channels;
     const Image mapped =
         reduce > unread ? new_image(pool, low_shape(shape, unread), tile->channels, tile->maximum)

@@ -20,6 +20,8 @@ typedef struct {
     /* Fills a tile from a PACKED chunk, or is NULL. */
     bool (*unpack)(void *unpacker, Bytes payload, const Image *tile, LvqError *error);
     void *unpacker;
+    bool is_draft; /* an exact tile is reduced with no filter, since the caller will shrink it more
+                    */
 } TileReaders;
 
 /* What one thread decodes tiles with. */
