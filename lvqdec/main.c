@@ -21,6 +21,7 @@ static const char USAGE[] =
     "  --threads N     the default is one for each processor\n"
     "  --model FILE    a model that is not built in\n"
     "  --reduce N      halve both sides N times\n"
+    "  --no-grain      leave synthetic grain out\n"
     "  --seek N        start at this frame or page, counted from 0\n"
     "  --frames N      stop after so many\n"
     "  --max-pixels N  refuse a larger picture or frame\n"
@@ -145,6 +146,8 @@ static Command read_command(LvqContext *context, char **words) {
             fputs(USAGE, stdout);
             fflush(stdout);
             _Exit(0);
+        } else if (!strcmp(word, "--no-grain")) {
+            lvq_set(context, LVQ_GRAIN, 0, &(LvqError){0});
         } else if (word[0] == '-' && word[1]) {
             char *sign = strchr(word, '=');
             if (sign) *sign = 0;

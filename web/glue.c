@@ -59,8 +59,9 @@ EXPORT(addModel) bool add_model(const uint8_t *file, size_t size) {
     return lvq_add_model(context, file, size, &error) == LVQ_OK;
 }
 
-EXPORT(open) LvqStream *open_source(void *source, int reduce, double max_pixels) {
+EXPORT(open) LvqStream *open_source(void *source, int reduce, double max_pixels, int grain) {
     if (lvq_set(context, LVQ_REDUCE, (uint64_t)reduce, &error) != LVQ_OK ||
+        lvq_set(context, LVQ_GRAIN, (uint64_t)grain, &error) != LVQ_OK ||
         lvq_set(context, LVQ_MAX_PIXELS, (uint64_t)max_pixels, &error) != LVQ_OK)
         return NULL;
     return lvq_open(context, read_source, source, &error);

@@ -129,6 +129,7 @@ def options_of(encoding: Encoding, clip: ClipFormat) -> ClipOptions:
         motion=encoding.motion or ClipOptions.motion,
         buffer=encoding.buffer,
         effort=encoding.effort,
+        grain=encoding.grain and not encoding.rate.lossless,
         threads=thread_count(encoding.threads),
     )
 

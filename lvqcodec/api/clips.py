@@ -1,14 +1,16 @@
 """Frames to a stream and back, as a clip's file has them."""
 
+import io
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import islice
-from typing import TYPE_CHECKING, BinaryIO
+from typing import TYPE_CHECKING, BinaryIO, cast
 
 from lvqcodec import limits
 from lvqcodec.api.coded_clip import file_format, from_coded, in_file_depth
 from lvqcodec.api.settings import Decoding, Encoding, Excerpt
+from lvqcodec.coding.grain.synthesis import grainy_frame
 from lvqcodec.coding.planes import shrink
 from lvqcodec.coding.signature import scheme_of
 from lvqcodec.coding.threads import ClipProgress, no_progress, thread_count
@@ -42,7 +44,24 @@ def encode_with(
         from lvqcodec.api.pieces.encoder import encode_in_pieces
 
         return encode_in_pieces(frames, clip, count, encoding, file, recon, progress)
+    if encoding.grain and recon:  # the encoder's own frames have none
+        copying = _Copying(file)
+        work = frames, clip, count, encoding, cast(BinaryIO, copying)
+        encoded = clip_encoding.encode_settled(*work, None, progress)
+        reader = StreamReader(io.BytesIO(copying.copy))
+        for frame in decode_with(reader, Decoding(model=encoding.model), Excerpt())[1]:
+            recon(frame)
+        return encoded
     return clip_encoding.encode_settled(frames, clip, count, encoding, file, recon, progress)
+
+
+class _Copying:
+    def __init__(self, file: BinaryIO) -> None:
+        self._file, self.flush, self.copy = file, file.flush, bytearray()
+
+    def write(self, data: bytes) -> None:
+        self._file.write(data)
+        self.copy += data
 
 
 def decode_with(
@@ -82,7 +101,11 @@ def decode_frames(
     (seek, limit), threads = excerpt.at(coded.fps), thread_count(decoding.threads)
 
     def finished(frame: CodedFrame) -> CodedFrame:
-        samples = corrected(from_coded(frame.samples, coded), frame.correction, coded.maximum)
+        if reader.header.grain is None:
+            samples = corrected(from_coded(frame.samples, coded), frame.correction, coded.maximum)
+        else:
+            grain = frame.correction if decoding.grain and not decoding.reduce else b""
+            samples = from_coded(grainy_frame(frame.samples, grain, coded), coded)
         return replace(frame, samples=in_file_depth(samples, clip))
 
     decoded = decode_clip(reader, scheme, seek=seek, on_loss=on_loss, threads=threads)

@@ -93,6 +93,7 @@ def _facts(source: _Input) -> dict[str, object]:
         "motion": features.motion,
         "low delay": "on" if features.low_delay else "off",
         "--max-error": "on" if header.max_error else "off",
+        "--grain": "off" if header.grain is None else "on",
         "syntax": header.parameters.hex(),
     }
 

@@ -40,6 +40,7 @@ def encode(
     lossless: bool = False,
     max_error: float | None = None,
     pages: bool = False,
+    grain: bool = False,
     scheme: str | None = None,
     options: Mapping[str, object] | None = None,
     model: ModelName | None = None,
@@ -68,6 +69,7 @@ def encode(
         lossless: Keep every sample.
         max_error: The most that any sample may be off, in its own levels.
         pages: Take a stack: a list of pictures, or an array with the pages along its first axis.
+        grain: Measure the noise that coding removes, so that a decoder adds its like.
         scheme: "lvq" by default, or one of the others that `lvqcodec encode --help` lists.
         options: The scheme's options, as `--set` takes them.
         model: The name of a shipped model, such as "fast", or the path of a model file.
@@ -85,7 +87,7 @@ def encode(
     encoding = Encoding(
         rate, scheme, options or {}, model, effort, threads, lossy_alpha=lossy_alpha
     )
-    encoding = replace(encoding, keep_hidden=keep_hidden, max_pixels=max_pixels)
+    encoding = replace(encoding, keep_hidden=keep_hidden, max_pixels=max_pixels, grain=grain)
     given: Any = array
     if not pages:
         return encode_with(as_picture(given, maximum), encoding).data
@@ -110,6 +112,7 @@ def decode(
     page: int | None = None,
     crop: tuple[int, int, int, int] | None = None,
     salvage: bool = False,
+    grain: bool = True,
 ) -> "NDArray[Any]":
     """Return the samples of a picture: uint8 up to a maximum value of 255, uint16 above.
 
@@ -124,13 +127,14 @@ def decode(
         page: Return only this page of a stack, counted from 0.
         crop: Return only (left, top, right, bottom), and decode only the tiles that it needs.
         salvage: Give what a cut or damaged stream still holds, with a warning.
+        grain: Add the grain, if the stream has any.
 
     Raises:
         LvqError: StreamError for a cut or damaged stream, ModelError for a missing model.
     """
     decoding = Decoding(model=model, reduce=reduce, threads=threads, max_pixels=max_pixels)
     box: Any = crop
-    decoding = replace(decoding, page=page, crop=box, salvage=salvage)
+    decoding = replace(decoding, page=page, crop=box, salvage=salvage, grain=grain)
     reader, losses = StreamReader(as_file(data)), list[StreamError]()
     arrays = [picture.values for _, picture in decode_pages(reader, decoding, losses)]
     if not arrays:
@@ -171,6 +175,7 @@ def encode_with(
         threads=thread_count(encoding.threads),
         lossy_alpha=encoding.lossy_alpha,
         keep_hidden=encoding.keep_hidden,
+        grain=encoding.grain,
         progress=progress,
         is_page=is_page,
         earlier=_with_maximum(earlier, encoding.maximum).samples if earlier else None,
@@ -188,7 +193,13 @@ def decode_pages(
     open_scheme = partial(scheme_of, model=decoding.model)
     threads = thread_count(decoding.threads)
     decoder = PageDecoder(
-        open_scheme, decoding.reduce, threads, decoding.crop, decoding.max_pixels, decoding.is_draft
+        open_scheme,
+        decoding.reduce,
+        threads,
+        decoding.crop,
+        decoding.max_pixels,
+        decoding.is_draft,
+        decoding.grain,
     )
     on_loss = losses.append if decoding.salvage and losses is not None else None
     try:

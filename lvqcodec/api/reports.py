@@ -56,6 +56,7 @@ def stream_report(
         "lossless": not step and not header.max_error,
         "step": None if header.max_error else step or None,
         "max_error": header.max_error,
+        "grain": header.grain is not None,
     }
 
 

@@ -42,6 +42,7 @@ class Encoding:
     jobs: int | None = None
     """With this or the next, a clip is coded in pieces."""
     scheduler: str | None = None
+    grain: bool = False
 
     def __post_init__(self) -> None:
         if not (isinstance(self.effort, Integral) and self.effort in PRESETS):
@@ -54,6 +55,8 @@ class Encoding:
             raise UsageError(
                 "the scheduler's workers take the place of --jobs: give one of the two"
             )
+        if self.grain and self.rate.max_error:
+            raise UsageError("--grain would break the bound of --max-error: give one of the two")
         if self.maximum is not None and self.maximum not in range(1, 65536):
             raise UsageError(
                 f"maximum must be a whole number from 1 to 65535, not {self.maximum!r}"
@@ -103,6 +106,7 @@ class Decoding:
     strip: bool = False
     is_draft: bool = False
     """Whether a lossless picture may be reduced with no filter, which is quicker."""
+    grain: bool = True
 
     def __post_init__(self) -> None:
         if self.page is not None and not (isinstance(self.page, Integral) and self.page >= 0):

@@ -48,7 +48,7 @@ def encode_stack(
         lone = encode_with(next(stack.pages), encoding, progress)
         write(lone.data)
         if recon:
-            recon(lone.decoded)
+            recon(lone.shown)
         pixels = lone.decoded.width * lone.decoded.height
         return EncodedStack(lone.header, len(lone.data), pixels, lone.step, lone.psnr, lone.quality)
     writer, pixels, steps, psnr, qualities = _PageWriter(write, stack.count), 0, [], math.inf, []
@@ -67,7 +67,7 @@ def encode_stack(
         steps.append(encoded.step)
         qualities += [] if encoded.quality is None else [encoded.quality]
         if recon:
-            recon(encoded.decoded)
+            recon(encoded.shown)
         progress(number + 1, stack.count)
     if len(steps) < stack.count:
         raise UsageError(f"the stack has {len(steps)} of the {stack.count} pages that it stated")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 from lvqcodec import limits, media
@@ -54,6 +54,8 @@ class Verifier:
             pass
 
     def _compare(self, reader: StreamReader, source: "Picture | Stack | media.Clip") -> Report:
+        if self.decoding.grain:  # which is like the original's only by eye
+            return Verifier(replace(self.decoding, grain=False))._compare(reader, source)
         if holds_clip(reader) != isinstance(source, media.Clip):
             raise _DifferenceError("one is a picture and the other a clip")
         if isinstance(source, media.Clip):

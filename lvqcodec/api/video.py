@@ -50,6 +50,7 @@ def encode_video(
     step: float | None = None,
     lossless: bool = False,
     max_error: float | None = None,
+    grain: bool = False,
     scheme: str | None = None,
     options: Mapping[str, object] | None = None,
     model: ModelName | None = None,
@@ -98,7 +99,7 @@ def encode_video(
     interval: Any = keyint
     encoding = replace(encoding, low_delay=low_delay, keyint=interval, motion=motion)
     encoding = replace(encoding, buffer=buffer, maximum=maximum, max_pixels=max_pixels)
-    encoding = replace(encoding, jobs=jobs, scheduler=scheduler)
+    encoding = replace(encoding, jobs=jobs, scheduler=scheduler, grain=grain)
     if isinstance(frames, Video) and depth in (None, frames.depth):
         source, clip, length = frames._as_source(count)
         clip = clip if fps is None else tags.at_rate(clip, parse_fps(str(fps)))
@@ -141,6 +142,7 @@ def decode_video(
     max_pixels: int | None = None,
     crop: tuple[int, int, int, int] | None = None,
     salvage: bool = False,
+    grain: bool = True,
 ) -> "Video":
     """Read a clip's header, and return an iterator that decodes its frames as they are asked for.
 
@@ -154,11 +156,12 @@ def decode_video(
         max_pixels: Refuse larger frames by the header, with a LimitError.
         crop: Give only (left, top, right, bottom) of each frame.
         salvage: At a cut or at damage, warn, and let the iterator go on at the next key frame.
+        grain: Add the grain, if the stream has any.
 
     Raises:
         StreamError: At a cut or at damage, naming the first lost frame.
     """
-    decoding = Decoding(model=model, threads=threads, max_pixels=max_pixels)
+    decoding = Decoding(model=model, threads=threads, max_pixels=max_pixels, grain=grain)
     loose: Any = crop, seek, frames  # which these two check and convert
     return Video(data, replace(decoding, crop=loose[0], salvage=salvage), Excerpt(*loose[1:]))
 

@@ -34,6 +34,7 @@ from lvqcodec.cli import options, terminal
     metavar="0..100",
     help="Of a JPEG, WebP, AVIF, JPEG XL, MP4, MOV or WebM output, on that format's own scale.",
 )
+@click.option("--grain/--no-grain", default=True, help="Add the grain, if the stream has any.")
 @options.strip
 @options.frames
 @options.seek

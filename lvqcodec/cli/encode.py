@@ -61,6 +61,7 @@ def _scheme_options(names: Sequence[str]) -> Iterator[tuple[str, Sequence["Optio
     metavar="1..9",
     help="Lower is quicker. Above 5 saves 1 or 2 %, for far more time.  [default: 5]",
 )
+@click.option("--grain", is_flag=True, help="Let the decoder add noise like that which is lost.")
 @options.threads
 @click.option(
     "--maximum",

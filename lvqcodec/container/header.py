@@ -7,13 +7,13 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from lvqcodec import limits
-from lvqcodec.container.fields import Fields, string, varint
+from lvqcodec.container.fields import Fields, sized, string, varint
 from lvqcodec.errors import StreamError
 from lvqcodec.picture import FLOATING, ClipFormat
 
 _CLIP, _MODEL, _OPTIONS = 1, 2, 4
 _FLAG_BITS = 3
-_SIGNED, _PAGES, _BOUNDED, _TRIMMED = 1, 2, 4, 8  # the extensions of version 3
+_SIGNED, _PAGES, _BOUNDED, _TRIMMED, _GRAIN = 1, 2, 4, 8, 16  # the extensions of version 3
 _EXTENSIBLE_VERSION = 3
 _BOUND = struct.Struct(">d")
 _HASH_BYTES = 4
@@ -74,6 +74,13 @@ class Header:
     """No decoded sample is further from its source. A clip's chunks then hold corrections."""
     trimmed: bool = False
     """Whether a clip's KEY chunks say which of the frames are hidden."""
+    grain: bytes | None = None
+    """The parameters of a picture's. A clip with grain has them in its chunks, and none here."""
+
+    @property
+    def has_corrections(self) -> bool:
+        """Whether a clip's chunks hold something for each frame: a correction, or its grain."""
+        return self.max_error is not None or self.grain is not None
 
     @property
     def version(self) -> int:
@@ -88,6 +95,7 @@ class Header:
             | _PAGES * (self.pages > 1)
             | _BOUNDED * (self.max_error is not None)
             | _TRIMMED * self.trimmed
+            | _GRAIN * (self.grain is not None)
         )
 
     def to_bytes(self, version: int | None = None) -> bytes:
@@ -96,7 +104,8 @@ class Header:
             return self._basic_bytes()
         pages = varint(self.pages) if self.pages > 1 else b""
         bound = b"" if self.max_error is None else _BOUND.pack(self.max_error)
-        return varint(self._extensions) + pages + bound + self._basic_bytes()
+        grain = b"" if self.grain is None else sized(self.grain)
+        return varint(self._extensions) + pages + bound + grain + self._basic_bytes()
 
     def _basic_bytes(self) -> bytes:
         signature, options = self.signature, self.signature.options
@@ -124,14 +133,16 @@ class Header:
             _require(header.format.maximum != FLOATING, "maximum value")
             return header
         extensions = fields.varint()
-        if extensions >= 2 * _TRIMMED:
+        if extensions >= 2 * _GRAIN:
             raise StreamError("the stream is damaged or needs a newer lvqcodec: unknown extension")
         pages = fields.varint() if extensions & _PAGES else 1
         limits.check_pages(pages, "the stream")
         bound = _BOUND.unpack(fields.take(_BOUND.size))[0] if extensions & _BOUNDED else None
         _require(pages > 0 and (bound is None or 0 < bound < math.inf), "extension")
-        header = cls._from_basic_fields(fields)
+        grain = fields.sized() if extensions & _GRAIN else None
+        header = replace(cls._from_basic_fields(fields), grain=grain)
         format = header.format
+        _require(grain is None or (bound is None and format.maximum != FLOATING), "extension")
         if isinstance(format, ClipFormat):
             _require(not extensions & (_SIGNED | _PAGES), "extension")
         else:

@@ -36,6 +36,7 @@ typedef enum {
     LVQ_REDUCE,     /* halve both sides so many times; 0 at first */
     LVQ_MAX_PIXELS, /* of a picture or a frame; at first only the format's limits hold */
     LVQ_MAX_MEMORY, /* in bytes, against a generous estimate; at first there is no limit */
+    LVQ_GRAIN,      /* 1 at first; 0 leaves synthetic grain out, as reducing does */
 } LvqSetting;
 
 LvqContext *lvq_context_new(void);          /* NULL if memory has run out */

@@ -24,7 +24,7 @@ _FORMAT = "LVQ"
 _MODES = {1: "L", 2: "LA", 3: "RGB", 4: "RGBA"}
 _DEEP_GREY = "I;16"
 _WIDE_TYPES = {"I": "=i4", "F": "=f4"}
-_CODING_KEYS = "scheme", "options", "model", "effort", "threads", "max_pixels"
+_CODING_KEYS = "scheme", "options", "model", "effort", "threads", "max_pixels", "grain"
 _ENCODING_KEYS = *_CODING_KEYS, "lossy_alpha", "keep_hidden"
 _RATE_KEYS = [field.name for field in fields(Rate)]
 _CLIP_KEYS = *_CODING_KEYS, *_RATE_KEYS, "fps", "keyint", "low_delay", "motion", "buffer"

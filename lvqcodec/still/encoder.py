@@ -9,7 +9,9 @@ from functools import cached_property, partial
 import numpy as np
 
 from lvqcodec import limits
-from lvqcodec.coding.planes import WHITE, interleave, with_channels
+from lvqcodec.coding.grain.analysis import picture_grain, picture_grain_bytes
+from lvqcodec.coding.grain.synthesis import grainy_picture
+from lvqcodec.coding.planes import WHITE, interleave, where, with_channels
 from lvqcodec.coding.rate import BEST_QUALITY, Rate, mean_square_at, psnr, squared_error
 from lvqcodec.coding.search import Goal, Trial
 from lvqcodec.coding.signature import signature_of
@@ -45,6 +47,7 @@ _NEAR_LOSSLESS = 0.6  # of the estimate at a step of one level
 class EncodedPicture:
     data: bytes
     decoded: Picture
+    """Without grain."""
     step: float
     """The median over the tiles, in levels of an 8-bit sample; 0 for lossless."""
     psnr: float
@@ -56,6 +59,16 @@ class EncodedPicture:
     def header(self) -> Header:
         return StreamReader(io.BytesIO(self.data)).header
 
+    @property
+    def shown(self) -> Picture:
+        """What a decoder gives."""
+        header, picture = self.header, self.decoded
+        if not header.grain:
+            return picture
+        shape = picture.height, picture.width
+        samples = grainy_picture(picture.samples, header.grain, header.format.maximum, shape)
+        return replace(picture, samples=samples.astype(sample_type(picture.maximum), copy=False))
+
 
 def encode_picture(
     picture: Picture,
@@ -66,6 +79,7 @@ def encode_picture(
     threads: int = 1,
     lossy_alpha: bool = False,
     keep_hidden: bool = False,
+    grain: bool = False,
     progress: Progress = no_progress,
     is_page: bool = False,
     earlier: Samples | None = None,
@@ -83,7 +97,7 @@ def encode_picture(
     has_dpcm = is_page or picture.signed or rate.max_error is not None
     pool = TilePool(TileEncoder(scheme, preset, has_dpcm=has_dpcm), threads, progress)
     layers = _layers(picture, keep_hidden, earlier)
-    encoder = _Encoder(picture, layers, pool, lossy_alpha)
+    encoder = _Encoder(picture, layers, pool, lossy_alpha, grain)
     if rate.max_error:
         if not scheme.can_be_lossless:
             raise TargetError(f"{scheme.name} cannot bound the error: use the scheme lvq")
@@ -183,8 +197,10 @@ class _Encoder:
     """Colour and alpha are layers: each is cut into the same tiles, and coded on its own."""
 
     def __init__(
-        self, picture: Picture, layers: list[Source], pool: TilePool, lossy_alpha: bool
+        self, picture: Picture, layers: list[Source], pool: TilePool, lossy_alpha: bool, grain: bool
     ) -> None:
+        self._has_grain = grain
+        self._budget: int | None = None
         self._picture, self._pool = picture, pool
         self._scheme = pool.encoder.scheme
         self._layers = layers
@@ -217,7 +233,8 @@ class _Encoder:
     def within(self, budget: int) -> EncodedPicture:
         if exact := self.exactly_within(budget):
             return exact
-        overhead = self._overhead
+        self._budget = budget
+        overhead = self._overhead + self._room_for_grain(budget)
         slack = _WINDOW * max(budget, min(3 * budget, _SMALL_FILE))
         goal = Goal("size", budget - slack, budget).less(overhead)
         coded = self._pool.meet(self._tiles, goal, self._size_curves)
@@ -229,6 +246,21 @@ class _Encoder:
                 f"its best within them has {overhead + coded.size}"
             )
         return self._finish(coded)
+
+    def _room_for_grain(self, budget: int) -> int:
+        if not self._has_grain:
+            return 0
+        most = bytes(picture_grain_bytes(self._tiling.shape, budget))
+        return len(self._stream(self._tiling, self._exact_tiles, most)) - self._overhead
+
+    def _grain(self, decoded: Samples, coded: Coded) -> bytes | None:
+        if not self._has_grain:
+            return None
+        colour, size = self._layers[0], self._budget or coded.size
+        source = colour.samples
+        source = source if colour.visible is None else where(colour.visible, source, decoded)
+        seed = coded.size  # so that the pages of a stack differ
+        return picture_grain(source, decoded, self._picture.maximum, size, seed) or None
 
     def reaching(self, decibels: float) -> EncodedPicture:
         """Colour and lossy alpha each reach the floor, so that neither makes up for the other."""
@@ -368,15 +400,18 @@ class _Encoder:
             source.error(decoded) / max(source.count, 1)
             for source, decoded in zip([colour or own, *lossy_alpha], layers, strict=False)
         )
+        tiles = [*coded.result, *self._exact_tiles]
         return EncodedPicture(
-            self._stream(self._tiling, [*coded.result, *self._exact_tiles]),
+            self._stream(self._tiling, tiles, self._grain(layers[0], coded)),
             replace(self._picture, samples=interleave(layers)),
             typical_step([tile.chunk for tile in coded.result]) / UNIT,
             psnr(mean_square, self._picture.maximum),
         )
 
-    def _stream(self, tiling: Tiling, tiles: Sequence[CodedTile]) -> bytes:
-        return _stream(self._picture, self._scheme, tiling, tiles)
+    def _stream(
+        self, tiling: Tiling, tiles: Sequence[CodedTile], grain: bytes | None = None
+    ) -> bytes:
+        return _stream(self._picture, self._scheme, tiling, tiles, grain=grain)
 
 
 def _stream(
@@ -385,11 +420,12 @@ def _stream(
     tiling: Tiling,
     tiles: Sequence[CodedTile],
     bound: float | None = None,
+    grain: bytes | None = None,
 ) -> bytes:
     geometry = PictureFormat(
         picture.width, picture.height, picture.channels, picture.maximum, picture.signed
     )
-    header = Header(signature_of(scheme), geometry, tiling.to_bytes(), max_error=bound)
+    header = Header(signature_of(scheme), geometry, tiling.to_bytes(), max_error=bound, grain=grain)
     parts: list[bytes] = []
     writer = StreamWriter(parts.append, header)
     if picture.metadata:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from lvqcodec import limits
+from lvqcodec.coding.grain.synthesis import grainy_picture
 from lvqcodec.coding.planes import shrink
 from lvqcodec.container import Chunk, Header, Kind, PictureFormat, Signature, StreamReader
 from lvqcodec.errors import StreamError, UsageError
@@ -129,6 +130,7 @@ class PageDecoder:
     crop: Box | None = None
     max_pixels: int | None = None
     is_draft: bool = False
+    adds_grain: bool = True
 
     def __post_init__(self) -> None:
         check_reduce(self.reduce)
@@ -174,6 +176,9 @@ class PageDecoder:
                 shown = shrink(samples, page.format.maximum, self.reduce)
             shown = crop.halved(self.reduce).within(box.halved(self.reduce)).part_of(shown)
             format = page.format
+            if (grain := page.header.grain) and self.adds_grain and not self.reduce:
+                shape, corner = (format.height, format.width), (crop.top, crop.left)
+                shown = grainy_picture(shown, grain, format.maximum, shape, corner)
             yield page, Picture(shown, format.maximum, page.metadata, signed=format.signed)
 
     def _samples(

@@ -108,12 +108,14 @@ class _Decoder:
         self._chunks.send(replace(chunk, payload=framing.coded))
 
     def _with_correction(self, frame: CodedFrame) -> CodedFrame:
-        if not self._stream.header.max_error:
+        if not self._stream.header.has_corrections:
             return frame
         if not self._corrections:
             raise StreamError("the stream is damaged: a frame lacks its correction")
         if (correction := self._corrections.popleft()) != SAME_CORRECTION:
             self._correction = correction
+        elif self._correction and self._stream.header.grain is not None:
+            self._correction = bytes([(self._correction[0] + 1) % 256]) + self._correction[1:]
         return replace(frame, correction=self._correction)
 
     def _shows_next(self) -> bool:

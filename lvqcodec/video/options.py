@@ -19,6 +19,7 @@ class ClipOptions:
     """The most frames from one key frame to the next."""
     motion: str = "blocks"
     effort: int = DEFAULT_EFFORT
+    grain: bool = False
     threads: int = 1
     buffer: float | None = None
     """The most seconds that a frame may wait on a line whose speed is the rate in kbps."""

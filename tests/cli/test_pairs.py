@@ -32,6 +32,7 @@ FOR_BOTH = {
     "--tune": ["psnr", "visual"],
     "--maximum": ["255"],
     "--max-pixels": ["9999"],
+    "--grain": [],
     "--strip": [],
     "--keep-times": [],
 }

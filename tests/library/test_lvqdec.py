@@ -188,3 +188,9 @@ def test_a_reduced_page_is_that_of_python():
     page = lvqcodec.decode((GOLDEN / name).read_bytes(), page=1, reduce=1)
     done = lvqdec(GOLDEN / name, "-", "--seek", 1, "--frames", 1, "--reduce", 1)
     assert done.stdout.endswith(netpbm_of(page))
+
+
+@pytest.mark.parametrize("options", [["--no-grain"], ["--reduce", 1]])
+def test_grain_is_left_out_alike(options):
+    assert agree(GOLDEN / "grain-picture.lvq", ".pam", *options)
+    assert agree(GOLDEN / "grain-clip.lvq", ".y4m", *options)

@@ -97,6 +97,12 @@ def test_a_golden_stream_has_the_samples_that_python_finds(golden, name):
         assert golden[name] == [format.width, format.height, float(format.fps), len(frames), frames]
 
 
+def test_grain_can_be_left_out():
+    path = GOLDEN / "grain-clip.lvq"
+    body = "return hashes(await decodeClip(read(given), { grain: false }));"
+    assert node(body, path) == frame_hashes(path, grain=False)
+
+
 def test_a_clip_starts_at_any_frame_and_two_readers_do_not_meet():
     body = """
     const clip = await decodeClip(read(given));

@@ -62,7 +62,7 @@ export class Library {
    * @param {Read} read
    * @param {Options} options
    */
-  open(read, { model, reduce = 0, maxPixels = Infinity }) {
+  open(read, { model, reduce = 0, maxPixels = Infinity, grain = true }) {
     if (!(Number.isInteger(reduce) && reduce >= 0 && maxPixels >= 1)) {
       throw new LvqError("usage", "reduce must be a whole number, and maxPixels at least 1");
     }
@@ -70,7 +70,7 @@ export class Library {
     const source = this.#addSource(read);
     try {
       const pixels = Math.min(maxPixels, Number.MAX_SAFE_INTEGER);
-      const address = this.check("open", source, reduce, pixels);
+      const address = this.check("open", source, reduce, pixels, grain ? 1 : 0);
       return new Stream(this, address, () => this.#sources.delete(source));
     } catch (error) {
       this.#sources.delete(source);

@@ -13,6 +13,8 @@ export interface Options {
   reduce?: number;
   /** Refuse a larger picture or frame by its header. */
   maxPixels?: number;
+  /** With false, leave synthetic grain out. */
+  grain?: boolean;
 }
 
 export interface PictureOptions extends Options {

@@ -6,7 +6,8 @@
 LvqContext *lvq_context_new(void) {
     LvqContext *context = malloc(sizeof *context);
     if (context)
-        *context = (LvqContext){.threads = 1, .max_pixels = UINT64_MAX, .max_memory = UINT64_MAX};
+        *context = (LvqContext){
+            .threads = 1, .max_pixels = UINT64_MAX, .max_memory = UINT64_MAX, .adds_grain = true};
     return context;
 }
 
@@ -32,6 +33,7 @@ LvqStatus lvq_set(LvqContext *context, LvqSetting setting, uint64_t value, LvqEr
     else if (setting == LVQ_REDUCE && value <= MOST_REDUCE) context->reduce = (int)value;
     else if (setting == LVQ_MAX_PIXELS && value) context->max_pixels = value;
     else if (setting == LVQ_MAX_MEMORY && value) context->max_memory = value;
+    else if (setting == LVQ_GRAIN && value <= 1) context->adds_grain = value;
     else
         return lvq_fail(error, LVQ_BAD_CALL, "the setting cannot have the value %llu",
                         (unsigned long long)value),

@@ -16,6 +16,7 @@ typedef struct OpenModel {
 struct LvqContext {
     int threads, reduce;
     uint64_t max_pixels, max_memory;
+    bool adds_grain;
     OpenModel *models;
     Model *clip_arrays;
 };

@@ -62,7 +62,11 @@ static bool take_correction(FrameSource *source, LvqError *error) {
     Fields fields = {source->sent->payload};
     const Bytes taken = take_string(&fields);
     source->sent->payload = fields.rest;
-    if (taken.size == 1 && !taken.data[0]) return true; /* the latest once more */
+    if (taken.size == 1 &&
+        !taken.data[0]) { /* the latest once more, and grain with the next seed */
+        if (source->has_grain && source->correction.size) ++*(uint8_t *)source->correction.data;
+        return true;
+    }
     uint8_t *copy = realloc((void *)source->correction.data, taken.size + 1);
     if (!copy) return fail_no_memory(error);
     if (taken.size) memcpy(copy, taken.data, taken.size);
@@ -109,6 +113,6 @@ void lvq_skip_to_frame(FrameSource *source, int64_t wanted) {
 
 void lvq_reset_frames(FrameSource *source) {
     forget_corrections(source);
-    *source =
-        (FrameSource){source->queue, source->decoder, source->is_trimmed, source->has_corrections};
+    *source = (FrameSource){source->queue, source->decoder, source->is_trimmed,
+                            source->has_corrections, source->has_grain};
 }

@@ -3,11 +3,12 @@
 #include "clip/clip.h"
 #include "stream/queue.h"
 
-/* It starts as zeros but for the first four. */
+/* It starts as zeros but for the first five. */
 typedef struct {
     ChunkQueue *queue;
     ClipDecoder *decoder;
     bool is_trimmed, has_corrections;
+    bool has_grain;         /* which the corrections then hold */
     Chunk *sent;            /* the payload of each is now the corrections that it has left */
     Bytes correction;       /* a copy of the latest */
     uint64_t hidden, shown; /* the frames still to pass over, and then to show, until a KEY */

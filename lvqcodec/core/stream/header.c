@@ -8,7 +8,7 @@
 #include "picture/image.h"
 
 enum { CLIP_FLAG = 1, MODEL_FLAG = 2, OPTIONS_FLAG = 4, FLAG_BITS = 3, EXTERNAL_SCHEME = 15 };
-enum { EXTENSIBLE_VERSION = 3, SIGNED = 1, PAGES = 2, BOUNDED = 4, TRIMMED = 8 };
+enum { EXTENSIBLE_VERSION = 3, SIGNED = 1, PAGES = 2, BOUNDED = 4, TRIMMED = 8, GRAIN = 16 };
 enum {
     MOST_PAGES = 1 << 20,
     MOST_HEADER_BYTES = 1 << 18,
@@ -185,11 +185,12 @@ static bool read_clip(Fields *fields, Header *header, Pool *pool, LvqError *erro
 typedef struct {
     uint64_t flags, pages;
     double max_error;
+    Bytes grain;
 } Extensions;
 
 static bool read_extensions(Fields *fields, Extensions *extensions, LvqError *error) {
     extensions->flags = take_varint(fields);
-    if (extensions->flags >= 2 * TRIMMED)
+    if (extensions->flags >= 2 * GRAIN)
         return lvq_fail(error, LVQ_UNSUPPORTED,
                         "the stream is damaged or needs a newer decoder: unknown extension");
     if (extensions->flags & PAGES) extensions->pages = take_varint(fields);
@@ -202,6 +203,7 @@ static bool read_extensions(Fields *fields, Extensions *extensions, LvqError *er
         if (!(extensions->max_error > 0 && isfinite(extensions->max_error)))
             return fail_impossible(error, "extension");
     }
+    if (extensions->flags & GRAIN) extensions->grain = take_string(fields);
     return extensions->pages || fail_impossible(error, "extension");
 }
 
@@ -213,6 +215,10 @@ static bool apply_extensions(const Extensions *extensions, int version, Header *
         return fail_impossible(error, "maximum value");
     if (extensions->flags & (is_picture ? TRIMMED : SIGNED | PAGES) ||
         (is_signed && header->maximum != UINT8_MAX && header->maximum != UINT16_MAX))
+        return fail_impossible(error, "extension");
+    header->has_grain = extensions->flags & GRAIN;
+    header->grain = extensions->grain;
+    if (header->has_grain && (extensions->flags & BOUNDED || header->maximum == FLOATING))
         return fail_impossible(error, "extension");
     header->is_trimmed = extensions->flags & TRIMMED;
     info->sample_type = is_signed                     ? LVQ_SIGNED

@@ -7,10 +7,11 @@ typedef enum { YUV_COLOUR, IRREVERSIBLE_RGB, REVERSIBLE_RGB } ClipColour;
 
 typedef struct {
     uint32_t model_hash;
-    bool is_visual, is_trimmed;
+    bool is_visual, is_trimmed, has_grain;
     Shape shape;
     int maximum; /* as coded; that in `info` is the source file's, which may be higher */
     ClipColour colour;
+    Bytes grain; /* of a picture */
     Bytes parameters;
     LvqInfo info; /* at full size */
 } Header;

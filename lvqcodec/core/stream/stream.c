@@ -1,6 +1,7 @@
 /* The streams of lvq.h. */
 #include <string.h>
 
+#include "grain/grain.h"
 #include "picture/dpcm.h"
 #include "picture/shrink.h"
 #include "stream/frames.h"
@@ -9,7 +10,8 @@
 
 /* The steps from a decoded plane to the one that is given. Each is taken when first needed. */
 typedef struct {
-    Image rgb[COLOUR_PLANES], corrected[MOST_PLANES], widened[MOST_PLANES], reduced[MOST_PLANES];
+    Image grainy[COLOUR_PLANES], rgb[COLOUR_PLANES];
+    Image corrected[MOST_PLANES], widened[MOST_PLANES], reduced[MOST_PLANES];
     Pool pool;
 } Room;
 
@@ -104,8 +106,9 @@ static bool open_clip(LvqStream *stream, LvqContext *context, LvqError *error) {
     if (!check_memory(context, lvq_clip_memory(&setup), error)) return false;
     if (needs_trained_arrays(&setup.features) && !(setup.trained = lvq_clip_arrays(context, error)))
         return false;
-    stream->clip = (FrameSource){&stream->queue, lvq_clip_open(&setup, error), header->is_trimmed,
-                                 header->info.max_error > 0};
+    stream->clip =
+        (FrameSource){&stream->queue, lvq_clip_open(&setup, error), header->is_trimmed,
+                      header->info.max_error > 0 || header->has_grain, header->has_grain};
     return stream->clip.decoder;
 }
 
@@ -199,6 +202,41 @@ static bool show_plane(LvqStream *stream, int number, Image image, int halvings)
     return true;
 }
 
+static bool wants_grain(const LvqStream *stream, Bytes grain) {
+    return grain.size && stream->settings.adds_grain && !stream->settings.reduce;
+}
+
+/* Grain goes onto a copy, since later pages and frames are predicted without it. */
+static bool turn_to_copy(LvqStream *stream, int number, Image *image) {
+    Image *copy = &stream->room.grainy[number];
+    if (!make_room(stream, copy, image->shape, image->channels, image->maximum)) return false;
+    memcpy(copy->samples, image->samples,
+           area_of(image->shape) * image->channels * sample_bytes(image->maximum));
+    *image = *copy;
+    return true;
+}
+
+static bool add_grain_to_page(LvqStream *stream, Image *samples) {
+    const Bytes grain = stream->page.header.grain;
+    if (!wants_grain(stream, grain)) return true;
+    if (!turn_to_copy(stream, 0, samples)) return false;
+    const GrainJob job = picture_grain_job(*samples, samples->shape, (Shape){0, 0});
+    return lvq_add_grain(grain, &job, &stream->failure);
+}
+
+static bool add_grain_to_frame(LvqStream *stream, Bytes grain, Image *planes) {
+    const FrameFormat *format = &stream->format;
+    GrainJob job = {.plane_count = imin(format->plane_count, COLOUR_PLANES),
+                    .factors = format->factors[1],
+                    .whole = planes->shape};
+    if (!wants_grain(stream, grain)) return true;
+    for (int n = 0; n < job.plane_count; n++) {
+        if (!turn_to_copy(stream, n, &planes[n])) return false;
+        job.planes[n] = planes[n];
+    }
+    return lvq_add_grain(grain, &job, &stream->failure);
+}
+
 /* Read the next page, or with `may_jump` the one whose KEY is next. */
 static bool turn_page(LvqStream *stream, bool may_jump) {
     LvqError *error = &stream->failure;
@@ -232,8 +270,9 @@ static bool decode_picture(LvqStream *stream) {
         if (!decode_page(stream, 0) || !turn_page(stream, false)) return false;
     if (reduce && stream->info.sample_type == LVQ_FLOAT)
         return lvq_fail(&stream->failure, LVQ_BAD_CALL, "floating-point samples cannot be reduced");
-    return decode_page(stream, left_out) &&
-           show_plane(stream, 0, stream->page.samples, reduce - left_out);
+    if (!decode_page(stream, left_out)) return false;
+    Image samples = stream->page.samples;
+    return add_grain_to_page(stream, &samples) && show_plane(stream, 0, samples, reduce - left_out);
 }
 
 /* Bring a plane within the bound on the error. No data means that it is there already. */
@@ -257,13 +296,15 @@ static bool decode_frame(LvqStream *stream) {
     if (!frame.planes) return true;
     for (int n = 0; n < format->plane_count; n++)
         images[n] = image_at(frame.planes->samples[n], format->shapes[n], 1, maximum);
+    const bool has_grain = stream->header.has_grain;
+    if (has_grain && !add_grain_to_frame(stream, frame.correction, images)) return false;
     if (stream->header.colour != YUV_COLOUR) {
         for (int n = 0; n < COLOUR_PLANES; n++)
             if (!make_room(stream, &rgb[n], format->shapes[n], 1, maximum)) return false;
         lvq_planes_to_rgb(images, stream->header.colour, rgb);
         memcpy(images, rgb, COLOUR_PLANES * sizeof *images);
     }
-    Fields correction = {frame.correction};
+    Fields correction = {has_grain ? (Bytes){0} : frame.correction};
     for (int n = 0; n < format->plane_count; n++) {
         if (correction.rest.size && !correct_plane(stream, n, &correction, &images[n]))
             return false;

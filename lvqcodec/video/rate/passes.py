@@ -19,6 +19,7 @@ from lvqcodec.video.frame.scales import subsampling
 from lvqcodec.video.gop.base import Gop, GopCoder, GopJob
 from lvqcodec.video.gop.predictive import PredictiveCoder
 from lvqcodec.video.gop.temporal import TemporalCoder
+from lvqcodec.video.graining import with_grain
 from lvqcodec.video.motion import motion_class
 from lvqcodec.video.motion.base import Pool
 from lvqcodec.video.options import ClipOptions
@@ -112,7 +113,12 @@ class EncoderContext:
     @property
     def header(self) -> Header:
         parameters = parameters_for(self.scheme, self.clip, self.options)
-        return Header(signature_of(self.scheme), self.clip, parameters)
+        return Header(
+            signature_of(self.scheme),
+            self.clip,
+            parameters,
+            grain=b"" if self.options.grain else None,
+        )
 
     @property
     def samples(self) -> int:
@@ -154,12 +160,16 @@ class EncoderContext:
         writer = PayloadWriter(has_substreams(self.scheme, self.clip, self.options))
         wanted = GopJob(gop, step, lambda_scale, self.options.preset, self.pool, dropped)
         frames, reports, total = [], [], 0
+        first: Frame = ()
         for frame, plan in zip(coder.write(writer, wanted), gop.plans, strict=True):
             error = frame_error(plan.source, frame.samples)
+            first = first or frame.samples
             frames += [frame.samples] * self.keeps_frames
             reports.append(report(frame, plan.source, error, self.clip.maximum))
             total += error
             self.progress(frame.time + 1)
         chunk = Chunk(Kind.KEY if gop.key else Kind.DATA, writer.finish(), gop.time)
+        if self.options.grain:
+            chunk = with_grain(chunk, gop, None if dropped else first, self.header)
         size = chunk_size(chunk.kind, len(chunk.payload), chunk.frame)
         return Trial(size, total, CodedGop(chunk, step, frames, reports, coder, dropped))
