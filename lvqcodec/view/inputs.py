@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
@@ -13,11 +13,12 @@ from lvqcodec.api import clips, pictures
 from lvqcodec.api.coded_clip import file_format
 from lvqcodec.api.files import naming
 from lvqcodec.api.settings import Decoding, Excerpt
-from lvqcodec.container import MAGIC, Kind, StreamReader
+from lvqcodec.container import MAGIC, StreamReader
 from lvqcodec.errors import InputError, StreamError
 from lvqcodec.media import convert, metadata, numbered, tags
 from lvqcodec.media.times import Count
 from lvqcodec.picture import ClipFormat, Frame, Picture
+from lvqcodec.video.editing import read_runs
 
 _FAR = 32  # frames: a shorter way ahead is read through, since starting anew has its cost too
 
@@ -38,7 +39,7 @@ class Input:
     """A picture is already upright."""
     frames_from: Callable[[int], Iterator[Frame]]
     count: int | None
-    """Of a stream or a pipe, None until its end has been met."""
+    """Of a pipe or a damaged stream, None until its end has been met."""
     file: media.InputFile | None
     """None for numbered pictures."""
     keys: Sequence[int] | None = None
@@ -165,15 +166,20 @@ def _stream(source: media.InputFile, decoding: Decoding) -> Input:
             for frame in clips.decode_with(reader, decoding, Excerpt(first))[1]:
                 yield tuple(map(np.array, frame))  # the decoder may still need its own
 
-    keys = _key_frames(opened) if source.size else [0]
-    return Input(source.name, file_format(coded), frames_from, None, source, keys)
+    keys, count = _survey(opened) if source.size else ([0], None)
+    return Input(source.name, file_format(coded), frames_from, count, source, keys)
 
 
-def _key_frames(reader: StreamReader) -> list[int]:
-    keys = {0}
-    with suppress(StreamError):  # which decoding meets in its turn
-        keys.update(chunk.frame for chunk in reader if chunk.kind == Kind.KEY)
-    return sorted(keys)
+def _survey(reader: StreamReader) -> tuple[list[int], int | None]:
+    """Return the key frames, and the number of frames unless the stream is cut or damaged."""
+    keys, count = {0}, None
+    try:
+        for run in read_runs(reader):
+            keys.add(run.start)
+            count = run.end
+    except StreamError:  # which decoding meets in its turn
+        count = None
+    return sorted(keys), count or None
 
 
 def _may_be_animation(found: Input) -> bool:

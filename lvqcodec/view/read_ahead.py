@@ -4,16 +4,15 @@ import math
 import sys
 import threading
 import time
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack, suppress
+from collections.abc import Sequence
+from contextlib import ExitStack
 from contextvars import copy_context
-from dataclasses import replace
 
 from lvqcodec.coding.rate import psnr
 from lvqcodec.errors import InputError, LvqError
 from lvqcodec.media.times import frames_in
 from lvqcodec.picture import ClipFormat
-from lvqcodec.view.inputs import Input, Reading, open_input, open_inputs
+from lvqcodec.view.inputs import Input, Reading, open_inputs
 from lvqcodec.view.scene import Scene, SceneMaker
 
 LAST = sys.maxsize // 2
@@ -45,8 +44,9 @@ class ReadAhead:
         """Whether a clock has moved `wanted` on, so that a late frame is better than none."""
         self._is_closed = False
         self._changed = threading.Condition()
-        self._threads: list[threading.Thread] = []
-        self._start(self._read)
+        # The context carries the limit on pixels.
+        self._thread = threading.Thread(target=copy_context().run, args=[self._read], daemon=True)
+        self._thread.start()
 
     @property
     def count(self) -> int | None:
@@ -107,8 +107,7 @@ class ReadAhead:
         with self._changed:
             self._is_closed = True
             self._changed.notify_all()
-        for thread in self._threads:
-            thread.join(_CLOSING_WAIT)
+        self._thread.join(_CLOSING_WAIT)
 
     @property
     def _has_pipe(self) -> bool:
@@ -117,12 +116,6 @@ class ReadAhead:
     @property
     def _ahead(self) -> int:
         return min(self._capacity // 2, _MOST_AHEAD)
-
-    def _start(self, work: Callable[..., None], *arguments: object) -> None:
-        """The context carries the limit on pixels."""
-        thread = threading.Thread(target=copy_context().run, args=(work, *arguments), daemon=True)
-        thread.start()
-        self._threads.append(thread)
 
     def _read(self) -> None:
         _held = sys.stdin  # Python aborts if at exit it closes a pipe that a thread is waiting on
@@ -144,8 +137,6 @@ class ReadAhead:
         for source in self.inputs:
             if source.flaw and (self._limit or LAST) > (source.count or 0):
                 self._end_at(source.count or 0, InputError(source.flaw))
-            if source.count is None and source.file and source.file.path:
-                self._start(self._count, source, source.file.path)
         spare_at = -math.inf  # late frames get no more than half the time, or none would be due
         while (index := self._await_need()) is not None:
             stop = self._next_stop(index)
@@ -175,16 +166,6 @@ class ReadAhead:
         except LvqError as error:
             self._end_at(source.index + 1, error)
             return False
-
-    def _count(self, stream: Input, path: str) -> None:
-        """A stream does not state its length, so decode it from its last key frame on."""
-        reading = replace(self._reading, decoding=replace(self._reading.decoding, threads=1))
-        with suppress(LvqError, MemoryError, RuntimeError), ExitStack() as stack:
-            twin = open_input(path, reading, stack)
-            while stream.count is None and not self._is_closed:
-                twin.approach(LAST)
-                if twin.count is not None:
-                    stream.count = twin.count
 
     def _await_need(self) -> int | None:
         """Return the next frame that the cache lacks, or None when it is time to stop."""

@@ -20,8 +20,7 @@ class SlowClip:
         approach = inputs.Input.approach
 
         def held(source, index):
-            is_played = index < read_ahead.LAST and source.keys is not None
-            is_held = is_played and 0 <= source.index != index
+            is_held = source.keys is not None and 0 <= source.index != index
             if is_held:
                 self._waiting.release()
                 self._leave.acquire()

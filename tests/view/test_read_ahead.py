@@ -41,6 +41,11 @@ def test_a_seek_beyond_the_end_of_a_stream_finds_its_last_frame(opened, ramp, sm
     assert (go_to(frames, LAST), frames.count, frames.error) == (59, 60, None)
 
 
+def test_the_length_of_a_stream_is_known_before_it_is_decoded(opened, ramp, small_cache):
+    frames = opened(ramp)
+    assert frames.count == 60 and max(frames.cached()) < 10
+
+
 def test_frames_limits_the_clip(opened, ramp):
     assert go_to(opened(ramp, frames=7), LAST) == 6
 
