@@ -11,7 +11,6 @@ from lvqcodec.entropy import Coder, CompiledCoder, Ledger
 from lvqcodec.errors import ModelError
 from lvqcodec.model.file import Model
 from lvqcodec.picture import Plane
-from lvqcodec.schemes.lvq import masking
 from lvqcodec.schemes.lvq._core import EXACT_BITS, MOST_LEVELS, MOST_OFFSET, CompiledScheme, Memory
 from lvqcodec.schemes.lvq.codebook import LATTICES
 from lvqcodec.schemes.lvq.mode import (
@@ -99,6 +98,8 @@ class LvqScheme(Scheme):
         source = orientation.apply(source)
         if job.step == LOSSLESS:
             return CoreRequest([plane << EXACT_BITS for plane in source], orientation)
+        from lvqcodec.schemes.lvq import masking  # a decoder starts sooner without it
+
         preset, lambda_scale = job.preset, job.lambda_scale
         if self.has_visual_axes and mode_name(job) == "picture":
             lambda_scale *= masking.LAMBDA_SCALE
@@ -107,6 +108,8 @@ class LvqScheme(Scheme):
         return CoreRequest(source, orientation, steps=self._step_map(job, source), tuning=tuning)
 
     def _step_map(self, job: Job, source: Sequence[Plane]) -> StepMap | None:
+        from lvqcodec.schemes.lvq import masking
+
         masks = self._is_visual and mode_name(job) == "picture"
         if not self._has_step_maps:
             return masking.graded_steps(source) if masks else None
