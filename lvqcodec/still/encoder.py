@@ -41,6 +41,8 @@ _SMALL_FILE = 2000  # below this, the window is wider than _WINDOW
 _MOSTLY_DRAWN = 0.7  # of the blocks; with fewer, photographs make large tiles slow and big
 _TINY = 16  # bytes, within which no guess can tell two streams apart
 _NEAR_LOSSLESS = 0.6  # of the estimate at a step of one level
+_LEAST_PROBED = 1 << 18  # pixels; a smaller picture is soon coded whole
+_PROBE_STRIPES = 6  # to a tile; a thinner one is coded sooner, and settles less often
 
 
 @dataclass(frozen=True)
@@ -331,7 +333,18 @@ class _Encoder:
         """Return the lossless stream if it is no larger. Code it only if that is plausible."""
         if not (self._scheme.can_be_lossless and self._may_be_exact_in(size - self._overhead)):
             return None
+        if self._part_takes_more(size - self._overhead):
+            return None
         return self.exact if len(self.exact.data) <= size else None
+
+    def _part_takes_more(self, room: int) -> bool:
+        """Code the busiest stripe exactly, since the guess knows little of screen content."""
+        height, width = self._tiling.shape
+        if height * width < _LEAST_PROBED or not self._pool.has_screen(self._tiles):
+            return False
+        stripes = [stripe for tile in self._tiles for stripe in _stripes(tile)]
+        busiest = max(stripes, key=lambda part: np.count_nonzero(np.diff(part.samples, axis=1)))
+        return self._pool.code([busiest], LOSSLESS).size > room
 
     @cached_property
     def exact(self) -> EncodedPicture:
@@ -451,6 +464,12 @@ def _colour_and_alpha(samples: Samples) -> tuple[Samples, Samples]:
     """The second means nothing if there is no alpha."""
     channels = with_channels(samples)
     return channels[..., :3] if channels.shape[2] >= 3 else channels[..., 0], channels[..., -1]
+
+
+def _stripes(tile: Source) -> list[Source]:
+    height = len(tile.samples)
+    rows = -(-height // _PROBE_STRIPES)
+    return [tile.crop((slice(top, top + rows), slice(None))) for top in range(0, height, rows)]
 
 
 def _cut(layers: Sequence[Source], tiling: Tiling) -> list[Source]:

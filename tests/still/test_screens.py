@@ -14,10 +14,11 @@ from lvqcodec import decode
 from lvqcodec.coding.screen.encoder import PixelEncoder
 from lvqcodec.container import Kind, StreamReader
 from lvqcodec.errors import StreamError
-from lvqcodec.still import segmentation, tiling
+from lvqcodec.still import encoder, segmentation, tiling
 from lvqcodec.still.pages import read_pages
 from lvqcodec.still.source import Source
 from lvqcodec.still.tile import Layers
+from lvqcodec.still.tile_pool import TilePool
 from tests.coding.screen.pages import PAPER, text
 from tests.still.tiles import decode_compound
 
@@ -166,3 +167,23 @@ def test_the_best_regions_are_nearly_those_that_brute_force_finds():
     for gains in np.random.default_rng(0).normal(0, 2, (3, 3, 4)).astype(np.float32):
         every = np.array(list(product([False, True], repeat=12))).reshape(-1, 3, 4)
         assert worth(segmentation.best_regions(gains, 1)) > max(map(worth, every)) - 0.1
+
+
+def test_a_large_page_is_not_coded_exactly_where_a_stripe_of_it_takes_more(monkeypatch, photo):
+    monkeypatch.setattr(encoder, "_LEAST_PROBED", 0)
+    exact_pixels, code = [], TilePool.code
+
+    def watched(pool, tiles, step, *rest):
+        exact_pixels.extend(tile.count for tile in tiles if not step)
+        return code(pool, tiles, step, *rest)
+
+    monkeypatch.setattr(TilePool, "code", watched)
+    page = np.vstack([text()[:, :96], photo[:16, :96]])
+    lvqcodec.encode(page, step=200, model="fast")
+    assert 0 < sum(exact_pixels) < page.size / 5
+
+
+def test_a_large_page_that_is_smaller_exactly_is_still_coded_so(monkeypatch):
+    monkeypatch.setattr(encoder, "_LEAST_PROBED", 0)
+    size = len(lvqcodec.encode(page := text(), lossless=True, model="fast"))
+    assert np.array_equal(lvqcodec.decode(lvqcodec.encode(page, bytes=size, model="fast")), page)
