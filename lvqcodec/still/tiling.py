@@ -17,7 +17,7 @@ from lvqcodec.transform.lifting import low_shape
 TILE_SIDE = 1536  # larger tiles code a little better, but take more memory and fewer threads
 _SCREEN_SCALE = 1.75  # on that, for screen content, where each tile must learn the letters anew
 _LARGE = 4  # tiles of that side; a larger picture takes much memory itself, and gets smaller tiles
-_LARGE_SCALE = 2 / 3
+_LARGE_SCALE = 7 / 12
 _OVERLAP = 8  # a wider one hides seams better, and codes more samples twice
 _LEAST_SIDE = 96  # a thinner tile takes about as much memory, for the margins of its maps
 

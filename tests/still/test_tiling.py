@@ -16,7 +16,7 @@ def small_tiles(monkeypatch):
 
 @pytest.mark.parametrize(
     ("shape", "side"),
-    [((4000, 6000), 1024), ((1, 1 << 20), 1024), ((1 << 20, 3), 1024), ((1537, 1536), 1536)],
+    [((4000, 6000), 896), ((1, 1 << 20), 896), ((1 << 20, 3), 896), ((1537, 1536), 1536)],
 )
 def test_planned_tiles_are_few_small_and_storable(shape, side):
     plan = Tiling.plan(shape)
