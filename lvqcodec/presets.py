@@ -24,15 +24,20 @@ class Preset:
 
     lookahead_pixels: int = 1 << 18
     """Larger frames are analysed at half size or less, which is quicker but blind to noise."""
+    lookahead_effort: int = FASTEST_EFFORT
+    """That of its own searches for motion."""
     temporal_filter_reach: float = 2.0
     """The frames each way that are mixed into a frame at the clip's step. Finer ones get more."""
 
     # Block motion
 
-    motion_passes: str = "ep"
-    """A letter for each pass over the frame: "e" explores for new vectors, "p" polishes them."""
+    motion_passes: str = "qp"
+    """A letter for each pass over the frame: "e" explores for new vectors, "q" does so in squares
+    only, and "p" polishes them."""
     motion_breadth: int = 1
     """From 0 to 3: how many candidates and splits a block tries."""
+    least_promise: float = 3
+    """A block is cut only if its gradients promise to save so many bits' worth."""
     smallest_block: int = 1
     """The side of the smallest block, in cells."""
     p_references: int = 4
@@ -41,6 +46,8 @@ class Preset:
     """The same for a B frame."""
     global_motion: bool = True
     """Whether to fit the camera's motion, and the weight between a block's two predictions."""
+    affine_rounds: int = 2
+    """The most Gauss-Newton steps in fitting a block's slopes. With 0, blocks only translate."""
     motion_step_scales: tuple[float, ...] = (1.0,)
     """Motion is searched for the step times each of these, and the cheapest coding is kept."""
 
@@ -79,21 +86,23 @@ PRESETS = {
     1: Preset(
         error_feedback=False,
         lookahead_pixels=1 << 16, temporal_filter_reach=0, loop_filter=False,
-        motion_passes="e", motion_breadth=0, smallest_block=2, p_references=2, global_motion=False,
+        motion_passes="q", motion_breadth=0, smallest_block=2, p_references=2, global_motion=False,
+        affine_rounds=0, least_promise=12,
         region_references=2, region_candidates=5, region_fit_rounds=2, region_refits=1,
         packet_depth=2, band_steps=False, codebook_shrinks=1, design_rounds=0,
     ),
     2: Preset(
         error_feedback=False,
         lookahead_pixels=1 << 16, temporal_filter_reach=0, loop_filter=False,
-        motion_passes="e", motion_breadth=0, p_references=2, global_motion=False,
+        motion_passes="q", motion_breadth=0, p_references=2, global_motion=False,
+        affine_rounds=1, least_promise=12,
         region_references=2, region_candidates=7, region_fit_rounds=2, region_refits=1,
         packet_depth=2, band_steps=False, codebook_shrinks=1, design_rounds=0,
     ),
     3: Preset(
         error_feedback=False,
         temporal_filter_reach=0.6,
-        motion_passes="e",
+        motion_passes="q", least_promise=8,
         region_references=2, region_candidates=9, region_refits=1,
         packet_depth=3, band_steps=False, codebook_shrinks=2, design_rounds=0,
     ),
@@ -106,28 +115,33 @@ PRESETS = {
     5: Preset(),
     6: Preset(
         fitting_rounds=1,
-        lookahead_pixels=1 << 20, temporal_filter_reach=2.4,
-        motion_breadth=2, b_references=4,
+        lookahead_pixels=1 << 20, lookahead_effort=2,
+        temporal_filter_reach=3.0,
+        motion_breadth=2, b_references=4, least_promise=0,
         region_candidates=15, region_fit_rounds=4,
     ),
     7: Preset(
         error_feedback_when_fast=True, orientations=2, fitting_rounds=2,
-        lookahead_pixels=1 << 20, temporal_filter_reach=2.8, early_skip=False,
-        motion_passes="eep", motion_breadth=2, b_references=4,
+        lookahead_pixels=1 << 20, lookahead_effort=2,
+        temporal_filter_reach=3.0, early_skip=False,
+        motion_passes="qep", motion_breadth=2, b_references=4, least_promise=0,
         region_candidates=17, region_fit_rounds=4,
         packet_depth=5, codebook_shrinks=4,
     ),
     8: Preset(
         error_feedback_when_fast=True, orientations=4, fitting_rounds=3,
-        lookahead_pixels=1 << 20, temporal_filter_reach=3.2, early_skip=False,
-        motion_passes="eepp", motion_breadth=3, b_references=4, motion_step_scales=(1.0, 0.75),
+        lookahead_pixels=1 << 20, lookahead_effort=2,
+        temporal_filter_reach=3.2, early_skip=False,
+        motion_passes="qepp", motion_breadth=3, b_references=4, least_promise=0,
+        motion_step_scales=(1.0, 0.75),
         region_references=4, region_candidates=19, region_fit_rounds=4, region_refits=3,
         packet_depth=5, codebook_shrinks=4, design_rounds=2,
     ),
     9: Preset(
         error_feedback_when_fast=True, orientations=8, fitting_rounds=4,
-        lookahead_pixels=1 << 20, temporal_filter_reach=3.2, early_skip=False,
-        motion_passes="eeeeppp", motion_breadth=3, b_references=4,
+        lookahead_pixels=1 << 20, lookahead_effort=2,
+        temporal_filter_reach=3.2, early_skip=False,
+        motion_passes="qeeeppp", motion_breadth=3, b_references=4, least_promise=0,
         motion_step_scales=(1.0, 0.7, 1.4),
         region_references=4, region_candidates=21, region_fit_rounds=5, region_refits=3,
         packet_depth=8, codebook_shrinks=4, design_rounds=2,

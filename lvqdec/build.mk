@@ -31,7 +31,8 @@ $(BUILD)/objects/%.o: %.c
 	@mkdir -p $(@D)
 	$(CC) $(C_FLAGS) -MMD -MP -c $< -o $@
 
-$(BUILD)/objects/models.o: lvqdec/embed.c $(SHIPPED)/clips-extended.lvqm $(wildcard $(SHIPPED)/lvq-*.lvqm)
+$(BUILD)/objects/models.o: lvqdec/embed.c $(SHIPPED)/clips-extended.lvqm $(SHIPPED)/clips-affine.lvqm \
+		$(wildcard $(SHIPPED)/lvq-*.lvqm)
 	@mkdir -p $(@D)
 	$(HOST_CC) -O1 $< -o $(@D)/embed
 	$(@D)/embed $(filter %.lvqm,$^) > $(@D)/models.c

@@ -1,4 +1,4 @@
-/* embed CLIP_ARRAYS MODELS...: write the source of the library's built-in files. */
+/* embed EXTENDED AFFINE MODELS...: write the source of the library's built-in files. */
 #include <stdio.h>
 
 /* Compilers take a string far more quickly than a list of numbers. */
@@ -16,9 +16,10 @@ int main(int count, char **paths) {
     printf("#include \"stream/context.h\"\n");
     for (int n = 1; n < count; n++)
         if (!write_file(paths[n], n)) return 1;
-    printf("const Bytes lvq_built_in_clip_arrays = {FILE_1, sizeof FILE_1 - 1};\n");
+    printf("const Bytes lvq_built_in_clip_arrays[] = {{FILE_1, sizeof FILE_1 - 1}, {FILE_2, sizeof "
+           "FILE_2 - 1}};\n");
     printf("const Bytes lvq_built_in_models[] = {");
-    for (int n = 2; n < count; n++) printf("{FILE_%d, sizeof FILE_%d - 1}, ", n, n);
+    for (int n = 3; n < count; n++) printf("{FILE_%d, sizeof FILE_%d - 1}, ", n, n);
     printf("{0}};\n");
     return fflush(stdout) != 0;
 }

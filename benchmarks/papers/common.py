@@ -20,7 +20,7 @@ from lvqcodec.coding.threads import no_progress
 from lvqcodec.container import StreamReader
 from lvqcodec.entropy import Ledger
 from lvqcodec.picture import Plane, Samples
-from lvqcodec.still.decoder import PictureStream
+from lvqcodec.still.pages import read_pages
 from lvqcodec.training.codebooks.planes import MEGAPIXELS, read_planes
 from lvqcodec.training.run import train_to_file
 
@@ -50,7 +50,7 @@ class Result:
 
     def ledger(self) -> Ledger:
         reader, ledger = StreamReader(io.BytesIO(self.stream)), Ledger()
-        PictureStream.read(reader).decode(scheme_of(reader.header.signature), ledger=ledger)
+        next(read_pages(reader)).sizes(scheme_of(reader.header.signature), ledger)
         return ledger
 
     def share(self, part: str) -> float:

@@ -13,7 +13,8 @@ from lvqcodec.api.settings import Encoding
 from lvqcodec.coding.rate import BEST_QUALITY, Rate, psnr, squared_error
 from lvqcodec.coding.threads import ClipProgress, no_progress, thread_count
 from lvqcodec.errors import TargetError, warn
-from lvqcodec.picture import ClipFormat, Frame
+from lvqcodec.media import rgb
+from lvqcodec.picture import ClipFormat, Frame, Samples
 from lvqcodec.presets import FASTEST_EFFORT
 from lvqcodec.schemes.parts.base import UNIT
 from lvqcodec.video.correction import correction_for
@@ -60,7 +61,7 @@ def settled(
     elif clip.depth == 16 and encoding.maximum is None and not (rate.lossless or rate.max_error):
         opening = list(islice(frames, 1)) if is_live else []
         rate = _rate_for_range(rate, opening or islice(frames, count))
-    return chain(opening, frames) if is_live else frames, replace(encoding, rate=rate)
+    return chain(opening, frames) if is_live else frames, replace(encoding, rate=rate).tuned()
 
 
 def _smaller_of(
@@ -116,9 +117,15 @@ def encode_settled(
             recon(coded_clip.in_file_depth(samples, clip))
         return correction
 
+    def as_shown(frame: Frame) -> Samples:
+        planes_in_file = replace(coded, colour=clip.colour)
+        return rgb.as_shown(coded_clip.from_coded(frame, coded), planes_in_file)
+
     work = frames, coded, encoding.open_scheme(), rate, write, options_of(encoding, clip)
     is_watched = bool(recon or meter)
-    encoded = encode_clip(*work, count=count, recon=show if is_watched else None, progress=progress)
+    encoded = encode_clip(
+        *work, count=count, recon=show if is_watched else None, progress=progress, shown=as_shown
+    )
     return meter.corrected(encoded, encoding.rate.psnr) if meter else encoded
 
 

@@ -33,7 +33,7 @@ def encode(
         encoded = clips.encode_with(frames, clip.format, count, encoding, file, show, progress)
     bound = encoding.rate.for_whole_numbers(clip.format.maximum).max_error if encoded.step else None
     coded = coded_format(clip.format, not encoded.step, encoding.maximum)
-    header = Header(signature_of(encoding.open_scheme()), coded, max_error=bound)
+    header = Header(signature_of(encoding.tuned().open_scheme()), coded, max_error=bound)
     header = replace(header, grain=b"" if encoding.grain and encoded.step else None)
     return stream_report(header, encoded.size, encoded.step, len(encoded.frames)) | {
         "psnr": finite(encoded.psnr),

@@ -81,9 +81,13 @@ class Encoding:
     def for_picture(self) -> "Encoding":
         """Fill in a picture's defaults: a quality, and with a quality the visual tuning."""
         rate = Rate(quality=DEFAULT_QUALITY) if self.rate == Rate() else self.rate
-        if rate.quality is None or not self.can_be_tuned:
+        return replace(self, rate=rate).tuned() if self.can_be_tuned else self
+
+    def tuned(self) -> "Encoding":
+        """A quality brings the visual tuning, unless another is named."""
+        if self.rate.quality is None or not self.can_be_tuned:
             return self
-        return replace(self, rate=rate, options={"tune": "visual", **self.options})
+        return replace(self, options={"tune": "visual", **self.options})
 
     def open_scheme(self) -> Scheme:
         options = {key: str(value) for key, value in self.options.items()}

@@ -62,7 +62,7 @@ class Rate:
 
     @property
     def fixed_step(self) -> int:
-        """The step in UNITs, where no search is needed. A clip's quality needs none."""
+        """The step in UNITs, where no search is needed. For a quality it is the first guess."""
         if self.quality is not None:
             log_step = np.interp(self.quality, _CLIP_QUALITIES, np.log(_CLIP_STEPS))
             return storable(math.exp(log_step) * UNIT)

@@ -10,10 +10,13 @@ LOW_DELAY_FLAG: int
 REGIONS_FLAG: int
 EXTENDED_FLAG: int
 SUBSTREAMS_FLAG: int
+AFFINE_FLAG: int
+UNGUIDED_FLAG: int
 
 class StreamFeatures:
     low_delay: bool
     substreams: bool
+    affine_motion: bool
     needs_trained_arrays: bool
     motion: str
     def __init__(self, parameters: bytes) -> None: ...
@@ -28,6 +31,7 @@ class CoreDecoder:
         features: StreamFeatures,
         reader: SchemeReader,
         trained: CompiledModel | None,
+        odds: CompiledModel | None,
         plugin: object,
         threads: int,
     ) -> None: ...

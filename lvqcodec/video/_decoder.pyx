@@ -10,7 +10,7 @@ from lvqcodec.entropy._range cimport Engine, RangeCoder
 from lvqcodec.model._file cimport CompiledModel, Model
 from lvqcodec.schemes.parts._reader cimport MOST_PLANES, PlaneReader, SchemeReader
 from lvqcodec.video._features cimport Features, features_of
-from lvqcodec.video.motion.blocks._field cimport MOST_REFERENCES, Field, tools_of
+from lvqcodec.video.motion.blocks._field cimport MOST_REFERENCES, Field, Leaf, Motion, tools_of
 
 from os import getpid
 
@@ -21,7 +21,7 @@ from lvqcodec.picture import sample_type
 
 cdef extern from "clip/clip.h" nogil:
     cpdef enum:
-        LOW_DELAY_FLAG, REGIONS_FLAG, EXTENDED_FLAG, SUBSTREAMS_FLAG
+        LOW_DELAY_FLAG, REGIONS_FLAG, EXTENDED_FLAG, SUBSTREAMS_FLAG, AFFINE_FLAG, UNGUIDED_FLAG
     ctypedef struct FrameFormat:
         int plane_count, depth
         Shape shapes[MOST_PLANES]
@@ -49,6 +49,7 @@ cdef extern from "clip/clip.h" nogil:
         PlaneReader scheme
         const MotionPlugin *motion
         const Model *trained
+        const Model *odds
         int threads
         bint is_serial
     ctypedef struct FramePlanes:
@@ -83,13 +84,13 @@ cdef class StreamFeatures:
     """What a header's parameters say."""
 
     cdef Features c
-    cdef readonly bint low_delay, substreams, needs_trained_arrays
+    cdef readonly bint low_delay, substreams, affine_motion, needs_trained_arrays
     cdef readonly str motion
 
     def __init__(self, bytes parameters):
         self.c = features_of(parameters)
         self.low_delay, self.needs_trained_arrays = self.c.low_delay, needs_trained_arrays(&self.c)
-        self.substreams = self.c.substreams
+        self.substreams, self.affine_motion = self.c.substreams, self.c.affine_motion
         self.motion = "regions" if self.c.region_motion else "blocks"
 
 
@@ -104,13 +105,14 @@ cdef class CoreDecoder:
 
     def __init__(
         self, clip, factors, StreamFeatures features not None, SchemeReader reader not None,
-        CompiledModel trained, plugin, int threads,
+        CompiledModel trained, CompiledModel odds, plugin, int threads,
     ):
         cdef ClipSetup setup
         cdef LvqError error
-        if (features.needs_trained_arrays and not trained) or features.c.region_motion != bool(plugin):
+        lacks_arrays = (features.needs_trained_arrays and not trained) or (features.affine_motion and not odds)
+        if lacks_arrays or features.c.region_motion != bool(plugin):
             raise ValueError("the core lacks something that the stream needs")
-        self.clip, self.reader, self.trained, self.plugin, self.process = clip, reader, trained, plugin, getpid()
+        self.clip, self.reader, self.trained, self.plugin, self.process = clip, reader, (trained, odds), plugin, getpid()
         memset(&setup, 0, sizeof(setup))
         setup.format.plane_count, setup.format.depth = len(clip.shapes), clip.depth
         for n, shape in enumerate(clip.shapes):
@@ -119,6 +121,7 @@ cdef class CoreDecoder:
         self.callbacks.forget, self.callbacks.model = forget, <void *>self
         setup.features, setup.scheme, setup.threads = features.c, reader.c, 1 if reader.calls_python else threads
         setup.motion, setup.trained = &self.callbacks if plugin else NULL, trained.c if trained else NULL
+        setup.odds = odds.c if odds else NULL
         setup.is_serial = reader.calls_python or bool(plugin)
         self.c = lvq_clip_open(&setup, &error)
         if not self.c:
@@ -184,8 +187,8 @@ cdef class CoreDecoder:
         if self.plugin:
             return self.plugin.motion(self.frame.state.place.time)
         cdef const Field *field = &self.frame.state.field
-        cells = array_at(field.cells, [field.rows, field.columns, 6], np.int32).copy()
-        leaves = array_at(field.leaves, [field.rows, field.columns, 9], np.int32).copy()
+        cells = array_at(field.cells, [field.rows, field.columns, sizeof(Motion) // 2], np.int16).copy()
+        leaves = array_at(field.leaves, [field.rows, field.columns, sizeof(Leaf) // 2], np.int16).copy()
         distances = np.array([field.distances[n] for n in range(field.references)], np.int32)
         return make_field(cells, leaves, distances, tools_of(field))
 

@@ -18,7 +18,7 @@ from lvqcodec.video.frame.scales import subsampling
 from lvqcodec.video.gop.temporal import TemporalCoder
 from lvqcodec.video.motion import block_field, motion_class
 from lvqcodec.video.motion.base import AnyModel, Motion, Reference, ReferenceSet, Stored
-from lvqcodec.video.motion.trained import trained_model
+from lvqcodec.video.motion.trained import affine_arrays, extended_arrays
 
 
 class ChunkDecoder(Protocol):
@@ -55,9 +55,10 @@ class _PredictiveDecoder:
         factors, plugin = subsampling(clip), None
         if features.motion != "blocks":
             plugin = _MotionReader(motion_class(features.motion)(clip.shapes, factors), ledger)
-        trained = trained_model().compiled if features.needs_trained_arrays else None
+        trained = extended_arrays().compiled if features.needs_trained_arrays else None
+        odds = affine_arrays().compiled if features.affine_motion else None
         self._core = CoreDecoder(
-            clip, factors, features, scheme.plane_reader(ledger), trained, plugin, threads
+            clip, factors, features, scheme.plane_reader(ledger), trained, odds, plugin, threads
         )
         self._ledger, self._booked = ledger, self._core.side_bits
 

@@ -35,6 +35,7 @@ from lvqcodec.video.rate.buffer import BufferController, Line
 from lvqcodec.video.rate.control import OnePassController, Target
 from lvqcodec.video.rate.multipass import MultiPass, SpooledPass, first_guess, target_of
 from lvqcodec.video.rate.passes import EncoderContext, FixedStep, RateController, StreamLog
+from lvqcodec.video.rate.quality import QualityController, Shown
 from lvqcodec.video.reports import EncodedClip
 
 Write = Callable[[bytes], object]
@@ -57,6 +58,7 @@ def encode_clip(
     count: int | None = None,
     recon: Recon = None,
     progress: ClipProgress = no_progress,
+    shown: Shown | None = None,
 ) -> EncodedClip:
     """Hand a stream to `write` as it is made, and each frame as decoded to `recon`.
 
@@ -64,6 +66,7 @@ def encode_clip(
     iterator is read once, and if that is interrupted, all that was read is left as a cut stream.
     """
     options = options or ClipOptions()
+    options = replace(options, steady=rate.quality is not None)
     _check_call(clip, scheme, rate, options)
     live = isinstance(frames, Iterator)
     one_pass = live or count is None or options.low_delay or options.buffer is not None
@@ -84,6 +87,9 @@ def encode_clip(
             room = most_index_bytes(target.per_frame.ceiling * count)
             target = replace(target, overhead=target.overhead + room)
         controller = _controller(rate, target, context, count)
+        if rate.quality is not None:
+            controller = QualityController(rate.quality, controller.step, context, shown)
+            context = replace(context, keeps_frames=True)
         if target and count and not live and (rate.bytes or not one_pass):
             passes = MultiPass(context, checked, count, stack)
             spooled = passes.in_one_pass(target, controller) if one_pass else passes.meet(target)
@@ -141,8 +147,6 @@ def _check_call(clip: ClipFormat, scheme: Scheme, rate: Rate, options: ClipOptio
         raise UsageError("--buffer needs the speed of the line: give --kbps too")
     if isinstance(scheme, VolumeScheme):
         check_options(scheme, options)
-    if scheme.settings.get("tune") == "visual":
-        raise UsageError("--tune visual is for pictures, not clips")
     if not scheme.can_be_lossless:
         if rate.lossless:
             raise TargetError(f"{scheme.name} cannot be lossless: use --psnr, or the scheme lvq")
@@ -205,7 +209,7 @@ def _in_one_pass(
                 recon(coded.frames.pop(0))
 
     first = next(frames)  # a clip without frames fails before anything is written
-    context = replace(context, keeps_frames=recon is not None)
+    context = replace(context, keeps_frames=context.keeps_frames or recon is not None)
     header = replace(context.header, max_error=max_error)
     log = StreamLog(write, header)
     try:

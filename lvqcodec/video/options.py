@@ -1,6 +1,6 @@
 """What a caller may choose about the coding of a clip."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 
 from lvqcodec.errors import UsageError
@@ -23,6 +23,8 @@ class ClipOptions:
     threads: int = 1
     buffer: float | None = None
     """The most seconds that a frame may wait on a line whose speed is the rate in kbps."""
+    steady: bool = False
+    """Whether the worst frames count: steps are closer together, and every residual is tried."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.keyint, Integral) or self.keyint < 1:
@@ -36,4 +38,5 @@ class ClipOptions:
 
     @property
     def preset(self) -> Preset:
-        return PRESETS[self.effort]
+        preset = PRESETS[self.effort]
+        return replace(preset, early_skip=False) if self.steady else preset

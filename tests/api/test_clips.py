@@ -18,9 +18,9 @@ def encoded(frames, **keywords):
     return file.getvalue()
 
 
-def test_a_quality_chooses_the_step_and_100_is_exact(photo):
+def test_a_quality_is_tuned_for_the_eye_and_100_is_exact(photo):
     frames = pan(photo, 2)
-    assert encoded(frames, quality=50) == encoded(frames, step=22)
+    assert encoded(frames, quality=50) == encoded(frames, quality=50, options={"tune": "visual"})
     assert len(encoded(frames, quality=0)) < len(encoded(frames, quality=60))
     assert encoded(frames, quality=100) == encoded(frames, lossless=True)
 

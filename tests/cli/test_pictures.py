@@ -121,12 +121,13 @@ def test_a_bad_file_among_many_is_named_and_stops_no_other(lvq):
     assert sorted(path.name for path in Path("back").iterdir()) == ["a.png", "a.ppm", "clip.y4m"]
 
 
-def test_visual_tuning_travels_in_the_stream_and_is_refused_for_clips(lvq):
+def test_visual_tuning_travels_in_the_stream(lvq):
     lvq("encode a.png a.lvq --tune visual --recon recon.png")
     lvq("decode a.lvq b.png")
     assert np.array_equal(samples("b.png"), samples("recon.png"))
     assert json.loads(lvq("info a.lvq --json").out)["options"] == {"tune": "visual"}
-    assert "for pictures" in lvq("encode a.y4m b.lvq --tune visual", 2).err
+    lvq("encode a.y4m b.lvq --tune visual")
+    assert json.loads(lvq("info b.lvq --json").out)["options"] == {"tune": "visual"}
 
 
 @pytest.mark.parametrize("three", ["０３", "0_3", "٣"])

@@ -24,10 +24,13 @@ TEMPORAL, MERGE, DELTA, UNI, BI = range(5)
 @dataclass
 class Field:
     cells: dict
-    sizes: dict
+    leaves: dict
+    """By cell: its leaf, or in these syntaxes that leaf's size."""
     distances: list
     overlapped: bool = True
     bi_weight: int = 0
+    warp: object = None
+    """What displaces a plane by a vector with slopes."""
 
 
 def lone(decoder, tables, row=0):
@@ -47,8 +50,10 @@ def rounded(a, b):
     return (2 * abs(a) + abs(b)) // (2 * abs(b)) * (1 if a * b > 0 else -1)
 
 
-def vector(reference, *components):
-    return reference, *(max(-8191, min(each, 8191)) for each in components)
+def vector(reference, *numbers):
+    """Slopes may follow the two components."""
+    limits = 8191, 8191, *[24576] * 4
+    return reference, *(max(-most, min(n, most)) for n, most in zip(numbers, limits, strict=False))
 
 
 def scaled(v, reference, a, b):
@@ -110,15 +115,26 @@ class MotionReader:
             place: self.moved(place, self.temporal(place, parent, time, layer, distances), terms)
             for place in np.ndindex(self.grid)
         }
-        leaves = self.read_leaves(decoder, family, parent.motion, field.sizes)
-        still = ((0, 0, 0), (1, 0, 0))[: 1 + (layer > 0)]
-        for place in sorted(leaves, key=coding_order):
-            self.derive(field, place, leaves[place], temporal, still)
+        self.read_leaves(decoder, family, parent.motion, field, temporal, layer)
         return field
+
+    def read_leaves(self, decoder, family, parent, field, temporal, layer):
+        leaves = self.read_lines(decoder, family, parent, field.leaves)
+        for place in sorted(leaves, key=coding_order):
+            self.derive(field, place, leaves[place], temporal, self.still(layer))
+
+    def still(self, layer):
+        return ((0, 0, 0), (1, 0, 0))[: 1 + (layer > 0)]
+
+    def travel(self, v, place):
+        return v
+
+    def carried(self, v, reference, gap, own, wanted):
+        return scaled(v, reference, own, wanted)
 
     def temporal(self, place, parent, time, layer, distances):
         if parent.motion is None:
-            return ((0, 0, 0), (1, 0, 0))[: 1 + (layer > 0)]
+            return self.still(layer)
         gap, theirs = time - parent.time, parent.motion.distances
 
         def facing(motion):
@@ -126,12 +142,12 @@ class MotionReader:
             return motion[int(agree == [False, True])]
 
         v = facing(parent.motion.cells[place])
-        moves = scaled(v, 0, 32 * theirs[v[0]], gap)[1:]
+        moves = scaled(self.travel(v, place), 0, 32 * theirs[v[0]], gap)[1:]
         origin = parent.motion.cells[
             tuple(np.clip(np.subtract(place, moves), 0, np.subtract(self.grid, 1)))
         ]
         v, count = facing(origin), 1 + (len(distances) > 1 and (layer > 0 or len(origin) > 1))
-        return tuple(scaled(v, n, theirs[v[0]], distances[n]) for n in range(count))
+        return tuple(self.carried(v, n, gap, theirs[v[0]], distances[n]) for n in range(count))
 
     def moved(self, place, motion, terms):
         (a, b, c, d, e, f), side = terms, max(self.grid)
@@ -149,7 +165,7 @@ class MotionReader:
         ends = (min(at + size, length) for at, length in zip(place, self.grid, strict=True))
         return [(place[0] + y, place[1] + x) for y, x in np.ndindex(*np.subtract([*ends], place))]
 
-    def read_leaves(self, decoder, family, parent, sizes):
+    def read_lines(self, decoder, family, parent, sizes):
         sizes.update(dict.fromkeys(np.ndindex(self.grid), 8))
 
         def neighbours(values, y, x):
@@ -163,7 +179,7 @@ class MotionReader:
             rows = (
                 6 * (3 * family + level)
                 + 2 * self.extended * sum(each < size for each in neighbours(sizes, *place))
-                + (parent is not None and parent.sizes[place] < size)
+                + (parent is not None and parent.leaves[place] < size)
                 for place in blocks
             )
             for place, split in zip(blocks, self.line(decoder, "split", rows), strict=True):
@@ -197,7 +213,7 @@ class MotionReader:
         return leaves
 
     def derive(self, field, place, leaf, temporal, still):
-        (top, left), cells = place, self.cells_of(place, field.sizes[place])
+        (top, left), cells = place, self.cells_of(place, field.leaves[place])
         (kind, pick, *changes), (bottom, right) = leaf, np.add(cells[-1], 1).tolist()
         if kind == TEMPORAL:
             field.cells.update({cell: temporal[cell] for cell in cells})
@@ -237,7 +253,7 @@ def wrapped(values):
 
 
 def displaced(plane, v, rows, columns, factors):
-    (down, y), (across, x) = (divmod(4 * c // f, 16) for c, f in zip(v[1:], factors, strict=True))
+    (down, y), (across, x) = (divmod(4 * c // f, 16) for c, f in zip(v[1:3], factors, strict=True))
     rows = np.clip(np.arange(rows[0] - 3, rows[-1] + 5) + down, 0, plane.shape[0] - 1)
     columns = np.clip(np.arange(columns[0] - 3, columns[-1] + 5) + across, 0, plane.shape[1] - 1)
     samples = plane[np.ix_(rows, columns)]
@@ -275,7 +291,10 @@ def compensate(field, planes, factors):
             second = scaled(first, other, distances[first[0]], distances[other])
         else:
             second = scaled(first, 0, 4, 3)
-        a, b = (displaced(planes[v[0]], v, rows, columns, factors) for v in (first, second))
+        a, b = (
+            (field.warp if any(v[3:]) else displaced)(planes[v[0]], v, rows, columns, factors)
+            for v in (first, second)
+        )
         total = a + b if len(motion) > 1 else 2 * a
         if [v[0] for v in motion] == [0, 1]:
             total = total + (wrapped(a - b) * field.bi_weight + 4 >> 3)

@@ -7,13 +7,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from tests.format import plain_blocks, plain_lvq, plain_screen
+from tests.format import plain_affine, plain_blocks, plain_lvq, plain_screen
 from tests.format.plain_blocks import lone, signed_list
 from tests.format.plain_decoder import chunk, read_model, varint
 from tests.format.plain_entropy import AdaptiveTables, RangeDecoder
 
 KEY = 0x1672CD
 FACTORS = [(2, 2), (1, 2), (1, 1), (1, 4), None, (1, 1)]
+ICT_TO_RGB = [[16384, 20066, -11585], [16384, 0, 23170], [16384, -20066, -11585]]
 WHITE = 255 * 4096
 LADDER = [s for o in range(25) for r in range(8, 16) if 4 <= (s := r << o >> 3) <= 2**24]
 EDGES = [*range(8), *(half << shift for shift in range(2, 40) for half in (2, 3))]
@@ -105,9 +106,12 @@ def loop_filter(arrays, planes, residual, difference, case, step, gain):
 
 class Decoder:
     def __init__(self, header, model, trained):
-        assert varint(header) == 3 and header.read(4)
+        signature = varint(header)
+        assert signature in (3, 7) and header.read(4)
+        for _ in range(2 * varint(header) if signature == 7 else 0):
+            header.read(varint(header))  # no option changes how a clip is decoded
         width, height, layout = varint(header), varint(header), varint(header)
-        chroma, self.depth = layout // 16, layout % 16 + 1
+        self.colour, chroma, self.depth = layout // 128, layout // 16 % 8, layout % 16 + 1
         self.factors = [(1, 1), *[FACTORS[chroma]] * 2 * (chroma != 4), *[(1, 1)] * (chroma == 5)]
         self.shapes = [(-(-height // down), -(-width // across)) for down, across in self.factors]
         varint(header), varint(header)
@@ -117,6 +121,7 @@ class Decoder:
         flags = varint(header)
         assert not flags & 6
         self.low_delay, self.extended, self.substreams = (bool(flags & bit) for bit in (1, 8, 16))
+        self.affine, self.guided = bool(flags & 32), not flags & 64
         self.model, self.trained, self.maximum = model, trained, 2**self.depth - 1
         self.used = Counter()
         """How often each symbol has been above 0."""
@@ -140,6 +145,9 @@ class Decoder:
         self.tables = {name: AdaptiveTables(*each) for name, each in COUNTS.items()}
         counts = self.trained["motion"] if self.extended else None
         self.motion = plain_blocks.MotionReader(self.shapes[0], counts)
+        if self.affine:
+            self.motion = plain_affine.AffineReader(self.shapes[0], self.trained["odds"])
+            self.motion.used = self.used
         self.rungs, self.rung, self.weighted, self.repeats = {}, 0, 0, [0, 0]
         self.shown = self.read_frame(0, 0, [], True)
         self.recent, self.long_term, self.scenes, self.time = [self.shown], [self.shown], [], 0
@@ -241,7 +249,7 @@ class Decoder:
         lossless, extent = self.symbol("lossless", int(role == ALPHA)), self.symbol("extent", role)
         has_blocks = role != ALPHA and self.marked("intra blocks", int(role == INTRA))
         strengths, bits = [0, 0], self.depth if lossless else 20
-        if not lossless and self.marked("filtered", 2 * role + (extent > 0)):
+        if not lossless and self.guided and self.marked("filtered", 2 * role + (extent > 0)):
             strengths = [(0, 2, 3, 4, 5)[self.symbol("strength", n)] for n in range(2)]
         step = self.read_step(role) if not lossless and (extent or any(strengths)) else 0
         data = self.next_stream() if self.substreams and (extent or has_blocks) else self.main
@@ -274,7 +282,7 @@ class Decoder:
             return []
         gains = [8, *[self.gain if step else 8] * 2][: len(prediction) if extent == 2 else 1]
         guides = [
-            [plane * gain >> 3 for plane, gain in zip(planes, gains, strict=False)]
+            [self.guided * plane * gain >> 3 for plane, gain in zip(planes, gains, strict=False)]
             for planes in ((prediction, difference) if difference else ())
         ]
         shapes = [plane.shape for plane in prediction[: len(gains)]]
@@ -297,20 +305,36 @@ class Decoder:
         new = s - (self.maximum + 1) // 2 if lossless else lossy
         return [np.where(coded, new[..., n], plane) for n, plane in enumerate(planes)]
 
+    def in_colour(self, planes):
+        """As in docs/format/rgb.md."""
+        if not self.colour:
+            return planes
+        (a, b, c), middle = planes[:3], (self.maximum + 1) // 2
+        if self.colour == 2:
+            return [
+                (c + a - middle) & self.maximum,
+                a,
+                (b + a - middle) & self.maximum,
+                *planes[3:],
+            ]
+        sums = np.tensordot(ICT_TO_RGB, [a, b - middle, c - middle], 1)
+        return [*rescaled(sums, 14).clip(0, self.maximum), *planes[3:]]
+
     def samples(self, plane, lossless):
         if lossless:
             return (plane + (self.maximum + 1) // 2).clip(0, self.maximum)
         return ((plane + 128 * 4096).clip(0, WHITE) * self.maximum + WHITE // 2) // WHITE
 
 
-def decode(stream, model_file, trained_file):
+def decode(stream, model_file, *trained_files):
     """Return the frames, and how often each part of the syntax was used."""
     file, frames, place = io.BytesIO(stream), [], 0
-    assert file.read(5) == b"\x8bLVQ\x01"
-    decoder = Decoder(chunk(file), read_model(model_file), read_model(trained_file))
+    assert file.read(5) in (b"\x8bLVQ\x01", b"\x8bLVQ\x02")
+    trained = {name: part for each in trained_files for name, part in read_model(each).items()}
+    decoder = Decoder(chunk(file), read_model(model_file), trained)
     while (tag := varint(io.BytesIO(stream[file.tell() :]))) != 5:
         body = chunk(file, 0 if tag == KEY else place)
         place = 0 if tag == KEY else place + 1
         assert tag != KEY or varint(body) == len(frames)
-        frames += decoder.read_chunk(body, tag == KEY)
+        frames += map(decoder.in_colour, decoder.read_chunk(body, tag == KEY))
     return frames, decoder.used

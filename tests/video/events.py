@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.ndimage import affine_transform
 
+from lvqcodec.picture import sample_type
 from tests.video.helpers import texture
 
 
@@ -27,6 +28,32 @@ def scene(clip, count, seed=0, shake=0.0):
             planes.append(
                 (200 * affine_transform(world, matrix, shift, shape)).round().astype(np.uint8)
             )
+        frames.append(tuple(planes))
+    return frames
+
+
+def turning(clip, count, seed=0):
+    """Film with a camera that turns and zooms, while a disc in front spins and swerves."""
+    size, frames = 2 * max(clip.shapes[0]), []
+    worlds = [
+        0.5 * texture(size, size, (seed, n)) + 0.5 * texture(size, size, (seed, n, 1), blur=4)
+        for n in range(2 * len(clip.shapes))
+    ]
+
+    def seen(world, shape, turn, zoom, shift):
+        matrix = zoom * np.array([[np.cos(turn), np.sin(turn)], [-np.sin(turn), np.cos(turn)]])
+        corner = size / 2 - matrix @ (np.divide(clip.shapes[0], 2) + shift)
+        return affine_transform(world, matrix * np.divide(clip.shapes[0], shape), corner, shape)
+
+    for time in range(count):
+        shift, planes = np.array([4 * np.sin(time / 1.5), 1.5 * time - 10]), []
+        for n, shape in enumerate(clip.shapes):
+            back = seen(worlds[2 * n], shape, time / 60, 1 - time / 90, 0)
+            front = seen(worlds[2 * n + 1], shape, -time / 25, 1, shift)
+            places = np.indices(shape).T * np.divide(clip.shapes[0], shape)
+            radii = np.hypot(*(places - np.divide(clip.shapes[0], 2) - shift).T)
+            light = np.where(radii < clip.height / 4, front, back)
+            planes.append((clip.maximum * light).round().astype(sample_type(clip.maximum)))
         frames.append(tuple(planes))
     return frames
 

@@ -7,24 +7,31 @@ import pytest
 
 import lvqcodec
 from lvqcodec.media import open_input
+from lvqcodec.picture import ClipFormat
+from tests.video.events import turning
 
 CLIPS = [
-    ("default", {"step": 4}, 3726, 1.133),
-    ("default", {"step": 14}, 1267, 7.863),
-    ("default", {"step": 4, "low_delay": True}, 5588, 0.6425),
-    ("default", {"step": 14, "low_delay": True}, 2232, 5.002),
-    ("default", {"lossless": True}, 11311, 0.0),
-    ("fast", {"step": 4}, 3902, 1.163),
-    ("fast", {"step": 14}, 1381, 8.44),
-    ("fast", {"step": 4, "low_delay": True}, 5922, 0.6639),
-    ("fast", {"step": 14, "low_delay": True}, 2399, 5.523),
-    ("fast", {"lossless": True}, 11771, 0.0),
+    ("default", {"step": 4}, 3598, 1.152),
+    ("default", {"step": 14}, 1164, 8.52),
+    ("default", {"step": 4, "low_delay": True}, 5391, 0.6561),
+    ("default", {"step": 14, "low_delay": True}, 1990, 5.397),
+    ("default", {"lossless": True}, 11221, 0.0),
+    ("fast", {"step": 4}, 3594, 1.17),
+    ("fast", {"step": 14}, 1276, 8.875),
+    ("fast", {"step": 4, "low_delay": True}, 5577, 0.6934),
+    ("fast", {"step": 14, "low_delay": True}, 2192, 5.848),
+    ("fast", {"lossless": True}, 11693, 0.0),
 ]
 
 
-def measure(path, model, settings):
-    with open_input(path) as clip:
-        source = list(clip)
+TURNING = [
+    ("default", {"step": 14}, 14552, 10.38),
+    ("default", {"step": 14, "low_delay": True}, 23078, 5.951),
+    ("fast", {"step": 14, "effort": 1}, 22771, 14.73),
+]
+
+
+def measure(source, model, settings):
     size = lvqcodec.encode_video(source, file := io.BytesIO(), model=model, **settings)
     errors = [
         (got - wanted.astype(float)).ravel()
@@ -36,5 +43,12 @@ def measure(path, model, settings):
 
 @pytest.mark.parametrize(("model", "settings", "size", "mean_square"), CLIPS)
 def test_a_clip_keeps_its_size_and_quality(testdata, model, settings, size, mean_square):
-    found = measure(testdata / "pan.y4m", model, settings)
+    with open_input(testdata / "pan.y4m") as clip:
+        found = measure(list(clip), model, settings)
+    assert found == pytest.approx((size, mean_square), rel=0.02)
+
+
+@pytest.mark.parametrize(("model", "settings", "size", "mean_square"), TURNING)
+def test_so_does_one_that_turns_and_zooms(model, settings, size, mean_square):
+    found = measure(turning(ClipFormat(176, 144), 17), model, settings)
     assert found == pytest.approx((size, mean_square), rel=0.02)

@@ -11,6 +11,7 @@ from lvqcodec.presets import PRESETS
 from lvqcodec.schemes import open_scheme
 from lvqcodec.video.encoder import encode_clip
 from lvqcodec.video.options import ClipOptions
+from tests.video.events import turning
 from tests.video.helpers import (
     SCALAR,
     SCHEMES,
@@ -230,3 +231,10 @@ def test_a_sudden_change_is_coded_after_b_frames_that_needed_no_residual():
     coded = encode(frames, rate=Rate(step=6))
     assert [frame.time for frame in coded.summary.frames if frame.step] == [0, 13]
     assert coded.recon[13][0][9:13, 9:13].min() > 230
+
+
+def test_threads_that_look_ahead_together_change_no_byte():
+    clip = ClipFormat(128, 96)
+    frames = turning(clip, 17)
+    alone = encode(frames, clip, threads=1).data
+    assert all(encode(frames, clip, threads=threads).data == alone for threads in (2, 3, 4))

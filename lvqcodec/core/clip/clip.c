@@ -39,10 +39,12 @@ ClipDecoder *lvq_clip_open(const ClipSetup *setup, LvqError *error) {
     const Features *features = &setup->features;
     FrameTools *tools = &decoder->store.tools;
     decoder->setup = *setup;
-    *tools =
-        (FrameTools){.format = setup->format, .scheme = setup->scheme, .motion = setup->motion};
-    if (lvq_start_motion_tables(&decoder->first_motion_tables,
-                                features->motion_contexts ? setup->trained : NULL, error) &&
+    *tools = (FrameTools){.format = setup->format,
+                          .scheme = setup->scheme,
+                          .motion = setup->motion,
+                          .has_guides = features->guides};
+    if (lvq_start_motion_tables(&decoder->first_motion_tables, features,
+                                features->affine_motion ? setup->odds : setup->trained, error) &&
         (!features->loop_filter || lvq_load_loop_filter(setup->trained, &tools->filter, error)) &&
         (lvq_open_frames(&decoder->store, setup->threads) || fail_no_memory(error)))
         return decoder;

@@ -7,6 +7,7 @@ typedef struct {
     Features features;
     PlaneReader scheme;
     const MotionPlugin *motion; /* for region motion */
+    const Model *odds;          /* clips-affine.lvqm, with affine motion */
     const Model *trained;       /* clips-extended.lvqm, if the features need it */
     int threads;
     bool is_serial; /* the scheme or the plugin may be called on the caller's thread alone */

@@ -59,7 +59,7 @@ static bool predict(const Work *work, int n) {
         return true;
     }
     job.dropped_bits = REFERENCE_BITS + FINE_BITS - plane_bits(format->depth, header->lossless);
-    if (header->step && (n == 0 || n < work->coded_planes))
+    if (work->tools->has_guides && header->step && (n == 0 || n < work->coded_planes))
         job.difference = work->room->difference[n];
     for (int reference = 0; reference < work->frame->place.references.count; reference++)
         if (!(job.references[reference] = weighted_plane(work, reference, plane)))
@@ -72,7 +72,7 @@ static bool predict(const Work *work, int n) {
 }
 
 /* Lossy chroma is magnified for the scheme, and so is what guides it. */
-static bool add_residual(const Work *work) {
+static bool read_residual(const Work *work) {
     const PlaneKernels *kernels = &PLANE_KERNELS;
     const PlaneReader *scheme = &work->tools->scheme;
     FrameWorkspace *room = work->room;
@@ -86,22 +86,25 @@ static bool add_residual(const Work *work) {
         job.decoded[n] = room->residual[n];
         if (!work->is_predicted) continue;
         job.prediction[n] = room->planes[n];
-        if (job.step) job.difference[n] = room->difference[n];
-        if (job.step && n) {
+        if (!job.step || !work->tools->has_guides) continue;
+        job.difference[n] = room->difference[n];
+        if (n) {
             kernels->magnify(room->planes[n], area_of(job.shapes[n]), gain, room->magnified[n]);
             kernels->magnify(room->difference[n], area_of(job.shapes[n]), gain,
                              room->difference[n]);
             job.prediction[n] = room->magnified[n];
         }
     }
-    if (!scheme->read(scheme->scheme, &work->part->coder, &job, &room->scheme_memory, work->error))
-        return false;
-    for (int n = 0; n < job.count; n++) {
-        if (job.step && n)
-            kernels->demagnify(room->residual[n], area_of(job.shapes[n]), gain, room->residual[n]);
-        kernels->add(room->residual[n], area_of(job.shapes[n]), room->planes[n]);
-    }
-    return true;
+    return scheme->read(scheme->scheme, &work->part->coder, &job, &room->scheme_memory,
+                        work->error);
+}
+
+static void add_residual(const Work *work, int n, int top, int rows) {
+    const size_t width = (size_t)work->shapes[n].width;
+    int32_t *residual = work->room->residual[n] + top * width;
+    if (n && work->part->header.step)
+        PLANE_KERNELS.demagnify(residual, rows * width, work->frame->header.chroma_gain, residual);
+    PLANE_KERNELS.add(residual, rows * width, work->room->planes[n] + top * width);
 }
 
 static bool filter(const Work *work) {
@@ -138,14 +141,20 @@ static bool lay_intra_blocks(const Work *work) {
     return true;
 }
 
-static void finish(const Work *work, int n) {
+/* Row by row, so that the steps meet in the cache. */
+static void finish(const Work *work, int n, bool adds_residual) {
     const int plane = work->part->first_plane + n, depth = work->tools->format.depth;
     const bool lossless = work->part->header.lossless;
     const FramePlanes *out = &work->frame->planes;
     const Image image = image_at(out->samples[plane], work->shapes[n], 1, (1 << depth) - 1);
-    SAMPLE_KERNELS.from_plane(work->room->planes[n], lossless, &image);
-    PLANE_KERNELS.store(work->room->planes[n], area_of(image.shape), depth, lossless,
-                        out->stored[plane]);
+    const size_t width = (size_t)image.shape.width;
+    for (int y = 0; y < image.shape.height; y++) {
+        const int32_t *values = work->room->planes[n] + y * width;
+        const Image row = part_of(image, y, 0, (Shape){1, image.shape.width});
+        if (adds_residual) add_residual(work, n, y, 1);
+        SAMPLE_KERNELS.from_plane(values, lossless, &row);
+        PLANE_KERNELS.store(values, width, depth, lossless, out->stored[plane] + y * width);
+    }
 }
 
 bool lvq_reconstruct(const FrameTools *tools, FrameWorkspace *workspace, FrameState *frame,
@@ -164,9 +173,12 @@ bool lvq_reconstruct(const FrameTools *tools, FrameWorkspace *workspace, FrameSt
     if (!prepare_workspace(&tools->format, workspace)) return fail_no_memory(error);
     for (int n = 0; n < part->plane_count; n++)
         if (!predict(&work, n)) return false;
-    if (coded_planes && !add_residual(&work)) return false;
+    if (coded_planes && !read_residual(&work)) return false;
+    const bool is_plain_sum = !is_filtered(header) && !header->has_intra_blocks;
+    for (int n = 0; !is_plain_sum && n < coded_planes; n++)
+        add_residual(&work, n, 0, work.shapes[n].height);
     if (is_filtered(header) && !filter(&work)) return false;
     if (header->has_intra_blocks && !lay_intra_blocks(&work)) return false;
-    for (int n = 0; n < part->plane_count; n++) finish(&work, n);
+    for (int n = 0; n < part->plane_count; n++) finish(&work, n, is_plain_sum && n < coded_planes);
     return true;
 }

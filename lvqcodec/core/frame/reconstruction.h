@@ -18,6 +18,7 @@ typedef struct {
     FrameFormat format;
     PlaneReader scheme;
     const MotionPlugin *motion; /* NULL for blocks */
+    bool has_guides;
     LoopFilter filter;
     Team *team;
 } FrameTools;

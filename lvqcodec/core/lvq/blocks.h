@@ -47,6 +47,7 @@ static int parent_context(const FlagContext *c, int y, int x) {
 
 /* 0 to 4, by the size of the reference difference in the block's first passes. */
 static int difference_context(const FlagContext *c, int y, int x) {
+    if (!c->job->has_guides) return 0;
     Vec sums = v_splat(0);
     EVERY(band, 3)
         EVERY(half, 2) {

@@ -133,7 +133,7 @@ typedef struct {
     int plane_count;
     PlaneJob planes[MOST_PLANES];
     int32_t step;
-    bool is_residual;
+    bool is_residual, has_guides;
     int layer, reduce;
     Tuning tuning;
     Census census;

@@ -33,7 +33,8 @@ typedef struct {
     int count;
     Shape shapes[MOST_PLANES];
     int32_t step;
-    /* Context for a residual. They are NULL for a picture or an intra frame. */
+    /* Context for a residual. They are NULL for a picture or an intra frame. Without the
+     * difference, a lossy residual has no guides. */
     const int32_t *prediction[MOST_PLANES], *difference[MOST_PLANES];
     int layer;
     int reduce; /* the finest levels to leave out; the decoded planes are so much smaller */

@@ -42,6 +42,7 @@ static Job core_job(RangeCoder *coder, const PlanesJob *given, const Choices *ch
         .coder = coder, .team = given->team, .plane_count = given->count, .reduce = given->reduce};
     job.step = is_exact ? 1 << EXACT_BITS : given->step;
     job.is_residual = given->prediction[0] && !is_exact;
+    job.has_guides = job.is_residual && given->difference[0];
     job.layer = job.is_residual ? clipped(given->layer, 0, LAYERS - 1) : 0;
     job.tuning = choices->tuning;
     job.census = choices->census;

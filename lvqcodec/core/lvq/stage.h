@@ -184,7 +184,7 @@ static void start_level(const Stage *stage) {
                     coarser->planes[PLANE_DECODED] + (ptrdiff_t)y * level->low_width);
     for (int n = 0; n < (stage->number > 1 ? level->span_count : 0); n++) {
         inherit_span(level, coarser, level->spans[n]);
-        if (stage->job->is_residual) add_guides_activity(level, coarser, level->spans[n]);
+        if (stage->job->has_guides) add_guides_activity(level, coarser, level->spans[n]);
     }
     if (stage->job->tuning.has_feedback)
         start_feedback(stage->job, stage->workspace, level, coarser);

@@ -59,7 +59,7 @@ static int start_plane(const Job *job, Level *levels, int number) {
     if (plane->source) analyse_levels(job, levels, finest, PLANE_SOURCE, plane->source, finest + 1);
     if (!job->is_residual) return finest + 1;
     const int stages = code_stage_count(job, levels, number);
-    for (int guide = 0; guide < (stages > 1 ? GUIDES : 0); guide++)
+    for (int guide = 0; guide < (job->has_guides && stages > 1 ? GUIDES : 0); guide++)
         analyse_levels(job, levels, finest, PLANE_GUIDES + guide, plane->guides[guide], stages);
     return stages;
 }
@@ -77,7 +77,7 @@ static Stage stage_of(const Job *job, Workspace *workspace, const int *coded_sta
         stage.sources[SOURCE_LUMA + earlier] = other->own;
         if (!earlier) stage.luma = other;
     }
-    for (int guide = 0; guide < (job->is_residual && number ? GUIDES : 0); guide++)
+    for (int guide = 0; guide < (job->has_guides && number ? GUIDES : 0); guide++)
         stage.sources[SOURCE_PREDICTION + guide] = level->guides[guide];
     return stage;
 }

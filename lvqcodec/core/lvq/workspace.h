@@ -72,7 +72,7 @@ static void reserve_level(Workspace *workspace, const Job *job, Level *level, bo
     RESERVE(level->planes[PLANE_DECODED], samples);
     if (job->planes[0].source)
         RESERVE(level->source, guide_maps), RESERVE(level->planes[PLANE_SOURCE], samples);
-    for (int guide = 0; guide < (job->is_residual ? GUIDES : 0); guide++)
+    for (int guide = 0; guide < (job->has_guides ? GUIDES : 0); guide++)
         RESERVE(level->guides[guide], guide_maps),
             RESERVE(level->planes[PLANE_GUIDES + guide], samples);
 }

@@ -24,46 +24,11 @@ typedef struct {
     int16_t down[WIDEST_WINDOW], across[WIDEST_WINDOW + RUN];
 } Window;
 
-/* For one displaced block. */
-typedef struct {
-    int16_t patch[BLOCK_ROOM], across[BLOCK_ROOM], down[BLOCK_ROOM];
-} Buffers;
-
-typedef struct {
-    const Field *field;
-    const Compensation *job;
-    Axis down, across;
-    int32_t *sums, *difference_sums; /* of the strip */
-    int top, pitch;                  /* of the strip */
-    uint8_t *is_done;                /* for each of the strip's cells */
-    Buffers first, second;
-} Work;
-
-/* Interpolate between samples that lie `stride` apart, in whole runs. The taps weigh differences
- * from the centre sample, so a flat area comes through exactly. */
-static void interpolate_rows(View in, ptrdiff_t stride, int phase, int rows, ptrdiff_t columns,
-                             int16_t *out) {
-    Vec taps[FILTER_TAPS];
-    EVERY(k, FILTER_TAPS) taps[k] = v_splat16(128 * filter_tap(phase, k));
-    for (int y = 0; y < rows; y++)
-        for (ptrdiff_t x = 0; x < columns; x += RUN, out += RUN) {
-            const int16_t *first = in.samples + y * in.pitch + x;
-            const Vec centre = v_load(first + CENTRE_TAP * stride);
-            Vec sum = centre;
-            EVERY(k, FILTER_TAPS) {
-                if (k != CENTRE_TAP)
-                    sum = v_add16(
-                        sum, v_fraction16(v_sub16(v_load(first + k * stride), centre), taps[k]));
-            }
-            v_store(out, sum);
-        }
-}
-
 /* Point into a reference, or copy from it where its edges must be repeated. */
 static View view_of(const int16_t *plane, Shape shape, Box box, int16_t *copy) {
-    const bool is_inside = box.top >= 0 && box.top + box.rows <= shape.height && box.left >= 0 &&
+    const bool is_within = box.top >= 0 && box.top + box.rows <= shape.height && box.left >= 0 &&
                            box.left + box.columns <= shape.width;
-    if (is_inside) return (View){plane + (ptrdiff_t)box.top * shape.width + box.left, shape.width};
+    if (is_within) return (View){plane + (ptrdiff_t)box.top * shape.width + box.left, shape.width};
     const int before = clipped(-box.left, 0, box.columns);
     const int inside = imax(imin(box.columns, shape.width - box.left) - before, 0);
     for (int y = 0; y < box.rows; y++) {
@@ -77,8 +42,53 @@ static View view_of(const int16_t *plane, Shape shape, Box box, int16_t *copy) {
     return (View){copy, box.columns};
 }
 
+/* Filter a run of samples whose taps lie `stride` apart. The taps, in 2^-15, weigh differences from
+ * the centre sample, so a flat area comes through exactly. */
+INLINE Vec filtered(const int16_t *first, ptrdiff_t stride, const Vec taps[FILTER_TAPS]) {
+    const Vec centre = v_load(first + CENTRE_TAP * stride);
+    Vec sum = centre;
+    EVERY(k, FILTER_TAPS) {
+        if (k != CENTRE_TAP)
+            sum = v_add16(sum, v_fraction16(v_sub16(v_load(first + k * stride), centre), taps[k]));
+    }
+    return sum;
+}
+
+#include "motion/warp.h"
+
+/* For one displaced block. */
+typedef struct {
+    int16_t patch[BLOCK_ROOM], across[BLOCK_ROOM], down[BLOCK_ROOM];
+} Buffers;
+
+typedef struct {
+    const Field *field;
+    const Compensation *job;
+    Axis down, across;
+    int32_t *sums, *difference_sums; /* of the strip */
+    int top, pitch;                  /* of the strip */
+    uint8_t *is_done;                /* for each of the strip's cells */
+    Buffers first, second;
+    WarpRoom warp_room;
+} Work;
+
+/* Interpolate in whole runs. */
+static void interpolate_rows(View in, ptrdiff_t stride, int phase, int rows, ptrdiff_t columns,
+                             int16_t *out) {
+    Vec taps[FILTER_TAPS];
+    EVERY(k, FILTER_TAPS) taps[k] = v_splat16(128 * filter_tap(phase, k));
+    for (int y = 0; y < rows; y++)
+        for (ptrdiff_t x = 0; x < columns; x += RUN, out += RUN)
+            v_store(out, filtered(in.samples + y * in.pitch + x, stride, taps));
+}
+
 /* Interpolate a box across and then down. A whole-sample vector needs no work at all. */
-static View displace(const Work *work, Vector vector, Box box, Buffers *buffers) {
+static View displace(Work *work, Vector vector, Box box, Buffers *buffers) {
+    if (has_slopes(vector)) {
+        warp(work->job->references[vector.reference], work->job->shape, work->job->factors, vector,
+             box, &work->warp_room, buffers->down);
+        return (View){buffers->down, box.columns};
+    }
     const int y = vector.y * (FILTER_PHASES / 4) * work->down.cell / CELL;
     const int x = vector.x * (FILTER_PHASES / 4) * work->across.cell / CELL;
     const int down = y & (FILTER_PHASES - 1), across = x & (FILTER_PHASES - 1);
@@ -107,7 +117,7 @@ static View displace(const Work *work, Vector vector, Box box, Buffers *buffers)
 /* A second vector for a block that has one. It serves the reference difference only. */
 static Vector partner(const Field *field, Vector vector) {
     if (field->references > 1) return scaled_to(field, vector, vector.reference == 0);
-    return (Vector){0, scaled(vector.y, 3, 4), scaled(vector.x, 3, 4)};
+    return scaled_vector(vector, 0, 3, 4);
 }
 
 /* Write a block's weights along an axis. Return their count, and set where they start. */
@@ -244,6 +254,14 @@ static void interpolate(const int16_t *samples, ptrdiff_t count, ptrdiff_t strid
     interpolate_rows((View){samples, 0}, stride, phase, 1, columns, out + CENTRE_TAP * stride);
 }
 
-const CompensationKernels IN_THIS_BUILD(lvq_compensation) = {compensate, interpolate};
+static void warp_luma(const int16_t *plane, Shape shape, Vector vector, int top, int left,
+                      Shape block, int16_t *out) {
+    WarpRoom room;
+    warp(plane, shape, (Shape){1, 1}, vector, (Box){top, left, block.height, block.width}, &room,
+         out);
+    for (size_t i = 0; i < area_of(block); i++) out[i] >>= 2;
+}
+
+const CompensationKernels IN_THIS_BUILD(lvq_compensation) = {compensate, interpolate, warp_luma};
 
 #include "simd/end.h"

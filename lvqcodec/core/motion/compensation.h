@@ -11,17 +11,22 @@ enum {
     CENTRE_TAP = 3,
 };
 
-/* A Kaiser-windowed sinc in 256ths, for each sixteenth of a sample from the centre tap on. */
+/* A Kaiser-windowed sinc in 256ths, for each sixteenth of a sample from the centre tap on. That tap
+ * is what the others leave, and the next is stored less a bias, so that all fit a byte. */
+static const int8_t TAPS_BY_PHASE[FILTER_TAPS][FILTER_PHASES] = {
+    {0, -1, -3, -3, -4, -4, -4, -4, -4, -3, -3, -2, -2, -1, -1, 0},
+    {0, 5, 8, 11, 14, 15, 15, 15, 15, 13, 12, 10, 8, 6, 4, 2},
+    {0, -13, -24, -32, -38, -42, -44, -43, -41, -38, -34, -28, -23, -17, -11, -5},
+    {0},
+    {-128, -113, -95, -76, -56, -35, -13, 9, 30, 51, 71, 86, 101, 112, 122, 125},
+    {0, -5, -11, -17, -23, -28, -34, -38, -41, -43, -44, -42, -38, -32, -24, -13},
+    {0, 2, 4, 6, 8, 10, 12, 13, 15, 15, 15, 15, 14, 11, 8, 5},
+    {0, 0, -1, -1, -2, -2, -3, -3, -4, -4, -4, -4, -4, -3, -3, -1},
+};
+
+static inline int tap_bias(int tap) { return tap == CENTRE_TAP + 1 ? 128 : 0; }
 static inline int filter_tap(int phase, int tap) {
-    static const int16_t UP_TO_HALF[FILTER_PHASES / 2 + 1][FILTER_TAPS] = {
-        {0, 0, 0, 256, 0, 0, 0, 0},           {-1, 5, -13, 253, 15, -5, 2, 0},
-        {-3, 8, -24, 250, 33, -11, 4, -1},    {-3, 11, -32, 240, 52, -17, 6, -1},
-        {-4, 14, -38, 229, 72, -23, 8, -2},   {-4, 15, -42, 214, 93, -28, 10, -2},
-        {-4, 15, -44, 199, 115, -34, 12, -3}, {-4, 15, -43, 179, 137, -38, 13, -3},
-        {-4, 15, -41, 158, 158, -41, 15, -4},
-    };
-    return 2 * phase <= FILTER_PHASES ? UP_TO_HALF[phase][tap]
-                                      : UP_TO_HALF[FILTER_PHASES - phase][FILTER_TAPS - 1 - tap];
+    return TAPS_BY_PHASE[tap][phase] + tap_bias(tap);
 }
 
 typedef struct {
@@ -39,6 +44,9 @@ typedef struct {
      */
     void (*interpolate)(const int16_t *samples, ptrdiff_t count, ptrdiff_t stride, int phase,
                         int16_t *out);
+    /* For the search: warp a block of luma, whose width is a multiple of 16, and drop two bits. */
+    void (*warp_luma)(const int16_t *plane, Shape shape, Vector vector, int top, int left,
+                      Shape block, int16_t *out);
 } CompensationKernels;
 
 extern const CompensationKernels lvq_compensation_portable, lvq_compensation_simd;

@@ -1,33 +1,39 @@
 /* The motion field of docs/format/blocks.md, and the rules that the decoder and the search share.
  */
 #pragma once
-#include "base/numbers.h"
+#include "motion/vector.h"
 
 enum {
     CELL = 8, /* the side of the smallest block, in luma samples */
     ROOT = 8, /* the side of the largest, in cells */
-    CANDIDATES = 5,
+    TREE_LEVELS = 4,
     MOST_REFERENCES = 4,
-    LONGEST = 8191, /* the limit of a vector's components, in quarter samples */
-    ABSENT = -1,
     BI_WEIGHT_UNIT = 8,
     GLOBAL_TERMS = 6,
+    CELL_SLOPE_UNIT = 1 << (SLOPE_BITS - 6), /* over a block, a term makes an eighth of a sample */
 };
 
-/* A leaf's cells take their temporal candidates; or it merges with a candidate; moves one along a
- * straight path; or has one or two vectors of its own, predicted from a candidate. */
-enum { TEMPORAL, MERGE, MERGE_DELTA, UNI, BI, LEAF_KINDS };
+/* How a leaf gets its motion. */
+enum {
+    TEMPORAL,    /* each cell takes its temporal candidate */
+    MERGE,       /* it takes a candidate */
+    MERGE_DELTA, /* the same, with a change of speed along a straight path */
+    UNI,         /* it has a vector of its own, predicted from a candidate */
+    BI,          /* it has two */
+    MERGE_SHIFT, /* both of a candidate's vectors change alike: the content has left the path */
+    LEAF_KINDS,
+};
+
+/* How a square of the tree is cut. Halves are leaves. */
+enum { WHOLE, QUARTERS, TOP_AND_BOTTOM, LEFT_AND_RIGHT, PARTITIONS };
+
+/* In cells. It may reach beyond the grid. */
+typedef struct {
+    int row, column, height, width;
+} Block;
 
 typedef struct {
-    int reference, y, x;
-} Vector;
-
-typedef struct {
-    Vector first, second; /* the second's reference may be ABSENT, and it is then zero */
-} Motion;
-
-typedef struct {
-    int size, kind, pick;
+    int16_t height, width, kind, pick;
     Motion change;
 } Leaf;
 
@@ -48,12 +54,6 @@ typedef struct Field {
     const Motion *temporal; /* the candidates, needed only while the cells are worked out */
 } Field;
 
-/* Fill in the temporal candidates, from the field of a frame `gap` earlier or from NULL. */
-void lvq_project(const Field *parent, int gap, const Field *field, Motion *temporal);
-void lvq_add_global_motion(const Field *field, Motion *temporal);
-/* Work out the cells from leaves that stand at their top left cells, and spread the leaves. */
-void lvq_derive(Field *field);
-
 /* Which of a B frame's first two references is its parent: the one that was coded last. */
 static inline int parent_of_b_frame(int first_layer, int second_layer) {
     return second_layer >= first_layer;
@@ -65,37 +65,71 @@ static inline bool is_b_frame(const Field *field) {
 
 static inline int roots(int cells) { return divided_up(cells, ROOT); }
 
-static inline int bounded(int64_t component) {
-    return component < -LONGEST ? -LONGEST : component > LONGEST ? LONGEST : (int)component;
+static inline Block square(int row, int column, int side) {
+    return (Block){row, column, side, side};
 }
 
-/* Multiply by to / of, rounding halves away from zero. */
-static inline int scaled(int component, int64_t to, int64_t of) {
-    if (to == -of) return bounded(-component); /* the usual case in a B frame */
-    const int64_t twice = 2 * component * to / of;
-    return bounded((twice + (twice > 0 ? 1 : -1)) / 2);
+/* 0 for a root and its halves. */
+static inline int level_of(Block block) {
+    return TREE_LEVELS - bits_in((unsigned)imax(block.height, block.width));
+}
+
+static inline bool is_inside(const Field *field, Block block) {
+    return block.row < field->rows && block.column < field->columns;
+}
+
+/* Where a block ends in the grid. */
+static inline int bottom_of(const Field *field, Block block) {
+    return imin(block.row + block.height, field->rows);
+}
+static inline int right_of(const Field *field, Block block) {
+    return imin(block.column + block.width, field->columns);
+}
+
+/* The index of the cell at a block's centre. */
+static inline int centre_of(const Field *field, Block block) {
+    return (block.row + bottom_of(field, block)) / 2 * field->columns +
+           (block.column + right_of(field, block)) / 2;
+}
+
+static inline int part_count(int partition) {
+    return partition == WHOLE ? 1 : partition == QUARTERS ? 4 : 2;
+}
+
+static inline Block sub_block(Block block, int partition, int number) {
+    if (partition == QUARTERS || partition == LEFT_AND_RIGHT) {
+        block.width /= 2;
+        block.column += number % 2 * block.width;
+        number /= 2;
+    }
+    if (partition == QUARTERS || partition == TOP_AND_BOTTOM) {
+        block.height /= 2;
+        block.row += number * block.height;
+    }
+    return block;
+}
+
+/* The partition of a square, from the leaf at its top left cell. */
+static inline int partition_of(const Leaf *leaf, int side) {
+    if (leaf->width == side) return leaf->height == side ? WHOLE : TOP_AND_BOTTOM;
+    return leaf->height == side ? LEFT_AND_RIGHT : QUARTERS;
+}
+
+static inline Motion no_motion(const Field *field) {
+    return paired(translation(0, 0, 0), translation(is_b_frame(field) ? 1 : ABSENT, 0, 0));
+}
+
+static inline Pivot pivot_of(const Field *field, Block block) {
+    return (Pivot){(block.row + bottom_of(field, block)) * CELL / 2,
+                   (block.column + right_of(field, block)) * CELL / 2,
+                   CELL_SLOPE_UNIT / imax(block.height, block.width)};
 }
 
 /* Follow a vector's straight path to another reference. */
 static inline Vector scaled_to(const Field *field, Vector vector, int reference) {
     if (reference == vector.reference) return vector;
-    const int to = field->distances[reference], of = field->distances[vector.reference];
-    return (Vector){reference, scaled(vector.y, to, of), scaled(vector.x, to, of)};
-}
-
-static inline Vector moved(Vector vector, Vector change) {
-    return (Vector){vector.reference, bounded(vector.y + change.y), bounded(vector.x + change.x)};
-}
-
-static inline Motion paired(Vector first, Vector second) { return (Motion){first, second}; }
-static inline Motion alone(Vector vector) { return (Motion){vector, {ABSENT, 0, 0}}; }
-
-static inline bool same_vector(Vector a, Vector b) {
-    return a.y == b.y && a.x == b.x && a.reference == b.reference;
-}
-
-static inline bool same_motion(const Motion *a, const Motion *b) {
-    return same_vector(a->first, b->first) && same_vector(a->second, b->second);
+    return scaled_vector(vector, reference, field->distances[reference],
+                         field->distances[vector.reference]);
 }
 
 /* Predict a leaf's first or second vector, to the given reference, from a candidate. */
@@ -106,65 +140,47 @@ static inline Vector expected(const Field *field, const Motion *candidate, int r
     return scaled_to(field, candidate->first, reference);
 }
 
-/* Move the first vector by (y, x), and the second in proportion to its distance. */
-static inline Motion shifted(const Field *field, Motion motion, int y, int x) {
-    const Vector change = {motion.first.reference, y, x};
-    motion.first = moved(motion.first, change);
+/* Change the first vector, and the second in proportion to its distance. */
+static inline Motion with_delta(const Field *field, Motion motion, Vector change, Pivot pivot) {
+    const int *distances = field->distances;
+    motion.first = changed(motion.first, change, pivot, 1, 1);
     if (motion.second.reference != ABSENT)
-        motion.second = moved(motion.second, scaled_to(field, change, motion.second.reference));
+        motion.second = changed(motion.second, change, pivot, distances[motion.second.reference],
+                                distances[motion.first.reference]);
     return motion;
 }
 
-/* A cell's place in coding order: roots row by row, and Z order within a root. */
-static inline int64_t coding_rank(const Field *field, int row, int column) {
-    int64_t place = (int64_t)(row / ROOT) * field->columns + column / ROOT;
-    for (int bit = ROOT / 2; bit; bit /= 2)
-        place = 4 * place + 2 * ((row & bit) != 0) + ((column & bit) != 0);
-    return place;
+/* Change both alike. */
+static inline Motion with_shift(Motion motion, Vector change, Pivot pivot) {
+    motion.first = changed(motion.first, change, pivot, 1, 1);
+    if (motion.second.reference != ABSENT)
+        motion.second = changed(motion.second, change, pivot, 1, 1);
+    return motion;
 }
 
-static inline const Motion *cell_before(const Field *field, int row, int column, int64_t rank) {
-    if (row < 0 || row >= field->rows || column < 0 || column >= field->columns) return NULL;
-    return coding_rank(field, row, column) < rank ? &field->cells[row * field->columns + column]
-                                                  : NULL;
+/* The motion that a leaf makes of its candidate. */
+static inline Motion leaf_motion(const Field *field, const Leaf *leaf, const Motion *candidate,
+                                 Pivot pivot) {
+    const Vector first = leaf->change.first, second = leaf->change.second;
+    if (leaf->kind <= MERGE) return *candidate;
+    if (leaf->kind == MERGE_DELTA) return with_delta(field, *candidate, first, pivot);
+    if (leaf->kind == MERGE_SHIFT) return with_shift(*candidate, first, pivot);
+    Motion motion =
+        alone(changed(expected(field, candidate, first.reference, false), first, pivot, 1, 1));
+    if (leaf->kind == BI)
+        motion.second =
+            changed(expected(field, candidate, second.reference, true), second, pivot, 1, 1);
+    return motion;
 }
 
-static inline bool is_among(const Motion *motion, const Motion *list, int count) {
-    for (int n = 0; n < count; n++)
-        if (same_motion(motion, &list[n])) return true;
-    return false;
-}
-
-/* Fill in a block's CANDIDATES, and count those that are not mere repetitions. */
-static inline int list_candidates(const Field *field, int row, int column, int size,
-                                  Motion *candidates) {
-    const int bottom = imin(row + size, field->rows), right = imin(column + size, field->columns);
-    const int64_t here = coding_rank(field, row, column);
-    const Motion still = {{0, 0, 0}, {is_b_frame(field) ? 1 : ABSENT, 0, 0}};
-    const Motion *const offers[] = {
-        cell_before(field, bottom - 1, column - 1, here),
-        cell_before(field, row - 1, right - 1, here),
-        &field->temporal[(row + bottom) / 2 * field->columns + (column + right) / 2],
-        cell_before(field, row - 1, right, here),
-        cell_before(field, bottom, column - 1, here),
-        cell_before(field, row - 1, column - 1, here),
-        &still,
-    };
-    int count = 0;
-    for (size_t n = 0; n < sizeof offers / sizeof *offers && count < CANDIDATES; n++)
-        if (offers[n] && !is_among(offers[n], candidates, count)) candidates[count++] = *offers[n];
-    for (int n = count; n < CANDIDATES; n++) candidates[n] = still;
-    return count;
-}
-
-/* Give all the cells of a leaf its syntax and its motion. */
-static inline void fill_leaf(Field *field, int row, int column, Leaf leaf, Motion motion) {
-    const int bottom = imin(row + leaf.size, field->rows),
-              right = imin(column + leaf.size, field->columns);
-    for (int y = row; y < bottom; y++)
-        for (int x = column; x < right; x++) {
+/* Give all the cells of a block its leaf and their motion. A temporal leaf ignores the candidate.
+ */
+static inline void fill_leaf(Field *field, Block block, const Leaf *leaf, const Motion *candidate) {
+    const Motion motion = leaf_motion(field, leaf, candidate, pivot_of(field, block));
+    for (int y = block.row; y < bottom_of(field, block); y++)
+        for (int x = block.column; x < right_of(field, block); x++) {
             const int at = y * field->columns + x;
-            field->leaves[at] = leaf;
-            field->cells[at] = leaf.kind == TEMPORAL ? field->temporal[at] : motion;
+            field->leaves[at] = *leaf;
+            field->cells[at] = leaf->kind == TEMPORAL ? field->temporal[at] : motion;
         }
 }

@@ -8,11 +8,11 @@ static const int SPLITS[2][TREE_LEVELS - 1][2][2] = {
     {{{24, 12}, {4, 32}}, {{24, 12}, {6, 32}}, {{24, 12}, {10, 28}}},
     {{{28, 8}, {8, 28}}, {{40, 2}, {10, 26}}, {{36, 5}, {18, 20}}},
 };
-static const int KINDS[2][TREE_LEVELS][LEAF_KINDS] = {
+static const int KINDS[2][TREE_LEVELS][BASIC_KINDS] = {
     {{24, 8, 4, 2, 2}, {24, 16, 6, 4, 6}, {14, 28, 22, 5, 7}, {4, 56, 48, 12, 8}},
     {{40, 6, 2, 2, 2}, {36, 12, 6, 4, 10}, {14, 36, 14, 9, 8}, {4, 64, 26, 28, 8}},
 };
-static const int PICKS[LEAF_KINDS][CANDIDATES] = {
+static const int PICKS[BASIC_KINDS][CANDIDATES] = {
     {1, 1, 1, 1, 1}, {60, 46, 8, 9, 3}, {60, 42, 10, 8, 2}, {48, 40, 14, 3, 1}, {48, 30, 10, 7, 2},
 };
 static const int REFERENCES[2][VECTOR_ROLES][MOST_REFERENCES] = {
@@ -35,7 +35,7 @@ static void start_family(MotionTables *tables, int family) {
     for (int n = 0; n < (TREE_LEVELS - 1) * SPLIT_CONTEXTS; n++)
         tables->split[family][n] = basic_table(SPLITS[set][n / SPLIT_CONTEXTS][n % 2], 2);
     for (int n = 0; n < TREE_LEVELS * KIND_CONTEXTS; n++)
-        tables->kind[family][n] = basic_table(KINDS[set][n / KIND_CONTEXTS], LEAF_KINDS);
+        tables->kind[family][n] = basic_table(KINDS[set][n / KIND_CONTEXTS], BASIC_KINDS);
     for (int role = 0; role < VECTOR_ROLES; role++) {
         tables->reference[family][role] = basic_table(REFERENCES[set][role], MOST_REFERENCES);
         tables->y[family][role] = basic_table(role == OF_DELTA ? SMALL : SPREAD, VECTOR_CLASSES);
@@ -58,14 +58,33 @@ static bool load_counts(Table *tables, size_t bytes, const Model *trained, const
     return true;
 }
 
-bool lvq_start_motion_tables(MotionTables *tables, const Model *trained, LvqError *error) {
+static bool load_weights(int32_t *weights, int rows, int columns, const Model *trained,
+                         const char *name, LvqError *error) {
+    const Array *array = lvq_model_array(trained, "odds", name, INT16, SHAPE(rows, columns), error);
+    if (!array) return false;
+    const int16_t *stored = array->values;
+    for (int i = 0; i < rows * columns; i++) weights[i] = stored[i] * (1 << STORED_SHIFT);
+    return true;
+}
+
+static bool load_odds(Odds *odds, const Model *trained, LvqError *error) {
+    return load_weights((int32_t *)odds->shared, CONTEXT_ROWS, ODDS_COLUMNS, trained, "shared",
+                        error) &&
+           load_weights((int32_t *)odds->own, OWN_ROWS, WIDEST_ALPHABET, trained, "own", error);
+}
+
+bool lvq_start_motion_tables(MotionTables *tables, const Features *features, const Model *trained,
+                             LvqError *error) {
+    memset(&tables->odds, 0, sizeof tables->odds);
+    tables->odds.learning_rate = LEARNING_RATE;
     for (int family = 0; family < FAMILIES; family++) start_family(tables, family);
-    for (int kind = 0; kind < LEAF_KINDS; kind++)
+    for (int kind = 0; kind < BASIC_KINDS; kind++)
         tables->pick[kind] = basic_table(PICKS[kind], CANDIDATES);
     tables->bi_weight = TABLE(4, 1 << 8, 1, 1, 1, 1, 2, 6, 12, 12, 6, 2, 1, 1, 1, 1);
     fill_tables(tables->global_motion, 2, TABLE(4, 1 << 9, 8, 10, 10, 6, 3, 2, 1, 1, 1, 1, 1));
     tables->global_motion[2] = TABLE(4, 1 << 9, 24, 8, 5, 3, 2, 1, 1, 1, 1, 1, 1);
+    if (!trained || !features->motion_contexts) return true;
+    if (features->affine_motion) return load_odds(&tables->odds, trained, error);
 #define LOAD(name) load_counts((Table *)tables->name, sizeof tables->name, trained, #name, error)
-    return !trained ||
-           (LOAD(split) && LOAD(kind) && LOAD(pick) && LOAD(reference) && LOAD(y) && LOAD(x));
+    return LOAD(split) && LOAD(kind) && LOAD(pick) && LOAD(reference) && LOAD(y) && LOAD(x);
 }

@@ -46,6 +46,12 @@ INLINE Vec v_halve16(Vec a) { return _mm256_srai_epi16(v_add16(a, _mm256_set1_ep
 INLINE Vec v_low_product16(Vec a, Vec b) { return _mm256_mullo_epi16(a, b); }
 INLINE Vec v_high_product16(Vec a, Vec b) { return _mm256_mulhi_epi16(a, b); }
 INLINE Vec v_min16(Vec a, Vec b) { return _mm256_min_epi16(a, b); }
+INLINE Vec v_equal16(Vec a, Vec b) { return _mm256_cmpeq_epi16(a, b); }
+INLINE Vec v_look_up16(const int8_t *table, Vec places) {
+    const Vec entries = _mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i *)table));
+    return _mm256_shuffle_epi8(entries,
+                               v_or(_mm256_slli_epi16(places, 8), _mm256_set1_epi16(0x80)));
+}
 INLINE Vec v_shift16(Vec a, int bits) { return _mm256_srai_epi16(a, bits); }
 INLINE Vec v_fraction16(Vec a, Vec b) { return _mm256_mulhrs_epi16(a, b); }
 INLINE Vec v_first_rows(Vec a, Vec b) { return _mm256_permute2x128_si256(a, b, 0x20); }

@@ -80,6 +80,17 @@ ON_HALVES(v_min16, vminq_s16)
 ON_HALVES(v_fraction16, vqrdmulhq_s16)
 ON_HALVES(v_zip_left16, vzip1q_s16)
 ON_HALVES(v_zip_right16, vzip2q_s16)
+INLINE int16x8_t equal_eight(int16x8_t a, int16x8_t b) {
+    return vreinterpretq_s16_u16(vceqq_s16(a, b));
+}
+ON_HALVES(v_equal16, equal_eight)
+INLINE int32x4_t look_up_eight(const int8_t *table, int32x4_t places) {
+    const int16x8_t bytes = vorrq_s16(vshlq_n_s16(AS16(places), 8), vdupq_n_s16(0x80));
+    return vreinterpretq_s32_s8(vqtbl1q_s8(vld1q_s8(table), vreinterpretq_u8_s16(bytes)));
+}
+INLINE Vec v_look_up16(const int8_t *table, Vec places) {
+    return (Vec){look_up_eight(table, places.low), look_up_eight(table, places.high)};
+}
 INLINE Vec v_shift16(Vec a, int bits) {
     const int16x8_t left = vdupq_n_s16((int16_t)-bits);
     return (Vec){AS32(vshlq_s16(AS16(a.low), left)), AS32(vshlq_s16(AS16(a.high), left))};

@@ -68,6 +68,9 @@ INLINE Vec v_halve16(Vec a) { HALFWISE((int16_t)(a.half[i] + 1) >> 1); }
 INLINE Vec v_low_product16(Vec a, Vec b) { HALFWISE(a.half[i] * b.half[i]); }
 INLINE Vec v_high_product16(Vec a, Vec b) { HALFWISE(a.half[i] * b.half[i] >> 16); }
 INLINE Vec v_min16(Vec a, Vec b) { HALFWISE(a.half[i] < b.half[i] ? a.half[i] : b.half[i]); }
+INLINE Vec v_equal16(Vec a, Vec b) { HALFWISE(-(a.half[i] == b.half[i])); }
+/* 256 times the entries, for places below 16. */
+INLINE Vec v_look_up16(const int8_t *table, Vec places) { HALFWISE(256 * table[places.half[i]]); }
 INLINE Vec v_shift16(Vec a, int bits) { HALFWISE(a.half[i] >> bits); }
 /* a × b / 2^15, rounded. They must not both be −2^15. */
 INLINE Vec v_fraction16(Vec a, Vec b) { HALFWISE(((a.half[i] * b.half[i] >> 14) + 1) >> 1); }

@@ -23,7 +23,7 @@ void lvq_context_free(LvqContext *context) {
         next = open->next;
         free_model(open);
     }
-    lvq_model_free(context->clip_arrays);
+    for (int n = 0; n < CLIP_ARRAY_FILES; n++) lvq_model_free(context->clip_arrays[n]);
     free(context);
 }
 
@@ -70,8 +70,8 @@ Modes *lvq_find_modes(LvqContext *context, uint32_t hash, LvqError *error) {
     return NULL;
 }
 
-const Model *lvq_clip_arrays(LvqContext *context, LvqError *error) {
-    if (!context->clip_arrays)
-        context->clip_arrays = lvq_model_from_file(lvq_built_in_clip_arrays, false, error);
-    return context->clip_arrays;
+const Model *lvq_clip_arrays(LvqContext *context, int which, LvqError *error) {
+    Model **arrays = &context->clip_arrays[which];
+    if (!*arrays) *arrays = lvq_model_from_file(lvq_built_in_clip_arrays[which], false, error);
+    return *arrays;
 }

@@ -104,7 +104,11 @@ static bool open_clip(LvqStream *stream, LvqContext *context, LvqError *error) {
     if (setup.features.region_motion)
         return lvq_refuse_by_name(error, "the motion model", "regions");
     if (!check_memory(context, lvq_clip_memory(&setup), error)) return false;
-    if (needs_trained_arrays(&setup.features) && !(setup.trained = lvq_clip_arrays(context, error)))
+    if (needs_trained_arrays(&setup.features) &&
+        !(setup.trained = lvq_clip_arrays(context, EXTENDED_ARRAYS, error)))
+        return false;
+    if (setup.features.affine_motion &&
+        !(setup.odds = lvq_clip_arrays(context, AFFINE_ARRAYS, error)))
         return false;
     stream->clip =
         (FrameSource){&stream->queue, lvq_clip_open(&setup, error), header->is_trimmed,

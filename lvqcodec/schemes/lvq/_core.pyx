@@ -143,7 +143,7 @@ cdef list fill_planes(PlanesJob *planes, job, list kept):
         if known := job.prediction:
             planes.prediction[n] = plane_at(kept_ints(known.planes[n], kept), planes.shapes[n])
             planes.layer = known.layer
-            if job.step:
+            if job.step and known.difference:
                 planes.difference[n] = plane_at(kept_ints(known.difference[n], kept), planes.shapes[n])
     return decoded
 

@@ -17,7 +17,7 @@ from lvqcodec.metric.ssimulacra2 import Floats
 from lvqcodec.picture import Plane
 from lvqcodec.schemes.lvq._core import GRADED_BLOCK, GRADES, MOST_OFFSET, PLAIN_GRADE
 from lvqcodec.schemes.lvq.step_map import StepMap
-from lvqcodec.schemes.parts.base import UNIT
+from lvqcodec.schemes.parts.base import STEP_BLOCK, UNIT, Job
 from lvqcodec.transform.lifting import CDF_97, Details, low_shape, merge, split
 
 LAMBDA_SCALE = 0.72
@@ -37,6 +37,10 @@ _LEAST_CODED = 0.3  # in a block, for the sake of the coarser levels; more follo
 _CHANGE_BITS = 0.5  # for a difference of one between neighbours; more makes a smoother map
 _SMOOTHING_ROUNDS = 3
 
+_FRAME_LEVELS = np.array([[1, 0, -1, -2, -2, -2, -2], *[[0, -1, -2, -2, -2, -2, -2]] * 2], np.int32)
+"""As _LEVELS, for the luma and the chroma of a clip."""
+_DEEPEST_MASKED = 2  # of a GOP's layers; deeper ones have too few bits to pay for a map
+
 _WINDOW_LEVELS = 3  # the graded map takes variances over 8×8
 _GRADED_STRENGTH = 0.6  # trades PSNR for SSIM
 _SSIM_C = (0.03 * 255) ** 2
@@ -47,12 +51,30 @@ def masked_steps(planes: Sequence[Plane], step: int) -> StepMap:
     if min(luma.shape) < 1 << _BLOCK:
         return StepMap(np.zeros(low_shape(luma.shape, _BLOCK), np.int32), _BLOCK, _LEVELS)
     is_rgb = len(planes) == 3 and planes[1].shape == luma.shape
-    per_white = np.float32(1 / (255 * UNIT * (3**0.5 if is_rgb else 1)))
+    offsets, coded = _wanted_offsets(luma, step, 3**0.5 if is_rgb else 1)
+    return StepMap(_smoothed(offsets, coded), _BLOCK, _LEVELS)
+
+
+def masked_frame_steps(job: Job, planes: Sequence[Plane], planned: StepMap | None) -> StepMap:
+    """The same for a frame of a clip, on top of the look-ahead's map. The mean step stays."""
+    known, block = job.prediction, STEP_BLOCK.bit_length() - 1
+    grid = low_shape(planes[0].shape, block)
+    offsets = planned.offsets if planned else np.zeros(grid, np.int32)
+    if min(planes[0].shape) >= 1 << _BLOCK and (known.layer if known else 0) <= _DEEPEST_MASKED:
+        luma = planes[0] + known.planes[0] if known else planes[0]
+        wanted, coded = _wanted_offsets(luma, job.step, 1)
+        wanted = _block_means(wanted - np.average(wanted, weights=coded), block - _BLOCK)
+        offsets = np.rint(offsets + wanted).clip(-MOST_OFFSET, MOST_OFFSET).astype(np.int32)
+    return StepMap(offsets, block, _FRAME_LEVELS)
+
+
+def _wanted_offsets(luma: Plane, step: int, gain: float) -> tuple[Floats, Floats]:
+    """Give each block's best offset and its coded coefficients. Luma is `gain` times brightness."""
+    per_white = np.float32(1 / (255 * UNIT * gain))
     error, coded = _made_up_error(luma, step)
     brightness, change = (plane.astype(np.float32) * per_white for plane in (luma, error))
     octaves = np.log2(error_weights(brightness, change, _BLOCK)) - _PLAIN_WEIGHT
-    offsets = (-_STRENGTH * octaves).clip(-MOST_OFFSET, MOST_OFFSET)
-    return StepMap(_smoothed(offsets, coded), _BLOCK, _LEVELS)
+    return (-_STRENGTH * octaves).clip(-MOST_OFFSET, MOST_OFFSET), coded
 
 
 def _made_up_error(luma: Plane, step: int) -> tuple[Plane, Floats]:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from lvqcodec.model.file import Model
-from lvqcodec.schemes.lvq._core import PASSES, REFINED_PASSES, CompiledModes
+from lvqcodec.schemes.lvq._core import PASSES, REFINED_PASSES, SOURCE_PREDICTION, CompiledModes
 from lvqcodec.schemes.lvq.codebook import LatticeCodebook
 from lvqcodec.schemes.parts.base import LOSSLESS, Job
 
@@ -72,6 +72,12 @@ def slots_of(arrays: Container[str], mode: str) -> list[Slot]:
     further = [(role, use) for role in ROLES for use in uses]
     present = [slot for slot in further if f"{mode}.{slot_name(slot)}.taps" in arrays]
     return [*((role, GENERAL) for role in ROLES), *present]
+
+
+def reads_guides(model: Model) -> bool:
+    """Say whether any tap of a residual's predictors looks at a guide."""
+    names = [f"residual.{slot_name(slot)}.taps" for slot in load_mode(model, "residual").slots]
+    return any((model.arrays[name][..., 0] >= SOURCE_PREDICTION).any() for name in names)
 
 
 def favours_size(model: Model) -> bool:

@@ -47,6 +47,10 @@ class Tuning(NamedTuple):
         )
 
 
+SPARSE = Tuning(block_cost=1.6, least_share=0.02)
+"""For residuals without guides, which are there for speed: 1 % of size for 10 % of the time."""
+
+
 @dataclass
 class CoreRequest:
     """What core/lvq/scheme.h calls Choices. A reader's has nothing but `bits`."""

@@ -21,10 +21,11 @@ from lvqcodec.schemes.lvq.mode import (
     favours_size,
     load_mode,
     mode_name,
+    reads_guides,
     slot_name,
 )
 from lvqcodec.schemes.lvq.orientation import Orientation, principal_turns
-from lvqcodec.schemes.lvq.request import CoreRequest, Observer, Tuning, blank_census, book
+from lvqcodec.schemes.lvq.request import SPARSE, CoreRequest, Observer, Tuning, blank_census, book
 from lvqcodec.schemes.lvq.step_map import StepMap
 from lvqcodec.schemes.parts._reader import SchemeReader
 from lvqcodec.schemes.parts.base import LOSSLESS, STEP_BLOCK, Job, Scheme
@@ -38,9 +39,7 @@ _SAMPLES_PER_THREAD = 1 << 16  # a thread with fewer would cost more to start th
 
 class LvqScheme(Scheme):
     name = "lvq"
-    options = (
-        choice("tune", ["psnr", "visual"], "With visual, a picture's step varies by region."),
-    )
+    options = (choice("tune", ["psnr", "visual"], "With visual, the step varies by region."),)
     can_be_lossless = True
     has_compiled_core = True
     reducible = MOST_LEVELS
@@ -62,6 +61,10 @@ class LvqScheme(Scheme):
     @property
     def favours_size(self) -> bool:
         return favours_size(self.model)
+
+    @cached_property
+    def needs_guides(self) -> bool:
+        return reads_guides(self.model)
 
     @property
     def has_visual_axes(self) -> bool:
@@ -104,19 +107,25 @@ class LvqScheme(Scheme):
         if self.has_visual_axes and mode_name(job) == "picture":
             lambda_scale *= masking.LAMBDA_SCALE
         feedback = preset.error_feedback if self.favours_size else preset.error_feedback_when_fast
-        tuning = Tuning(has_feedback=feedback).scaled(lambda_scale)
+        tuning = SPARSE if job.prediction and not self.needs_guides else Tuning()
+        tuning = tuning._replace(has_feedback=feedback).scaled(lambda_scale)
         return CoreRequest(source, orientation, steps=self._step_map(job, source), tuning=tuning)
 
     def _step_map(self, job: Job, source: Sequence[Plane]) -> StepMap | None:
         from lvqcodec.schemes.lvq import masking
 
-        masks = self._is_visual and mode_name(job) == "picture"
         if not self._has_step_maps:
+            masks = self._is_visual and mode_name(job) == "picture"
             return masking.graded_steps(source) if masks else None
+        planned = None
         if job.step_offsets is not None and job.step_offsets.any():
             offsets = job.step_offsets.clip(-MOST_OFFSET, MOST_OFFSET).astype(np.int32)
-            return StepMap(offsets, STEP_BLOCK.bit_length() - 1)
-        return masking.masked_steps(source, job.step) if masks else None
+            planned = StepMap(offsets, STEP_BLOCK.bit_length() - 1)
+        if not self._is_visual:
+            return planned
+        if planned or job.prediction:
+            return masking.masked_frame_steps(job, source, planned)
+        return masking.masked_steps(source, job.step)
 
     def _run(self, coder: CompiledCoder, job: Job, request: CoreRequest) -> list[Plane]:
         samples = sum(height * width for height, width in job.shapes)

@@ -40,7 +40,10 @@ class Prediction:
 
     planes: Sequence[Plane]
     difference: Sequence[Plane]
-    """Half the difference between the two references, or another signed hint at the error."""
+    """Half the difference between the two references, or another signed hint at the error.
+
+    It is empty for a scheme that needs no guides.
+    """
     layer: int
     """0 for a P frame; for a B frame 1 in the middle of its group, 2 at the quarters, and so on."""
 
@@ -93,6 +96,11 @@ class Scheme(ABC):
     def favours_size(self) -> bool:
         """Whether small files count for more than speed, so that slow tools are wanted."""
         return False
+
+    @property
+    def needs_guides(self) -> bool:
+        """Whether it looks at a residual's prediction and reference difference."""
+        return True
 
     @property
     def has_visual_axes(self) -> bool:

@@ -12,6 +12,7 @@ from lvqcodec import media
 from lvqcodec.api.settings import Encoding
 from lvqcodec.errors import InputError, LvqError
 from lvqcodec.media.ffmpeg import program
+from lvqcodec.media.times import Count
 from lvqcodec.media.yuv import pixel_format
 from lvqcodec.picture import Frame
 from lvqcodec.study import programs
@@ -91,7 +92,7 @@ class FfmpegPeer:
         return " ".join([self.codec, *settings, *clip_words(self.like)])
 
     def settings(self, point: Point) -> str:
-        return " ".join(["ffmpeg", *self._arguments(point)])
+        return " ".join(["ffmpeg", *self._arguments(point, self.like.keyint)])
 
     def version(self) -> str:
         library = ENCODERS[self.codec].library
@@ -111,7 +112,12 @@ class FfmpegPeer:
         layout = pixel_format(format)
         source = f"-f rawvideo -s {format.width}x{format.height} -r {format.fps} -pix_fmt {layout}"
         exactly = "-pix_fmt", f"+{layout}"  # as it is, or fail
-        _convert(source, samples, [*exactly, *self._arguments(point)], stream)
+        _convert(
+            source,
+            samples,
+            [*exactly, *self._arguments(point, self.like.keyint_at(format.fps))],
+            stream,
+        )
 
     def decode(self, original: Media, stream: Path) -> Generator[Frame, None, None]:
         assert isinstance(original, media.Clip)
@@ -130,14 +136,14 @@ class FfmpegPeer:
         tune = self.chosen.get("tune", "ssim" if self.is_visual else "psnr")
         return "" if tune == "none" else tune
 
-    def _arguments(self, point: Point) -> list[str]:
+    def _arguments(self, point: Point, keyint: Count | None) -> list[str]:
         encoder, low_delay = ENCODERS[self.codec], self.like.low_delay
         options, parameters = encoder.defaults(point, low_delay, self._tune)
         for key, value in self.chosen.items():
             if key != "tune":
                 (options if key in options or key in _FFMPEG_KEYS else parameters)[key] = value
         options[encoder.passing] = ":".join(f"{key}={value}" for key, value in parameters.items())
-        options.setdefault("g", str(self.like.keyint or DEFAULT_KEYINT))
+        options.setdefault("g", str(keyint or DEFAULT_KEYINT))
         options = {"c:v": encoder.library, **options, "threads": "1", "f": encoder.stream_format}
         return [word for key, value in options.items() if value for word in (f"-{key}", value)]
 

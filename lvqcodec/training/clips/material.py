@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lvqcodec.coding.rate import Rate
-from lvqcodec.entropy import CompiledCoder, Draft
+from lvqcodec.entropy import CompiledCoder
 from lvqcodec.picture import ClipFormat, Frame, Plane
 from lvqcodec.schemes.parts.base import Prediction, Scheme
+from lvqcodec.training.clips.odds import MotionExample
 from lvqcodec.video.frame._planes import (
     FILTER_DROPPED_BITS,
     FILTER_LAYERS,
@@ -27,17 +28,17 @@ from lvqcodec.video.gop.predictive import PredictiveCoder
 from lvqcodec.video.motion.base import ReferenceSet
 from lvqcodec.video.motion.blocks import BlockMotion
 from lvqcodec.video.motion.blocks._field import MotionTables
-from lvqcodec.video.motion.blocks.field import BlockField
+from lvqcodec.video.motion.blocks.field import BlockField, parent_motion
 from lvqcodec.video.options import ClipOptions
 from lvqcodec.video.parameters import parameters_for
 
 Shorts = NDArray[np.int16]
 
 _STEPS = 6.0, 60.0
-_FORMAT = ClipFormat(176, 144)
+_FORMAT = ClipFormat(256, 192)
 _FRAMES, _LOW_DELAY_FRAMES = 17, 9
 _LOW_DELAY_SHARE, _GREY_SHARE, _NO_RESIDUAL_SHARE = 0.35, 0.12, 0.5
-_EFFORT = 3
+_EFFORT = 5
 
 
 class Example(NamedTuple):
@@ -54,9 +55,7 @@ class Example(NamedTuple):
 class Material:
     def __init__(self) -> None:
         self.examples: list[Example] = []
-        self.motion = MotionTables(None)
-        """The symbols of block motion, counted."""
-        self.motion.start_counting()
+        self.motion: list[MotionExample] = []
 
     def add_piece(self, frames: Sequence[Frame], scheme: Scheme, rng: np.random.Generator) -> None:
         """Code a piece of an 8-bit 4:2:0 clip, and learn from what that goes through."""
@@ -65,7 +64,7 @@ class Material:
         height, width = piece[0][0].shape
         clip = ClipFormat(width, height, "420" if len(piece[0]) > 1 else "mono")
         options, fixed = ClipOptions(low_delay, effort=_EFFORT), Rate(step=step).fixed_step
-        observer = _Observer(scheme, _CountingMotion(clip, self.motion), clip)
+        observer = _Observer(scheme, _ObservedMotion(clip, self.motion), clip)
         coder = PredictiveCoder(observer, parameters_for(scheme, clip, options))
         for gop in coder.plan(piece, options, lambda: fixed, None):
             list(coder.write(PayloadWriter(False), GopJob(gop, fixed, preset=options.preset)))
@@ -111,10 +110,10 @@ def _example(frame: Unfiltered, chroma_gain: int, source: Frame) -> Example:
     return Example(inputs, errors, frame.step >> FILTER_DROPPED_BITS, frame.case, frame.has_chroma)
 
 
-class _CountingMotion(BlockMotion):
-    def __init__(self, clip: ClipFormat, counts: MotionTables) -> None:
+class _ObservedMotion(BlockMotion):
+    def __init__(self, clip: ClipFormat, seen: list[MotionExample]) -> None:
         super().__init__(clip.shapes, subsampling(clip))
-        self._counts = counts
+        self._seen = seen
 
     def code(
         self,
@@ -123,8 +122,9 @@ class _CountingMotion(BlockMotion):
         refs: ReferenceSet,
         motion: BlockField | None,
     ) -> BlockField:
-        super().code(Draft(), self._counts, refs, motion)
-        return super().code(coder, statistics, refs, motion)
+        field = super().code(coder, statistics, refs, motion)
+        self._seen.append(MotionExample(*parent_motion(refs), field))
+        return field
 
 
 @dataclass(frozen=True)

@@ -152,8 +152,6 @@ _PREDICTION, _DIFFERENCE = TapSource.PREDICTION, TapSource.DIFFERENCE
 _PLANES = Guide(_LUMA, 2, 13), Guide(_CHROMA, 0, 9)
 _PLANES_IN_BRIEF = Guide(_LUMA, 2, 1), Guide(_CHROMA, 0, 1)
 _MOTION = Guide(_PREDICTION, 3, 15), Guide(_DIFFERENCE, 0, 15)
-_MOTION_IN_BRIEF = Guide(_PREDICTION, 3, 5), Guide(_DIFFERENCE, 0, 5)
-_MOTION_UNFITTED = Guide(_PREDICTION, 2, 3, False), Guide(_DIFFERENCE, 0, 3, False)
 _MOTION_AND_PLANES = (
     Guide(_PREDICTION, 2, 9),
     Guide(_DIFFERENCE, 0, 9),
@@ -186,8 +184,10 @@ ARCHITECTURES = {
         "picture.luma": Architecture(28, (), 10, (24, 16, 16, 16), (110, 16, 64)),
         "picture.luma.finest": Architecture(16, (), 8, (16, 8, 8, 8), (130, 16, 64)),
         "picture.chroma": Architecture(8, _PLANES_IN_BRIEF, 10, (16, 16, 8, 8), (130, 15, 48)),
-        "residual.luma": Architecture(8, _MOTION_IN_BRIEF, 10, (16, 16, 8, 8), (64, 14, 40)),
-        "residual.chroma": Architecture(6, _MOTION_UNFITTED, 6, (16, 16, 8, 8), (64, 12, 24)),
+        "residual.luma": Architecture(12, (), 10, (16, 8, 8, 8), (48, 14, 40)),
+        "residual.chroma": Architecture(
+            4, (Guide(_LUMA, 2, 2, False),), 8, (8, 8, 8, 8), (48, 12, 24)
+        ),
         "lossless.luma": Architecture(28, (), 10, (16, 16, 8, 8)),
         "lossless.chroma": Architecture(12, _PLANES_IN_BRIEF, 10, (16, 16, 8, 8)),
     },

@@ -32,7 +32,7 @@ cdef extern from "frame/syntax.h" nogil:
         int strengths[2]
         int32_t step
     ctypedef struct Syntax "FrameSyntax":
-        int chroma_gain
+        pass
     int strength_of(int symbol)
     int32_t step_of_rung(int rung)
     int colour_role(const FramePlace *place)
@@ -82,10 +82,6 @@ cdef class FrameSyntax:
         cdef FrameSyntax twin = FrameSyntax.__new__(FrameSyntax)
         twin.c = self.c
         return twin
-
-    @property
-    def chroma_gain(self):
-        return self.c.chroma_gain
 
     def usual_step(self, int role):
         return step_of_rung(usual_rung(&self.c, role))

@@ -48,8 +48,6 @@ class FrameJob:
     lambda_scale: float = 1.0
     preset: Preset = DEFAULT_PRESET
     pool: Pool | None = None
-    chroma_gain: float = 1.0
-    """Luma's step over chroma's. A B frame keeps that of its P frame."""
     step_offsets: NDArray[np.int8] | None = None
     is_screen: bool = False
 

@@ -50,11 +50,12 @@ class Reconstructor:
         if header.motion is None:
             zeros = [np.zeros(self.clip.shapes[plane], np.int32) for plane in part.planes]
             return Prediction(zeros, (), 0)
+        both = self.scheme.needs_guides
         stacks = [
-            self.model.compensate(refs, header.motion, plane, scale.dropped_bits)
+            self.model.compensate(refs, header.motion, plane, scale.dropped_bits, both)
             for plane in part.planes
         ]
-        return Prediction([s[0] for s in stacks], [s[1] for s in stacks], refs.layer)
+        return Prediction([s[0] for s in stacks], [s[1] for s in stacks if both], refs.layer)
 
     def job(self, header: FrameHeader, prediction: Prediction, step: int) -> Job:
         """Set out the residual for the scheme, before its extent and the chroma gain."""
@@ -80,7 +81,7 @@ class Reconstructor:
                 *(_planes.magnified(plane, gain) for plane in planes[1:count]),
             ]
 
-        if known := job.prediction:
+        if (known := job.prediction) and known.difference:
             known = Prediction(magnified(known.planes), magnified(known.difference), known.layer)
         job = replace(job, shapes=job.shapes[:count], prediction=known)
         coded = self.scheme.code(coder, job, magnified(source))

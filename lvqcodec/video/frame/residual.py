@@ -34,7 +34,7 @@ from lvqcodec.video.frame.scales import Scale
 from lvqcodec.video.frame.screen_content import choose_blocks, natural_blocks, only_within
 from lvqcodec.video.frame.skipping import Skipper
 from lvqcodec.video.motion.base import RD_LAMBDA, ReferenceSet
-from lvqcodec.video.motion.trained import trained_model
+from lvqcodec.video.motion.trained import extended_arrays
 
 _NEGLIGIBLE = 16  # a plane that stays below step / 16 is left out
 _FILTER_BITS = 4  # a guess at what its strengths take
@@ -116,11 +116,12 @@ class ResidualChooser:
     ) -> tuple[Sequence[Plane], tuple[int, int]]:
         """Return the planes and the loop filter's strengths."""
         unfiltered = frame.planes, UNFILTERED
-        if job.step == LOSSLESS or not job.preset.loop_filter or not self.tools.scheme.favours_size:
+        is_wanted = job.preset.loop_filter and self.tools.scheme.favours_size
+        if job.step == LOSSLESS or not is_wanted or not self.tools.scheme.needs_guides:
             return unfiltered
         if not self.skipper.may_filter(job, role, frame):
             return unfiltered
-        corrections = frame.corrections(trained_model().compiled, self.tools.threads)
+        corrections = frame.corrections(extended_arrays().compiled, self.tools.threads)
         changes = frame.corrected(corrections, (1, 1), from_zero=True)[
             : None if frame.has_chroma else 1
         ]

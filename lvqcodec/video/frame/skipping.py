@@ -12,7 +12,7 @@ from lvqcodec.video.frame._planes import Unfiltered
 
 _LEAST_PROFIT = 0.003  # of a B frame's residual, as a share of the bits of the latest P frame's
 _MARGIN, _FADING = 1.05, 0.97  # of the energy that is known not to pay
-_FILTER_PIXELS_PER_BIT = 3000  # the loop filter must save at least a bit's worth on so many
+_FILTER_PIXELS_PER_BIT = 1500  # the loop filter must save at least a bit's worth on so many
 _CLEAR_WIN, _TRUSTED_FRAMES = 0.7, 7  # so many frames follow intra blocks that cost only this share
 _FILTER_PAUSE = 3  # B frames of a layer that are not filtered after one that did not gain
 

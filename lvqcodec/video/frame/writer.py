@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Self
 from lvqcodec.entropy import Draft
 from lvqcodec.picture import Frame
 from lvqcodec.schemes.parts.base import LOSSLESS, UNIT
-from lvqcodec.video.frame._syntax import CHROMA_GAIN_BITS, FrameSyntax
+from lvqcodec.video.frame._syntax import FrameSyntax
 from lvqcodec.video.frame.base import COLOURS, CodedFrame, FrameJob, kind_of
 from lvqcodec.video.frame.headers import FrameHeader
 from lvqcodec.video.frame.payload import PayloadWriter
@@ -30,7 +30,7 @@ from lvqcodec.video.motion.base import (
 
 _LOSSLESS_SEARCH_STEP = 3 * UNIT  # the step that a lossless frame's motion is searched for
 _SCREEN_SEARCH_SCALE = 10  # a rough match is of little use to intra blocks, so it may cost less
-_GAIN_TOLERANCE = 1.12  # a P frame keeps the chroma gain, unless it wants one so much different
+_CHROMA_GAIN = 10  # in eighths: chroma is so much finer than luma, or colours bleed
 
 
 class _Way(NamedTuple):
@@ -107,7 +107,7 @@ class FrameWriter:
         return frame, Reference(refs.time, planes, refs.layer, best.header.motion)
 
     def _choose(self, refs: ReferenceSet, long_term: bool, job: FrameJob) -> _Candidate:
-        header, ways = FrameHeader(self._chroma_gain(refs, job)), self._ways(refs, job)
+        header, ways = FrameHeader(_CHROMA_GAIN), self._ways(refs, job)
         luma = stored(job.target[0], self._tools.clip.depth)
         step = (job.step or _LOSSLESS_SEARCH_STEP) * job.lambda_scale**0.5 * LEVEL / UNIT
         if refs.references:
@@ -136,14 +136,6 @@ class FrameWriter:
             _Way(_SCREEN_SEARCH_SCALE, True),
             *([] if self._skipper.trusts_screen(job.preset) else ways),
         ]
-
-    def _chroma_gain(self, refs: ReferenceSet, job: FrameJob) -> int:
-        present = self._syntax.chroma_gain
-        if refs.layer:
-            return present
-        wanted = round(job.chroma_gain * (1 << CHROMA_GAIN_BITS))
-        is_near = max(wanted / present, present / wanted) < _GAIN_TOLERANCE
-        return present if refs.references and is_near else wanted
 
     def _weights(self, refs: ReferenceSet, frame: Frame, luma: Stored, step: float) -> list[Weight]:
         """The farther references of a B frame are too seldom used to be worth a weight."""

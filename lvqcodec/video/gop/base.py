@@ -34,8 +34,6 @@ class Gop:
     """Whether its last frame is coded alone even if the scene goes on."""
     sequential: bool = False
     """Whether it has P frames only."""
-    chroma_gain: float = 1.0
-    """Luma's step over chroma's."""
 
     @property
     def end(self) -> int:
@@ -68,7 +66,6 @@ class GopJob:
             self.lambda_scale,
             self.preset,
             self.pool,
-            self.gop.chroma_gain,
             plan.step_offsets,
             plan.is_screen,
         )

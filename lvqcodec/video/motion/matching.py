@@ -32,15 +32,18 @@ def pyramid_of(luma: Stored) -> Pyramid:
     return [_matching.bordered_bytes(level, REFERENCE_BITS - 8, _BORDER) for level in levels]
 
 
-def match(source: Pyramid, reference: Pyramid) -> NDArray[np.int32]:
+def match(source: Pyramid, reference: Pyramid, in_halves: bool = False) -> NDArray[np.int32]:
     """Return each block's vector as (rows, columns, 2).
 
     The smallest level is searched in full, which spans about a quarter of the frame each way.
+    `in_halves` stops at half size, which is four times quicker.
     """
     vectors, radius = np.zeros((_SMALLEST // BLOCK, _SMALLEST // BLOCK, 2), np.int32), _TOP_RADIUS
     for ours, theirs in zip(reversed(source), reversed(reference), strict=True):
         rows, columns = _grid(ours)
         guesses = np.ascontiguousarray(2 * vectors.repeat(2, 0).repeat(2, 1)[:rows, :columns])
+        if in_halves and ours is source[0] and len(source) > 1:
+            return guesses
         vectors = np.empty((rows, columns, 2), np.int32)
         _matching.match_blocks(ours, theirs, _BORDER, guesses, radius, vectors)
         radius = 1

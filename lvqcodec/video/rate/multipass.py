@@ -31,6 +31,7 @@ _TYPICAL = {"size": 0.12 / 12, "error": 1e-4}  # for a sample at that step: byte
 _ROUGHLY = 0.15  # how near the quick passes must come: more of them against a surer forecast
 _QUICK_GAP = {"size": 0.9, "error": 0.95}  # a real pass over a quick one
 _NEAR_LOSSLESS = 3  # levels: below this step, a lossless pass is tried too
+_NEXT_TO_NOTHING = 12  # bytes a frame
 _IN_MEMORY = 1 << 20  # bytes of a pass; the rest goes to a temporary file
 _LEAST_ERROR = {True: 0.92, False: 0.97}  # of the ceiling, in one pass or in several
 _LEAST_SIZE = {True: 0.96, False: 0.982}  # the same; a narrower window takes more attempts
@@ -97,9 +98,9 @@ class MultiPass:
         best = self._spool(TwoPassController(target, step, forecast))
         if not (goal.is_met(best) or (goal.allows(best) and not best.error)):
             best = self._at_fixed_steps(target, goal, best)
-        if goal.measure == "size" and not goal.allows(best):
-            return self.smallest(goal)
-        if goal.measure == "error" and target.can_be_lossless:
+        if goal.measure == "size":
+            return self._or_smallest(goal, best)
+        if target.can_be_lossless:
             if not goal.allows(best):
                 return (exact or self._spool(FixedStep(LOSSLESS))).result
             if exact and exact.size <= best.size:
@@ -109,7 +110,17 @@ class MultiPass:
     def in_one_pass(self, target: Target, controller: RateController) -> SpooledPass:
         """Code as for a pipe, but fall back on the smallest stream if a size is not met."""
         goal, trial = target.whole(self._count), self._spool(controller)
-        return trial.result if goal.allows(trial) else self.smallest(goal)
+        return self._or_smallest(goal, trial)
+
+    def _or_smallest(self, goal: Goal, trial: Trial[SpooledPass]) -> SpooledPass:
+        """A pass that codes next to nothing may beat the smallest by luck. That is not taken, so
+        that the size which a refusal names is the least that is accepted."""
+        if not goal.allows(trial):
+            return self.smallest(goal)
+        if goal.measure == "size" and trial.size < _NEXT_TO_NOTHING * self._count:
+            smallest = self.smallest(goal)
+            return smallest if smallest.log.trial().size > trial.size else trial.result
+        return trial.result
 
     def smallest(self, goal: Goal) -> SpooledPass:
         """These passes do not depend on the goal, so the size of the least will be accepted."""

@@ -11,14 +11,14 @@ from lvqcodec.presets import PRESETS
 from lvqcodec.schemes import open_scheme
 from lvqcodec.schemes.parts.base import UNIT, Prediction
 from lvqcodec.video.frame._planes import Unfiltered
-from lvqcodec.video.motion.trained import trained_model
+from lvqcodec.video.motion.trained import extended_arrays
 from tests.format.plain_decoder import read_model
 from tests.format.plain_video import loop_filter
 from tests.video.helpers import encode, psnr
 
 
 def corrections(frame, threads=1):
-    found = frame.corrections(trained_model().compiled, threads)
+    found = frame.corrections(extended_arrays().compiled, threads)
     return frame.corrected(found, (1, 1), from_zero=True)[: None if frame.has_chroma else 1]
 
 

@@ -10,7 +10,6 @@ from lvqcodec.video.frame.base import FramePlan
 from lvqcodec.video.gop._syntax import LONGEST_GOP
 from lvqcodec.video.gop.base import Gop
 from lvqcodec.video.gop.lookahead.analysis import Analyser, FrameAnalysis
-from lvqcodec.video.gop.lookahead.chroma import chroma_gain
 from lvqcodec.video.gop.lookahead.cuts import LookaheadFrame, find_scenes
 from lvqcodec.video.gop.lookahead.grouping import GopFrames, split_into_gops
 from lvqcodec.video.gop.lookahead.low_delay import StepCycle
@@ -21,8 +20,8 @@ from lvqcodec.video.options import ClipOptions
 
 _DEPTH = 48  # frames beyond the GOP that is planned: better steps against delay
 _MOST_PIXELS = 58_000_000  # in all the frames that wait, against memory: two GOPs of 720p
+_STEADY = 0.7  # the power of the frames' scales: less lifts the worst frames, and costs bits
 _BUFFER_SHARE = 1 / 3  # of a buffer, that a GOP may span: it must be gathered, and then sent
-_GAIN_PERIOD = 16  # frames between two choices of the chroma gain
 
 
 def plan(
@@ -48,7 +47,7 @@ def plan(
         most = _MOST_PIXELS // (clip.width * clip.height)
         temporal_filter = TemporalFilter(clip, options.preset, step, pool)
         gops = _plan_ahead(cut, most, analyser, temporal_filter)
-    return _with_chroma_gains(gops, clip, step)
+    return map(_steadied, gops) if options.steady else gops
 
 
 def longest_gop(clip: ClipFormat, options: ClipOptions) -> int:
@@ -57,6 +56,10 @@ def longest_gop(clip: ClipFormat, options: ClipOptions) -> int:
     if options.buffer is None:
         return LONGEST_GOP
     return int(min(max(_BUFFER_SHARE * options.buffer * clip.fps, 1), LONGEST_GOP))
+
+
+def _steadied(gop: Gop) -> Gop:
+    return replace(gop, plans=[replace(each, scale=each.scale**_STEADY) for each in gop.plans])
 
 
 def _gop(source: GopFrames, plans: list[FramePlan], clip_length: int | None = None) -> Gop:
@@ -68,17 +71,6 @@ def _gop(source: GopFrames, plans: list[FramePlan], clip_length: int | None = No
     return Gop(
         first.time, plans, first.key, clip_length, first.scene, source.intra, source.sequential
     )
-
-
-def _with_chroma_gains(
-    gops: Iterable[Gop], clip: ClipFormat, step: Callable[[], int]
-) -> Iterator[Gop]:
-    gain, scene, due = 1.0, 0, 0
-    for gop in gops:
-        if gop.key or gop.intra or gop.scene != scene or gop.end > due:
-            gain = chroma_gain(gop.plans[-1].source, clip.depth, step())
-            scene, due = gop.scene, gop.end + _GAIN_PERIOD - 1
-        yield replace(gop, chroma_gain=gain)
 
 
 def _plan_ahead(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lvqcodec.presets import FASTEST_PRESET, Preset
+from lvqcodec.presets import PRESETS, Preset
 from lvqcodec.schemes.parts.base import UNIT
 from lvqcodec.video.frame.weights import weighted
 from lvqcodec.video.gop._syntax import EARLIER_SCENES
@@ -48,7 +48,7 @@ class Analyser:
     """Goes through a clip GOP by GOP."""
 
     def __init__(self, preset: Preset, step: Callable[[], int], pool: Pool | None) -> None:
-        self._most_pixels = preset.lookahead_pixels
+        self._most_pixels, self._search = preset.lookahead_pixels, PRESETS[preset.lookahead_effort]
         self._step, self._pool = step, pool
         self._anchors: dict[int, tuple[LookaheadFrame, Reference]] = {}  # by scene, latest last
 
@@ -74,7 +74,7 @@ class Analyser:
             weights = frame.content.weights_for(
                 [frames[r.time].content for r in refs.references], step
             )
-            target = SearchTarget(luma, step, FASTEST_PRESET, exact_copies=frame.is_edited)
+            target = SearchTarget(luma, step, self._search, exact_copies=frame.is_edited)
             analysis = _analyse(model, weighted(refs, weights), target)
             return replace(analysis, gains=tuple(weight.gain for weight in weights))
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from lvqcodec.video.gop.lookahead.cuts import LookaheadFrame
 
-_TOO_FAR = 0.75  # a GOP is halved while its P frame would cost this share of an intra frame
+_TOO_FAR = 0.87  # a GOP is halved while its P frame would cost this share of an intra frame
 _SHORTEST_GOP = 4
 _FADED = 0.3  # a frame with less than this share of a later one's contrast cannot predict it
 

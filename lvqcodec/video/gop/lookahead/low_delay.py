@@ -13,8 +13,8 @@ from lvqcodec.video.gop.lookahead.analysis import Analyser
 from lvqcodec.video.gop.lookahead.grouping import GopFrames
 
 _INTRA_SCALE = 0.43
-_BUSY_CYCLE = 0.87, 1.13, 1.05, 1.13
-_CALM_CYCLE = 0.7, 1.65, 1.35, 1.65
+_BUSY_CYCLE = 0.9, 1.1, 1.0, 1.1
+_CALM_CYCLE = 0.78, 1.45, 1.22, 1.45
 _BUSY, _CALM = 0.75, 0.96  # the share that a long-term frame copies from the one before
 
 

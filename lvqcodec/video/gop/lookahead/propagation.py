@@ -85,9 +85,9 @@ def _hand_back(analysis: FrameAnalysis, weights: Floats, inherited: dict[int, Fl
     """Add each cell's weight to the cells that its vectors point at."""
     if not (field := analysis.field):
         return
-    weights = np.where(field.cells[..., 3] == ABSENT, weights, weights * _PAIR_SHARE)
+    weights = np.where(field.vectors[..., 1, 0] == ABSENT, weights, weights * _PAIR_SHARE)
     rows, columns = weights.shape
-    references, y, x = field.cells.reshape(rows, columns, 2, 3).transpose(3, 2, 0, 1)
+    references, y, x = field.vectors.transpose(3, 2, 0, 1)
     y = np.arange(rows)[:, None] + (y + 2 * CELL) // (4 * CELL)
     x = np.arange(columns) + (x + 2 * CELL) // (4 * CELL)
     inside = (references != ABSENT) & (y >= 0) & (y < rows) & (x >= 0) & (x < columns)

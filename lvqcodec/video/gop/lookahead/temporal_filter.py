@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from lvqcodec.picture import ClipFormat, Frame, Plane
-from lvqcodec.presets import FASTEST_PRESET, Preset
+from lvqcodec.presets import PRESETS, Preset
 from lvqcodec.schemes.parts.base import UNIT
 from lvqcodec.video.frame.base import COLOURS, FramePlan
 from lvqcodec.video.frame.scales import Scale, stored, subsampling
@@ -36,7 +36,7 @@ class TemporalFilter:
         is_large = clip.width * clip.height > _LARGE
         self._frame_pool = None if is_large else pool
         self._search_pool = pool if is_large else None
-        self._scale = Scale(clip.depth)
+        self._scale, self._search = Scale(clip.depth), PRESETS[preset.lookahead_effort]
 
     def plan(
         self, frame: LookaheadFrame, scale: float, near: Iterable[LookaheadFrame]
@@ -73,7 +73,7 @@ class TemporalFilter:
         step = scale * self._step() * LEVEL / UNIT
         weight = with_chroma(frame.content.weight_for(other.content, step), own[1:], planes[1:])
         refs = ReferenceSet(frame.number, [weight.on(Reference(other.number, planes))])
-        target = SearchTarget(own[0], step, FASTEST_PRESET, self._search_pool)
+        target = SearchTarget(own[0], step, self._search, self._search_pool)
         motion = model.estimate(model.statistics(), refs, target)
         return [
             model.compensate(refs, motion, plane, self._scale.dropped_bits, both=False)[0]

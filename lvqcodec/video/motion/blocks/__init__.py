@@ -3,8 +3,6 @@
 from dataclasses import replace
 from functools import cached_property
 
-import numpy as np
-
 from lvqcodec.entropy import CompiledCoder
 from lvqcodec.picture import Plane
 from lvqcodec.video.motion.base import MotionModel, ReferenceSet, SearchTarget
@@ -12,13 +10,14 @@ from lvqcodec.video.motion.blocks._field import MotionTables, compensate
 from lvqcodec.video.motion.blocks.field import (
     BlockField,
     Tools,
+    blank_cells,
+    blank_leaves,
     grid_of,
     parent_motion,
     temporal_candidates,
 )
-from lvqcodec.video.motion.blocks.prices import prices
 from lvqcodec.video.motion.blocks.search import Searcher
-from lvqcodec.video.motion.trained import trained_model
+from lvqcodec.video.motion.trained import affine_arrays
 
 
 class BlockMotion(MotionModel[BlockField, MotionTables]):
@@ -27,13 +26,13 @@ class BlockMotion(MotionModel[BlockField, MotionTables]):
         return Searcher()
 
     def statistics(self) -> MotionTables:
-        return MotionTables(trained_model().compiled)
+        return MotionTables(affine_arrays().compiled)
 
     def estimate(
         self, statistics: MotionTables, refs: ReferenceSet, target: SearchTarget
     ) -> BlockField:
         candidates = temporal_candidates(refs, grid_of(self.shapes[0]))
-        return self._searcher.search(refs, target, candidates, prices(statistics, refs))
+        return self._searcher.search(refs, target, candidates, statistics.odds())
 
     def code(
         self,
@@ -43,9 +42,7 @@ class BlockMotion(MotionModel[BlockField, MotionTables]):
         motion: BlockField | None,
     ) -> BlockField:
         grid = grid_of(self.shapes[0])
-        field = BlockField(
-            np.empty((*grid, 6), np.int32), np.empty((*grid, 9), np.int32), refs.distances
-        )
+        field = BlockField(blank_cells(grid), blank_leaves(grid), refs.distances)
         tools = statistics.code(coder.engine, *parent_motion(refs), motion, field)
         return replace(field, tools=Tools(*tools))
 

@@ -1,21 +1,32 @@
 """The declarations of core/motion."""
 
-from libc.stdint cimport int16_t, int32_t
+from libc.stdint cimport int16_t, int32_t, int64_t
 
 from lvqcodec._binding cimport Shape, address, array_at
 
 
-cdef extern from "motion/field.h" nogil:
+cdef extern from "motion/merge.h" nogil:
     enum:
-        CELL, ROOT, CANDIDATES, MOST_REFERENCES, LONGEST, ABSENT, BI_WEIGHT_UNIT, GLOBAL_TERMS
-        TEMPORAL, MERGE, MERGE_DELTA, UNI, BI, LEAF_KINDS
+        CELL, ROOT, TREE_LEVELS, CANDIDATES, MOST_REFERENCES, LONGEST, ABSENT, BI_WEIGHT_UNIT, GLOBAL_TERMS
+        TEMPORAL, MERGE, MERGE_DELTA, UNI, BI, MERGE_SHIFT
+        WHOLE, QUARTERS, TOP_AND_BOTTOM, LEFT_AND_RIGHT, PARTITIONS
+        SLOPE_BITS, YY, YX, XY, XX, SLOPES, ZOOM, TURN, STRETCH, SHEAR
+        KEEPS_SLOPES, DROPS_SLOPES, CHANGES_SLOPES, SLOPE_MODES
     ctypedef struct Vector:
-        int reference, y, x
+        int16_t reference, y, x, slope_mode
+        int16_t slopes[SLOPES]
+    ctypedef struct Pivot:
+        int y, x, unit
     ctypedef struct Motion:
         Vector first, second
     ctypedef struct Leaf:
-        int size, kind, pick
+        int16_t height, width, kind, pick
         Motion change
+    ctypedef struct Block:
+        int row, column, height, width
+    ctypedef struct MergeList:
+        int count
+        Motion candidates[CANDIDATES]
     ctypedef struct MotionTools:
         bint overlapped
         int bi_weight
@@ -27,21 +38,36 @@ cdef extern from "motion/field.h" nogil:
         Motion *cells
         Leaf *leaves
         const Motion *temporal
-    void lvq_project(const Field *parent, int gap, const Field *field, Motion *temporal)
-    void lvq_add_global_motion(const Field *field, Motion *temporal)
-    void lvq_derive(Field *field)
+    Block square(int row, int column, int side)
+    Block sub_block(Block block, int partition, int number)
+    int level_of(Block block)
+    int part_count(int partition)
+    bint is_inside(const Field *field, Block block)
+    int bottom_of(const Field *field, Block block)
+    int right_of(const Field *field, Block block)
+    int centre_of(const Field *field, Block block)
     int parent_of_b_frame(int first_layer, int second_layer)
     int roots(int cells)
     Vector scaled_to(const Field *field, Vector vector, int reference)
-    Vector moved(Vector vector, Vector change)
+    Vector translation(int reference, int64_t y, int64_t x)
+    Vector moved(Vector vector, int64_t y, int64_t x)
+    Vector tilted(Vector vector, const int64_t *added, Pivot pivot)
+    Vector changed(Vector vector, Vector change, Pivot pivot, int64_t to, int64_t of)
+    bint has_slopes(Vector vector)
+    int rise(int down, int across, int y, int x)
+    int y_at(Vector vector, int y, int x)
+    int x_at(Vector vector, int y, int x)
+    Pivot pivot_of(const Field *field, Block block)
+    Motion leaf_motion(const Field *field, const Leaf *leaf, const Motion *candidate, Pivot pivot)
     Motion paired(Vector first, Vector second)
     Motion alone(Vector vector)
     bint same_vector(Vector a, Vector b)
     bint same_motion(const Motion *a, const Motion *b)
     Vector expected(const Field *field, const Motion *candidate, int reference, bint is_second)
-    Motion shifted(const Field *field, Motion motion, int y, int x)
-    int list_candidates(const Field *field, int row, int column, int size, Motion *candidates)
-    void fill_leaf(Field *field, int row, int column, Leaf leaf, Motion motion)
+    Motion with_delta(const Field *field, Motion motion, Vector change, Pivot pivot)
+    Motion with_shift(Motion motion, Vector change, Pivot pivot)
+    void list_candidates(const Field *field, Block block, MergeList *merge)
+    void fill_leaf(Field *field, Block block, const Leaf *leaf, const Motion *candidate)
 
 
 cdef inline Motion *motions_at(array, const Field *field) except? NULL:

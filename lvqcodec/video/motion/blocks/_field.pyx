@@ -1,34 +1,33 @@
 """The core's block motion: its derivation, its syntax and its compensation."""
 
-from libc.string cimport memset
-
 from lvqcodec._binding cimport LvqError, area_of, c_bool, exception_of, plane_at, shape_of
 from lvqcodec.entropy._range cimport Engine, RangeCoder
 from lvqcodec.model._file cimport CompiledModel, Model
 from lvqcodec.video._features cimport Features
-from lvqcodec.video.motion.blocks._tables cimport LARGEST_GLOBAL_TERM, Y_CONTEXTS, Table, family_of
+from lvqcodec.video.motion.blocks._odds cimport CONTEXT_ROWS, ODDS_COLUMNS, OWN_ROWS, STORED_SHIFT, WIDEST_ALPHABET, Odds
 
 import numpy as np
 
 
 cdef extern from "motion/syntax.h" nogil:
+    enum:
+        LARGEST_GLOBAL_TERM
     ctypedef struct Tables "MotionTables":
-        Table *split
-        Table *kind
-        Table *pick
-        Table *reference
-        Table *y
-        Table *x
+        Odds odds
     ctypedef struct MotionJob:
         const Field *parent
         int gap
         const Field *wanted
-    bint lvq_start_motion_tables(Tables *, const Model *trained, LvqError *)
+    bint lvq_start_motion_tables(Tables *, const Features *, const Model *trained, LvqError *)
     bint lvq_code_motion(RangeCoder *, Tables *, const Features *, MotionJob, Field *, LvqError *)
+
+cdef extern from "motion/temporal.h" nogil:
+    void lvq_project(const Field *parent, int gap, const Field *field, Motion *temporal)
+    void lvq_add_global_motion(const Field *field, bint has_slopes, Motion *temporal)
 
 cdef extern from "motion/compensation.h" nogil:
     enum:
-        FILTER_PHASES, FILTER_TAPS
+        FILTER_PHASES, FILTER_TAPS, CENTRE_TAP
     ctypedef struct Compensation:
         Shape shape, factors
         const int16_t *references[MOST_REFERENCES]
@@ -41,13 +40,11 @@ cdef extern from "motion/compensation.h" nogil:
     const CompensationKernels COMPENSATION_KERNELS
     int filter_tap(int phase, int tap)
 
-cdef extern from "motion/window.h":
-    enum:
-        OVERLAP
-
 CELL_SIDE, ROOT_CELLS, NO_REFERENCE, LONGEST_COMPONENT = CELL, ROOT, ABSENT, LONGEST
-WINDOW_OVERLAP, Y_CONTEXT_COUNT, LARGEST_TERM = OVERLAP, Y_CONTEXTS, LARGEST_GLOBAL_TERM
-FILTERS = np.array([[filter_tap(p, t) for t in range(FILTER_TAPS)] for p in range(FILTER_PHASES)])
+LARGEST_TERM = LARGEST_GLOBAL_TERM
+MOTION_NUMBERS, LEAF_NUMBERS = sizeof(Motion) // 2, sizeof(Leaf) // 2
+FILTERS = np.array([[filter_tap(p, t) for t in np.arange(FILTER_TAPS)] for p in np.arange(FILTER_PHASES)])
+FILTERS[:, <int> CENTRE_TAP] = 256 - FILTERS.sum(axis=1)
 
 
 def parent_of(refs):
@@ -68,18 +65,28 @@ def project(parent, int gap, field):
 def add_global_motion(field):
     cdef Field c = field_of(field)
     with nogil:
-        lvq_add_global_motion(&c, c.cells)
+        lvq_add_global_motion(&c, True, c.cells)
 
 
-def derive(field, temporal):
-    """Work out a field's cells from leaves that stand at their top left cells."""
+def cell_vectors(field):
+    """Give each cell's two vectors at its centre, as (rows, columns, 2, 3): reference, y and x."""
     cdef Field c = field_of(field)
-    c.temporal = motions_at(temporal, &c)
-    lvq_derive(&c)
+    result = np.empty((c.rows, c.columns, 2, 3), np.int32)
+    cdef int32_t[:, :, :, ::1] out = result
+    cdef Vector vector
+    cdef int row, column, n, y, x
+    for row in range(c.rows):
+        for column in range(c.columns):
+            y, x = row * CELL + CELL // 2, column * CELL + CELL // 2
+            for n in range(2):
+                vector = c.cells[row * c.columns + column].second if n else c.cells[row * c.columns + column].first
+                out[row, column, n, 0] = vector.reference
+                out[row, column, n, 1], out[row, column, n, 2] = y_at(vector, y, x), x_at(vector, y, x)
+    return result
 
 
-cdef object table_rows(void *tables, size_t size):
-    return array_at(tables, (size // sizeof(Table), sizeof(Table) // 4), np.int32)
+cdef Features FEATURES  # of the syntax that is written
+FEATURES.motion_tools = FEATURES.motion_contexts = FEATURES.affine_motion = True
 
 
 cdef class MotionTables:
@@ -89,7 +96,7 @@ cdef class MotionTables:
 
     def __init__(self, CompiledModel trained):
         cdef LvqError error
-        if not lvq_start_motion_tables(&self.c, trained.c if trained else NULL, &error):
+        if not lvq_start_motion_tables(&self.c, &FEATURES, trained.c if trained else NULL, &error):
             raise exception_of(&error)
 
     def __deepcopy__(self, memo):
@@ -97,50 +104,34 @@ cdef class MotionTables:
         twin.c = self.c
         return twin
 
-    cdef dict leaf_tables(self):
-        """View them as rows of size, gain, limit and counts."""
-        return {
-            "split": table_rows(self.c.split, sizeof(self.c.split)),
-            "kind": table_rows(self.c.kind, sizeof(self.c.kind)),
-            "pick": table_rows(self.c.pick, sizeof(self.c.pick)),
-            "reference": table_rows(self.c.reference, sizeof(self.c.reference)),
-            "y": table_rows(self.c.y, sizeof(self.c.y)),
-            "x": table_rows(self.c.x, sizeof(self.c.x)),
-        }
+    def odds(self):
+        """Give a copy of the leaves' odds, as the bytes of an Odds."""
+        return array_at(&self.c.odds, [sizeof(Odds)], np.uint8).copy()
 
-    def counts(self):
-        return {name: rows[:, 3 : 3 + rows[0, 0]].astype(np.int64) for name, rows in self.leaf_tables().items()}
+    def arrays(self):
+        """Give the odds as a model file has them."""
+        shared = array_at(self.c.odds.shared, [CONTEXT_ROWS, ODDS_COLUMNS], np.int32)
+        own = array_at(self.c.odds.own, [OWN_ROWS, WIDEST_ALPHABET], np.int32)
+        weights = {"odds.shared": shared, "odds.own": own}
+        return {name: np.rint(each / (1 << STORED_SHIFT)).astype(np.int16) for name, each in weights.items()}
 
-    def start_counting(self):
-        """From now on, let the leaves' tables do nothing but count their symbols."""
-        for rows in self.leaf_tables().values():
-            rows[:, 1], rows[:, 2], rows[:, 3:] = 1, 1 << 30, 0
+    def set_learning_rate(self, int halvings):
+        """For training: from now on, a weight moves by its symbol's error, halved so often."""
+        self.c.odds.learning_rate = halvings
 
     def code(self, Engine engine not None, parent, int gap, wanted, field):
         """Write or read a frame's motion into `field`, and return its tools."""
         cdef Field c = field_of(field), theirs = field_of(parent or field), given = field_of(wanted or field)
         cdef MotionJob job
-        cdef Features features
         cdef LvqError error
         cdef bint is_coded
         motions_at(field.cells, &theirs), motions_at(field.cells, &given)  # all are of one size
         job.parent, job.gap, job.wanted = &theirs if parent else NULL, gap, &given if wanted else NULL
-        memset(&features, 0, sizeof(features))
-        features.motion_tools = features.motion_contexts = True
         with nogil:
-            is_coded = lvq_code_motion(&engine.coder, &self.c, &features, job, &c, &error)
+            is_coded = lvq_code_motion(&engine.coder, &self.c, &FEATURES, job, &c, &error)
         if not is_coded:
             raise exception_of(&error)
         return tools_of(&c)
-
-
-def family(distances):
-    """Say which of the tables' families serves a frame."""
-    cdef Field field
-    field.references = len(distances[:2])
-    for n in range(field.references):
-        field.distances[n] = distances[n]
-    return family_of(&field)
 
 
 def compensate(field, list references, factors, int dropped_bits=0, bint both=True):

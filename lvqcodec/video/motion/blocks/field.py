@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import final
 
 import numpy as np
@@ -12,6 +13,7 @@ from lvqcodec.video.motion.base import Patch, ReferenceSet
 from lvqcodec.video.motion.blocks import _field
 
 Ints = NDArray[np.int32]
+Shorts = NDArray[np.int16]
 
 CELL = _field.CELL_SIDE
 """The side of the smallest block, in luma samples."""
@@ -22,12 +24,11 @@ ROOT = _field.ROOT_CELLS
 ABSENT = _field.NO_REFERENCE
 LONGEST = _field.LONGEST_COMPONENT
 
-TEMPORAL, MERGE, MERGE_DELTA, UNI, BI = range(5)
-"""The kinds of leaf: each cell takes its temporal candidate; it merges with a candidate; moves
-one along a straight path; or has one or two vectors of its own, predicted from a candidate."""
+TEMPORAL, MERGE, MERGE_DELTA, UNI, BI, MERGE_SHIFT = range(6)
+"""The kinds of leaf, which core/motion/field.h explains."""
 
-SIZE, KIND = range(2)
-"""Where these lie among a leaf's nine numbers. The pick and two (reference, y, x) follow."""
+HEIGHT, WIDTH, KIND = range(3)
+"""Where these lie among a leaf's numbers."""
 
 BI_WEIGHT_UNIT = 8
 GLOBAL_TERMS = 6
@@ -49,12 +50,12 @@ class Tools:
 class TemporalCandidates:
     """What an earlier frame's motion says about this one's."""
 
-    cells: Ints
+    cells: Shorts
     """That motion, scaled to this frame's references."""
-    sizes: Ints
-    """The size of that frame's leaf at each cell."""
+    parent: "BlockField | None"
+    """That frame's own field, unless it is an intra frame."""
 
-    def moved(self, global_motion: Sequence[int]) -> Ints:
+    def moved(self, global_motion: Sequence[int]) -> Shorts:
         """Return the cells with the global motion added to both vectors."""
         if not any(global_motion):
             return self.cells
@@ -67,29 +68,28 @@ class TemporalCandidates:
 @final
 @dataclass(frozen=True)
 class BlockField:
-    cells: Ints
-    """(rows, columns, 6): two vectors as (reference, y, x) in quarter samples; the second's
-    reference may be ABSENT."""
-    leaves: Ints | None
-    """(rows, columns, 9): the leaf that covers each cell. Compensation needs none."""
+    cells: Shorts
+    """A Motion of core/motion/vector.h for each cell, along the last axis."""
+    leaves: Shorts | None
+    """The same for the Leaf that covers each cell. Compensation needs none."""
     distances: Ints
     tools: Tools = Tools()
 
-    @property
-    def sizes(self) -> Ints:
-        assert self.leaves is not None
-        return self.leaves[..., SIZE]
+    @cached_property
+    def vectors(self) -> Ints:
+        """(rows, columns, 2, 3): each cell's two (reference, y, x), in quarter samples."""
+        return _field.cell_vectors(self)
 
     def patches(self) -> list[Patch]:
-        sizes = self.sizes
-        rows, columns = np.indices(sizes.shape)
-        corners = np.argwhere((rows % sizes == 0) & (columns % sizes == 0))
-        return [self._patch(row, column) for row, column in corners.tolist()]
+        assert self.leaves is not None
+        heights, widths = self.leaves[..., HEIGHT], self.leaves[..., WIDTH]
+        rows, columns = np.indices(heights.shape)
+        corners = np.argwhere((rows % heights == 0) & (columns % widths == 0)).tolist()
+        return [self._patch(y, x, int(heights[y, x]), int(widths[y, x])) for y, x in corners]
 
-    def _patch(self, row: int, column: int) -> Patch:
-        size = int(self.sizes[row, column])
-        block = self.cells[row : row + size, column : column + size]
-        reference, y, x = block[len(block) // 2, block.shape[1] // 2, :3].tolist()
+    def _patch(self, row: int, column: int, height: int, width: int) -> Patch:
+        block = self.vectors[row : row + height, column : column + width, 0]
+        reference, y, x = block[len(block) // 2, block.shape[1] // 2].tolist()
         top, left = row * CELL, column * CELL
         bottom, right = top + len(block) * CELL, left + block.shape[1] * CELL
         outline = (top, left), (top, right), (bottom, right), (bottom, left)
@@ -100,6 +100,21 @@ def grid_of(luma: Shape) -> Shape:
     return -(-luma[0] // CELL), -(-luma[1] // CELL)
 
 
+def blank_cells(grid: Shape) -> Shorts:
+    return np.zeros((*grid, _field.MOTION_NUMBERS), np.int16)
+
+
+def blank_leaves(grid: Shape) -> Shorts:
+    return np.zeros((*grid, _field.LEAF_NUMBERS), np.int16)
+
+
+def translations(vectors: Ints) -> Shorts:
+    """Make cells of (rows, columns, 2, 3) vectors without slopes."""
+    cells = blank_cells(vectors.shape[:2])
+    cells.reshape(*vectors.shape[:3], -1)[..., :3] = vectors
+    return cells
+
+
 def parent_motion(refs: ReferenceSet) -> tuple[BlockField | None, int]:
     """Give the motion that is projected to a frame, and how much later that frame is."""
     parent = _field.parent_of(refs)
@@ -108,7 +123,6 @@ def parent_motion(refs: ReferenceSet) -> tuple[BlockField | None, int]:
 
 def temporal_candidates(refs: ReferenceSet, grid: Shape) -> TemporalCandidates:
     parent, gap = parent_motion(refs)
-    field = BlockField(np.empty((*grid, 6), np.int32), None, refs.distances)
+    field = BlockField(blank_cells(grid), None, refs.distances)
     _field.project(parent, gap, field)
-    sizes = np.ascontiguousarray(parent.sizes) if parent else np.full(grid, ROOT, np.int32)
-    return TemporalCandidates(field.cells, sizes)
+    return TemporalCandidates(field.cells, parent)

@@ -39,7 +39,7 @@ def fit_global_motion(
     refs: ReferenceSet, target: SearchTarget, candidates: TemporalCandidates, seeds: Ints
 ) -> tuple[int, ...]:
     """Return the terms that save most, which may be all zero. `seeds` are coarse vectors."""
-    grid, lumas = candidates.sizes.shape, [reference.planes[0] for reference in refs.references]
+    grid, lumas = candidates.cells.shape[:2], [reference.planes[0] for reference in refs.references]
     basis = _global_basis(grid).reshape(-1, 2, GLOBAL_TERMS) / np.float32(max(grid))
     rd_lambda = RD_LAMBDA * target.step**2
 
@@ -53,7 +53,12 @@ def fit_global_motion(
     if plain[:, -1].sum() < GLOBAL_TERMS * _TERM_BITS:
         return best
     most = 0.0
-    coarse = _fit_vectors(basis, candidates.cells, seeds, plain[:, 0] + plain[:, 2])
+    coarse = _fit_vectors(
+        basis,
+        BlockField(candidates.cells, None, refs.distances).vectors,
+        seeds,
+        plain[:, 0] + plain[:, 2],
+    )
     starts_far = np.abs(coarse).max() > _NEAR
     for round_ in range(_ROUNDS + starts_far):
         before = terms
@@ -88,9 +93,9 @@ def _rounded(terms: Floats) -> tuple[int, ...]:
     return tuple(np.rint(terms).clip(-LARGEST_TERM, LARGEST_TERM).astype(int).tolist())
 
 
-def _fit_vectors(basis: Floats, cells: Ints, seeds: Ints, detail: Floats) -> Floats:
+def _fit_vectors(basis: Floats, vectors: Ints, seeds: Ints, detail: Floats) -> Floats:
     """Fit what the coarse vectors add to the temporal ones, where most cells with detail agree."""
-    gaps = (seeds[0] - cells[..., 1:3]).reshape(-1, 2)
+    gaps = (seeds[0] - vectors[..., 0, 1:]).reshape(-1, 2)
     terms = np.zeros(GLOBAL_TERMS)
     trusted = detail >= np.median(detail)
     basis, gaps = basis[trusted], gaps[trusted]
@@ -118,7 +123,7 @@ def _improved(basis: Floats, terms: tuple[int, ...], moments: Floats) -> tuple[i
 
 def fit_bi_weight(refs: ReferenceSet, target: SearchTarget, field: BlockField) -> int:
     """Find the weight of least squared error in the pairs of references 0 and 1."""
-    paired = (field.cells[..., 0] == 0) & (field.cells[..., 3] == 1)
+    paired = (field.vectors[..., 0] == (0, 1)).all(axis=-1)
     if not paired.any():
         return 0
     lumas = [reference.planes[0] for reference in refs.references]

@@ -6,12 +6,12 @@ from lvqcodec.video.motion.base import Stored
 from lvqcodec.video.motion.blocks._field import FILTERS, interpolate
 
 
-def quarter_phases(plane: Stored) -> Stored:
+def quarter_phases(plane: Stored, room: Stored | None = None) -> Stored:
     """Return the plane displaced by (y, x) quarter samples at index 4 y + x.
 
-    The four samples next to each edge are not valid.
+    The four samples next to each edge are not valid. `room` is an earlier result to write over.
     """
-    phases = np.empty((4, 4, plane.size), np.int16)
+    phases = np.empty((4, 4, plane.size), np.int16) if room is None else room.reshape(4, 4, -1)
     rim = len(FILTERS[0]) * plane.shape[1]
     phases[0, 0] = plane.ravel()
     phases[..., :rim], phases[..., -rim:] = phases[0, 0, :rim], phases[0, 0, -rim:]

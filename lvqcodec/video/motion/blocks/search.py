@@ -1,8 +1,9 @@
 """The encoder's search for block motion: a wide coarse match, then passes under the overlap."""
 
+import threading
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import takewhile
 
 import numpy as np
@@ -19,7 +20,6 @@ from lvqcodec.video.motion.base import (
     SearchTarget,
     Stored,
 )
-from lvqcodec.video.motion.blocks._field import WINDOW_OVERLAP
 from lvqcodec.video.motion.blocks._search import Search
 from lvqcodec.video.motion.blocks.field import (
     ABSENT,
@@ -28,8 +28,11 @@ from lvqcodec.video.motion.blocks.field import (
     ROOT,
     BlockField,
     Ints,
+    Shorts,
     TemporalCandidates,
     Tools,
+    blank_leaves,
+    translations,
 )
 from lvqcodec.video.motion.blocks.fitting import fit_bi_weight, fit_global_motion
 from lvqcodec.video.motion.blocks.phases import quarter_phases
@@ -39,16 +42,17 @@ from lvqcodec.video.motion.padding import padded
 _DROPPED_BITS = 2  # so that a Hadamard transform fits 16 bits
 _BORDER = 40  # of a reference, beyond which a vector is judged as if it ended there
 _KEPT_PIXELS = 1 << 21  # of references at all their phases, 32 bytes each: memory against time
-_MARGIN = WINDOW_OVERLAP
-_LAMBDA_SCALE = 0.85  # vectors also serve later frames as candidates, so their bits count less
+_LAMBDA_SCALE = 0.7  # vectors also serve later frames as candidates, so their bits count less
 _STALE = 40  # frames: a third or fourth reference so far back is not searched
 _LARGE, _NEAR = 1 << 19, 2  # pixels and frames: in such B frames the smallest blocks seldom pay
-_QUIET_CELL = 4, 1, 0, 0  # by breadth: a block whose cells cost so few bits each is not searched
 _KNEE = 0.24  # in steps: a larger error is cheaper to code than to keep
 
 
-class Searcher:
-    """Searches frame after frame, keeping what it has prepared from the latest references."""
+class Searcher(threading.local):
+    """Searches frame after frame, keeping what it has prepared from the latest references.
+
+    Each thread keeps its own, since it writes over what it no longer needs.
+    """
 
     def __init__(self) -> None:
         self._phases: dict[Reference, Stored] = {}
@@ -59,26 +63,27 @@ class Searcher:
         refs: ReferenceSet,
         target: SearchTarget,
         candidates: TemporalCandidates,
-        prices: NDArray[np.float32],
+        odds: NDArray[np.uint8],
     ) -> BlockField:
-        preset, grid = _preset_for(refs, target), candidates.sizes.shape
+        preset, grid = _preset_for(refs, target), candidates.cells.shape[:2]
         seeds, tools = self._seeds(refs, target), Tools(overlapped=not target.exact_copies)
         if preset.global_motion:
             tools = Tools(global_motion=fit_global_motion(refs, target, candidates, seeds))
-        leaves = np.zeros((*grid, 9), np.int32)
+        leaves = blank_leaves(grid)
         field = BlockField(_seeded(refs, seeds), leaves, refs.distances, tools)
         step = target.step / (1 << _DROPPED_BITS)
         phases = self._phases_of(_searched(refs, preset))
+        lumas = [np.ascontiguousarray(reference.planes[0]) for reference in refs.references]
         search = Search(
-            field, candidates.moved(tools.global_motion), candidates.sizes, seeds, prices,
-            _tiled(target.luma >> _DROPPED_BITS, grid), phases, target.luma.shape,
+            field, candidates.moved(tools.global_motion), candidates.parent, seeds, odds,
+            np.ascontiguousarray(target.luma), phases, lumas,
             _LAMBDA_SCALE * RD_LAMBDA * step**2 / 2, min(max(round(_KNEE * step), 2), 2000),
         )  # fmt: skip
-        search.breadth, search.smallest = preset.motion_breadth, preset.smallest_block
-        search.quiet_cell = _QUIET_CELL[preset.motion_breadth]
-        search.begin()
+        search.begin(
+            preset.motion_breadth, preset.affine_rounds, preset.smallest_block, preset.least_promise
+        )
         for kind in preset.motion_passes:
-            search.exploring = kind == "e"
+            search.begin_pass(exploring=kind != "p", halving=kind != "q")
             _sweep(search, grid, target.pool)
         if preset.global_motion and len(refs.references) > 1:
             tools = replace(tools, bi_weight=fit_bi_weight(refs, target, field))
@@ -86,8 +91,10 @@ class Searcher:
 
     def _seeds(self, refs: ReferenceSet, target: SearchTarget) -> Ints:
         """Return coarse vectors to the first two references."""
-        source, coarse = pyramid_of(target.luma), match_exactly if target.exact_copies else match
-        matches = [coarse(source, self._pyramid(reference)) for reference in refs.references[:2]]
+        source = pyramid_of(target.luma)
+        coarse = partial(match, in_halves=_preset_for(refs, target).smallest_block > 1)
+        pyramids = map(self._pyramid, refs.references[:2])
+        matches = [(match_exactly if target.exact_copies else coarse)(source, p) for p in pyramids]
         return (4 * np.stack(matches)).clip(-LONGEST, LONGEST)
 
     def _phases_of(self, references: Sequence[Reference]) -> list[Stored]:
@@ -96,8 +103,10 @@ class Searcher:
         others = [each for each in self._phases.items() if each[0] not in references]
         others = others[: min(room, MOST_REFERENCES + 1) - len(references)]
         wanted = [(reference, self._phases.get(reference)) for reference in references]
+        kept = {*references, *dict(others)}
+        spare = [phases for key, phases in self._phases.items() if key not in kept]
         self._phases = {}
-        made = [(key, _phases(key) if phases is None else phases) for key, phases in wanted]
+        made = [(key, _phases(key, spare) if phases is None else phases) for key, phases in wanted]
         self._phases = dict(made + others)
         return [phases for _, phases in made]
 
@@ -107,7 +116,7 @@ def _preset_for(refs: ReferenceSet, target: SearchTarget) -> Preset:
     is_near_b_frame = refs.layer and refs.distances[1] <= _NEAR
     if preset.motion_breadth < 2 and target.luma.size > _LARGE and is_near_b_frame:
         preset = replace(preset, smallest_block=2 * preset.smallest_block)
-    return replace(preset, global_motion=False) if target.exact_copies else preset
+    return replace(preset, global_motion=False, affine_rounds=0) if target.exact_copies else preset
 
 
 def _searched(refs: ReferenceSet, preset: Preset) -> Sequence[Reference]:
@@ -120,26 +129,19 @@ def _pyramid(reference: Reference) -> Pyramid:
     return pyramid_of(reference.planes[0])
 
 
-def _phases(reference: Reference) -> Stored:
-    return quarter_phases(padded(reference.planes[0] >> _DROPPED_BITS, _BORDER, CELL))
+def _phases(reference: Reference, spare: list[Stored]) -> Stored:
+    """Memory is used again, since fresh pages cost as much as the interpolation."""
+    plane = padded(reference.planes[0] >> _DROPPED_BITS, _BORDER, CELL)
+    return quarter_phases(plane, spare.pop() if spare else None)
 
 
-def _seeded(refs: ReferenceSet, seeds: Ints) -> Ints:
+def _seeded(refs: ReferenceSet, seeds: Ints) -> Shorts:
     """Make the field that stands in for the blocks that the first pass has not reached."""
-    cells = np.zeros((*seeds.shape[1:3], 6), np.int32)
-    cells[..., 1:3], cells[..., 3] = seeds[0], ABSENT
+    vectors = np.zeros((*seeds.shape[1:3], 2, 3), np.int32)
+    vectors[..., 0, 1:], vectors[..., 1, 0] = seeds[0], ABSENT
     if refs.layer:
-        cells[..., 3], cells[..., 4:] = 1, seeds[1]
-    return cells
-
-
-def _tiled(luma: Stored, grid: Shape) -> Stored:
-    """Cut a plane into tiles of a cell's size that start at the windows' margin."""
-    rows, columns = (cells + 2 * _MARGIN // CELL for cells in grid)
-    whole = np.zeros((rows * CELL, columns * CELL), np.int16)
-    whole[_MARGIN : _MARGIN + luma.shape[0], _MARGIN : _MARGIN + luma.shape[1]] = luma
-    tiles = whole.reshape(rows, CELL, columns, CELL).swapaxes(1, 2)
-    return np.ascontiguousarray(tiles).reshape(rows, columns, -1)
+        vectors[..., 1, 0], vectors[..., 1, 1:] = 1, seeds[1]
+    return translations(vectors)
 
 
 def _sweep(search: Search, grid: Shape, pool: Pool | None) -> None:
