@@ -3,7 +3,8 @@
 WEB := web/dist
 WEB_BUILD := $(BUILD)/web
 WASM_CC = $(BIN)/python -m ziglang cc -target wasm32-wasi
-WASM_FLAGS = -std=gnu11 -fwrapv -ffp-contract=off -fno-math-errno -I$(CORE) -O3 -g0 -msimd128 -mnontrapping-fptoint
+# Only the loops that ask for it are unrolled, which keeps the file small.
+WASM_FLAGS = -std=gnu11 -fwrapv -ffp-contract=off -fno-math-errno -I$(CORE) -O3 -fno-unroll-loops -g0 -msimd128 -mnontrapping-fptoint
 # The stack has the megabyte that the library asks for.
 WASM_LINK := -mexec-model=reactor -Wl,-z,stack-size=1048576 -s
 WEB_MODELS := web/split_models.py $(wildcard $(SHIPPED)/lvq-*.lvqm $(SHIPPED)/clips-*.lvqm)

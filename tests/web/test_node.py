@@ -164,7 +164,7 @@ def test_each_failure_has_its_code_and_the_next_stream_works(tmp_path):
 
 def test_one_part_of_one_model_is_enough_and_a_bad_one_is_named(tmp_path):
     dist = shutil.copytree(DIST, tmp_path / "dist", ignore=shutil.ignore_patterns("*.lvqm"))
-    fast = load_model("lvq", "fast").hash.hex()
+    fast = load_model("lvq", "fast-2").hash.hex()
     part = shutil.copy(DIST / f"models/{fast}-picture.lvqm", dist / "models")
     assert (dist / part).stat().st_size < 300_000
     body = "return Promise.all(given.map((path) => failure(decode(read(path)))));"
