@@ -1,6 +1,6 @@
 """What each effort does. The encoder reads a preset's fields, and never the effort's number."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 FASTEST_EFFORT, DEFAULT_EFFORT = 1, 5
 
@@ -24,8 +24,8 @@ class Preset:
 
     lookahead_pixels: int = 1 << 18
     """Larger frames are analysed at half size or less, which is quicker but blind to noise."""
-    lookahead_effort: int = FASTEST_EFFORT
-    """That of its own searches for motion."""
+    thorough_lookahead: bool = False
+    """Whether its own searches for motion try the smallest blocks, and slopes."""
     temporal_filter_reach: float = 2.0
     """The frames each way that are mixed into a frame at the clip's step. Finer ones get more."""
 
@@ -80,6 +80,10 @@ class Preset:
     design_rounds: int = 1
     """The passes that `subband3d` adds to its first two, to choose its bands' steps."""
 
+    @property
+    def lookahead_search(self) -> "Preset":
+        return PRESETS[2] if self.thorough_lookahead else replace(PRESETS[1], affine_rounds=0)
+
 
 # fmt: off
 PRESETS = {
@@ -87,7 +91,7 @@ PRESETS = {
         error_feedback=False,
         lookahead_pixels=1 << 16, temporal_filter_reach=0, loop_filter=False,
         motion_passes="q", motion_breadth=0, smallest_block=2, p_references=2, global_motion=False,
-        affine_rounds=0, least_promise=12,
+        affine_rounds=1, least_promise=12,
         region_references=2, region_candidates=5, region_fit_rounds=2, region_refits=1,
         packet_depth=2, band_steps=False, codebook_shrinks=1, design_rounds=0,
     ),
@@ -115,14 +119,14 @@ PRESETS = {
     5: Preset(),
     6: Preset(
         fitting_rounds=1,
-        lookahead_pixels=1 << 20, lookahead_effort=2,
+        lookahead_pixels=1 << 20, thorough_lookahead=True,
         temporal_filter_reach=3.0,
         motion_breadth=2, b_references=4, least_promise=0,
         region_candidates=15, region_fit_rounds=4,
     ),
     7: Preset(
         error_feedback_when_fast=True, orientations=2, fitting_rounds=2,
-        lookahead_pixels=1 << 20, lookahead_effort=2,
+        lookahead_pixels=1 << 20, thorough_lookahead=True,
         temporal_filter_reach=3.0, early_skip=False,
         motion_passes="qep", motion_breadth=2, b_references=4, least_promise=0,
         region_candidates=17, region_fit_rounds=4,
@@ -130,7 +134,7 @@ PRESETS = {
     ),
     8: Preset(
         error_feedback_when_fast=True, orientations=4, fitting_rounds=3,
-        lookahead_pixels=1 << 20, lookahead_effort=2,
+        lookahead_pixels=1 << 20, thorough_lookahead=True,
         temporal_filter_reach=3.2, early_skip=False,
         motion_passes="qepp", motion_breadth=3, b_references=4, least_promise=0,
         motion_step_scales=(1.0, 0.75),
@@ -139,7 +143,7 @@ PRESETS = {
     ),
     9: Preset(
         error_feedback_when_fast=True, orientations=8, fitting_rounds=4,
-        lookahead_pixels=1 << 20, lookahead_effort=2,
+        lookahead_pixels=1 << 20, thorough_lookahead=True,
         temporal_filter_reach=3.2, early_skip=False,
         motion_passes="qeeeppp", motion_breadth=3, b_references=4, least_promise=0,
         motion_step_scales=(1.0, 0.7, 1.4),

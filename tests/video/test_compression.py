@@ -27,7 +27,7 @@ CLIPS = [
 TURNING = [
     ("default", {"step": 14}, 14552, 10.38),
     ("default", {"step": 14, "low_delay": True}, 23078, 5.951),
-    ("fast", {"step": 14, "effort": 1}, 22771, 14.73),
+    ("fast", {"step": 14, "effort": 1}, 15825, 12.37),
 ]
 
 

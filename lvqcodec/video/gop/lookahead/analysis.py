@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lvqcodec.presets import PRESETS, Preset
+from lvqcodec.presets import Preset
 from lvqcodec.schemes.parts.base import UNIT
 from lvqcodec.video.frame.weights import weighted
 from lvqcodec.video.gop._syntax import EARLIER_SCENES
@@ -48,7 +48,7 @@ class Analyser:
     """Goes through a clip GOP by GOP."""
 
     def __init__(self, preset: Preset, step: Callable[[], int], pool: Pool | None) -> None:
-        self._most_pixels, self._search = preset.lookahead_pixels, PRESETS[preset.lookahead_effort]
+        self._most_pixels, self._search = preset.lookahead_pixels, preset.lookahead_search
         self._step, self._pool = step, pool
         self._anchors: dict[int, tuple[LookaheadFrame, Reference]] = {}  # by scene, latest last
 

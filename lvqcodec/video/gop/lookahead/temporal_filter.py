@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from lvqcodec.picture import ClipFormat, Frame, Plane
-from lvqcodec.presets import PRESETS, Preset
+from lvqcodec.presets import Preset
 from lvqcodec.schemes.parts.base import UNIT
 from lvqcodec.video.frame.base import COLOURS, FramePlan
 from lvqcodec.video.frame.scales import Scale, stored, subsampling
@@ -36,7 +36,7 @@ class TemporalFilter:
         is_large = clip.width * clip.height > _LARGE
         self._frame_pool = None if is_large else pool
         self._search_pool = pool if is_large else None
-        self._scale, self._search = Scale(clip.depth), PRESETS[preset.lookahead_effort]
+        self._scale, self._search = Scale(clip.depth), preset.lookahead_search
 
     def plan(
         self, frame: LookaheadFrame, scale: float, near: Iterable[LookaheadFrame]
