@@ -63,6 +63,14 @@ cdef inline Vector solved(
     return moved(tilted(vector, slopes, pivot), lrint(4 * gain * moves[0]), lrint(4 * gain * moves[3]))
 
 
+cdef inline void find_moments(
+    const ErrorPlane *plane, const Area *area, Share share, int32_t (*moments)[MOMENTS]
+) noexcept nogil:
+    """Give each tile's products of the source's gradients and the error that a share would leave."""
+    cdef Py_ssize_t at = area.tiles.error - plane.error
+    plane.kernels.moments(&area.tiles, share, plane.rises_down + at, plane.rises_across + at, moments)
+
+
 cdef inline Vector gauss_newton(
     const ErrorPlane *plane, Area *area, Share share, Pivot pivot, Block block,
     double gain, double *saving,
@@ -76,10 +84,7 @@ cdef inline Vector gauss_newton(
     cdef double weight, usual = 1
     cdef Equations equations
     cdef int count = area.tiles.down * area.tiles.across, n, k
-    cdef Py_ssize_t at = area.tiles.error - plane.error
-    plane.kernels.moments(
-        &area.tiles, share, plane.rises_down + at, plane.rises_across + at, moments
-    )
+    find_moments(plane, area, share, moments)
     for n in range(count):
         usual += <double> moments[n][5] / count
     memset(&equations, 0, sizeof(equations))
@@ -101,10 +106,9 @@ cdef inline Vector gauss_newton(
 cdef inline Vector best_shift(const ErrorPlane *plane, Area *area, Share share, float gain) noexcept nogil:
     """The same for a translation alone."""
     cdef int32_t moments[MOST_TILES][MOMENTS]
-    cdef Py_ssize_t at = area.tiles.error - plane.error
     cdef float usual = TILE_AREA * plane.knee * plane.knee, gg = 1, gh = 0, hh = 1, ge = 0, he = 0, weight
     cdef int n
-    plane.kernels.moments(&area.tiles, share, plane.rises_down + at, plane.rises_across + at, moments)
+    find_moments(plane, area, share, moments)
     for n in range(area.tiles.down * area.tiles.across):
         weight = usual / (usual + moments[n][5])
         gg, gh, hh = gg + weight * moments[n][0], gh + weight * moments[n][1], hh + weight * moments[n][2]
@@ -121,12 +125,11 @@ cdef inline float promise(const ErrorPlane *plane, Area *area, Share share, floa
     Gradients tell of small moves. An error well above the knee may need a large one.
     """
     cdef int32_t moments[MOST_TILES][MOMENTS]
-    cdef Py_ssize_t at = area.tiles.error - plane.error
     cdef float usual = 0.4 * TILE_AREA * plane.knee * plane.knee  # what quantising leaves anyway
     cdef float total = 0
     cdef float gg, gh, hh, ge, he, saving
     cdef int n
-    plane.kernels.moments(&area.tiles, share, plane.rises_down + at, plane.rises_across + at, moments)
+    find_moments(plane, area, share, moments)
     for n in range(area.tiles.down * area.tiles.across):
         gg, gh, hh = moments[n][0] + usual, moments[n][1], moments[n][2] + usual
         ge, he = moments[n][3], moments[n][4]

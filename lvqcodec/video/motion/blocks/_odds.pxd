@@ -8,7 +8,6 @@ from lvqcodec.video.motion.blocks._field cimport Block, Field, MergeList, Motion
 cdef extern from "motion/odds.h" nogil:
     enum:
         CONTEXT_ROWS, ODDS_COLUMNS, OWN_ROWS, WIDEST_ALPHABET, STORED_SHIFT, LARGEST_SLOPE_TERM
-        DELTA_ROLE, UNI_ROLE, FIRST_ROLE, SHIFT_ROLE, SECOND_ROLE
     ctypedef struct Odds:
         int32_t *shared
         int32_t *own
